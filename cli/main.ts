@@ -1,0 +1,46 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { codeOf, messageOf, UsageError } from '../shared/errors.ts';
+import { note } from './terminal.ts';
+
+/** Each command's module adds it to the program. Only the one that is called gets loaded, for a quick start. */
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  run: () => import('./run.ts'),
+  query: () => import('./query.ts'),
+  status: () => import('./status.ts'),
+  report: () => import('./report.ts'),
+  export: () => import('./export.ts'),
+  evaluate: () => import('./evaluate.ts'),
+  correlate: () => import('./correlate.ts'),
+  calibrate: () => import('./calibrate.ts'),
+  route: () => import('./route.ts'),
+  check: () => import('./check.ts'),
+  simulate: () => import('./simulate.ts'),
+  upload: () => import('./upload.ts'),
+  reprocess: () => import('./reprocess.ts'),
+};
+
+async function main(): Promise<void> {
+  const { default: manifest } = await import('../package.json', { with: { type: 'json' } });
+  const program = new Command('railtruth').description(manifest.description).version(manifest.version).exitOverride();
+  const called = process.argv[2];
+  for (const load of Object.hasOwn(COMMANDS, called) ? [COMMANDS[called]] : Object.values(COMMANDS)) {
+    (await load()).register(program);
+  }
+  await program.parseAsync();
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') throw error;
+  process.exit();
+});
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    return;
+  }
+  note(`error: ${process.env.RAILTRUTH_DEBUG && error instanceof Error ? error.stack : messageOf(error)}`);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+});

@@ -1,0 +1,27 @@
+import Table from 'cli-table3';
+
+/** Users' text must not steer the terminal: control characters other than line feed are shown escaped. */
+export function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+/** Results go to standard output. */
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** Progress, warnings and errors go to standard error. */
+export function note(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** An aligned text table. Columns listed in `rightAligned` are for numbers. */
+export function textTable(head: string[], rows: string[][], rightAligned: (column: number) => boolean): string {
+  const table = new Table({
+    head,
+    colAligns: head.map((_, column) => (rightAligned(column) ? 'right' : 'left')),
+    style: { head: [], border: [], compact: true },
+  });
+  for (const row of rows) table.push(row.map(printable));
+  return table.toString();
+}

@@ -1,0 +1,14 @@
+export default {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  transform: { '\\.(m?js|ts)$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
+  // Only packages that ship nothing but ES modules need the transform.
+  transformIgnorePatterns: [
+    '/node_modules/(?!(flatbush|flatqueue|p-map|hyparquet|hyparquet-compressors|hysnappy|@uwdata|simple-statistics)/)',
+  ],
+  setupFiles: ['<rootDir>/test/support/environment.ts'],
+  // Globals are slow to look up in jest's sandbox, and the hot loops use these.
+  sandboxInjectedGlobals: ['Math', 'Number'],
+  testTimeout: 180_000,
+  maxWorkers: 2,
+};
