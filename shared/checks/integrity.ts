@@ -1,0 +1,40 @@
+import { type CheckName, CHECKS, encodeFlags, type PerCheck, STATUSES } from './checks.ts';
+import type { Samples } from './samples.ts';
+import type { Threshold } from './thresholds.ts';
+
+export const VERIFIED = STATUSES.indexOf('verified');
+export const INCOMPLETE = STATUSES.indexOf('incomplete');
+export const VIOLATED = STATUSES.indexOf('violated');
+
+/** The number of violated checks, by integrity value. */
+export const FLAG_COUNTS = Uint8Array.from({ length: 64 }, (_, mask) => CHECKS.filter(({ value }) => mask & value).length);
+
+/** What a day's samples are judged by. */
+export interface Criteria {
+  thresholds: PerCheck<Threshold>;
+  requiredChecks: readonly CheckName[];
+}
+
+export interface Verdicts {
+  integrity: Uint8Array;
+  /** Into `STATUSES`. */
+  status: Uint8Array;
+}
+
+export function judgeSamples(
+  { length, errors, lacking, baliseFailed }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed'>,
+  { thresholds, requiredChecks }: Criteria,
+): Verdicts {
+  const integrity = new Uint8Array(length);
+  for (const { name, value } of CHECKS) {
+    const column = errors[name];
+    const { threshold } = thresholds[name];
+    for (let i = 0; i < length; i++) if (Math.abs(column[i]) >= threshold) integrity[i] |= value;
+  }
+  const required = encodeFlags(requiredChecks);
+  const status = new Uint8Array(length);
+  for (let i = 0; i < length; i++) {
+    status[i] = integrity[i] > 0 ? VIOLATED : lacking[i] & required || baliseFailed[i] ? INCOMPLETE : VERIFIED;
+  }
+  return { integrity, status };
+}

@@ -1,0 +1,89 @@
+import { type Check, CHECKS, type PerCheck, perCheck, STANDSTILL_SPEED } from './checks.ts';
+import type { Samples } from './samples.ts';
+
+export interface Threshold {
+  /** How many errors are left after the outlier filter. */
+  samples: number;
+  /** Null with no samples. */
+  mean: number | null;
+  /** Before cap and floor. Null with no samples. */
+  sigma: number | null;
+  threshold: number;
+  /** The cap stands in for σ: σ is above it, or there are too few samples. */
+  capped: boolean;
+}
+
+const OUTLIER_SIGMAS = 5;
+const OUTLIER_ROUNDS = 10;
+const THRESHOLD_SIGMAS = 3;
+const FEWEST_SAMPLES = 30;
+
+/** Above this σ (1/m), the curvature check cannot tell a curve from straight track. */
+const BLIND_CURVATURE_SIGMA = 0.001;
+
+/** Gathers one day's errors, part by part, and derives the thresholds. */
+export class ThresholdEstimator {
+  private readonly caps: PerCheck<number>;
+  private readonly errors: PerCheck<Float64Array>;
+  private readonly counts = perCheck(() => 0);
+
+  /** `capacity` is the number of samples that will be added. */
+  constructor(caps: PerCheck<number>, capacity: number) {
+    this.caps = caps;
+    this.errors = perCheck(() => new Float64Array(capacity));
+  }
+
+  add({ length, speed, errors }: Pick<Samples, 'length' | 'speed' | 'errors'>): void {
+    for (const { name } of CHECKS) {
+      const source = errors[name];
+      const kept = this.errors[name];
+      const limit = OUTLIER_SIGMAS * this.caps[name];
+      let count = this.counts[name];
+      for (let i = 0; i < length; i++) {
+        // An unknown speed counts as moving; an unknown error fails the second test.
+        if (!(Math.abs(speed[i]) < STANDSTILL_SPEED) && Math.abs(source[i]) <= limit) kept[count++] = source[i];
+      }
+      this.counts[name] = count;
+    }
+  }
+
+  finish(): PerCheck<Threshold> {
+    return perCheck((check) =>
+      thresholdOf(check, this.caps[check.name], this.errors[check.name].subarray(0, this.counts[check.name])),
+    );
+  }
+}
+
+function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold {
+  let { mean, sigma } = spreadOf(errors, check.centred);
+  for (let round = 0; round < OUTLIER_ROUNDS; round++) {
+    const limit = OUTLIER_SIGMAS * Math.max(sigma, check.floor);
+    let count = 0;
+    for (let i = 0; i < errors.length; i++) if (Math.abs(errors[i] - mean) <= limit) errors[count++] = errors[i];
+    if (count === errors.length) break;
+    errors = errors.subarray(0, count);
+    ({ mean, sigma } = spreadOf(errors, check.centred));
+  }
+  const samples = errors.length;
+  const capped = samples < FEWEST_SAMPLES || Math.max(sigma, check.floor) > cap;
+  // Rounded, so that 3 × 1.2 m is the 3.6 m between two tracks, not a hair beside it.
+  const threshold = Number((THRESHOLD_SIGMAS * (capped ? cap : Math.max(sigma, check.floor))).toPrecision(15));
+  return { samples, mean: samples > 0 ? mean : null, sigma: samples > 0 ? sigma : null, threshold, capped };
+}
+
+function spreadOf(errors: Float64Array, centred: boolean): { mean: number; sigma: number } {
+  let sum = 0;
+  if (centred) for (let i = 0; i < errors.length; i++) sum += errors[i];
+  const mean = sum / errors.length;
+  let squares = 0;
+  for (let i = 0; i < errors.length; i++) squares += (errors[i] - mean) * (errors[i] - mean);
+  return { mean, sigma: Math.sqrt(squares / errors.length) };
+}
+
+export function thresholdWarnings({ curvature: { sigma } }: PerCheck<Threshold>): string[] {
+  if (sigma === null || sigma <= BLIND_CURVATURE_SIGMA) return [];
+  return [
+    `The curvature σ is ${sigma.toPrecision(2)} /m, above ${BLIND_CURVATURE_SIGMA} /m, so the curvature check is blind. ` +
+      'Check the unit and sign of yaw_rate and of the radius, or lower sigmaCaps.curvature.',
+  ];
+}

@@ -1,0 +1,95 @@
+import { STANDSTILL_SPEED } from '../checks/checks.ts';
+import type { Positions } from './anchors.ts';
+import type { Match } from './match.ts';
+import { legAt, trackAxis } from './trajectory.ts';
+
+/** How the coach moved at each sample. */
+export interface Motion {
+  /** 1 where it drove the way the edge points. */
+  alongEdge: Uint8Array;
+  /** 1 where it drove against its own x-axis. */
+  backwards: Uint8Array;
+  /** m */
+  kilometrage: Float64Array;
+}
+
+/** Metres that odometer and track points must agree on before they tell which way the coach faces. */
+const FACING_EVIDENCE = 2;
+
+/** With no odometer, a move against the route counts as a set-back from this length (m). */
+const SET_BACK = 20;
+
+/** Finds directions from the route, the progress on it and the speed's sign. Yaw plays no part. */
+export function followMotion(match: Match, positions: Positions): Motion {
+  const { trajectory, segment, station } = match;
+  const { length, speed } = positions;
+  // Metres along the track axis since the previous sample. It becomes the kilometrage below.
+  const steps = new Float64Array(length);
+  for (let i = 0, previous = 0; i < length; i++) {
+    const onAxis = trackAxis(legAt(trajectory, segment[i]).strand, station[i]);
+    steps[i] = i > 0 ? onAxis - previous : 0;
+    previous = onAxis;
+  }
+  const setBack = speed.some(Number.isNaN) ? findSetBacks(match, steps) : undefined;
+  const facings = voteOnFacing(match, positions, steps);
+
+  const alongEdge = new Uint8Array(length);
+  const backwards = new Uint8Array(length);
+  let driving = Math.sign(speed.find((value) => Math.abs(value) >= STANDSTILL_SPEED) ?? 1);
+  for (let i = 0, kilometrage = 0; i < length; i++) {
+    const { strand, piece, forward } = legAt(trajectory, segment[i]);
+    const byProgress = setBack?.[i] ? -strand.sense : strand.sense;
+    const facing = facings[piece];
+    if (Math.abs(speed[i]) >= STANDSTILL_SPEED) driving = speed[i] < 0 ? -1 : 1;
+    else if (Number.isNaN(speed[i]) && facing !== 0) driving = facing * byProgress;
+    const travel = facing === 0 ? byProgress : facing * driving;
+    alongEdge[i] = (travel === strand.sense) === forward ? 1 : 0;
+    backwards[i] = driving < 0 ? 1 : 0;
+    kilometrage += travel * steps[i];
+    steps[i] = kilometrage;
+  }
+  return { alongEdge, backwards, kilometrage: steps };
+}
+
+/**
+ * Per piece of the trajectory: 1 if the coach's x-axis points along the track axis, -1 if against, 0 if the odometer
+ * does not tell. A coach cannot turn round on a piece, so all its samples vote, and no fault can flip a few of them.
+ */
+function voteOnFacing({ trajectory, segment }: Match, { epochUs, speed }: Positions, steps: Float64Array): Int8Array {
+  const votes = new Float64Array(trajectory.legs[trajectory.legs.length - 1].piece + 1);
+  for (let i = 1; i < steps.length; i++) {
+    const meanSpeed = (speed[i] + speed[i - 1]) / 2;
+    const { piece } = legAt(trajectory, segment[i]);
+    if (!(Math.abs(meanSpeed) >= STANDSTILL_SPEED) || piece !== legAt(trajectory, segment[i - 1]).piece) continue;
+    const limit = (2 * Math.abs(meanSpeed) * (epochUs[i] - epochUs[i - 1])) / 1e6 + 1; // m: a jump is no evidence
+    votes[piece] += Math.sign(meanSpeed) * Math.min(Math.max(steps[i], -limit), limit);
+  }
+  const isEvidence = (vote: number): boolean => Math.abs(vote) >= FACING_EVIDENCE;
+  let held = Math.sign(votes.find(isEvidence) ?? 0);
+  return Int8Array.from(votes, (vote) => (held = isEvidence(vote) ? Math.sign(vote) : held));
+}
+
+/** Marks the samples of every sustained move against the route. A jump of the position is not one. */
+function findSetBacks({ trajectory, segment }: Match, steps: Float64Array): Uint8Array {
+  const setBack = new Uint8Array(steps.length);
+  let progress = 0;
+  let [peak, peakSample, trough, troughSample, largestStep] = [0, 0, 0, 0, 0];
+  for (let i = 1; i <= steps.length; i++) {
+    const step = i < steps.length ? steps[i] * legAt(trajectory, segment[i]).strand.sense : Infinity;
+    progress += step;
+    if (progress < trough) {
+      trough = progress;
+      troughSample = i;
+    }
+    largestStep = Math.max(largestStep, -step);
+    if (progress <= peak && progress <= trough + SET_BACK) continue;
+    const depth = peak - trough;
+    if (depth > SET_BACK && largestStep < depth / 2) {
+      setBack.fill(1, peakSample === 0 ? 0 : peakSample + 1, i < steps.length ? troughSample + 1 : i);
+    }
+    peak = trough = progress;
+    peakSample = troughSample = i;
+    largestStep = 0;
+  }
+  return setBack;
+}

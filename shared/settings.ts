@@ -1,0 +1,126 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { IANAZone, Info } from 'luxon';
+import { z } from 'zod';
+import { CHECK_NAMES, type CheckName, type PerCheck, perCheck } from './checks/checks.ts';
+import { InputError } from './errors.ts';
+import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './inputs/format-settings.ts';
+import { parseJson } from './inputs/json.ts';
+
+const zone = z
+  .string()
+  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
+    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
+  });
+const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
+const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
+const angle = z.number().min(-180).max(180).default(0);
+
+const vehicleSchema = z.strictObject({
+  bogieDistance: z.number().min(-100).max(100).default(19),
+  timestampZone: zone.default('UTC'),
+  requiredChecks: requiredChecks.optional(),
+  sigmaCaps: sigmaCaps.optional(),
+  mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
+  odometerScale: z.number().min(0.5).max(2).default(1),
+  baliseAntennaOffset: z.number().min(-1000).max(1000).default(0),
+  recording: recordingFormatSchema.prefault({}),
+});
+
+const settingsSchema = z.strictObject({
+  timeZone: zone.default('Europe/Zurich'),
+  dayStartsAt: z
+    .string()
+    .regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'Expected a time of day such as "03:00"')
+    .default('00:00'),
+  requiredChecks: requiredChecks.default([...CHECK_NAMES]),
+  sigmaCaps: sigmaCaps.default({}),
+  featureLookup: z.enum(['interpolate', 'nearest']).default('interpolate'),
+  featuresFromLine: z.boolean().default(false),
+  railDistance: z.number().min(0.3).max(3).default(1.5),
+  missingRoute: z.enum(['wait', 'infer']).default('wait'),
+  mapCrs: z.string().min(1).default('EPSG:4326'),
+  segmentLength: z.number().min(1).default(100),
+  h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
+  baliseCheck: z.enum(['report', 'enforce']).default('report'),
+  baliseTolerance: z.number().positive().default(2.5),
+  features: featureFormatSchema.prefault({}),
+  routes: routeFormatSchema.prefault({}),
+  vehicles: z.record(z.string(), vehicleSchema).default({}),
+});
+
+/** What `settings.json` may hold. */
+export type SettingsInput = z.input<typeof settingsSchema>;
+
+export type Settings = z.output<typeof settingsSchema>;
+
+/** A vehicle's own settings, with the general ones where it does not override them. */
+export interface VehicleSettings extends Omit<z.output<typeof vehicleSchema>, 'requiredChecks' | 'sigmaCaps'> {
+  requiredChecks: CheckName[];
+  sigmaCaps: PerCheck<number>;
+}
+
+export function resolveSettings(value: unknown, fileName = 'settings'): Settings {
+  const result = settingsSchema.safeParse(value, { reportInput: true });
+  if (result.success) return result.data;
+  throw new InputError(fileName, result.error.issues.slice(0, 5).map(explain).join(' '));
+}
+
+export function parseSettings(text: string, fileName: string): Settings {
+  return resolveSettings(parseJson(text, fileName, { uniqueKeys: true }), fileName);
+}
+
+export const DEFAULT_SETTINGS: Settings = resolveSettings({});
+
+const DEFAULT_VEHICLE = vehicleSchema.parse({});
+
+export function vehicleSettings(settings: Settings, vehicle: string): VehicleSettings {
+  const name = vehicle.normalize();
+  const own = Object.entries(settings.vehicles).find(([key]) => key.normalize() === name)?.[1] ?? DEFAULT_VEHICLE;
+  return {
+    ...own,
+    requiredChecks: own.requiredChecks ?? settings.requiredChecks,
+    sigmaCaps: perCheck((check) => own.sigmaCaps?.[check.name] ?? settings.sigmaCaps[check.name] ?? check.cap),
+  };
+}
+
+/** A vehicle that is listed under a slightly different name silently gets the defaults, so say so. */
+export function vehicleNameWarnings(settings: Settings, vehicle: string): string[] {
+  const bare = (name: string): string => name.normalize().toLowerCase().replace(/[\s_-]/g, '');
+  const names = Object.keys(settings.vehicles);
+  const similar = names.find((name) => bare(name) === bare(vehicle));
+  if (similar === undefined || names.some((name) => name.normalize() === vehicle)) return [];
+  return [`settings.json lists the vehicle "${similar}", not "${vehicle}", so the defaults apply. Use one spelling.`];
+}
+
+function explain(issue: z.core.$ZodIssue): string {
+  const path = issue.path.join('.');
+  if (issue.code === 'unrecognized_keys') {
+    const known = keysAt(settingsSchema, issue.path);
+    return issue.keys.map((key) => `Unknown key "${path ? `${path}.` : ''}${key}". ${suggestKey(key, known)}`).join(' ');
+  }
+  const found = issue.input === undefined ? '' : ` (found ${JSON.stringify(issue.input).slice(0, 60)})`;
+  return `${path || 'The settings'}: ${issue.message.replace(/\.$/, '')}${found}.`;
+}
+
+function suggestKey(key: string, known: string[]): string {
+  if (known.length === 0) return 'Remove it.';
+  if (Object.hasOwn(vehicleSchema.shape, key) && known.includes('vehicles')) return 'It belongs under vehicles.<name>.';
+  const nearest = closest(key, known);
+  const isClose = distance(key.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, nearest.length / 2);
+  return `Did you mean "${nearest}"?${isClose ? '' : ` The keys here are ${known.join(', ')}.`}`;
+}
+
+/** The keys that the schema allows in the object at `path`. */
+function keysAt(schema: z.core.$ZodType | undefined, path: PropertyKey[]): string[] {
+  if (schema instanceof z.ZodObject) {
+    return path.length === 0 ? Object.keys(schema.shape) : keysAt(schema.shape[String(path[0])], path.slice(1));
+  }
+  if (schema instanceof z.ZodRecord) {
+    if (path.length > 0) return keysAt(schema.valueType, path.slice(1));
+    return schema.keyType instanceof z.ZodEnum ? schema.keyType.options.map(String) : [];
+  }
+  if (schema instanceof z.ZodUnion) return schema.options.flatMap((option) => keysAt(option, path));
+  if (schema instanceof z.ZodPipe) return [schema.in, schema.out].flatMap((side) => keysAt(side, path));
+  const definition = schema?._zod.def;
+  return definition && 'innerType' in definition ? keysAt(definition.innerType as z.core.$ZodType, path) : [];
+}

@@ -1,0 +1,68 @@
+import { decode } from 'cbor-x/decode';
+import { encode } from 'cbor-x/encode';
+import type { InputFile } from '../inputs/types.ts';
+
+export interface StoredObject {
+  key: string;
+  size: number;
+  /** Changes whenever the content does. */
+  version: string;
+}
+
+/** A bucket or a folder. All I/O of the stages passes through this. */
+export interface ObjectStore {
+  /** Every object whose key starts with `prefix`, sorted by key. */
+  list(prefix: string): Promise<StoredObject[]>;
+  head(key: string): Promise<StoredObject | undefined>;
+  read(key: string): Promise<Uint8Array | undefined>;
+  /** The content of exactly this version, or an `ObjectChangedError`. */
+  stream(object: StoredObject): AsyncIterable<Uint8Array>;
+  /** Replaces the object in one step. If `body` throws, the object stays as it was. */
+  write(key: string, body: Uint8Array | AsyncIterable<Uint8Array>): Promise<void>;
+  /** Deleting a missing object is no error. */
+  delete(key: string): Promise<void>;
+}
+
+/** An object was replaced or deleted while a stage used it. Starting the stage again resolves this. */
+export class ObjectChangedError extends Error {
+  constructor(key: string) {
+    super(`${key} was replaced or deleted while it was being read.`);
+  }
+}
+
+export function inputFile(store: ObjectStore, object: StoredObject): InputFile {
+  return { name: object.key, size: object.size, open: () => store.stream(object) };
+}
+
+export async function readJson<T>(store: ObjectStore, key: string): Promise<T | undefined> {
+  const bytes = await store.read(key);
+  return bytes && (JSON.parse(new TextDecoder().decode(bytes)) as T);
+}
+
+export function writeJson(store: ObjectStore, key: string, value: unknown): Promise<void> {
+  return store.write(key, new TextEncoder().encode(JSON.stringify(value)));
+}
+
+/** Reads columns that a state file points to. They are missing only if that state has been replaced since. */
+export async function readColumns<T>(store: ObjectStore, key: string): Promise<T> {
+  const bytes = await store.read(key);
+  if (!bytes) throw new ObjectChangedError(key);
+  return decode(bytes) as T;
+}
+
+/** CBOR keeps typed arrays as their bytes. */
+export function writeColumns(store: ObjectStore, key: string, value: unknown): Promise<void> {
+  return store.write(key, encode(value));
+}
+
+/** Deletes what lies under `prefix`, except under `keptPrefix`. */
+export async function deleteUnder(store: ObjectStore, prefix: string, keptPrefix?: string): Promise<void> {
+  for (const { key } of await store.list(prefix)) {
+    if (keptPrefix === undefined || !key.startsWith(keptPrefix)) await store.delete(key);
+  }
+}
+
+/** Orders by code unit, which is the same on every machine. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
