@@ -57,7 +57,7 @@ export function longestFit(from: Match, to: Match): number {
   return 1.1 * (to.observation.reach - from.observation.reach) + offsetChange(from.place, to.place) + 5;
 }
 
-function offsetChange(from: Place, to: Place): number {
+export function offsetChange(from: Place, to: Place): number {
   return Math.sqrt((to.east - from.east) ** 2 + (to.north - from.north) ** 2);
 }
 
