@@ -1,0 +1,158 @@
+import { wrap360 } from '../geometry/angles.ts';
+import type { Recording } from '../inputs/types.ts';
+import { Coach } from './coach.ts';
+import { type Drive, edgeIndexAt, Progress, upTheLine } from './drive.ts';
+import type { FaultEvent } from './faults.ts';
+import { mapPosition } from './line.ts';
+import type { ResolvedOptions } from './options.ts';
+import { CorrelatedNoise, Random } from './random.ts';
+
+/** Where the INS position really was at each sample. */
+export interface Truth {
+  edgeId: string[];
+  /** m from the edge's start, as the map stores it. */
+  edgePosition: Float64Array;
+  latitude: Float64Array;
+  longitude: Float64Array;
+  /** m/s, negative when running backwards. */
+  speed: Float64Array;
+  /** Index into the run's fault events, or -1 for a clean sample. */
+  event: Int32Array;
+}
+
+export interface SimulatedSamples {
+  recording: Recording;
+  truth: Truth;
+}
+
+/** What a sensor needs to know of its run. */
+export interface Ride {
+  id: string;
+  startUs: number;
+  drive: Drive;
+  events: FaultEvent[];
+}
+
+/** m by which the INS's ellipsoidal heights exceed the map's. */
+export const GEOID_HEIGHT = 49.5;
+
+/** An INS with an odometer, which reads one run from its start. */
+export class Sensor {
+  private readonly ride: Ride;
+  private readonly options: ResolvedOptions;
+  private readonly coach: Coach;
+  private readonly random: Random;
+  private readonly noise: Record<'north' | 'east' | 'height' | 'roll' | 'pitch' | 'yaw' | 'wheel', CorrelatedNoise>;
+  private samplesRead = 0;
+  private nextEvent = 0;
+  /** What the current fault adds (m), and the share of the speed that it leaves. */
+  private readonly effect = { north: 0, east: 0, grip: 1 };
+
+  constructor(ride: Ride, options: ResolvedOptions) {
+    this.ride = ride;
+    this.options = options;
+    this.coach = new Coach(options.bogieDistance);
+    this.random = new Random(options.seed, options.vehicle, ride.id, 'noise');
+    const noise = (sigma: number, memory: number): CorrelatedNoise =>
+      new CorrelatedNoise(this.random, sigma, memory, 1 / options.sampleRate);
+    this.noise = {
+      north: noise(0.1, 60),
+      east: noise(0.1, 60),
+      height: noise(0.2, 60),
+      roll: noise(0.02, 20),
+      pitch: noise(0.015, 20),
+      yaw: noise(0.04, 60),
+      wheel: noise(5e-4, 30),
+    };
+  }
+
+  /** The next `length` samples. */
+  read(length: number): SimulatedSamples {
+    const { coach, noise, random, effect } = this;
+    const { drive, events, startUs } = this.ride;
+    const { mountingOffsets, odometerScale, sampleRate } = this.options;
+    const { recording, truth } = emptySamples(length);
+    const last = events.at(-1);
+    const bias = last?.fault === 'mounting-bias' ? last : undefined;
+    const progress = new Progress();
+
+    for (let row = 0; row < length; row++) {
+      const milliseconds = Math.round((1000 * this.samplesRead++) / sampleRate);
+      const time = milliseconds / 1000;
+      coach.place(drive.progressAt(time, progress));
+      const { trip, at } = progress;
+      while (this.nextEvent < events.length && events[this.nextEvent].to <= time) this.nextEvent++;
+      const active = this.nextEvent < events.length && events[this.nextEvent].from <= time;
+      this.applyFault(active ? events[this.nextEvent] : undefined, time, trip.facing);
+
+      const index = edgeIndexAt(trip, at);
+      const edge = trip.edges[index];
+      truth.edgeId[row] = edge.id;
+      truth.edgePosition[row] = mapPosition(edge, upTheLine(trip, edge, at - trip.starts[index]));
+      truth.latitude[row] = coach.latitude;
+      truth.longitude[row] = coach.longitude;
+      truth.speed[row] = coach.speed;
+      truth.event[row] = active ? this.nextEvent : bias ? events.length - 1 : -1;
+
+      recording.epochUs[row] = startUs + 1000 * milliseconds;
+      recording.latitude[row] = coach.latitude + (noise.north.next() + effect.north) / coach.scale.north;
+      recording.longitude[row] = coach.longitude + (noise.east.next() + effect.east) / coach.scale.east;
+      recording.height[row] = coach.height + GEOID_HEIGHT + noise.height.next();
+      recording.roll[row] = coach.roll + mountingOffsets.roll + noise.roll.next();
+      recording.pitch[row] = coach.pitch + mountingOffsets.pitch + (bias?.size ?? 0) + noise.pitch.next();
+      recording.yaw[row] = wrap360(coach.yaw + mountingOffsets.yaw + noise.yaw.next());
+      recording.yawRate[row] = coach.yawRate + 0.02 * random.normal();
+      // An odometer counts pulses, so it reads exactly zero at rest.
+      const jitter = 0.02 * Math.min(1, progress.speed) * random.normal();
+      recording.speed[row] = coach.speed * odometerScale * effect.grip * (1 + noise.wheel.next()) + jitter;
+    }
+    return { recording, truth };
+  }
+
+  private applyFault(event: FaultEvent | undefined, time: number, facing: number): void {
+    const { effect, coach } = this;
+    effect.north = effect.east = 0;
+    effect.grip = 1;
+    if (!event) return;
+    const { size, bearing = 0 } = event;
+    const elapsed = time - event.from;
+    const displace = (metres: number, azimuth: number): void => {
+      effect.north = metres * Math.cos(azimuth);
+      effect.east = metres * Math.sin(azimuth);
+    };
+    switch (event.fault) {
+      case 'gnss-jump':
+        return displace(size, bearing);
+      case 'multipath':
+        return displace(size * (0.7 + 0.3 * Math.sin(elapsed / 1.7)), bearing + Math.sin(elapsed / 4.3));
+      case 'tunnel-drift':
+        return displace(size * (elapsed / (event.to - event.from)) ** 2, bearing);
+      case 'along-track-shift':
+        return displace(facing * size, Math.atan2(coach.east, coach.north));
+      case 'wheel-slide':
+        effect.grip = 1 - size;
+    }
+  }
+}
+
+function emptySamples(length: number): SimulatedSamples {
+  const column = (): Float64Array => new Float64Array(length);
+  const position = (): Pick<Truth, 'latitude' | 'longitude' | 'speed'> => ({
+    latitude: column(),
+    longitude: column(),
+    speed: column(),
+  });
+  return {
+    recording: {
+      length,
+      epochUs: column(),
+      ...position(),
+      height: column(),
+      roll: column(),
+      pitch: column(),
+      yaw: column(),
+      yawRate: column(),
+    },
+    truth: { edgeId: new Array<string>(length), edgePosition: column(), ...position(), event: new Int32Array(length) },
+  };
+}
