@@ -34,13 +34,18 @@ export function operatingDayAt(epochUs: number, { timeZone, dayStartsAt }: Calen
   };
   const todayUs = startUs(0);
   const isBefore = epochUs < todayUs;
-  return { day: dateAfter(isBefore ? -1 : 0).toISOString().slice(0, 10), endUs: isBefore ? todayUs : startUs(1) };
+  return {
+    day: dateAfter(isBefore ? -1 : 0)
+      .toISOString()
+      .slice(0, 10),
+    endUs: isBefore ? todayUs : startUs(1),
+  };
 }
 
 /** Divides ascending timestamps into operating days. */
 export function splitIntoDays(epochUs: Float64Array, calendar: Calendar): DaySpan[] {
   const spans: DaySpan[] = [];
-  for (let from = 0; from < epochUs.length; ) {
+  for (let from = 0; from < epochUs.length;) {
     const { day, endUs } = operatingDayAt(epochUs[from], calendar);
     const to = lastAtOrBefore(epochUs, endUs - 1, from) + 1;
     spans.push({ day, from, to, endUs });

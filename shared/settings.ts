@@ -6,11 +6,9 @@ import { InputError } from './errors.ts';
 import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './inputs/format-settings.ts';
 import { parseJson } from './inputs/json.ts';
 
-const zone = z
-  .string()
-  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
-    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
-  });
+const zone = z.string().refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
+  error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
+});
 const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
 const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
 const angle = z.number().min(-180).max(180).default(0);
@@ -85,7 +83,11 @@ export function vehicleSettings(settings: Settings, vehicle: string): VehicleSet
 
 /** A vehicle that is listed under a slightly different name silently gets the defaults, so say so. */
 export function vehicleNameWarnings(settings: Settings, vehicle: string): string[] {
-  const bare = (name: string): string => name.normalize().toLowerCase().replace(/[\s_-]/g, '');
+  const bare = (name: string): string =>
+    name
+      .normalize()
+      .toLowerCase()
+      .replace(/[\s_-]/g, '');
   const names = Object.keys(settings.vehicles);
   const similar = names.find((name) => bare(name) === bare(vehicle));
   if (similar === undefined || names.some((name) => name.normalize() === vehicle)) return [];
@@ -96,7 +98,9 @@ function explain(issue: z.core.$ZodIssue): string {
   const path = issue.path.join('.');
   if (issue.code === 'unrecognized_keys') {
     const known = keysAt(settingsSchema, issue.path);
-    return issue.keys.map((key) => `Unknown key "${path ? `${path}.` : ''}${key}". ${suggestKey(key, known)}`).join(' ');
+    return issue.keys
+      .map((key) => `Unknown key "${path ? `${path}.` : ''}${key}". ${suggestKey(key, known)}`)
+      .join(' ');
   }
   const found = issue.input === undefined ? '' : ` (found ${JSON.stringify(issue.input).slice(0, 60)})`;
   return `${path || 'The settings'}: ${issue.message.replace(/\.$/, '')}${found}.`;

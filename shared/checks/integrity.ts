@@ -7,7 +7,10 @@ export const INCOMPLETE = STATUSES.indexOf('incomplete');
 export const VIOLATED = STATUSES.indexOf('violated');
 
 /** The number of violated checks, by integrity value. */
-export const FLAG_COUNTS = Uint8Array.from({ length: 64 }, (_, mask) => CHECKS.filter(({ value }) => mask & value).length);
+export const FLAG_COUNTS = Uint8Array.from(
+  { length: 64 },
+  (_, mask) => CHECKS.filter(({ value }) => mask & value).length,
+);
 
 /** What a day's samples are judged by. */
 export interface Criteria {

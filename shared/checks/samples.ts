@@ -92,7 +92,12 @@ function measureGeometry(samples: Samples, { trajectory, segment, station }: Mat
     samples.trackLongitude[row] = trackLongitude;
     samples.trackLatitude[row] = trackLatitude;
     samples.atTrackEnd[row] = isTrackEnd(trajectory, vertex, station[i]) ? 1 : 0;
-    samples.errors.geometry[row] = distanceBetween(samples.longitude[row], samples.latitude[row], trackLongitude, trackLatitude);
+    samples.errors.geometry[row] = distanceBetween(
+      samples.longitude[row],
+      samples.latitude[row],
+      trackLongitude,
+      trackLatitude,
+    );
   }
 }
 
@@ -157,7 +162,8 @@ function markSkips(samples: Samples, { roll, yawRate, speed }: Recording, from: 
   }
   lacking.set(skipped);
   for (let row = 0, i = from; row < length; row++, i++) {
-    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN(roll[i] + yawRate[i])) lacking[row] &= ~CHECK_VALUES.curvature;
+    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN(roll[i] + yawRate[i]))
+      lacking[row] &= ~CHECK_VALUES.curvature;
   }
   if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
 }

@@ -123,7 +123,8 @@ const isOnTrack = (foot: Foot): boolean => foot.distance < ON_TRACK;
 /** Inserts into a list that is sorted by cost. */
 function keepCheapest(list: Hypothesis[], hypothesis: Hypothesis, limit: number): void {
   let place = list.length;
-  for (list.push(hypothesis); place > 0 && list[place - 1].cost > hypothesis.cost; place--) list[place] = list[place - 1];
+  for (list.push(hypothesis); place > 0 && list[place - 1].cost > hypothesis.cost; place--)
+    list[place] = list[place - 1];
   list[place] = hypothesis;
   if (list.length > limit) list.length = limit;
 }
@@ -132,7 +133,9 @@ function keepCheapest(list: Hypothesis[], hypothesis: Hypothesis, limit: number)
 function isNearReversal({ strands }: Trajectory, strand: Strand, station: number): boolean {
   const range = 1.5 * ANCHOR_SPACING;
   if (strand.index > 0 && Math.abs(station - strand.start - strand.overlap) < range) return true;
-  return strand.index + 1 < strands.length && Math.abs(strand.end - strands[strand.index + 1].overlap - station) < range;
+  return (
+    strand.index + 1 < strands.length && Math.abs(strand.end - strands[strand.index + 1].overlap - station) < range
+  );
 }
 
 function transitionCost(from: Anchor, to: Anchor, chord: number): number {

@@ -73,7 +73,8 @@ function turnAtFurthestPoint({ trajectory, segment, station }: Match): void {
     const outward = legs[inward + 1];
     if (outward.edge !== legs[inward].edge || outward.strand === legs[inward].strand) continue;
 
-    const isOnEdge = (i: number): boolean => legOfVertex[segment[i]] === inward || legOfVertex[segment[i]] === inward + 1;
+    const isOnEdge = (i: number): boolean =>
+      legOfVertex[segment[i]] === inward || legOfVertex[segment[i]] === inward + 1;
     const toTip = (i: number): number => Math.abs(station[i] - outward.start);
     let first = sample;
     while (first > 0 && isOnEdge(first - 1)) first--;

@@ -81,7 +81,8 @@ export class Projector {
           closestShare = this.share;
         } else if (closest >= 0) {
           const distance = Math.sqrt(previousSquare);
-          if (distance <= radius) found.push({ segment: closest, position: this.positionOn(closest, closestShare), distance });
+          if (distance <= radius)
+            found.push({ segment: closest, position: this.positionOn(closest, closestShare), distance });
           closest = -1;
         }
         previousSquare = square;
@@ -98,7 +99,9 @@ export class Projector {
 
   private positionOn(segment: number, share: number): number {
     const { position } = this.line;
-    return share === 1 ? position[segment + 1] : position[segment] + share * (position[segment + 1] - position[segment]);
+    return share === 1
+      ? position[segment + 1]
+      : position[segment] + share * (position[segment + 1] - position[segment]);
   }
 
   private descend(node: number, depth: number, low: number, high: number, doneLeaf: number): void {

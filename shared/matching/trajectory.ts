@@ -91,7 +91,17 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
     const edgeIndex = edgeIndexes.get(edge) ?? edgeIndexes.size;
     edgeIndexes.set(edge, edgeIndex);
     const piece = (previous?.piece ?? 0) + (reverses || gap > JOINT_TOLERANCE ? 1 : 0);
-    legs.push({ edge, forward, edgeIndex, start, length, firstVertex, lastVertex: firstVertex + count - 1, strand, piece });
+    legs.push({
+      edge,
+      forward,
+      edgeIndex,
+      start,
+      length,
+      firstVertex,
+      lastVertex: firstVertex + count - 1,
+      strand,
+      piece,
+    });
   }
   return { longitude, latitude, position, legOfVertex, legs, strands, edges: [...edgeIndexes.keys()] };
 }

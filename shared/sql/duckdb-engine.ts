@@ -15,7 +15,9 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
     for (const table of TABLE_NAMES) await setup.run(`CREATE VIEW ${table} AS ${await tableSql(lake, table)}`);
     for (const view of VIEW_NAMES) await setup.run(`CREATE VIEW ${view} AS ${viewSql(view)}`);
   } catch (error) {
-    throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}\n"railtruth run" writes damaged tables again.`);
+    throw new UserError(
+      `The lake ${lake.root} cannot be read: ${messageOf(error)}\n"railtruth run" writes damaged tables again.`,
+    );
   } finally {
     setup.closeSync();
   }

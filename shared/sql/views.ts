@@ -1,5 +1,12 @@
 import { type Check, CHECKS } from '../checks/checks.ts';
-import { type Column, type ColumnType, COUNT_COLUMNS, PARTITION_COLUMN, type TableName, TABLES } from '../tables/tables.ts';
+import {
+  type Column,
+  type ColumnType,
+  COUNT_COLUMNS,
+  PARTITION_COLUMN,
+  type TableName,
+  TABLES,
+} from '../tables/tables.ts';
 import { sqlText } from './engine.ts';
 
 /** The same name in Athena and DuckDB. */
@@ -44,7 +51,12 @@ function carried(table: TableName, name: string, expression = name): ViewColumn 
 /** Athena divides integers as integers. */
 const ratio = (part: string, whole: string): string => `CAST(${part} AS double) / NULLIF(${whole}, 0)`;
 
-const availability = computed('availability', 'double', ratio('sum(verified_count)', 'sum(point_count)'), 'Verified points over all points');
+const availability = computed(
+  'availability',
+  'double',
+  ratio('sum(verified_count)', 'sum(point_count)'),
+  'Verified points over all points',
+);
 const summedCounts = COUNT_COLUMNS.map((column) => ({ ...column, expression: `sum(${column.name})` }));
 const pointsAndShare = [
   carried('flags', 'point_count', 'sum(point_count)'),
@@ -59,12 +71,23 @@ const segmentColumns = (expression: (name: string) => string): ViewColumn[] => [
   ...['from_position', 'to_position', 'wkt'].map((name) => carried('segments', name, expression(name))),
 ];
 
-const forEachCheck = (select: (check: Check) => string): string => `(\n  ${CHECKS.map(select).join('\n  UNION ALL\n  ')}\n)`;
+const forEachCheck = (select: (check: Check) => string): string =>
+  `(\n  ${CHECKS.map(select).join('\n  UNION ALL\n  ')}\n)`;
 const byCheckName = (expression: (check: Check) => string): string =>
   `CASE check_name ${CHECKS.map((check) => `WHEN '${check.name}' THEN ${expression(check)}`).join(' ')} END`;
 const checkName = carried('thresholds', 'check_name');
-const checkValue = computed('check_value', 'int', byCheckName(({ value }) => String(value)), 'Its value in integrity');
-const checkUnit = computed('unit', 'string', byCheckName(({ unit }) => sqlText(unit)), 'Unit of its error');
+const checkValue = computed(
+  'check_value',
+  'int',
+  byCheckName(({ value }) => String(value)),
+  'Its value in integrity',
+);
+const checkUnit = computed(
+  'unit',
+  'string',
+  byCheckName(({ unit }) => sqlText(unit)),
+  'Unit of its error',
+);
 
 const kmAboveHalf = 'coalesce(sum(CASE WHEN 2 * verified_count > point_count THEN length_m END), 0) / 1000';
 const failedShare = ratio('sum(failed_passes)', 'sum(pass_count)');
@@ -87,8 +110,18 @@ export const VIEWS = {
       carried('segments', 'verified_count', 'coalesce(sum(verified_count), 0)'),
       availability,
       computed('covered_km', 'double', 'coalesce(sum(length_m), 0) / 1000', 'Length of the segments with a point (km)'),
-      computed('km_above_half', 'double', kmAboveHalf, 'Length of those with more than half their points verified (km)'),
-      computed('share_above_half', 'double', ratio(kmAboveHalf, 'sum(length_m) / 1000'), 'km_above_half over covered_km'),
+      computed(
+        'km_above_half',
+        'double',
+        kmAboveHalf,
+        'Length of those with more than half their points verified (km)',
+      ),
+      computed(
+        'share_above_half',
+        'double',
+        ratio(kmAboveHalf, 'sum(length_m) / 1000'),
+        'km_above_half over covered_km',
+      ),
     ],
     from: (source) => `(
   SELECT sum(point_count) AS point_count, sum(verified_count) AS verified_count,
@@ -168,11 +201,21 @@ export const VIEWS = {
       checkUnit,
       computed('day_count', 'bigint', 'count(*)', 'Number of vehicle days'),
       computed('min_threshold', 'double', 'min(threshold)', 'Smallest threshold'),
-      computed('median_threshold', 'double', 'avg(CASE WHEN 2 * place BETWEEN total AND total + 2 THEN threshold END)', 'Median threshold'),
+      computed(
+        'median_threshold',
+        'double',
+        'avg(CASE WHEN 2 * place BETWEEN total AND total + 2 THEN threshold END)',
+        'Median threshold',
+      ),
       computed('mean_threshold', 'double', 'avg(threshold)', 'Mean threshold'),
       computed('max_threshold', 'double', 'max(threshold)', 'Largest threshold'),
       computed('capped_threshold', 'double', '3 * max(cap)', 'The threshold that the cap gives'),
-      computed('capped_count', 'bigint', 'sum(CASE WHEN capped THEN 1 ELSE 0 END)', 'Number of vehicle days at the cap'),
+      computed(
+        'capped_count',
+        'bigint',
+        'sum(CASE WHEN capped THEN 1 ELSE 0 END)',
+        'Number of vehicle days at the cap',
+      ),
     ],
     from: (source) => `(
   SELECT check_name, threshold, cap, capped,

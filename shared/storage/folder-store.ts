@@ -31,7 +31,8 @@ export class FolderStore implements ObjectStore {
         const key = folder + name;
         const stats = this.statsOf(key);
         if (stats?.isFile()) objects.push(describe(key, stats));
-        else if (stats?.isDirectory() && !name.startsWith('.') && key.split('/').length < DEEPEST_KEY) visit(`${key}/`, '');
+        else if (stats?.isDirectory() && !name.startsWith('.') && key.split('/').length < DEEPEST_KEY)
+          visit(`${key}/`, '');
       }
     };
     const cut = prefix.lastIndexOf('/') + 1;

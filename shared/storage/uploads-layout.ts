@@ -49,7 +49,8 @@ export function classifyUpload(key: string): Upload {
 
   const kind = RUN_FILE_KINDS.find((candidate) => RUN_FOLDERS[candidate].folder === folder);
   const extensions = kind ? RUN_FOLDERS[kind].extensions : folder === 'maps' ? MAP_EXTENSIONS : [];
-  if (/^settings\.json(\.txt)?$/i.test(fileName)) return misplaced('Settings are read only from settings.json at the top.');
+  if (/^settings\.json(\.txt)?$/i.test(fileName))
+    return misplaced('Settings are read only from settings.json at the top.');
   if (!extensions.includes(extension) && !DATA_EXTENSIONS.includes(extension)) return { kind: 'stray' };
   if (extensions.length === 0) {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');

@@ -47,7 +47,8 @@ function arrowBatch(parts: BatchParts): arrow.Batch<unknown> {
 
 function numberColumn(type: Exclude<ColumnType, 'string'>, numbers: ArrayLike<number>): arrow.Column<unknown> {
   const { length } = numbers;
-  const of = (parts: Omit<BatchParts, 'length'>): arrow.Column<unknown> => new arrow.Column([arrowBatch({ length, ...parts })]);
+  const of = (parts: Omit<BatchParts, 'length'>): arrow.Column<unknown> =>
+    new arrow.Column([arrowBatch({ length, ...parts })]);
   if (type === 'int') return of({ type: arrow.int32(), values: new Int32Array(numbers) });
   if (type === 'boolean') return of({ type: arrow.bool(), values: packBits(new Uint8Array(numbers)) });
   const doubles = numbers instanceof Float64Array ? numbers : new Float64Array(numbers);

@@ -53,13 +53,18 @@ export async function* encodeParquet(
   if (failure) throw failure.error;
 }
 
-function writerProperties(wasm: typeof Wasm, columns: Column[], metadata?: Record<string, string>): Wasm.WriterProperties {
+function writerProperties(
+  wasm: typeof Wasm,
+  columns: Column[],
+  metadata?: Record<string, string>,
+): Wasm.WriterProperties {
   let builder = new wasm.WriterPropertiesBuilder()
     .setWriterVersion(wasm.WriterVersion.V1)
     .setCompression(wasm.Compression.SNAPPY)
     .setStatisticsEnabled(wasm.EnabledStatistics.Chunk)
     .setMaxRowGroupSize(ROW_GROUP_ROWS);
-  for (const column of columns) if (isDistinct(column)) builder = builder.setColumnDictionaryEnabled(column.name, false);
+  for (const column of columns)
+    if (isDistinct(column)) builder = builder.setColumnDictionaryEnabled(column.name, false);
   if (metadata) builder = builder.setKeyValueMetadata(new Map(Object.entries(metadata)));
   return builder.build();
 }

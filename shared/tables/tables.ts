@@ -121,8 +121,16 @@ export const TABLES = {
       column('wkt', 'string', 'Course, as a WKT line string in longitude and latitude'),
       ...COUNT_COLUMNS,
       column('pass_count', 'int', 'Number of runs that moved over the segment'),
-      ...perCheckColumns('failed_passes', 'int', ({ name }) => `Passes on which a third or more of the points violate ${name}`),
-      ...perCheckColumns('error_sum', 'double', ({ name, unit }) => `Mean absolute violating ${name} error, summed over its failed passes (${unit})`),
+      ...perCheckColumns(
+        'failed_passes',
+        'int',
+        ({ name }) => `Passes on which a third or more of the points violate ${name}`,
+      ),
+      ...perCheckColumns(
+        'error_sum',
+        'double',
+        ({ name, unit }) => `Mean absolute violating ${name} error, summed over its failed passes (${unit})`,
+      ),
     ],
   },
   runs: {

@@ -1,0 +1,52 @@
+import { extname } from 'node:path';
+import { SingleBar } from 'cli-progress';
+import type { Command } from 'commander';
+import { type LocalRunOptions, runLocally } from '../shared/local/run.ts';
+import type { StageName } from '../shared/stages/jobs.ts';
+import { readStatus } from '../shared/stages/status.ts';
+import { FolderStore } from '../shared/storage/folder-store.ts';
+import { printSummary } from './summary.ts';
+import { note } from './terminal.ts';
+
+const STAGE_LABELS: Record<StageName, string> = {
+  map: 'Compiling maps',
+  preprocess: 'Preprocessing runs',
+  integrity: 'Scoring days',
+  aggregate: 'Aggregating days',
+};
+
+export function register(program: Command): void {
+  program
+    .command('run')
+    .description('bring a local lake up to date with a folder of uploads')
+    .argument('<uploads>', 'folder with maps/, recordings/ and routes/')
+    .option('--lake <dir>', 'where the results go', './lake')
+    .action((uploads: string, { lake }: { lake: string }) => updateLake(uploads, lake));
+}
+
+export async function updateLake(
+  uploads: string,
+  lake: string,
+  reprocess?: LocalRunOptions['reprocess'],
+): Promise<void> {
+  const bar = new SingleBar({ format: '{label} {bar} {value}/{total}', clearOnComplete: true, linewrap: true });
+  const reports = await runLocally(uploads, lake, {
+    reprocess,
+    workerFile: new URL(`./worker${extname(import.meta.url)}`, import.meta.url),
+    onWait: () => note(`Waiting for another run on ${lake} to end.`),
+    onProgress(stage, done, total) {
+      if (done === 1) bar.start(total, 0, { label: STAGE_LABELS[stage] });
+      bar.update(done);
+      if (done < total) return;
+      bar.stop();
+      note(`${STAGE_LABELS[stage]}: ${done}/${total}`);
+    },
+  }).finally(() => bar.stop());
+  const store = new FolderStore(lake);
+  const isClean = await printSummary(
+    store,
+    await readStatus(store, new FolderStore(uploads, { listOnce: true })),
+    reports,
+  );
+  if (!isClean) process.exitCode = 1;
+}

@@ -1,0 +1,10 @@
+/** "longitude latitude", to about 1 cm. */
+export function wktPoint(longitude: number, latitude: number): string {
+  return `${degreesText(longitude)} ${degreesText(latitude)}`;
+}
+
+/** Seven decimals. Printing two integers is several times faster than printing a fraction. */
+function degreesText(degrees: number): string {
+  const units = Math.round(Math.abs(degrees) * 1e7);
+  return `${degrees < 0 ? '-' : ''}${Math.floor(units / 1e7)}.${String(1e7 + (units % 1e7)).slice(1)}`;
+}

@@ -1,0 +1,37 @@
+import { messageOf } from '../errors.ts';
+import { type Job, type Outcome, type StageContext, unitOf } from '../stages/jobs.ts';
+import { runJob } from '../stages/run-job.ts';
+import { FolderStore } from '../storage/folder-store.ts';
+
+export interface Folders {
+  uploads: string;
+  lake: string;
+}
+
+/** The jobs of one stage. Each thread takes the next by raising the shared counter. */
+export interface Batch {
+  jobs: Job[];
+  next: Int32Array;
+}
+
+export type JobReport = { job: Job } & (Outcome | { result: 'failed'; reason: string });
+
+/** Nothing is sent: a local run looks at every unit of every stage, which also mends what a killed run left. */
+export function localContext({ uploads, lake }: Folders): StageContext {
+  return { uploads: new FolderStore(uploads, { listOnce: true }), lake: new FolderStore(lake), send: async () => {} };
+}
+
+export async function workOn(
+  context: StageContext,
+  { jobs, next }: Batch,
+  report: (report: JobReport) => void,
+): Promise<void> {
+  for (let i = Atomics.add(next, 0, 1); i < jobs.length; i = Atomics.add(next, 0, 1)) {
+    const job = jobs[i];
+    const outcome = await runJob(context, job).catch((error: unknown) => ({
+      result: 'failed' as const,
+      reason: `${unitOf(job)} failed: ${messageOf(error)}`,
+    }));
+    report({ job, ...outcome });
+  }
+}

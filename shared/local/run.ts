@@ -1,0 +1,89 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { UserError } from '../errors.ts';
+import { reprocessJobs } from '../stages/dispatch.ts';
+import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey } from '../stages/inventory.ts';
+import { type Job, STAGE_NAMES, type StageName } from '../stages/jobs.ts';
+import { loadSettings } from '../stages/settings-file.ts';
+import { FolderStore } from '../storage/folder-store.ts';
+import { markLake } from '../storage/lake-layout.ts';
+import { type ObjectStore, readJson, writeJson } from '../storage/object-store.ts';
+import { misplacedWarnings } from '../storage/uploads-layout.ts';
+import { type JobReport, localContext } from './batch.ts';
+import { lockLake } from './lock.ts';
+import { JobPool } from './pool.ts';
+
+const SOURCE_KEY = 'work/source.json';
+
+export interface LocalRunOptions {
+  /** Redo the runs of these days even if nothing changed. */
+  reprocess?: { from?: string; to?: string };
+  /** The module that other threads run. Without it there is one thread. */
+  workerFile?: URL;
+  onProgress?(stage: StageName, done: number, total: number): void;
+  onWait?(): void;
+}
+
+/** The uploads folder from which a local lake was last brought up to date. */
+export async function uploadsFolderOf(lake: ObjectStore): Promise<string | undefined> {
+  return (await readJson<{ uploads: string }>(lake, SOURCE_KEY))?.uploads;
+}
+
+/** Brings a local lake up to date, and tells how each job went. */
+export async function runLocally(
+  uploadsFolder: string,
+  lakeFolder: string,
+  options: LocalRunOptions = {},
+): Promise<JobReport[]> {
+  const folders = { uploads: resolve(uploadsFolder), lake: resolve(lakeFolder) };
+  if (folders.uploads === folders.lake) throw new UserError('The lake needs a folder of its own. Give another --lake.');
+  await requireUploads(uploadsFolder);
+  const release = await lockLake(folders.lake, () => options.onWait?.());
+  const context = localContext(folders);
+  const pool = new JobPool(folders, context, options.workerFile);
+  try {
+    await markLake(context.lake);
+    new FolderStore(folders.lake).clearStaging();
+    if ((await uploadsFolderOf(context.lake)) !== folders.uploads)
+      await writeJson(context.lake, SOURCE_KEY, { uploads: folders.uploads });
+    const forced = options.reprocess ? await reprocessJobs(context, options.reprocess) : [];
+    const reports: JobReport[] = [];
+    for (const stage of STAGE_NAMES) {
+      const all: Job[] = await (stage === 'map'
+        ? allMapJobs(context)
+        : stage === 'preprocess'
+          ? allRunJobs(context)
+          : allDayJobs(context, stage));
+      const jobs = distinctJobs(all.concat(forced.filter((job) => job.stage === stage)));
+      const before = reports.length;
+      await pool.run(jobs, (report) => {
+        reports.push(report);
+        options.onProgress?.(stage, reports.length - before, jobs.length);
+      });
+      // Without its map, a run would be checked against an older one.
+      if (stage === 'map' && reports.some(({ result }) => result === 'failed')) break;
+    }
+    return reports;
+  } finally {
+    await pool.close();
+    release();
+  }
+}
+
+/** A wrong path must not empty the lake, and refused settings must leave it as it is. */
+async function requireUploads(folder: string): Promise<void> {
+  if (!existsSync(folder))
+    throw new UserError(`The uploads folder ${folder} does not exist. Check the path; the lake is untouched.`);
+  const uploads = new FolderStore(folder);
+  const objects = await uploads.list('');
+  if (!objects.some(({ key }) => jobsForKey(key).length > 0)) {
+    const layout = 'maps/<YYYY-MM-DD>/, recordings/<vehicle>/ and routes/<vehicle>/';
+    throw new UserError(
+      [
+        `The uploads folder ${folder} has no files in ${layout}. Check the path; the lake is untouched.`,
+        ...misplacedWarnings(objects).slice(0, 5),
+      ].join('\n'),
+    );
+  }
+  await loadSettings(uploads);
+}

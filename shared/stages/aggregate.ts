@@ -1,0 +1,137 @@
+import { CellBins } from '../availability/cells.ts';
+import { SegmentBins } from '../availability/segments.ts';
+import { addToTally, newTally, tallyRow } from '../availability/tally.ts';
+import { CHECKS, perCheck, STATUSES } from '../checks/checks.ts';
+import { FLAG_COUNTS, INCOMPLETE, judgeSamples } from '../checks/integrity.ts';
+import type { Polyline } from '../geometry/polyline.ts';
+import type { Settings } from '../settings.ts';
+import { lakeKeys } from '../storage/lake-layout.ts';
+import { readColumns, readJson, writeJson } from '../storage/object-store.ts';
+import { batchOfRows } from '../tables/arrow.ts';
+import { TABLES } from '../tables/tables.ts';
+import { DayTables } from './day-tables.ts';
+import { fingerprintOf } from './fingerprint.ts';
+import type { JobOf, Outcome, StageContext } from './jobs.ts';
+import { listSlices, readParts, readSlices } from './slices.ts';
+import type { AggregateState, DayState, Slice } from './state.ts';
+
+type Row = Parameters<typeof batchOfRows>[1][number];
+
+/** Bins one scored day into the small tables. */
+export async function aggregateDay(
+  { lake }: StageContext,
+  job: JobOf<'aggregate'>,
+  settings: Settings,
+): Promise<Outcome> {
+  const { vehicle } = job;
+  const tables = new DayTables(lake, job, 'aggregate');
+  const day = await readJson<DayState>(lake, lakeKeys.dayState(job));
+  if (!day) {
+    await tables.remove();
+    await lake.delete(lakeKeys.aggregateState(job));
+    return { result: 'removed' };
+  }
+  const fingerprint = fingerprintOf(day.fingerprint, settings.segmentLength, settings.h3Resolutions);
+  const old = await readJson<AggregateState>(lake, lakeKeys.aggregateState(job));
+  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.fingerprint()))
+    return { result: 'unchanged' };
+  const objects = await listSlices(lake, job);
+  // The slices have changed since the scoring, so another scoring is on its way, and this stage after it.
+  if (fingerprintOf(objects) !== day.slicesFingerprint)
+    return { result: 'waiting', reason: 'the day to be scored again' };
+
+  const slices = await readSlices(lake, objects);
+  const cells = new CellBins(settings.h3Resolutions);
+  const segments = new SegmentBins(settings.segmentLength);
+  const total = newTally();
+  // Histograms by mask: of integrity for each status, and of what incomplete points lack.
+  const flags = STATUSES.map(() => new Float64Array(64));
+  const lacking = new Float64Array(64);
+  const runs: Row[] = [];
+  let nearFailedBalises = 0;
+  for (const slice of slices) {
+    const lines = await readColumns<Polyline[]>(lake, slice.track);
+    const tally = newTally();
+    const skipped = new Float64Array(64);
+    let [endMetres, endedUs] = [0, 0];
+    for await (const { samples } of readParts(lake, [slice])) {
+      const verdicts = judgeSamples(samples, day.criteria);
+      const { integrity, status } = verdicts;
+      cells.add(samples, verdicts);
+      segments.add(slice, lines, samples, verdicts);
+      for (let i = 0; i < samples.length; i++) {
+        addToTally(tally, integrity[i], status[i]);
+        flags[status[i]][integrity[i]]++;
+        skipped[samples.skipped[i]]++;
+        if (status[i] !== INCOMPLETE) continue;
+        lacking[samples.lacking[i]]++;
+        nearFailedBalises += samples.baliseFailed[i];
+      }
+      [endMetres, endedUs] = [samples.kilometrage[samples.length - 1], samples.epochUs[samples.length - 1]];
+    }
+    tally.forEach((count, i) => (total[i] += count));
+    runs.push({
+      ...{ vehicle, run_id: slice.run, map_version: slice.mapVersion, route_source: slice.routeSource },
+      started_at: Math.floor(slice.startedUs / 1000),
+      ended_at: Math.floor(endedUs / 1000),
+      distance: endMetres - slice.startMetres,
+      ...tallyRow(tally),
+      ...Object.fromEntries(CHECKS.map(({ name, value }) => [`${name}_skipped`, countWith(skipped, value)])),
+    });
+  }
+
+  await tables.write('flags', batchOfRows(TABLES.flags.columns, flagRows(vehicle, flags)));
+  await tables.write('cells', cells.batch(vehicle));
+  await tables.write('segments', segments.batch(vehicle));
+  await tables.write('runs', batchOfRows(TABLES.runs.columns, runs));
+  await tables.write(
+    'balise_passages',
+    batchOfRows(
+      TABLES.balise_passages.columns,
+      slices.flatMap((slice) => passageRows(vehicle, slice)),
+    ),
+  );
+  const state: AggregateState = {
+    fingerprint,
+    nearFailedBalises,
+    tablesFingerprint: await tables.fingerprint(),
+    counts: tallyRow(total) as AggregateState['counts'],
+    incomplete: perCheck(({ name, value }) =>
+      day.criteria.requiredChecks.includes(name) ? countWith(lacking, value) : 0,
+    ),
+  };
+  await writeJson(lake, lakeKeys.aggregateState(job), state);
+  return { result: 'done', samples: total[0] };
+}
+
+function countWith(histogram: Float64Array, bit: number): number {
+  return histogram.reduce((sum, count, mask) => sum + (mask & bit ? count : 0), 0);
+}
+
+function flagRows(vehicle: string, flags: Float64Array[]): Row[] {
+  return STATUSES.flatMap((status, i) =>
+    [...flags[i].entries()]
+      .filter(([, count]) => count > 0)
+      .map(([integrity, count]) => ({
+        vehicle,
+        integrity,
+        flag_count: FLAG_COUNTS[integrity],
+        status,
+        point_count: count,
+      })),
+  );
+}
+
+function passageRows(vehicle: string, { run, passages }: Slice): Row[] {
+  return passages.map((passage) => ({
+    vehicle,
+    run_id: run,
+    recorded_at: Math.floor(passage.epochUs / 1000),
+    epoch_us: passage.epochUs,
+    balise_id: passage.baliseId,
+    edge_id: passage.edgeId,
+    edge_position: passage.edgePosition,
+    along_track_error: passage.error,
+    outcome: passage.outcome,
+  }));
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { missingDataCauses } from '../checks/missing-data.ts';
+import { measureSamples, type Samples } from '../checks/samples.ts';
+import type { Polyline } from '../geometry/polyline.ts';
+import type { DaySpan } from '../operating-day.ts';
+import { type DayId, lakeKeys } from '../storage/lake-layout.ts';
+import {
+  compareText,
+  ObjectChangedError,
+  type ObjectStore,
+  readColumns,
+  readJson,
+  type StoredObject,
+  writeColumns,
+  writeJson,
+} from '../storage/object-store.ts';
+import type { RunId } from '../storage/uploads-layout.ts';
+import type { PreparedRun } from './prepare-run.ts';
+import type { Slice } from './state.ts';
+
+/** Some 20 MB. Later stages hold one part at a time. */
+const PART_ROWS = 1 << 17;
+
+/** Writes a run's data under a new prefix, and points each day's slice at it. */
+export async function writeSlices(
+  lake: ObjectStore,
+  id: RunId,
+  { placement, ...source }: NonNullable<PreparedRun['result']>,
+  spans: DaySpan[],
+  requiredMask: number,
+): Promise<{ prefix: string; missingData: string[] }> {
+  const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
+  const { edges } = placement.match.trajectory;
+  const track = `${prefix}track.cbor`;
+  await writeColumns(
+    lake,
+    track,
+    edges.map(({ longitude, latitude, position }): Polyline => ({ longitude, latitude, position })),
+  );
+  const causes = new Set<string>();
+  for (const [index, { day, from, to, endUs }] of spans.entries()) {
+    const parts: string[] = [];
+    for (let start = from; start < to; start += PART_ROWS) {
+      const samples = measureSamples(placement, placement.model, start, Math.min(start + PART_ROWS, to));
+      for (const cause of missingDataCauses(samples, placement, start, requiredMask)) causes.add(cause);
+      parts.push(`${prefix}samples-${start}.cbor`);
+      await writeColumns(lake, parts[parts.length - 1], samples);
+    }
+    // A passage outside the recording goes to the nearest of its days.
+    const passages = placement.passages.filter(
+      ({ epochUs }) =>
+        (index === 0 || epochUs >= spans[index - 1].endUs) && (index === spans.length - 1 || epochUs < endUs),
+    );
+    const edgeIds = edges.map((edge) => edge.id);
+    const slice: Slice = {
+      ...source,
+      run: id.run,
+      samples: to - from,
+      startedUs: placement.recording.epochUs[from],
+      startMetres: placement.motion.kilometrage[Math.max(0, from - 1)],
+      parts,
+      track,
+      edgeIds,
+      passages,
+    };
+    await writeJson(lake, lakeKeys.slice({ ...id, day }), slice);
+  }
+  return { prefix, missingData: [...causes] };
+}
+
+export async function listSlices(lake: ObjectStore, id: DayId): Promise<StoredObject[]> {
+  return (await lake.list(lakeKeys.slices(id))).filter(({ key }) => key.endsWith('.json'));
+}
+
+/** In the order of the day, so that no result depends on the order of uploads. */
+export async function readSlices(lake: ObjectStore, objects: StoredObject[]): Promise<Slice[]> {
+  const slices = await Promise.all(
+    objects.map(async ({ key }) => (await readJson<Slice>(lake, key)) ?? Promise.reject(new ObjectChangedError(key))),
+  );
+  return slices.sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
+}
+
+export async function* readParts(
+  lake: ObjectStore,
+  slices: Slice[],
+): AsyncGenerator<{ slice: Slice; samples: Samples }> {
+  for (const slice of slices)
+    for (const key of slice.parts) yield { slice, samples: await readColumns<Samples>(lake, key) };
+}
