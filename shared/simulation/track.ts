@@ -16,9 +16,9 @@ export class TrackPoint {
   cant = NaN;
 }
 
-const [POSITION, LONGITUDE, LONGITUDE_RATE, LATITUDE, LATITUDE_RATE, HEIGHT, GRADIENT, CURVATURE, CANT, STRIDE] = [
-  0, 1, 2, 3, 4, 5, 6, 7, 8, 9,
-];
+/** Where a node's values lie. Longitude, latitude and height are each followed by their derivative. */
+const [POSITION, LONGITUDE, LATITUDE, HEIGHT, GRADIENT, CURVATURE, CANT] = [0, 1, 3, 5, 6, 7, 8];
+const STRIDE = 9;
 
 /** The true shape of one edge: cubic between nodes. Positions count up the line, in metres on the ellipsoid. */
 export class Track {
@@ -74,7 +74,7 @@ export class Track {
     return this.nodes[at] + share * (this.nodes[at + STRIDE] - this.nodes[at]);
   }
 
-  /** Hermite interpolation. A value's derivative is stored right after it. */
+  /** Hermite interpolation. */
   private cubic(at: number, share: number, span: number): number {
     const { nodes } = this;
     const rest = 1 - share;
