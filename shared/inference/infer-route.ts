@@ -3,7 +3,7 @@ import type { Edge } from '../map/edge.ts';
 import { Network, type Way } from './network.ts';
 import { observe, type Positions } from './observations.ts';
 import { piecesOf } from './pieces.ts';
-import { supportedWays } from './support.ts';
+import { onTrackDistance, supportedWays } from './support.ts';
 import { mostLikelySteps } from './viterbi.ts';
 
 /**
@@ -14,10 +14,12 @@ export function inferRoute(edges: Edge[], recording: Positions): RouteEntry[] {
   if (edges.length === 0) return [];
   const network = new Network(edges);
   const observations = observe(recording);
+  const steps = mostLikelySteps(network, observations);
+  const onTrack = onTrackDistance(steps);
   const route: RouteEntry[] = [];
   let lastOfPiece: Way | undefined;
-  for (const piece of piecesOf(network, mostLikelySteps(network, observations))) {
-    const ways = supportedWays(piece, observations.length);
+  for (const piece of piecesOf(network, steps)) {
+    const ways = supportedWays(piece, observations.length, onTrack);
     // Back on the same way after a gap is still one pass.
     for (const { edge, forward } of ways[0] === lastOfPiece ? ways.slice(1) : ways) {
       route.push({ edgeId: edge.id, direction: forward ? 'forward' : 'reverse' });

@@ -3,9 +3,13 @@ import { NEAR, offsetChange } from './costs.ts';
 import type { Way } from './network.ts';
 import { SPACING } from './observations.ts';
 import { type Mark, SHORT_MOVE, type Visit } from './pieces.ts';
+import type { Step } from './viterbi.ts';
 
-/** Positions this close (m) to a way, for this many metres, prove that it was driven. */
-const PROOF = { distance: 5, length: 100 };
+/** Positions within this distance (m) lie on a track rather than on its neighbour, unless the whole run is rougher. */
+const ON_TRACK = 3;
+
+/** So many metres in a row on a way prove that it was driven. */
+const PROOF = 100;
 
 /** How far a path's length may be from the odometer's: wheel wear and slip, and the error of both ends (m). */
 const ODOMETER_TOLERANCE = { share: 0.05, metres: 2 * NEAR };
@@ -19,11 +23,16 @@ const OUTLIERS = 3;
 /** Metres of track since a piece's first step. */
 type Range = [from: number, to: number];
 
+/** How close (m) this run's positions come to a track that it is on. */
+export function onTrackDistance(steps: Step[]): number {
+  return Math.min(Math.max(ON_TRACK, 2 * medianDistance(steps)), NEAR);
+}
+
 /**
  * The ways of a piece that the evidence bears out. The most likely path is only the best on the map:
  * where the map lacks the track that was driven, it may well follow another.
  */
-export function supportedWays(piece: Visit[], observationCount: number): Way[] {
+export function supportedWays(piece: Visit[], observationCount: number, onTrack: number): Way[] {
   const marks = piece.flatMap((visit) => visit.marks);
   const anchors = marks.flatMap((mark, i) => (isNear(mark) ? i : []));
   if (anchors.length === 0) return [];
@@ -40,8 +49,12 @@ export function supportedWays(piece: Visit[], observationCount: number): Way[] {
     if (to - from > SHORT_MOVE && !isDrift(marks.slice(anchors[i - 1], anchors[i] + 1))) doubted.push([from, to]);
   }
 
-  const hasAnchor = (visit: Visit): boolean => visit.marks.some(isNear);
-  const [firstAnchored, lastAnchored] = [piece.findIndex(hasAnchor), piece.findLastIndex(hasAnchor)];
+  // Beside a gap nothing vouches for a way but its own positions, and drift is no excuse: the map may lack its neighbour.
+  const canEnd = (visit: Visit, atGap: boolean): boolean =>
+    atGap ? medianDistance(visit.marks) <= onTrack || isProven(visit, onTrack) : visit.marks.some(isNear);
+  const firstAnchored = piece.findIndex((visit) => canEnd(visit, cutBefore));
+  const lastAnchored = piece.findLastIndex((visit) => canEnd(visit, cutAfter));
+  if (firstAnchored < 0) return [];
   return piece
     .filter((visit, i) => {
       if (i < firstAnchored || i > lastAnchored || visit.ambiguous) return false;
@@ -51,7 +64,7 @@ export function supportedWays(piece: Visit[], observationCount: number): Way[] {
         (sum, range) => sum + Math.max(Math.min(to, range[1]) - Math.max(from, range[0]), 0),
         0,
       );
-      return 2 * inDoubt <= Math.max(to - from, 0) || isProven(visit);
+      return 2 * inDoubt <= Math.max(to - from, 0) || isProven(visit, onTrack);
     })
     .map((visit) => visit.way);
 }
@@ -60,9 +73,16 @@ function isNear({ place }: Mark): boolean {
   return place.distance <= NEAR;
 }
 
-function isProven({ marks }: Visit): boolean {
-  const close = marks.filter(({ place }) => place.distance <= PROOF.distance);
-  return close.reduce((metres, { observation }) => metres + SPACING * observation.weight, 0) >= PROOF.length;
+function medianDistance(steps: Step[]): number {
+  return steps.length === 0 ? Infinity : median(steps.map(({ place }) => place.distance));
+}
+
+function isProven({ marks }: Visit, onTrack: number): boolean {
+  let metres = 0;
+  return marks.some(({ place, observation }) => {
+    metres = place.distance <= onTrack ? metres + SPACING * observation.weight : 0;
+    return metres >= PROOF;
+  });
 }
 
 /** Whether drift, or a hole in the recording, explains an excursion from one near mark to the next. */

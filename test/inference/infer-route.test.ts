@@ -205,6 +205,7 @@ describe.each([
       const detour = { up: [2000, 0, 2450, aside], top: [2450, aside, 2550, aside], down: [2550, aside, 3000, 0] };
       expect(route({ ...without(LINE, 'c'), ...detour }, samples)).toBe('a b d e');
     }
+    expect(route({ ...without(LINE, 'c'), neighbour: [0, 4.5, 5000, 4.5] }, samples)).toBe('a b d e');
     const branchLine = [2000, 0, 2060, 4, 2200, 40, 3000, 600];
     expect(route({ ...without(LINE, 'c'), branchLine }, samples)).toBe('a b d e');
   });
