@@ -1,0 +1,48 @@
+import { spawnSync } from 'node:child_process';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { sqlText } from '../shared/sql/engine.ts';
+
+const REPORT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
+
+export interface Measurement {
+  seconds: number;
+  megabytes: number;
+  stdout: string;
+}
+
+/** Wall time and peak resident memory of a new Node process. */
+export function measureNode(...args: string[]): Measurement {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', REPORT_PEAK, ...args], {
+    encoding: 'utf8',
+  });
+  if (status !== 0) throw new Error(stderr);
+  const peaks = [...stderr.matchAll(/^peak (\d+)$/gm)].map(([, kilobytes]) => Number(kilobytes) / 1024);
+  return { seconds: (performance.now() - start) / 1000, megabytes: Math.max(...peaks), stdout };
+}
+
+export async function secondsOf(action: () => unknown): Promise<number> {
+  const start = performance.now();
+  await action();
+  return (performance.now() - start) / 1000;
+}
+
+/** The yardstick: one DuckDB thread merely converts the recordings to Parquet, with given column types. */
+export async function conversionSeconds(uploads: string, target: string): Promise<number> {
+  const instance = await DuckDBInstance.create(':memory:', { threads: '1' });
+  const connection = await instance.connect();
+  const numbers = ['latitude', 'longitude', 'height', 'roll', 'pitch', 'yaw', 'yaw_rate', 'speed'].map(
+    (name) => `${name}: 'DOUBLE'`,
+  );
+  const options = `header = true, auto_detect = false, columns = {timestamp: 'TIMESTAMP', ${numbers.join(', ')}}`;
+  const source = `read_csv(${sqlText(`${uploads}/recordings/*/*.csv`)}, ${options})`;
+  const seconds = await secondsOf(() =>
+    connection.run(`COPY (SELECT * FROM ${source}) TO ${sqlText(target)} (FORMAT parquet)`),
+  );
+  connection.closeSync();
+  instance.closeSync();
+  return seconds;
+}
+
+export const describe = ({ seconds, megabytes }: Measurement): string =>
+  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;

@@ -1,0 +1,37 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { build, type Plugin } from 'esbuild';
+import { pageAssets } from '../shared/page-assets.ts';
+import { bundleLambdas } from './bundle-lambdas.ts';
+
+/** Puts the pages' finished bundles into the command, so that users need no bundler. */
+const builtPages: Plugin = {
+  name: 'built-pages',
+  setup(builder) {
+    builder.onLoad({ filter: /page-assets\.ts$/ }, async () => {
+      const entries = readdirSync('web', { withFileTypes: true }).filter((entry) => entry.isDirectory());
+      const pages = await Promise.all(entries.map(async ({ name }) => [name, await pageAssets(name)]));
+      return {
+        contents: `export const pageAssets = async (entry) => (${JSON.stringify(Object.fromEntries(pages))})[entry];`,
+      };
+    });
+  },
+};
+
+const shared = { bundle: true, platform: 'node', target: 'node20', format: 'esm', packages: 'external' } as const;
+
+rmSync('dist', { recursive: true, force: true });
+// Chunks lie beside main.js, since the run command finds worker.js beside its own module.
+await build({
+  ...shared,
+  entryPoints: ['cli/main.ts', 'cli/worker.ts'],
+  outdir: 'dist/cli',
+  splitting: true,
+  plugins: [builtPages],
+});
+await build({ ...shared, entryPoints: ['shared/index.ts', 'cdk/index.ts'], outdir: 'dist' });
+await bundleLambdas('dist/lambdas');
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json'], {
+  stdio: 'inherit',
+});
+chmodSync('dist/cli/main.js', 0o755);

@@ -1,0 +1,24 @@
+import { type ViewDefinition, VIEWS } from '../shared/sql/views.ts';
+import { type Column, type TableDefinition, TABLES } from '../shared/tables/tables.ts';
+
+function section([name, { description, columns }]: [string, TableDefinition | ViewDefinition]): string {
+  const rows = columns.map(({ name, type, comment }: Column) => `| \`${name}\` | ${type} | ${comment} |`);
+  return `### \`${name}\`\n${description}\n\n| column | type | meaning |\n|---|---|---|\n${rows.join('\n')}\n`;
+}
+
+/** The text of docs/tables.md. */
+export function referencePage(): string {
+  return `# Tables and views
+\`npm run docs\` writes this page from the declarations in \`shared/tables\` and \`shared/sql\`.
+
+A table's files are \`tables/<table>/operating_day=<YYYY-MM-DD>/<vehicle>.parquet\`, so every table also has the string
+column \`operating_day\`. Athena, DuckDB and pandas read them as they lie. In the file's name, a leading \`_\` and
+characters such as \`%\` or \`:\` are percent-encoded. No table holds a processing time: the same uploads give the same rows.
+
+## Tables
+${Object.entries(TABLES).map(section).join('\n')}
+## Views
+All but \`ground_truth\` read only the small tables. \`railtruth query <view>\` shows one.
+
+${Object.entries(VIEWS).map(section).join('\n')}`;
+}
