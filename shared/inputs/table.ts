@@ -1,0 +1,147 @@
+import { InputError } from '../errors.ts';
+import { applyUnit, bindColumns, type Binding, type Field } from './fields.ts';
+import type { ColumnFormat } from './format-settings.ts';
+import { parseDms, parseNumber } from './numbers.ts';
+import { decodeText, forEachLine } from './text.ts';
+import { type TimeOptions, TimeParser } from './times.ts';
+import type { InputFile } from './types.ts';
+
+export interface Table {
+  length: number;
+  bindings: Binding[];
+  /** By field, in our units. Times are in microseconds. */
+  numbers: Record<string, Float64Array | undefined>;
+  texts: Record<string, string[] | undefined>;
+  lines: Float64Array;
+}
+
+export interface TableSpec extends Partial<TimeOptions> {
+  fields: Field[];
+  columns?: Record<string, ColumnFormat | undefined>;
+  /** What the header lacks, if anything. */
+  lacks(has: (field: string) => boolean): string | undefined;
+}
+
+const [TAB, BLANK, QUOTE, HASH] = [9, 32, 34, 35];
+const SEPARATORS = [59, TAB, 44, BLANK];
+const HEADER_LINES = 200;
+
+/** Fills `bounds` with each cell's start and end, without quotes and padding, and returns the number of cells. */
+function splitCells(bytes: Buffer, at: number, end: number, separator: number, bounds: number[]): number {
+  for (let count = 0; ; at++) {
+    while (at < end && bytes[at] === BLANK) at++;
+    if (at >= end && separator === BLANK) return count;
+    let [first, last] = [at, -1];
+    if (bytes[at] === QUOTE) {
+      for (first = ++at; at < end && (bytes[at] !== QUOTE || bytes[at + 1] === QUOTE);)
+        at += bytes[at] === QUOTE ? 2 : 1;
+      last = Math.min(at, end);
+    }
+    while (at < end && bytes[at] !== separator) at++;
+    if (last < 0) for (last = at; last > first && bytes[last - 1] <= BLANK;) last--;
+    bounds[2 * count] = first;
+    bounds[2 * count++ + 1] = last;
+    if (at >= end) return count;
+  }
+}
+
+/** Reads the given fields from delimited text. A row with the wrong number of cells has no values. */
+export async function readTable(file: InputFile, spec: TableSpec): Promise<Table> {
+  const { fields, columns: formats = {} } = spec;
+  const times = new TimeParser(file.name, { timestampZone: 'UTC', ...spec });
+  const bounds: number[] = [];
+  const cell = (bytes: Buffer, i: number): string =>
+    decodeText(bytes.subarray(bounds[2 * i], bounds[2 * i + 1]))
+      .replaceAll('""', '"')
+      .trim();
+  let [separator, width, length, capacity] = [0, 0, 0, Math.min(Math.ceil(file.size / 80) + 16, 1 << 24)];
+  let bindings: Binding[] = [];
+  let headerText = '';
+  let problem = { found: -1, text: 'It has no header row.' };
+  let numbers: Float64Array[] = [];
+  const texts: string[][] = fields.map(() => []);
+
+  function tryHeader(bytes: Buffer, start: number, end: number): void {
+    for (const candidate of SEPARATORS) {
+      const headers = Array.from({ length: splitCells(bytes, start, end, candidate, bounds) }, (_, i) =>
+        cell(bytes, i),
+      );
+      if (candidate !== BLANK && headers.length === 1 && /[;,\t]/.test(headers[0])) continue;
+      if (candidate === BLANK && /[;,\t]/.test(headers.join(''))) continue;
+      const found = bindColumns(file.name, headers, fields, formats);
+      const has = (name: string): boolean => found.some(({ field }) => field.name === name);
+      const lacking = Object.keys(formats).find((name) => formats[name]?.name && !has(name)) ?? spec.lacks(has);
+      if (lacking === undefined) {
+        [separator, width, bindings] = [candidate, headers.findLastIndex(Boolean) + 1, found];
+        headerText = bytes.toString('latin1', start, end);
+        return;
+      }
+      if (found.length > problem.found)
+        problem = {
+          found: found.length,
+          text: `It has no column for ${lacking} (its header: ${headers.join(', ').slice(0, 200)}).`,
+        };
+    }
+  }
+  const noHeader = (): InputError =>
+    new InputError(file.name, `${problem.text} Rename the column, or name it in settings.json under columns.`);
+
+  await forEachLine(file, (bytes, start, end, line, isEnded) => {
+    if (separator === 0) {
+      if (line > HEADER_LINES) throw noHeader();
+      return tryHeader(bytes, start, end);
+    }
+    const count = splitCells(bytes, start, end, separator, bounds);
+    let filled = count;
+    while (filled > 0 && bounds[2 * filled - 1] === bounds[2 * filled - 2]) filled--;
+    if (filled === 0 || bytes[start] === HASH) return;
+    if (end - start === headerText.length && bytes.toString('latin1', start, end) === headerText) return;
+    if (numbers.length === 0) {
+      const text = decodeText(bytes.subarray(start, end));
+      const isUnitRow =
+        !/\d/.test(text) && (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
+      const units =
+        separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : Array.from({ length: count }, (_, i) => cell(bytes, i));
+      for (const binding of bindings) {
+        if (isUnitRow) binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
+        applyUnit(file.name, binding, formats[binding.field.name]);
+      }
+      // Between blanks, degrees, minutes and seconds are three cells.
+      const wide = separator === BLANK ? bindings.filter(({ unit }) => unit === 'dms').map(({ index }) => index) : [];
+      for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
+      width += 2 * wide.length;
+      numbers = [...bindings, 'lines'].map(() => new Float64Array(capacity));
+      if (isUnitRow) return;
+    }
+    if (length === capacity) {
+      capacity = Math.ceil(1.5 * capacity);
+      for (let i = 0; i < numbers.length; i++) {
+        const smaller = numbers[i];
+        (numbers[i] = new Float64Array(capacity)).set(smaller);
+      }
+    }
+    const isWhole = filled <= width && (count >= width || (isEnded && separator !== BLANK));
+    for (let i = 0; i < bindings.length; i++) {
+      const { field, index, factor, unit } = bindings[i];
+      const from = bounds[2 * index];
+      const to = bounds[2 * index + 1];
+      const isThere = isWhole && index < count;
+      if (field.kind === 'text') texts[i].push(isThere ? cell(bytes, index).normalize() : '');
+      else if (!isThere) numbers[i][length] = NaN;
+      else if (field.kind === 'time') numbers[i][length] = times.fromBytes(bytes, from, to);
+      else if (unit === 'dms')
+        numbers[i][length] =
+          factor * parseDms(bytes.toString('latin1', from, separator === BLANK ? bounds[2 * index + 5] : to));
+      else numbers[i][length] = factor * parseNumber(bytes, from, to);
+    }
+    numbers[bindings.length][length++] = line;
+  });
+  if (separator === 0) throw noHeader();
+
+  const filled = (i: number): Float64Array => numbers[i]?.subarray(0, length) ?? new Float64Array(0);
+  const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled(bindings.length) };
+  bindings.forEach(({ field }, i) =>
+    field.kind === 'text' ? (table.texts[field.name] = texts[i]) : (table.numbers[field.name] = filled(i)),
+  );
+  return table;
+}
