@@ -34,7 +34,7 @@ export class Projector {
   private bestShare = 0.5;
 
   /** A segment whose two vertices differ in `partOfVertex` is left out. */
-  constructor(line: Polyline, partOfVertex = new Int32Array(line.position.length)) {
+  constructor(line: Polyline, partOfVertex: Int32Array = new Int32Array(line.position.length)) {
     this.line = line;
     this.partOfVertex = partOfVertex;
     this.lastSegment = line.position.length - 2;

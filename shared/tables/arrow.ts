@@ -96,7 +96,8 @@ function textColumn(texts: readonly (string | null)[]): arrow.Column<unknown> {
 }
 
 function codedColumn({ values, codes }: CodedText): arrow.Column<unknown> {
-  const type = arrow.dictionary(arrow.utf8(), arrow.int32());
+  const dictionary = textColumn(values);
+  const type = arrow.dictionary(dictionary.type, arrow.int32());
   const batch = arrowBatch({ length: codes.length, type, values: new Int32Array(codes) });
-  return new arrow.Column([Object.assign(batch, { dictionary: textColumn(values) })]);
+  return new arrow.Column([Object.assign(batch, { dictionary })]);
 }
