@@ -15,13 +15,14 @@ export type Bounds = [number, number, number, number];
 const LONGEST_SEGMENT = 100;
 
 /**
- * Measures a line, drops repeated vertices and divides long segments along their geodesics.
- * `height` is carried along; it is NaN where unknown.
+ * Measures a line, drops repeated vertices and divides long segments. Those run straight in degrees, as GeoJSON
+ * defines them, unless the line was drawn `inGrid`. `height` is carried along; it is NaN where unknown.
  */
 export function measureLine(
   longitudes: ArrayLike<number>,
   latitudes: ArrayLike<number>,
   heights?: ArrayLike<number>,
+  inGrid = false,
 ): Polyline & { height: Float64Array | undefined } {
   const longitude = [longitudes[0]];
   const latitude = [latitudes[0]];
@@ -33,14 +34,18 @@ export function measureLine(
     const start = position[position.length - 1];
     const pieces = Math.ceil(length / LONGEST_SEGMENT);
     const geodesic =
-      pieces > 1 ? WGS84.InverseLine(latitudes[i - 1], longitudes[i - 1], latitudes[i], longitudes[i]) : undefined;
+      inGrid && pieces > 1
+        ? WGS84.InverseLine(latitudes[i - 1], longitudes[i - 1], latitudes[i], longitudes[i])
+        : undefined;
     for (let piece = 1; piece <= pieces; piece++) {
       const share = piece / pieces;
-      const between = piece < pieces ? geodesic?.Position(length * share) : undefined;
-      longitude.push(between?.lon2 ?? longitudes[i]);
-      latitude.push(between?.lat2 ?? latitudes[i]);
+      const between = (values: ArrayLike<number>): number =>
+        piece < pieces ? values[i - 1] + (values[i] - values[i - 1]) * share : values[i];
+      const onGeodesic = piece < pieces ? geodesic?.Position(length * share) : undefined;
+      longitude.push(onGeodesic?.lon2 ?? between(longitudes));
+      latitude.push(onGeodesic?.lat2 ?? between(latitudes));
       position.push(start + length * share);
-      if (heights) height?.push(between ? heights[i - 1] + (heights[i] - heights[i - 1]) * share : heights[i]);
+      if (heights) height?.push(between(heights));
     }
   }
   return {

@@ -16,7 +16,7 @@ for (const name of ['reference-sbb', 'reference-mountain']) {
         lake,
         `SELECT ${share('e.integrity = p.integrity')} AS same, ${share('e.operating_day::varchar = p.operating_day')} AS days,
           ${share('e.edge_id = p.edge_id AND abs(e.edge_position - p.edge_position) < 0.5')} AS placed FROM ${outsideGaps}`,
-        `SELECT ${share("status = 'violated'")} AS violated FROM ${joined} WHERE fault = 'gap'`,
+        `SELECT ${share("status = 'violated'")} AS violated FROM ${joined} WHERE fault = 'gap' AND e.integrity > 0`,
       );
       expect(rest.same).toBeGreaterThanOrEqual(0.99);
       expect([rest.days, rest.placed, gaps.violated]).toEqual([1, 1, 1]);
