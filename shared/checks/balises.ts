@@ -3,7 +3,7 @@ import type { BalisePassage, Recording } from '../inputs/types.ts';
 import type { Balise } from '../map/edge.ts';
 import type { Match } from '../matching/match.ts';
 import type { Motion } from '../matching/motion.ts';
-import { legAt, stationAt, trackAxis } from '../matching/trajectory.ts';
+import { type Leg, legAt, stationAt, trackAxis } from '../matching/trajectory.ts';
 
 /** `off_route` fails like `failed`: the balise is on a track that the route does not take there. */
 export type PassageOutcome = 'passed' | 'failed' | 'off_route' | 'unknown_balise' | 'not_recorded';
@@ -36,6 +36,9 @@ export function checkPassages(
   const { epochUs, speed } = run.recording;
   const { trajectory, segment, station } = run.match;
   const onAxis = (i: number): number => trackAxis(legAt(trajectory, segment[i]).strand, station[i]);
+  const legsByEdge = trajectory.edges.map((): Leg[] => []);
+  for (const leg of trajectory.legs) legsByEdge[leg.edgeIndex].push(leg);
+  const legsById = new Map(trajectory.edges.map(({ id }, i) => [id, legsByEdge[i]]));
 
   return passages.map((passage): CheckedPassage => {
     const balise = balises.get(passage.baliseId);
@@ -57,8 +60,8 @@ export function checkPassages(
 
     const strands = [leg.strand, legAt(trajectory, segment[after]).strand];
     let error = Infinity;
-    for (const other of trajectory.legs) {
-      if (other.edge.id !== balise.edgeId || !strands.includes(other.strand)) continue;
+    for (const other of legsById.get(balise.edgeId) ?? []) {
+      if (!strands.includes(other.strand)) continue;
       const ahead = travel * (antenna - trackAxis(other.strand, stationAt(other, balise.position)));
       if (Math.abs(ahead) < Math.abs(error)) error = ahead;
     }

@@ -3,16 +3,15 @@ import { SegmentBins } from '../availability/segments.ts';
 import { addToTally, newTally, tallyRow } from '../availability/tally.ts';
 import { CHECKS, perCheck, STATUSES } from '../checks/checks.ts';
 import { FLAG_COUNTS, INCOMPLETE, judgeSamples } from '../checks/integrity.ts';
-import type { Polyline } from '../geometry/polyline.ts';
 import type { Settings } from '../settings.ts';
 import { lakeKeys } from '../storage/lake-layout.ts';
-import { readColumns, readJson, writeJson } from '../storage/object-store.ts';
+import { readJson, writeJson } from '../storage/object-store.ts';
 import { batchOfRows } from '../tables/arrow.ts';
 import { TABLES } from '../tables/tables.ts';
 import { DayTables } from './day-tables.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import type { JobOf, Outcome, StageContext } from './jobs.ts';
-import { listSlices, readParts, readSlices } from './slices.ts';
+import { listSlices, readParts, readSlices, readTrack } from './slices.ts';
 import type { AggregateState, DayState, Slice } from './state.ts';
 
 type Row = Parameters<typeof batchOfRows>[1][number];
@@ -50,7 +49,7 @@ export async function aggregateDay(
   const runs: Row[] = [];
   let nearFailedBalises = 0;
   for (const slice of slices) {
-    const lines = await readColumns<Polyline[]>(lake, slice.track);
+    const lines = await readTrack(lake, slice);
     const tally = newTally();
     const skipped = new Float64Array(64);
     let [endMetres, endedUs] = [0, 0];

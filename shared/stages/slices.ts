@@ -32,11 +32,7 @@ export async function writeSlices(
   const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
   const { edges } = placement.match.trajectory;
   const track = `${prefix}track.cbor`;
-  await writeColumns(
-    lake,
-    track,
-    edges.map(({ longitude, latitude, position }): Polyline => ({ longitude, latitude, position })),
-  );
+  await writeColumns(lake, track, joinLines(edges));
   const causes = new Set<string>();
   for (const [index, { day, from, to, endUs }] of spans.entries()) {
     const parts: string[] = [];
@@ -86,4 +82,30 @@ export async function* readParts(
 ): AsyncGenerator<{ slice: Slice; samples: Samples }> {
   for (const slice of slices)
     for (const key of slice.parts) yield { slice, samples: await readColumns<Samples>(lake, key) };
+}
+
+/** Lines end to end: a few long arrays are stored much faster than many short ones. */
+interface JoinedLines extends Polyline {
+  starts: number[];
+}
+
+function joinLines(lines: Polyline[]): JoinedLines {
+  const starts = [0];
+  for (const { position } of lines) starts.push(starts[starts.length - 1] + position.length);
+  const join = (name: keyof Polyline): Float64Array => {
+    const values = new Float64Array(starts[lines.length]);
+    lines.forEach((line, i) => values.set(line[name], starts[i]));
+    return values;
+  };
+  return { starts, longitude: join('longitude'), latitude: join('latitude'), position: join('position') };
+}
+
+/** The lines of a slice's `edgeIds`. */
+export async function readTrack(lake: ObjectStore, slice: Slice): Promise<Polyline[]> {
+  const { starts, longitude, latitude, position } = await readColumns<JoinedLines>(lake, slice.track);
+  return slice.edgeIds.map((_, i) => ({
+    longitude: longitude.subarray(starts[i], starts[i + 1]),
+    latitude: latitude.subarray(starts[i], starts[i + 1]),
+    position: position.subarray(starts[i], starts[i + 1]),
+  }));
 }
