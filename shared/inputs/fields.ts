@@ -21,10 +21,10 @@ const UNITS: Record<string, Record<string, number>> = {
   gradient: { '‰': 1, permille: 1, 'mm/m': 1, '%': 10, percent: 10 },
 };
 
-/** A column to look for. `kind` is `text`, `time`, `number` or a quantity with units. */
+/** A column to look for. A `date` completes a `time` that has none. The kinds after `number` have units. */
 export interface Field {
   name: string;
-  kind: 'text' | 'time' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
+  kind: 'text' | 'time' | 'date' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
   aliases?: string;
 }
 
@@ -83,6 +83,12 @@ export function bindColumns(
 export function applyUnit(fileName: string, binding: Binding, format: ColumnFormat | undefined): void {
   const units = UNITS[binding.field.kind];
   const unit = format?.unit ?? (binding.unit || Object.keys(units ?? {})[0]) ?? '';
+  if (binding.field.kind === 'time' && /gps|tai|local/i.test(binding.unit) && !format?.unit) {
+    throw new InputError(
+      fileName,
+      `"${binding.header}" may not be UTC. Give GPS time as GPS_WEEK and GPS_TOW, or set the vehicle's timestampZone and columns.timestamp.unit to "s".`,
+    );
+  }
   const known = Object.entries(units ?? {}).find(([name]) => bare(name) === bare(unit));
   if (units && !known) {
     throw new InputError(

@@ -12,6 +12,8 @@ export interface ColumnFormat {
   name?: string;
   unit?: string;
   scale?: number;
+  /** A preset's columns need not all be there. */
+  isOptional?: boolean;
 }
 
 const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
@@ -19,6 +21,8 @@ const place = ['latitude', 'longitude', 'easting', 'northing'];
 
 export const recordingFormatSchema = z.strictObject({
   ...common,
+  /** The values of the direction column that mean running backwards. */
+  backwardsValues: z.array(z.string()).optional(),
   dateOrder: z.enum(['day-first', 'month-first']).optional(),
   columns: columnsOf([
     'timestamp',
@@ -39,6 +43,26 @@ export const featureFormatSchema = z.strictObject({
   columns: columnsOf(['edge_id', 'position', ...place, 'cant', 'gradient', 'radius', 'azimuth']),
 });
 export const routeFormatSchema = z.strictObject({ columns: columnsOf(['edge_id', 'direction']) });
+
+const preset = (name: string, unit?: string): ColumnFormat => ({ name, unit, isOptional: true });
+
+/** The names in SBB's EGNSS-MATE schemas. */
+const EGNSS_MATE: Record<string, ColumnFormat> = {
+  timestamp: preset('TIMESTAMP_UTC'),
+  latitude: preset('LATITUDE_ETRS89'),
+  longitude: preset('LONGITUDE_ETRS89'),
+  height: preset('ALTITUDE_ETRS89'),
+  roll: preset('ROLL', 'rad'),
+  pitch: preset('PITCH', 'rad'),
+  yaw: preset('YAW', 'rad'),
+  edge_id: preset('TRACK_EDGE_ID'),
+  azimuth: preset('AZIMUTH_ETRS89', 'rad'),
+};
+
+/** A format's own columns over those of its preset. */
+export function columnsIn(format: RecordingFormat | FeatureFormat): Record<string, ColumnFormat | undefined> {
+  return { ...(format.preset && EGNSS_MATE), ...format.columns };
+}
 
 export type RecordingFormat = z.output<typeof recordingFormatSchema>;
 export type FeatureFormat = z.output<typeof featureFormatSchema>;

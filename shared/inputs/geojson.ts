@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../errors.ts';
+import { distanceBetween } from '../geometry/ellipsoid.ts';
 import { measureLine } from '../geometry/polyline.ts';
 import type { Edge, NetRelation } from '../map/edge.ts';
 import { resolveCrs } from './crs.ts';
@@ -63,11 +64,18 @@ export async function readGeoJson(file: InputFile, mapCrs: string): Promise<MapF
     );
     if (!places.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 90))
       throw refusal('has coordinates that are not degrees. Set mapCrs in settings.json.');
+    for (let part = 1, first = 0; geometry.type === 'MultiLineString' && part < geometry.coordinates.length; part++) {
+      first += (geometry.coordinates[part - 1] as unknown[]).length;
+      const [[x1, y1], [x2, y2]] = [first - 1, first].map((i) => places[i] ?? [NaN, NaN]);
+      if (!(distanceBetween(x1, y1, x2, y2) < 0.5))
+        throw refusal('has parts that do not join end to start. Make each part an edge.');
+    }
     const heights = points.some((point) => point[2]) ? points.map((point) => point[2] ?? NaN) : undefined;
     const line = measureLine(
       places.map(([x]) => x),
       places.map(([, y]) => y),
       heights,
+      !crs.isGeographic,
     );
     if (line.position.length < 2) throw refusal('has no length. Remove it.');
     edges.push({ id, ...line, features: {}, links: [] });

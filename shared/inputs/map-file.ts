@@ -1,6 +1,6 @@
 import { InputError } from '../errors.ts';
 import type { Field } from './fields.ts';
-import type { FeatureFormat } from './format-settings.ts';
+import { columnsIn, type FeatureFormat } from './format-settings.ts';
 import { readGeoJson } from './geojson.ts';
 import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from './place.ts';
 import { DIRECTION_FIELD, directionOf, EDGE_FIELD } from './route.ts';
@@ -13,7 +13,7 @@ const FIELDS: Field[] = [
   ...PLACE_FIELDS,
   { name: 'balise_id', kind: 'text' },
   { name: 'position', kind: 'length' },
-  { name: 'cant', kind: 'cant' },
+  { name: 'cant', kind: 'cant', aliases: 'superelevation' },
   { name: 'gradient', kind: 'gradient' },
   { name: 'radius', kind: 'length' },
   { name: 'azimuth', kind: 'angle' },
@@ -27,11 +27,11 @@ export async function readMapFile(
   if (/xml(\.gz)?$/i.test(file.name)) return (await import('../landxml/read.ts')).readLandXml(file, { mapCrs });
   const table = await readTable(file, {
     fields: FIELDS,
-    ...format,
+    columns: columnsIn(format),
     lacks: (has) => (!has('edge_id') ? 'edge_id' : has('position') || hasPlace(has) ? undefined : 'position'),
   });
   const { numbers, texts, length, lines } = table;
-  const { longitude, latitude } = await placesOf(table, format.crs, file.name);
+  const { longitude, latitude, crs } = await placesOf(table, format.crs, file.name);
   const position = numbers.position ?? unknownColumn(length);
   const ids = texts.edge_id ?? [];
   const bad = ids.findIndex(
@@ -50,6 +50,27 @@ export async function readMapFile(
     }));
     return { balises, warnings: [] };
   }
+  const { azimuth, cant, easting, northing } = numbers;
+  if (format.gridAzimuth && azimuth) {
+    if (!easting || !northing || crs.isGeographic) {
+      throw new InputError(
+        file.name,
+        'To turn grid azimuths to true north, it needs easting and northing columns, and features.crs in settings.json.',
+      );
+    }
+    azimuth.forEach((value, i) => (azimuth[i] = value + crs.convergence(easting[i], northing[i])));
+  }
+  const warnings = [...table.warnings];
+  const isWithin = (values: Float64Array | undefined, limit: number): boolean =>
+    values !== undefined &&
+    values.some((value) => Math.abs(value) > 0) &&
+    !values.some((value) => Math.abs(value) > limit);
+  if (isWithin(cant, 0.3))
+    warnings.push(`${file.name}: the cant looks like metres, not mm. If so, set features.columns.cant.unit to "m".`);
+  if (isWithin(azimuth, 2 * Math.PI))
+    warnings.push(`${file.name}: the azimuth may be in radians. If so, set features.columns.azimuth.unit to "rad".`);
+  if (!(cant ?? azimuth ?? numbers.gradient ?? numbers.radius))
+    warnings.push(`${file.name} has no column for cant, gradient, radius or azimuth.`);
   const indexes = new Map([...new Set(ids)].map((id, i) => [id, i]));
   const values = {
     cant: numbers.cant,
@@ -58,8 +79,5 @@ export async function readMapFile(
     curvature: numbers.radius?.map((radius) => (radius === 0 ? 0 : 1 / radius)),
   };
   const edge = Int32Array.from(ids, (id) => indexes.get(id) ?? 0);
-  return {
-    features: { length, edgeIds: [...indexes.keys()], edge, position, longitude, latitude, values },
-    warnings: [],
-  };
+  return { features: { length, edgeIds: [...indexes.keys()], edge, position, longitude, latitude, values }, warnings };
 }

@@ -1,10 +1,11 @@
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
-import type { Field } from './fields.ts';
-import type { RecordingFormat } from './format-settings.ts';
+import type { Binding, Field } from './fields.ts';
+import { columnsIn, type RecordingFormat } from './format-settings.ts';
 import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from './place.ts';
-import { readTable } from './table.ts';
-import { gpsToEpochUs } from './times.ts';
+import { plausibilityWarnings } from './plausibility.ts';
+import { readTable, type Table, type TableSpec } from './table.ts';
+import { gpsToEpochUs, TimeParser } from './times.ts';
 import type { InputFile, Recording, Warned } from './types.ts';
 
 export interface RecordingOptions {
@@ -18,8 +19,16 @@ export const TIME_FIELD: Field = {
   aliases: 'time datetime utc utc_time time_utc timestamp_utc',
 };
 
+const CLOCK_PARTS = ['year', 'month', 'day', 'hour', 'minute', 'second'];
+
+/** What gives each sample's time. */
+const hasTime = (has: (field: string) => boolean): boolean =>
+  has('timestamp') || (has('gps_week') && has('gps_tow')) || CLOCK_PARTS.every(has);
+
 const FIELDS: Field[] = [
   TIME_FIELD,
+  { name: 'date', kind: 'date' },
+  ...CLOCK_PARTS.map((name): Field => ({ name, kind: 'number' })),
   { name: 'gps_week', kind: 'number' },
   { name: 'gps_tow', kind: 'number' },
   ...PLACE_FIELDS,
@@ -28,28 +37,31 @@ const FIELDS: Field[] = [
   { name: 'pitch', kind: 'angle' },
   { name: 'yaw', kind: 'angle', aliases: 'heading' },
   { name: 'yaw_rate', kind: 'rate' },
-  { name: 'speed', kind: 'speed', aliases: 'velocity' },
+  { name: 'speed', kind: 'speed', aliases: 'velocity vel' },
 ];
 
 export async function readRecording(
   file: InputFile,
   { format, timestampZone }: RecordingOptions,
-): Promise<{ recording: Recording } & Warned> {
-  const table = await readTable(file, {
-    fields: FIELDS,
-    ...format,
+): Promise<{ recording: Recording; bindings: Binding[] } & Warned> {
+  const spec: TableSpec = {
+    fields: format.columns.direction ? [...FIELDS, { name: 'direction', kind: 'text' }] : FIELDS,
+    columns: columnsIn(format),
+    dateOrder: format.dateOrder,
     timestampZone,
-    lacks: (has) =>
-      !hasPlace(has)
-        ? 'latitude and longitude'
-        : has('timestamp') || (has('gps_week') && has('gps_tow'))
-          ? undefined
-          : 'timestamp',
-  });
+    lacks: (has) => (!hasPlace(has) ? 'latitude and longitude' : hasTime(has) ? undefined : 'timestamp'),
+  };
+  const read = /\.gpx(\.gz)?$/i.test(file.name)
+    ? (await import('./gpx.ts')).readGpx
+    : /\.parquet(\.gz)?$/i.test(file.name)
+      ? (await import('./parquet.ts')).readParquet
+      : readTable;
+  const table = await read(file, spec);
   const { numbers, length } = table;
   const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
-  const tow = numbers.gps_tow ?? [];
-  const epochUs = numbers.timestamp ?? column('gps_week').map((week, i) => gpsToEpochUs(week, tow[i]));
+  const epochUs = timesOf(table, new TimeParser(file.name, { timestampZone }));
+  if (table.texts.direction && numbers.speed)
+    signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);
   const { longitude, latitude } = await placesOf(table, format.crs, file.name);
   const columns = {
     epochUs,
@@ -80,7 +92,7 @@ export async function readRecording(
   if (count === 0)
     throw new InputError(
       file.name,
-      'No row has a usable time and position. Check their formats and units.',
+      'No row has a usable time and position. Check their formats, and in settings.json the units, scale and crs of the vehicle’s recording.',
       table.lines[0],
     );
   rows = rows.subarray(0, count);
@@ -102,5 +114,56 @@ export async function readRecording(
     ...Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, pick(values)])),
   } as Recording;
   const warning = `${file.name}: ${countOf(unusable.length, 'row')} with no usable time or position left out (line ${listSome(unusable)}).`;
-  return { recording, warnings: unusable.length > 0 ? [warning] : [] };
+  for (const channel of [
+    recording.height,
+    recording.roll,
+    recording.pitch,
+    recording.yaw,
+    recording.yawRate,
+    recording.speed,
+  ]) {
+    for (let i = 0; i < channel.length; i++) if (!Number.isFinite(channel[i])) channel[i] = NaN;
+  }
+  const doubts = plausibilityWarnings(recording).map((doubt) => `${file.name}: ${doubt}`);
+  return {
+    recording,
+    bindings: table.bindings,
+    warnings: [...(unusable.length > 0 ? [warning] : []), ...table.warnings, ...doubts],
+  };
+}
+
+function timesOf({ numbers, length }: Table, parser: TimeParser): Float64Array {
+  const { timestamp, gps_week: week, gps_tow: tow } = numbers;
+  if (timestamp?.some((time) => time > 0)) return timestamp;
+  if (week && tow) return week.map((value, i) => (value >= 1024 ? gpsToEpochUs(value, tow[i]) : NaN));
+  return Float64Array.from({ length }, (_, i) => {
+    const [year, month, day, hour, minute, second = NaN] = CLOCK_PARTS.map((name) => numbers[name]?.[i]);
+    return parser.fromText(`${year}-${month}-${day} ${hour}:${minute}:${second.toFixed(6)}`);
+  });
+}
+
+function signSpeeds(
+  speed: Float64Array,
+  directions: string[],
+  backwardsValues: string[] | undefined,
+  fileName: string,
+): void {
+  const backwards = (backwardsValues ?? ['-1', 'reverse', 'backward', 'backwards', 'r']).map((value) =>
+    value.toLowerCase(),
+  );
+  directions.forEach((text, i) => {
+    const word = text.toLowerCase();
+    if (
+      !backwardsValues &&
+      !backwards.includes(word) &&
+      !['', '1', '+1', 'forward', 'forwards', 'f'].includes(word) &&
+      speed[i] !== 0
+    ) {
+      throw new InputError(
+        fileName,
+        `The direction "${text}" is unknown. List the values that mean backwards in the vehicle's recording.backwardsValues.`,
+      );
+    }
+    speed[i] = word === '' ? NaN : Math.abs(speed[i]) * (backwards.includes(word) ? -1 : 1);
+  });
 }

@@ -18,7 +18,7 @@ export function directionOf(text: string | undefined, fileName: string, line?: n
 }
 
 export async function readRoute(file: InputFile, format: RouteFormat): Promise<{ entries: RouteEntry[] } & Warned> {
-  const { texts, lines } = await readTable(file, {
+  const { texts, lines, warnings } = await readTable(file, {
     fields: [EDGE_FIELD, DIRECTION_FIELD],
     ...format,
     lacks: (has) => (has('edge_id') ? undefined : 'edge_id'),
@@ -33,5 +33,5 @@ export async function readRoute(file: InputFile, format: RouteFormat): Promise<{
     return { edgeId, direction: directionOf(texts.direction?.[i], file.name, lines[i]) };
   });
   if (entries.length === 0) throw new InputError(file.name, 'It lists no edge. Give the edges driven, in order.');
-  return { entries, warnings: [] };
+  return { entries, warnings };
 }

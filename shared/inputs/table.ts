@@ -1,4 +1,5 @@
 import { InputError } from '../errors.ts';
+import { countOf } from '../format.ts';
 import { applyUnit, bindColumns, type Binding, type Field } from './fields.ts';
 import type { ColumnFormat } from './format-settings.ts';
 import { parseDms, parseNumber } from './numbers.ts';
@@ -13,6 +14,7 @@ export interface Table {
   numbers: Record<string, Float64Array | undefined>;
   texts: Record<string, string[] | undefined>;
   lines: Float64Array;
+  warnings: string[];
 }
 
 export interface TableSpec extends Partial<TimeOptions> {
@@ -22,7 +24,7 @@ export interface TableSpec extends Partial<TimeOptions> {
   lacks(has: (field: string) => boolean): string | undefined;
 }
 
-const [TAB, BLANK, QUOTE, HASH] = [9, 32, 34, 35];
+const [TAB, END_OF_FILE, BLANK, QUOTE, HASH] = [9, 26, 32, 34, 35];
 const SEPARATORS = [59, TAB, 44, BLANK];
 const HEADER_LINES = 200;
 
@@ -38,11 +40,20 @@ function splitCells(bytes: Buffer, at: number, end: number, separator: number, b
       last = Math.min(at, end);
     }
     while (at < end && bytes[at] !== separator) at++;
-    if (last < 0) for (last = at; last > first && bytes[last - 1] <= BLANK;) last--;
+    if (last < 0) {
+      for (last = at; last > first && bytes[last - 1] <= BLANK;) last--;
+      while (first < last && bytes[first] === TAB) first++;
+    }
     bounds[2 * count] = first;
     bounds[2 * count++ + 1] = last;
     if (at >= end) return count;
   }
+}
+
+export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
+  const has = (name: string): boolean => bindings.some(({ field }) => field.name === name);
+  const named = fields.find(({ name }) => columns[name]?.name && !columns[name].isOptional && !has(name));
+  return named ? `${named.name}, which settings.json calls "${columns[named.name]?.name}"` : lacks(has);
 }
 
 /** Reads the given fields from delimited text. A row with the wrong number of cells has no values. */
@@ -59,6 +70,9 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
   let headerText = '';
   let problem = { found: -1, text: 'It has no header row.' };
   let numbers: Float64Array[] = [];
+  let dateIndex: number | undefined;
+  const marks = { point: false, comma: false };
+  const unreadable = new Map<string, { count: number; line: number }>();
   const texts: string[][] = fields.map(() => []);
 
   function tryHeader(bytes: Buffer, start: number, end: number): void {
@@ -69,8 +83,7 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
       if (candidate !== BLANK && headers.length === 1 && /[;,\t]/.test(headers[0])) continue;
       if (candidate === BLANK && /[;,\t]/.test(headers.join(''))) continue;
       const found = bindColumns(file.name, headers, fields, formats);
-      const has = (name: string): boolean => found.some(({ field }) => field.name === name);
-      const lacking = Object.keys(formats).find((name) => formats[name]?.name && !has(name)) ?? spec.lacks(has);
+      const lacking = lackingColumn(found, spec);
       if (lacking === undefined) {
         [separator, width, bindings] = [candidate, headers.findLastIndex(Boolean) + 1, found];
         headerText = bytes.toString('latin1', start, end);
@@ -94,12 +107,13 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
     const count = splitCells(bytes, start, end, separator, bounds);
     let filled = count;
     while (filled > 0 && bounds[2 * filled - 1] === bounds[2 * filled - 2]) filled--;
-    if (filled === 0 || bytes[start] === HASH) return;
+    if (filled === 0 || bytes[start] === HASH || bytes[start] === END_OF_FILE) return;
     if (end - start === headerText.length && bytes.toString('latin1', start, end) === headerText) return;
     if (numbers.length === 0) {
       const text = decodeText(bytes.subarray(start, end));
       const isUnitRow =
-        !/\d/.test(text) && (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
+        !/(^|[\s;,"])[-+]?\d/.test(text) &&
+        (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
       const units =
         separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : Array.from({ length: count }, (_, i) => cell(bytes, i));
       for (const binding of bindings) {
@@ -110,6 +124,7 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
       const wide = separator === BLANK ? bindings.filter(({ unit }) => unit === 'dms').map(({ index }) => index) : [];
       for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
       width += 2 * wide.length;
+      dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
       numbers = [...bindings, 'lines'].map(() => new Float64Array(capacity));
       if (isUnitRow) return;
     }
@@ -127,19 +142,42 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
       const to = bounds[2 * index + 1];
       const isThere = isWhole && index < count;
       if (field.kind === 'text') texts[i].push(isThere ? cell(bytes, index).normalize() : '');
-      else if (!isThere) numbers[i][length] = NaN;
-      else if (field.kind === 'time') numbers[i][length] = times.fromBytes(bytes, from, to);
-      else if (unit === 'dms')
+      else if (!isThere || field.kind === 'date') numbers[i][length] = NaN;
+      else if (field.kind === 'time') {
+        const whole = times.fromBytes(bytes, from, to);
+        numbers[i][length] =
+          whole ||
+          (dateIndex !== undefined && dateIndex < count
+            ? times.fromText(`${cell(bytes, dateIndex)} ${cell(bytes, index)}`)
+            : NaN);
+      } else if (unit === 'dms')
         numbers[i][length] =
           factor * parseDms(bytes.toString('latin1', from, separator === BLANK ? bounds[2 * index + 5] : to));
-      else numbers[i][length] = factor * parseNumber(bytes, from, to);
+      else if (
+        Number.isNaN((numbers[i][length] = factor * parseNumber(bytes, from, to, marks))) &&
+        /\d/.test(cell(bytes, index))
+      ) {
+        const known = unreadable.get(field.name) ?? { count: 0, line };
+        unreadable.set(field.name, { ...known, count: known.count + 1 });
+      }
+    }
+    if (marks.point && marks.comma) {
+      throw new InputError(
+        file.name,
+        'Its numbers have both points and commas, so one may group thousands. Save it with one decimal mark and no grouping.',
+        line,
+      );
     }
     numbers[bindings.length][length++] = line;
   });
   if (separator === 0) throw noHeader();
 
+  const warnings = [...unreadable].map(
+    ([name, { count, line }]) =>
+      `${file.name}: ${countOf(count, 'value')} of ${name} cannot be read as a number, the first in line ${line}.`,
+  );
   const filled = (i: number): Float64Array => numbers[i]?.subarray(0, length) ?? new Float64Array(0);
-  const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled(bindings.length) };
+  const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled(bindings.length), warnings };
   bindings.forEach(({ field }, i) =>
     field.kind === 'text' ? (table.texts[field.name] = texts[i]) : (table.numbers[field.name] = filled(i)),
   );

@@ -110,7 +110,7 @@ export class TimeParser {
   }
 
   /** In the hour that comes twice, a time belongs to the pass that is nearer to the row before. */
-  private fromLocal(wallUs: number, text: string): number {
+  fromLocal(wallUs: number, text: string): number {
     const quarter = Math.floor(wallUs / 9e8);
     let offsets = this.offsets.get(quarter);
     if (!offsets) {

@@ -4,7 +4,7 @@ import { DEFAULT_SETTINGS, parseSettings, type Settings } from '../settings.ts';
 import { inputFile, type ObjectStore } from '../storage/object-store.ts';
 import { SETTINGS_KEY } from '../storage/uploads-layout.ts';
 
-const LARGEST_SETTINGS = 4 << 20; // bytes
+export const LARGEST_SETTINGS = 4 << 20; // bytes
 
 /** The present settings, or an `InputError`. */
 export async function loadSettings(uploads: ObjectStore): Promise<Settings> {
