@@ -1,0 +1,25 @@
+import { S3Client } from '@aws-sdk/client-s3';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { sendJobs } from '../shared/aws/job-queues.ts';
+import { S3Store } from '../shared/aws/s3-store.ts';
+import { STAGE_NAMES, type StageContext } from '../shared/stages/jobs.ts';
+
+/** The buckets and queues that the function's environment names. */
+export function awsContext(): StageContext {
+  const s3 = new S3Client();
+  const sqs = new SQSClient({ useQueueUrlAsEndpoint: false });
+  const queueUrls = Object.fromEntries(
+    STAGE_NAMES.map((stage) => [stage, process.env[`${stage.toUpperCase()}_QUEUE_URL`]]),
+  );
+  return {
+    uploads: new S3Store(s3, required('UPLOADS_BUCKET')),
+    lake: new S3Store(s3, required('LAKE_BUCKET')),
+    send: (jobs) => sendJobs(sqs, queueUrls, jobs),
+  };
+}
+
+function required(name: string): string {
+  const value = process.env[name];
+  if (!value) throw new Error(`The environment variable ${name} is not set.`);
+  return value;
+}

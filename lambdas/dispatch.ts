@@ -1,0 +1,4 @@
+import { awsContext } from './aws-context.ts';
+import { dispatchHandler } from './handlers.ts';
+
+export const handler = dispatchHandler(awsContext());

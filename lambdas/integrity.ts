@@ -1,0 +1,4 @@
+import { awsContext } from './aws-context.ts';
+import { stageHandler } from './handlers.ts';
+
+export const handler = stageHandler('integrity', awsContext());
