@@ -135,6 +135,7 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
         (numbers[i] = new Float64Array(capacity)).set(smaller);
       }
     }
+    times.line = line;
     const isWhole = filled <= width && (count >= width || (isEnded && separator !== BLANK));
     for (let i = 0; i < bindings.length; i++) {
       const { field, index, factor, unit } = bindings[i];

@@ -26,6 +26,8 @@ export interface TimeOptions {
 
 /** Reads one file's times, in file order, to microseconds since 1970. NaN is no usable time. */
 export class TimeParser {
+  /** The line being read, for messages. */
+  line: number | undefined;
   private readonly fileName: string;
   private readonly options: TimeOptions;
   private previous = NaN;
@@ -85,6 +87,7 @@ export class TimeParser {
       throw new InputError(
         this.fileName,
         `The date in "${text}" is ambiguous. Write four-digit years, and set recording.dateOrder of the vehicle to "day-first" or "month-first".`,
+        this.line,
       );
     }
     const [year, month, day] = (
@@ -125,6 +128,7 @@ export class TimeParser {
       throw new InputError(
         this.fileName,
         `Because of a clock change, "${text}" is no single instant in ${this.options.timestampZone}. Set the vehicle's timestampZone to a fixed offset such as "UTC+1".`,
+        this.line,
       );
     }
     return offsets

@@ -163,7 +163,7 @@ describeWithData('logger-exports')('real logger exports', () => {
     ]));
 
   test('u-blox', async () => {
-    const columns = { latitude: { scale: 1e-7 }, longitude: { scale: 1e-7 }, speed: { unit: 'mm/s' } };
+    const columns = { latitude: { scale: 1e-7 }, longitude: { scale: 1e-7 }, height: 'Alt1', speed: { unit: 'mm/s' } };
     expect(await first('ublox-train.csv', { columns })).toEqual([
       1499,
       microseconds('2021-10-31T17:36:50Z'),
