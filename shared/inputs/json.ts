@@ -31,7 +31,7 @@ export function parseJson(
     const offset = /position (\d+)/.exec(messageOf(error))?.[1];
     throw new InputError(
       fileName,
-      `It is not valid JSON (${messageOf(error).slice(0, 120)}). Mend it there.`,
+      `It is not valid JSON (${messageOf(error).replace(/\s+/g, ' ').slice(0, 120)}). Mend it there.`,
       offset ? lineAt(Number(offset)) : undefined,
     );
   }

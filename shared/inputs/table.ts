@@ -28,7 +28,7 @@ const [TAB, END_OF_FILE, BLANK, QUOTE, HASH] = [9, 26, 32, 34, 35];
 const SEPARATORS = [59, TAB, 44, BLANK];
 const HEADER_LINES = 200;
 
-/** Fills `bounds` with each cell's start and end, without quotes and padding, and returns the number of cells. */
+/** Fills `bounds` with each cell's start and end, without quotes and padding, and returns the number of cells: 0 if a quote is broken. */
 function splitCells(bytes: Buffer, at: number, end: number, separator: number, bounds: number[]): number {
   for (let count = 0; ; at++) {
     while (at < end && bytes[at] === BLANK) at++;
@@ -37,7 +37,10 @@ function splitCells(bytes: Buffer, at: number, end: number, separator: number, b
     if (bytes[at] === QUOTE) {
       for (first = ++at; at < end && (bytes[at] !== QUOTE || bytes[at + 1] === QUOTE);)
         at += bytes[at] === QUOTE ? 2 : 1;
-      last = Math.min(at, end);
+      if (at >= end) return 0;
+      last = at++;
+      while (at < end && bytes[at] <= BLANK && bytes[at] !== separator) at++;
+      if (at < end && bytes[at] !== separator) return 0;
     }
     while (at < end && bytes[at] !== separator) at++;
     if (last < 0) {
@@ -107,7 +110,8 @@ export async function readTable(file: InputFile, spec: TableSpec): Promise<Table
     const count = splitCells(bytes, start, end, separator, bounds);
     let filled = count;
     while (filled > 0 && bounds[2 * filled - 1] === bounds[2 * filled - 2]) filled--;
-    if (filled === 0 || bytes[start] === HASH || bytes[start] === END_OF_FILE) return;
+    const isEmpty = filled === 0 && (count > 0 || !bytes.subarray(start, end).includes(QUOTE));
+    if (isEmpty || bytes[start] === HASH || bytes[start] === END_OF_FILE) return;
     if (end - start === headerText.length && bytes.toString('latin1', start, end) === headerText) return;
     if (numbers.length === 0) {
       const text = decodeText(bytes.subarray(start, end));

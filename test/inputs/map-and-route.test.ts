@@ -17,6 +17,13 @@ test('edge ids stay text', async () => {
   expect(entries).toEqual([{ edgeId: '007', direction: 'forward' }, { edgeId: 'Zürich; HB' }]);
 });
 
+test('a quoted header keeps all its columns, and a broken quote is refused', async () => {
+  expect((await route('"edge_id","direction"\n"A","reverse"\n')).entries).toEqual([
+    { edgeId: 'A', direction: 'reverse' },
+  ]);
+  await expect(route('edge_id\nA\n"B\nC"\n')).rejects.toThrow(/line 3/);
+});
+
 test('a MultiLineString in LV95 is one edge if its parts join', async () => {
   const north = (...metres) => metres.map((y) => [2600000, 1200000 + y]);
   const { edges } = await readMap(multiLine(north(0, 50), north(50, 80)), 'a.geojson');
