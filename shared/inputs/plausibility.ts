@@ -105,7 +105,7 @@ function stretchesOf({
 }: Recording): Stretch[] {
   const stretches: Stretch[] = [];
   const scale = new LocalScale();
-  for (let i = 0, j = 0; i < length; i = Math.max(j, i + Math.ceil(length / MOST_STRETCHES))) {
+  for (let i = 0, j: number; i < length; i = Math.max(j, i + Math.ceil(length / MOST_STRETCHES))) {
     for (j = i + 1; j < length && epochUs[j] - epochUs[i] < 1e6;) j++;
     const seconds = (epochUs[j] - epochUs[i]) / 1e6;
     const east = (longitude[j] - longitude[i]) * scale.at(latitude[i]).east;
