@@ -82,7 +82,7 @@ export function directionBetween(line: Polyline, from: number, to: number): [num
   const scale = new LocalScale().at(latitude1);
   const east = (longitude2 - longitude1) * scale.east;
   const north = (latitude2 - latitude1) * scale.north;
-  const length = Math.hypot(east, north);
+  const length = Math.sqrt(east * east + north * north);
   return [east / length, north / length];
 }
 

@@ -1,6 +1,6 @@
 import { segmentAt } from '../geometry/polyline.ts';
 import { type Anchor, ANCHOR_SPACING, findAnchors, type Positions } from './anchors.ts';
-import { type DirectedStep, orientRoute, type RouteStep } from './orientation.ts';
+import { orientRoute, type RouteStep } from './orientation.ts';
 import { Projector } from './projector.ts';
 import { buildTrajectory, legAt, type Trajectory } from './trajectory.ts';
 
@@ -16,7 +16,7 @@ const MARGIN = 20;
 
 /** Projects every position onto the passage of the route on which the coach then was. */
 export function matchRoute(route: RouteStep[], positions: Positions): Match {
-  const { trajectory, projector, anchors } = orientations(route)
+  const { trajectory, projector, anchors } = orientRoute(route)
     .map((steps) => {
       const trajectory = buildTrajectory(steps);
       const projector = new Projector(trajectory, trajectory.legOfVertex);
@@ -28,25 +28,17 @@ export function matchRoute(route: RouteStep[], positions: Positions): Match {
   for (let i = 0; i <= anchors.length; i++) {
     const from = i > 0 ? anchors[i - 1] : undefined;
     const to = anchors.at(i);
-    const [low, high] = searchWindow(trajectory, from, to);
+    const between = searchWindow(trajectory, from, to);
     for (let sample = from?.sample ?? 0; sample < (to?.sample ?? positions.length); sample++) {
       const isAnchor = sample === from?.sample && (to === undefined || to.sample === sample + 1);
-      const [first, last] = isAnchor ? searchWindow(trajectory, from, from) : [low, high];
-      const foot = projector.project(positions.longitude[sample], positions.latitude[sample], first, last);
+      const window = isAnchor ? searchWindow(trajectory, from, from) : between;
+      const foot = projector.project(positions.longitude[sample], positions.latitude[sample], window[0], window[1]);
       match.segment[sample] = foot.segment;
       match.station[sample] = foot.position;
     }
   }
   turnAtFurthestPoint(match);
   return match;
-}
-
-/** One way to turn the edges, or two where joining them leaves it open and the recording must decide. */
-function orientations(route: RouteStep[]): DirectedStep[][] {
-  const first = orientRoute(route, true);
-  const second = orientRoute(route, false);
-  const same = first.length === second.length && first.every((step, i) => step.forward === second[i].forward);
-  return same ? [first] : [first, second];
 }
 
 /** The first and last segment on which the samples between two anchors can lie. */

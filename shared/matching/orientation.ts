@@ -31,31 +31,46 @@ export function gapBetween(from: DirectedStep, to: DirectedStep): number {
 }
 
 /**
- * Turns each edge the way that leaves the least gaps in all. Where both ways join equally well
- * (a single edge, a ring, a balloon loop), `preferForward` decides.
+ * Turns each edge the way that leaves the least gaps in all. Where the other way joins equally well (a single edge,
+ * a ring, a balloon loop), there are two results, and the recording must decide.
  */
-export function orientRoute(route: RouteStep[], preferForward: boolean): DirectedStep[] {
-  interface Choice {
-    steps: DirectedStep[];
-    cost: number;
-    previous?: Choice;
+export function orientRoute(route: RouteStep[]): DirectedStep[][] {
+  // Four gaps before each step, by the direction of the pass before it and then its own.
+  const gaps = new Float64Array(4 * route.length);
+  for (let i = 4; i < gaps.length; i++) {
+    const [from, to] = [route[(i >> 2) - 1].edge, route[i >> 2].edge];
+    gaps[i] = gapBetween({ edge: from, forward: (i & 2) > 0 }, { edge: to, forward: (i & 1) > 0 });
   }
-  let choices: Choice[] = [];
-  for (const { edge, forward } of route) {
-    const earlier = choices;
-    choices = WAYS.filter((way) => forward === undefined || way[0] === forward || way[1] === forward).map((way) => {
-      const steps = way.map((pass) => ({ edge, forward: pass }));
-      const ownCost = (way.length > 1 ? REVERSAL_COST : 0) + (way[0] === preferForward ? 0 : TIE_BREAK);
-      let best: Choice = { steps, cost: earlier.length > 0 ? Infinity : ownCost };
-      for (const previous of earlier) {
-        const cost = previous.cost + gapBetween(previous.steps[previous.steps.length - 1], steps[0]) + ownCost;
-        if (cost < best.cost) best = { steps, cost, previous };
-      }
-      return best;
-    });
+  const [first, second] = [true, false].map((preferForward) => cheapestWays(route, gaps, preferForward));
+  return (first.every((way, i) => way === second[i]) ? [first] : [first, second]).map((ways) => {
+    const steps: DirectedStep[] = [];
+    route.forEach(({ edge }, i) => WAYS[ways[i]].forEach((forward) => steps.push({ edge, forward })));
+    return steps;
+  });
+}
+
+/** Per step, an index into `WAYS`. */
+function cheapestWays(route: RouteStep[], gaps: Float64Array, preferForward: boolean): Uint8Array {
+  const costs = new Float64Array(4 * route.length).fill(Infinity);
+  const wayBefore = new Uint8Array(costs.length);
+  for (let i = 0; i < costs.length; i++) {
+    const way = WAYS[i & 3];
+    const step = i >> 2;
+    const { forward } = route[step];
+    if (forward !== undefined && !way.includes(forward)) continue;
+    let best = step === 0 ? 0 : Infinity;
+    for (let before = 0; step > 0 && before < 4; before++) {
+      const leavesForward = WAYS[before][WAYS[before].length - 1];
+      const cost = costs[4 * step - 4 + before] + gaps[4 * step + (leavesForward ? 2 : 0) + (way[0] ? 1 : 0)];
+      if (cost >= best) continue;
+      best = cost;
+      wayBefore[i] = before;
+    }
+    costs[i] = best + (way.length > 1 ? REVERSAL_COST : 0) + (way[0] === preferForward ? 0 : TIE_BREAK);
   }
-  const backwards: DirectedStep[][] = [];
-  let choice: Choice | undefined = choices.reduce((best, other) => (other.cost < best.cost ? other : best));
-  for (; choice; choice = choice.previous) backwards.push(choice.steps);
-  return backwards.reverse().flat();
+  const ways = new Uint8Array(route.length);
+  const last = costs.subarray(-4);
+  ways[route.length - 1] = last.indexOf(Math.min(...last));
+  for (let step = route.length - 1; step > 0; step--) ways[step - 1] = wayBefore[4 * step + ways[step]];
+  return ways;
 }

@@ -4,6 +4,9 @@ import type { Polyline } from '../geometry/polyline.ts';
 const LEAF_SHIFT = 3;
 const LEAF_SIZE = 1 << LEAF_SHIFT; // segments
 
+/** A stretch of so few leaves is quicker to walk than to find in the tree. */
+const FEW_LEAVES = 12;
+
 /** Where a line passes a point. */
 export interface Foot {
   segment: number;
@@ -49,8 +52,17 @@ export class Projector {
     this.bestSquare = Infinity;
     const firstLeaf = Math.min(Math.max(foot.segment, low), high) >> LEAF_SHIFT;
     this.scanLeaf(firstLeaf, low, high);
-    const depth = 32 - Math.clz32((low >> LEAF_SHIFT) ^ (high >> LEAF_SHIFT));
-    this.descend((this.leafCount + (low >> LEAF_SHIFT)) >> depth, depth, low, high, firstLeaf);
+    const lowLeaf = low >> LEAF_SHIFT;
+    const highLeaf = high >> LEAF_SHIFT;
+    if (highLeaf - lowLeaf <= FEW_LEAVES) {
+      for (let leaf = lowLeaf; leaf <= highLeaf; leaf++) {
+        if (leaf !== firstLeaf && this.squareToBox(this.leafCount + leaf) < this.bestSquare)
+          this.scanLeaf(leaf, low, high);
+      }
+    } else {
+      const depth = 32 - Math.clz32(lowLeaf ^ highLeaf);
+      this.descend((this.leafCount + lowLeaf) >> depth, depth, low, high, firstLeaf);
+    }
     foot.position = this.positionOn(foot.segment, this.bestShare);
     foot.distance = Math.sqrt(this.bestSquare);
     return foot;
@@ -169,7 +181,10 @@ export class Projector {
 function nestedBoxes({ longitude, latitude }: Polyline, leafCount: number): Float64Array {
   const boxes = new Float64Array(8 * leafCount);
   for (let leaf = 0; leaf < leafCount; leaf++) {
-    let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+    let west = Infinity;
+    let south = Infinity;
+    let east = -Infinity;
+    let north = -Infinity;
     const first = leaf << LEAF_SHIFT;
     const last = first < longitude.length - 1 ? Math.min(first + LEAF_SIZE, longitude.length - 1) : -1;
     for (let vertex = first; vertex <= last; vertex++) {

@@ -81,12 +81,13 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
 
     const count = edge.position.length;
     const firstVertex = previous ? previous.lastVertex + 1 : 0;
-    for (let i = 0; i < count; i++) {
-      const source = forward ? i : count - 1 - i;
-      longitude[firstVertex + i] = edge.longitude[source];
-      latitude[firstVertex + i] = edge.latitude[source];
-      position[firstVertex + i] = start + (forward ? edge.position[source] : length - edge.position[source]);
-    }
+    longitude.set(edge.longitude, firstVertex);
+    latitude.set(edge.latitude, firstVertex);
+    if (!forward)
+      for (const values of [longitude, latitude]) values.subarray(firstVertex, firstVertex + count).reverse();
+    const onEdge = edge.position;
+    for (let i = 0; i < count; i++)
+      position[firstVertex + i] = start + (forward ? onEdge[i] : length - onEdge[count - 1 - i]);
     legOfVertex.fill(legs.length, firstVertex, firstVertex + count);
     const edgeIndex = edgeIndexes.get(edge) ?? edgeIndexes.size;
     edgeIndexes.set(edge, edgeIndex);
