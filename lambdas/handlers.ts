@@ -34,7 +34,7 @@ export function dispatchHandler(context: StageContext): QueueHandler {
 export function stageHandler(stage: StageName, context: StageContext): QueueHandler {
   return queueHandler(new SqsFifoPartialProcessorAsync(), async (body, logger, count) => {
     const job = parseJob(body);
-    logger.appendKeys(job);
+    logger.appendKeys({ ...job });
     if (job.stage !== stage) throw new Error(`A ${job.stage} job is on the ${stage} queue.`);
     const outcome = await runJob(context, job);
     if (outcome.samples) count('Samples', outcome.samples);

@@ -1,0 +1,1 @@
+export { RailtruthStack, type RailtruthStackProps } from './stack.ts';

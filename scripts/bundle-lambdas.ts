@@ -1,0 +1,30 @@
+import { copyFile, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { build } from 'esbuild';
+import { STAGE_NAMES } from '../shared/stages/jobs.ts';
+import { TABLES } from '../shared/tables/tables.ts';
+
+const WASM_FILE = 'parquet_wasm_bg.wasm';
+
+/** Writes each function's code to `<outDir>/<name>/index.js`. The SDK is bundled, so that the tested version runs. */
+export async function bundleLambdas(outDir: string): Promise<void> {
+  const names = ['dispatch', ...STAGE_NAMES];
+  await build({
+    entryPoints: names.map((name) => ({ in: `lambdas/${name}.ts`, out: `${name}/index` })),
+    absWorkingDir: dirname(import.meta.dirname),
+    outdir: resolve(outDir),
+    bundle: true,
+    platform: 'node',
+    target: 'node24',
+    format: 'cjs',
+    mainFields: ['module', 'main'],
+  });
+  // Without it, Node would take the bundle for an ES module wherever it lies inside this package.
+  for (const name of names) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
+
+  const wasm = join(dirname(createRequire(import.meta.url).resolve('parquet-wasm/node')), WASM_FILE);
+  for (const stage of new Set(Object.values(TABLES).map((table) => table.stage))) {
+    await copyFile(wasm, join(outDir, stage, WASM_FILE));
+  }
+}

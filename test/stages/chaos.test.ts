@@ -1,0 +1,52 @@
+import { straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
+import {
+  applyChange,
+  cleanTables,
+  finalFiles,
+  memoryStore,
+  picker,
+  play,
+  randomChanges,
+  tablesIn,
+} from './chaos-schedule.ts';
+
+const newStores = () => ({ uploads: memoryStore(), lake: memoryStore() });
+
+describe('once the queues are empty, the tables are those of one clean run', () => {
+  test.each([0, 50, 100, 150])('after 50 schedules of changes, repeats and faults from seed %i', async (first) => {
+    let withTables = 0;
+    for (let seed = first; seed < first + 50; seed++) {
+      const pick = picker(seed);
+      const changes = randomChanges(pick);
+      const stores = newStores();
+      await play(stores, changes, { pick, faultAt: () => ['before', 'after'][pick(150)] });
+      const tables = await cleanTables(finalFiles(changes));
+      expect({ seed, tables: await tablesIn(stores.lake) }).toEqual({ seed, tables });
+      if (tables.length > 0) withTables++;
+    }
+    expect(withTables).toBeGreaterThan(25);
+  });
+
+  test.each(['before', 'after'])(
+    'after a fault %s each call in turn, as a run moves day and the map changes',
+    async (fault) => {
+      const files = Object.entries(straightLineUploads());
+      const changes = [
+        ['recordings/MEWA12/first.csv', straightLineRecording({ start: '2019-05-04T06:00:00Z' })],
+        ['maps/2018-01-01/features.csv', undefined],
+      ];
+      const expected = await cleanTables(finalFiles([...files, ...changes]));
+      expect(expected.map(({ key }) => key)).toContain('tables/points/operating_day=2019-05-04/MEWA12.parquet');
+      const before = memoryStore();
+      await cleanTables(files, before);
+      for (let failing = 0, calls = 1; failing < calls; failing++) {
+        const stores = newStores();
+        for (const file of files) await applyChange(stores.uploads, file);
+        for (const { key } of await before.list('')) await stores.lake.write(key, await before.read(key));
+        const faultAt = (call) => (call === failing ? fault : undefined);
+        calls = await play(stores, changes, { pick: picker(1), faultAt, repeats: false });
+        expect({ failing, tables: await tablesIn(stores.lake) }).toEqual({ failing, tables: expected });
+      }
+    },
+  );
+});
