@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { countOf, formatCount } from '../shared/format.ts';
+import { candidateFiles, type CandidateOptions } from '../shared/simulation/candidate.ts';
 import { FAULTS, PRESETS, type SimulationOptions } from '../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../shared/simulation/simulate.ts';
 import { writeSimulatedFiles } from '../shared/simulation/write.ts';
@@ -9,6 +10,7 @@ type Flags = Omit<SimulationOptions, 'mountingOffsets'> & {
   rollOffset?: number;
   pitchOffset?: number;
   yawOffset?: number;
+  candidate?: true | CandidateOptions;
 };
 
 function number(text: string): number {
@@ -18,6 +20,16 @@ function number(text: string): number {
 
 function faultList(text: string): string | string[] {
   return text === 'all' || text === 'none' ? text : text.split(',').map((name) => name.trim());
+}
+
+const CANDIDATE_ERRORS = ['antennaOffset', 'clockOffset', 'alongOffset', 'crossOffset', 'noise', 'drift', 'jump'];
+
+function candidateErrors(text: string): CandidateOptions {
+  const pairs = text.split(',').map((pair) => pair.trim().split('='));
+  if (pairs.some((pair) => pair.length !== 2 || !CANDIDATE_ERRORS.includes(pair[0]))) {
+    throw new InvalidArgumentError(`Expected name=number, with some of: ${CANDIDATE_ERRORS.join(', ')}.`);
+  }
+  return Object.fromEntries(pairs.map(([name, value]) => [name, number(value)]));
 }
 
 export function register(program: Command): void {
@@ -52,17 +64,27 @@ export function register(program: Command): void {
     .option('--yaw-offset <degrees>', 'the same for yaw', number)
     .option('--odometer-scale <factor>', 'recorded speed over true speed (default: 1)', number)
     .option('--balise-antenna-offset <m>', 'forward of the INS position (default: 0)', number)
+    .optionsGroup('A system to evaluate:')
+    .option(
+      '--candidate [errors]',
+      `also write its logs, with name=number,... of: ${CANDIDATE_ERRORS.join(', ')}`,
+      candidateErrors,
+    )
     .optionsGroup('Files to leave out:')
     .option('--no-routes', 'the route files')
     .option('--no-balises', 'the balises and their passages')
     .option('--no-settings', 'settings.json')
     .option('--no-truth', "each sample's truth and label")
-    .action(async (uploads: string, { rollOffset, pitchOffset, yawOffset, ...options }: Flags) => {
+    .action(async (uploads: string, { rollOffset, pitchOffset, yawOffset, candidate, ...options }: Flags) => {
       const simulation = simulate({
         ...options,
         mountingOffsets: { roll: rollOffset, pitch: pitchOffset, yaw: yawOffset },
       });
-      await writeSimulatedFiles(uploads, simulation.files());
+      function* files(): ReturnType<Simulation['files']> {
+        yield* simulation.files();
+        if (candidate) yield* candidateFiles(simulation, candidate === true ? {} : candidate);
+      }
+      await writeSimulatedFiles(uploads, files());
       print(summary(simulation, uploads));
     });
 }

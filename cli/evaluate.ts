@@ -1,0 +1,150 @@
+import { createReadStream } from 'node:fs';
+import { stat, writeFile } from 'node:fs/promises';
+import { basename, extname } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Info } from 'luxon';
+import { InputError, UsageError, UserError } from '../shared/errors.ts';
+import { type Candidate, logFormatSchema, readCandidate } from '../shared/evaluation/candidate.ts';
+import { evaluate, type EvaluationOptions } from '../shared/evaluation/evaluate.ts';
+import { FIGURES, judge, type Limit } from '../shared/evaluation/limits.ts';
+import { loadTruth } from '../shared/evaluation/load-truth.ts';
+import { chartsOf, csvChunks, type PageData } from '../shared/evaluation/outputs.ts';
+import { type Section, summarise } from '../shared/evaluation/summary.ts';
+import { parseJson } from '../shared/inputs/json.ts';
+import { readText } from '../shared/inputs/text.ts';
+import type { InputFile } from '../shared/inputs/types.ts';
+import { renderPage } from '../shared/page.ts';
+import { type ResultsOptions, withEngine, withResultsOptions } from './results.ts';
+import { note, print, textTable } from './terminal.ts';
+
+interface Flags extends ResultsOptions, EvaluationOptions {
+  vehicle: string;
+  logFormat?: string;
+  format: 'table' | 'json';
+  out?: string;
+  max?: Limit[];
+  min?: Limit[];
+}
+
+function finite(text: string): number {
+  if (/\d/.test(text) && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('Give a number.');
+}
+
+function positive(text: string): number {
+  if (finite(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a number above 0.');
+}
+
+const limitOption =
+  (kind: Limit['kind']) =>
+  (text: string, earlier: Limit[] = []): Limit[] => {
+    const [, figure = '', value = ''] = /^(.*?)=(.*)$/.exec(text) ?? [];
+    if (!FIGURES.includes(figure))
+      throw new InvalidArgumentError(`Give figure=number, with one of: ${FIGURES.join(', ')}.`);
+    return [...earlier, { figure, kind, limit: finite(value) }];
+  };
+
+async function fileAt(name: string): Promise<InputFile> {
+  const found = await stat(name).catch(() => undefined);
+  if (!found?.isFile()) throw new InputError(name, 'There is no such file. Check the path.');
+  return { name, size: found.size, open: () => createReadStream(name) };
+}
+
+async function readLog(log: string, formatFile: string | undefined): Promise<Candidate> {
+  const format = logFormatSchema.safeParse(
+    formatFile ? parseJson(await readText(await fileAt(formatFile), 1 << 20), formatFile) : {},
+  );
+  if (!format.success) {
+    const [{ path, message }] = format.error.issues;
+    throw new InputError(
+      String(formatFile),
+      `${[...path, message].join(': ')}. It takes crs, timestampZone, dateOrder and columns.`,
+    );
+  }
+  if (!Info.normalizeZone(format.data.timestampZone ?? 'UTC').isValid) {
+    throw new InputError(String(formatFile), 'timestampZone is unknown. Give one such as "Europe/Zurich".');
+  }
+  try {
+    const { candidate, warnings } = await readCandidate(await fileAt(log), format.data);
+    for (const warning of warnings) note(`warning: ${warning}`);
+    return candidate;
+  } catch (error) {
+    // The readers' remedies name the settings of the uploads, which do not describe this log.
+    throw error instanceof InputError
+      ? new UserError(error.message.replaceAll('settings.json', 'a --log-format file'))
+      : error;
+  }
+}
+
+function sectionText({ title, lines, table }: Section): string {
+  const isNumeric = (column: number): boolean => table?.rows.every((row) => /^-?[\d.,]+$/.test(row[column])) ?? false;
+  return [
+    title,
+    ...lines.map((line) => `  ${line}`),
+    ...(table?.rows.length ? [textTable(table.head, table.rows, isNumeric)] : []),
+  ].join('\n');
+}
+
+async function run(log: string, flags: Flags): Promise<void> {
+  const { out, removeClockOffset, alertLimit } = flags;
+  const extension = extname(out ?? '').toLowerCase();
+  if (out !== undefined) {
+    if (!['.html', '.csv'].includes(extension)) throw new UsageError('--out must end in .html or .csv.');
+    const [source, target] = await Promise.all([log, out].map((path) => stat(path).catch(() => undefined)));
+    if (target && source?.ino === target.ino && source.dev === target.dev) {
+      throw new UsageError('--out would overwrite the log. Give another name.');
+    }
+  }
+  const candidate = await readLog(log, flags.logFormat);
+  const vehicle = flags.vehicle.normalize();
+  const shiftUs = typeof removeClockOffset === 'number' ? removeClockOffset * 1e6 : 0;
+  const runs = await withEngine(flags, (engine, { lake }) => loadTruth(engine, lake, vehicle, candidate, shiftUs));
+  const { evaluation, samples } = evaluate(candidate, runs, flags);
+  const limits = judge(evaluation, [...(flags.max ?? []), ...(flags.min ?? [])]);
+
+  if (out !== undefined) {
+    const title = `Evaluation of ${basename(log)} on ${vehicle}`;
+    const page = (): PageData => ({
+      title,
+      sections: summarise(evaluation, limits, 20),
+      charts: chartsOf(evaluation, samples),
+      alertLimit,
+    });
+    await writeFile(
+      out,
+      extension === '.csv' ? csvChunks(samples) : await renderPage({ title, entry: 'evaluation', data: page() }),
+    );
+    note(`Wrote ${out}`);
+  }
+  print(
+    flags.format === 'json'
+      ? JSON.stringify({ vehicle, ...evaluation, limits }, null, 2)
+      : summarise(evaluation, limits, 5).map(sectionText).join('\n\n'),
+  );
+  const failed = limits.filter(({ passed }) => !passed).map(({ figure }) => figure);
+  if (failed.length > 0) throw new UserError(`Limits not met: ${failed.join(', ')}.`);
+}
+
+export function register(program: Command): void {
+  withResultsOptions(program.command('evaluate'))
+    .description('compare the log of a localisation system with the ground truth')
+    .argument('<recording>', 'times with coordinates, with edges and positions, or with ETCS position reports')
+    .requiredOption('--vehicle <name>', 'the vehicle that it rode on')
+    .option('--log-format <file>', "JSON with the log's crs, timestampZone, dateOrder and columns")
+    .option('--antenna-offset <m>', "the candidate's reference point, forward of the INS position", finite, 0)
+    .option('--remove-clock-offset [s]', 'take the estimated offset, or this one, off its timestamps', finite)
+    .option('--alert-limit <m>', 'classify the samples by their protection levels', positive)
+    .option('--max-gap <s>', 'interpolate only between verified samples this close', positive, 2.5)
+    .option('--track-tolerance <m>', 'coordinates this near the driven track are on it', positive, 2)
+    .option('--outage <s>', 'a longer time with no position is an outage (default: 2.5 usual intervals)', positive)
+    .option('--max <figure=value>', 'exit with 1 above this, as in alongTrack.p95=2; repeatable', limitOption('max'))
+    .option(
+      '--min <figure=value>',
+      'exit with 1 below this, as in rightTrackShare=0.99; repeatable',
+      limitOption('min'),
+    )
+    .addOption(new Option('--format <format>', 'of the summary').choices(['table', 'json']).default('table'))
+    .option('--out <file>', 'a page (.html), or a row per sample (.csv)')
+    .action(run);
+}

@@ -1,0 +1,58 @@
+/** The mean keeps its sign. Percentiles and maximum are of the absolute error. */
+export interface ErrorStatistics {
+  count: number;
+  mean: number;
+  rms: number;
+  p50: number;
+  p95: number;
+  p99: number;
+  max: number;
+}
+
+/** By nearest rank, so that it is always a value that occurred. */
+export function percentile(sorted: Float64Array, percent: number): number {
+  return sorted[Math.ceil((percent * sorted.length) / 100) - 1] ?? NaN;
+}
+
+export const median = (values: number[]): number => percentile(Float64Array.from(values).sort(), 50);
+
+export const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** NaNs are left out. With no value, every figure is NaN. */
+export function errorStatistics(errors: number[]): ErrorStatistics {
+  const known = errors.filter(Number.isFinite);
+  const sizes = Float64Array.from(known, Math.abs).sort();
+  const [p50, p95, p99, max] = [50, 95, 99, 100].map((percent) => percentile(sizes, percent));
+  const rms = Math.sqrt(meanOf(known.map((error) => error * error)));
+  return { count: known.length, mean: meanOf(known), rms, p50, p95, p99, max };
+}
+
+const dot = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
+
+/** Least squares by Gram-Schmidt. A column that the earlier ones explain gets 0. */
+function leastSquares([first, ...rest]: number[][], target: number[]): number[] {
+  if (first === undefined) return [];
+  const square = dot(first, first);
+  const shareOf = (column: number[]): number => (square > 1e-9 ? dot(first, column) / square : 0);
+  const without = (column: number[]): number[] => {
+    const share = shareOf(column);
+    return column.map((value, i) => value - share * first[i]);
+  };
+  const later = leastSquares(rest.map(without), without(target));
+  return [shareOf(target) - dot(later, rest.map(shareOf)), ...later];
+}
+
+/** A linear fit with Huber's weights, which a few jumps of the candidate do not pull away. */
+export function robustFit(columns: number[][], target: number[]): number[] {
+  let factors = leastSquares(columns, target);
+  for (let round = 0; round < 8; round++) {
+    const residuals = target.map((value, i) =>
+      Math.abs(columns.reduce((rest, column, k) => rest - factors[k] * column[i], value)),
+    );
+    const knee = Math.max(2 * median(residuals), 1e-3);
+    const weighted = (column: number[]): number[] =>
+      column.map((value, i) => value * Math.sqrt(Math.min(1, knee / residuals[i])));
+    factors = leastSquares(columns.map(weighted), weighted(target));
+  }
+  return factors;
+}
