@@ -1,0 +1,44 @@
+import { linearRegression, mean, median, medianAbsoluteDeviation, sampleStandardDeviation } from 'simple-statistics';
+
+export interface Estimate {
+  value: number;
+  /** Standard error. */
+  uncertainty: number;
+}
+
+/** Pairs of x and y, in order of time. */
+type Pairs = number[][];
+type Line = { b: number; m: number };
+
+const FEWEST_PAIRS = 100;
+const BLOCKS = 10;
+
+export const FITS = {
+  level: (pairs: Pairs): Line => ({ b: mean(pairs.map(([, y]) => y)), m: 0 }),
+  proportion: (pairs: Pairs): Line => ({ b: 0, m: mean(pairs.map(([, y]) => y)) / mean(pairs.map(([x]) => x)) }),
+  line: (pairs: Pairs): Line => linearRegression(pairs),
+};
+
+/**
+ * Fits without outliers. Errors of neighbouring samples are alike, so the uncertainty comes from leaving out
+ * whole blocks of time (a jackknife).
+ */
+export function robustFit(pairs: Pairs, fit: (pairs: Pairs) => Line): Record<keyof Line, Estimate> | undefined {
+  if (pairs.length < FEWEST_PAIRS) return undefined;
+  let kept = pairs;
+  let line: Line = { b: 0, m: 0 };
+  for (let round = 0; round < 6; round++) {
+    const residuals = pairs.map(([x, y]) => y - line.b - line.m * x);
+    const [centre, spread] = [median(residuals), medianAbsoluteDeviation(residuals)];
+    kept = pairs.filter((_, i) => !(Math.abs(residuals[i] - centre) > 7 * spread));
+    line = fit(kept);
+  }
+  const partial = Array.from({ length: BLOCKS }, (_, block) =>
+    fit(kept.filter((_, i) => Math.floor((BLOCKS * i) / kept.length) !== block)),
+  );
+  const estimate = (name: keyof Line): Estimate => ({
+    value: line[name],
+    uncertainty: (sampleStandardDeviation(partial.map((other) => other[name])) * (BLOCKS - 1)) / Math.sqrt(BLOCKS),
+  });
+  return { b: estimate('b'), m: estimate('m') };
+}
