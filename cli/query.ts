@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
-import { stringify } from 'csv-stringify/sync';
 import { closest } from 'fastest-levenshtein';
 import { UsageError } from '../shared/errors.ts';
+import { csvChunks } from '../shared/export/csv.ts';
 import { type ResultPage, rowsOf, type SqlValue } from '../shared/sql/engine.ts';
 import { expandQuery, VIEW_NAMES } from '../shared/sql/views.ts';
 import { TABLE_NAMES } from '../shared/tables/tables.ts';
@@ -47,13 +47,7 @@ async function writeJson(pages: AsyncIterable<ResultPage>): Promise<void> {
 }
 
 async function writeCsv(pages: AsyncIterable<ResultPage>): Promise<void> {
-  // A spreadsheet would run text that starts like a formula. Negative numbers are no text, and stay as they are.
-  const cast = { string: (text: string) => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text), boolean: String };
-  let isFirst = true;
-  for await (const { columns, rows } of pages) {
-    await write(stringify(isFirst ? [columns, ...rows] : rows, { cast }));
-    isFirst = false;
-  }
+  for await (const text of csvChunks(pages)) await write(text);
 }
 
 async function writeTable(pages: AsyncIterable<ResultPage>): Promise<void> {

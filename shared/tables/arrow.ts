@@ -7,8 +7,8 @@ export interface CodedText {
   codes: ArrayLike<number>;
 }
 
-/** Numbers (NaN is null; a timestamp is in ms; a boolean is 0 or 1), or text. */
-export type ColumnData = ArrayLike<number> | readonly (string | null)[] | CodedText;
+/** Numbers (NaN is null; a timestamp is in ms; a boolean is 0 or 1), text, or bytes. */
+export type ColumnData = ArrayLike<number> | readonly (string | null)[] | CodedText | { binary: Uint8Array[] };
 
 export interface RowBatch {
   length: number;
@@ -31,6 +31,7 @@ export function batchOfRows(columns: Column[], rows: Record<string, string | num
 export function encodeBatch(columns: Column[], batch: RowBatch): Uint8Array {
   const entries = columns.map(({ name, type }): [string, arrow.Column<unknown>] => {
     const data = batch.columns[name];
+    if (data && 'binary' in data) return [name, arrow.columnFromArray(data.binary, arrow.binary())];
     const length = data && ('codes' in data ? data.codes : data).length;
     if (length !== batch.length) throw new Error(`The column ${name} has ${length} values, not ${batch.length}.`);
     if ('codes' in data) return [name, codedColumn(data)];
