@@ -1,4 +1,5 @@
 import { latLngToCell } from 'h3-js';
+import { writeSimulation } from '../../shared/simulation/write.ts';
 import { VIEW_NAMES } from '../../shared/sql/views.ts';
 import { scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
@@ -116,6 +117,16 @@ test('map_faults lists what fails every day, and not what failed once', async ()
       disagreement: 4,
     },
   ]);
+});
+
+test('simulated wrong cant and displaced track rank first', async () => {
+  const uploads = scratchFolder();
+  const { mapFaults } = await writeSimulation(uploads, { faults: ['wrong-cant', 'displaced-track', 'gnss-jump'] });
+  const [rows] = await select(await lakeFrom(uploads), 'map_faults');
+  const checkOf = { 'wrong-cant': 'roll', 'displaced-track': 'geometry' };
+  const expected = new Set(mapFaults.map(({ fault, edgeId }) => `${edgeId} ${checkOf[fault]}`));
+  const ranked = [...new Set(rows.map((row) => `${row.edge_id} ${row.check_name}`))];
+  expect(new Set(ranked.slice(0, expected.size))).toEqual(expected);
 });
 
 test('an empty lake has one row of zeros for the network, and no other rows', async () => {

@@ -35,7 +35,7 @@ const colours = {
   domain: [0, 1],
   scheme: 'viridis',
   range: [0.9, 0.1],
-  label: 'share of points that pass',
+  label: 'share verified (one check: not violated)',
   tickFormat: '%',
 } as const;
 const colour = Plot.scale({ color: colours });
@@ -62,7 +62,14 @@ function drawLayer(): void {
         ? L.polyline(course, { color, weight: 4 })
         : L.polygon(course, { color, weight: 1, fillOpacity: 0.7 });
     shape
-      .bindTooltip(() => element('span', `${name}: ${passed(area)} of ${points} points pass`), { sticky: true })
+      .bindTooltip(
+        () =>
+          element(
+            'span',
+            `${name}: ${passed(area)} of ${points} points ${check === 0 ? 'are verified' : 'do not violate it'}`,
+          ),
+        { sticky: true },
+      )
       .addTo(shapes);
   }
 }

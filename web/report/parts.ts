@@ -27,7 +27,7 @@ export function chooser(label: string, choices: string[], onChange: () => void):
   return select;
 }
 
-/** A map with no tiles, fitted to longitude and latitude pairs. */
+/** A map fitted to longitude and latitude pairs. It loads tiles only if the reader asks for them. */
 export function mapIn(parent: Element, points: number[][]): L.Map {
   const box = parent.appendChild(element('div'));
   box.className = 'map';
@@ -35,8 +35,14 @@ export function mapIn(parent: Element, points: number[][]): L.Map {
     renderer: L.canvas({ tolerance: 4 }),
     maxZoom: 22,
     zoomSnap: 0.25,
-    attributionControl: false,
   });
+  const attribution = '© OpenStreetMap contributors';
+  const streets = L.tileLayer('https://tile.openstreetmap.org/{z}/{x}/{y}.png', {
+    attribution,
+    maxNativeZoom: 19,
+    maxZoom: 22,
+  });
+  L.control.layers({}, { 'Base map (online)': streets }, { collapsed: false }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
   return points.length > 0
     ? map.fitBounds(
