@@ -45,6 +45,17 @@ test('the page works offline, and shows what a query gives', async () => {
     await page.getByLabel('Layer').selectOption({ index: 2 });
     expect(await picture()).not.toBe(before);
     await page.getByLabel('Run', { exact: true }).selectOption({ index: 1 });
+    // Dragging over the first plot zooms the last one too.
+    const lastPlot = () =>
+      page.evaluate(
+        'new Promise((done) => setTimeout(() => done([...document.querySelectorAll(".uplot canvas")].at(-1).toDataURL()), 200))',
+      );
+    const [whole, first] = [await lastPlot(), page.locator('.u-over').first()];
+    await first.hover({ position: { x: 50, y: 50 } });
+    await page.mouse.down();
+    await first.hover({ position: { x: 150, y: 50 } });
+    await page.mouse.up();
+    expect(await lastPlot()).not.toBe(whole);
     expect([await page.locator('.uplot').count(), faults]).toEqual([8, []]);
   } finally {
     await browser.close();
