@@ -3,8 +3,7 @@ import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import type { Field } from '../inputs/fields.ts';
 import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from '../inputs/place.ts';
-import { TIME_FIELD } from '../inputs/recording.ts';
-import { readTable } from '../inputs/table.ts';
+import { readLog, TIME_FIELD } from '../inputs/recording.ts';
 import { gpsToEpochUs } from '../inputs/times.ts';
 import type { InputFile, Warned } from '../inputs/types.ts';
 
@@ -70,7 +69,7 @@ export async function readCandidate(
   file: InputFile,
   format: z.output<typeof logFormatSchema>,
 ): Promise<{ candidate: Candidate } & Warned> {
-  const table = await readTable(file, {
+  const table = await readLog(file, {
     fields: FIELDS,
     timestampZone: 'UTC',
     ...format,

@@ -40,6 +40,13 @@ const FIELDS: Field[] = [
   { name: 'speed', kind: 'speed', aliases: 'velocity vel' },
 ];
 
+/** Reads GPX, Parquet or delimited text, by the file's extension. */
+export async function readLog(file: InputFile, spec: TableSpec): Promise<Table> {
+  if (/\.gpx(\.gz)?$/i.test(file.name)) return (await import('./gpx.ts')).readGpx(file, spec);
+  if (/\.parquet(\.gz)?$/i.test(file.name)) return (await import('./parquet.ts')).readParquet(file, spec);
+  return readTable(file, spec);
+}
+
 export async function readRecording(
   file: InputFile,
   { format, timestampZone }: RecordingOptions,
@@ -51,12 +58,7 @@ export async function readRecording(
     timestampZone,
     lacks: (has) => (!hasPlace(has) ? 'latitude and longitude' : hasTime(has) ? undefined : 'timestamp'),
   };
-  const read = /\.gpx(\.gz)?$/i.test(file.name)
-    ? (await import('./gpx.ts')).readGpx
-    : /\.parquet(\.gz)?$/i.test(file.name)
-      ? (await import('./parquet.ts')).readParquet
-      : readTable;
-  const table = await read(file, spec);
+  const table = await readLog(file, spec);
   const { numbers, length } = table;
   const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
   const epochUs = timesOf(table, new TimeParser(file.name, { timestampZone }));
