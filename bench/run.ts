@@ -74,6 +74,8 @@ const CASES: Record<string, () => Promise<void>> = {
   },
   matching: () => benchMatching(report),
   async bundles() {
+    // Loading calls nothing, but it reads these names.
+    Object.assign(process.env, { UPLOADS_BUCKET: 'uploads', LAKE_BUCKET: 'lake', AWS_EC2_METADATA_DISABLED: 'true' });
     for (const name of readdirSync('dist/lambdas')) {
       const script = `const start = performance.now(); require('./dist/lambdas/${name}/index.js'); console.log(performance.now() - start)`;
       report(`Loading the ${name} bundle`, `${Number(measureNode('-e', script).stdout).toFixed(0)} ms`);
