@@ -1,101 +1,68 @@
 import { z } from 'zod';
-import { findUnit, type Quantity, unitNames } from './units.ts';
 
-/** How one column is read. `scale` multiplies the values before `unit` applies. */
+const column = z.union([
+  z.string().transform((name) => ({ name })),
+  z.strictObject({ name: z.string().optional(), unit: z.string().optional(), scale: z.number().optional() }),
+]);
+const columnsOf = (names: string[]): z.ZodDefault<z.ZodType<Record<string, ColumnFormat | undefined>>> =>
+  z.strictObject(Object.fromEntries(names.map((name) => [name, column.optional()]))).default({});
+
+/** How one column is read. A negative `scale` inverts its sign. */
 export interface ColumnFormat {
   name?: string;
   unit?: string;
   scale?: number;
-  invert?: boolean;
+  /** A preset's columns need not all be there. */
+  isOptional?: boolean;
 }
 
-const name = z.string().min(1);
-
-/** A header's name; null says that the file has no such column. */
-export const namedColumn = name.nullable().optional();
-
-/** A header's name, null, or a `ColumnFormat`. */
-export function measuredColumn(quantity: Quantity) {
-  const format = z.strictObject({
-    name: name.optional(),
-    unit: z
-      .string()
-      .refine((unit) => findUnit(quantity, unit), `Expected one of ${unitNames(quantity).join(', ')}`)
-      .optional(),
-    scale: z.number().positive().optional(),
-    invert: z.boolean().optional(),
-  });
-  return z.union([name, format], { error: 'Expected a column name, or name, unit, scale and invert' }).nullish();
-}
-
-export const timeColumns = {
-  timestamp: measuredColumn('duration'),
-  date: namedColumn,
-  year: namedColumn,
-  month: namedColumn,
-  day: namedColumn,
-  hour: namedColumn,
-  minute: namedColumn,
-  second: namedColumn,
-  gps_week: namedColumn,
-  gps_tow: measuredColumn('duration'),
-};
-
-export const coordinateColumns = {
-  latitude: measuredColumn('angle'),
-  longitude: measuredColumn('angle'),
-  easting: measuredColumn('length'),
-  northing: measuredColumn('length'),
-};
-
-const measurements = {
-  preset: z.enum(['egnss-mate']).optional(),
-  crs: name.optional(),
-  north: z.enum(['true', 'grid']).optional(),
-  decimalMark: z.enum(['.', ',']).optional(),
-  missingValues: z.array(z.number()).optional(),
-};
-
-const directionValues = z.array(z.union([name, z.number()])).min(1);
+const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
+const place = ['latitude', 'longitude', 'easting', 'northing'];
 
 export const recordingFormatSchema = z.strictObject({
-  ...measurements,
-  dateOrder: z.enum(['DMY', 'MDY']).optional(),
-  backwardValues: directionValues.optional(),
-  columns: z
-    .strictObject({
-      ...timeColumns,
-      ...coordinateColumns,
-      height: measuredColumn('length'),
-      roll: measuredColumn('angle'),
-      pitch: measuredColumn('angle'),
-      yaw: measuredColumn('angle'),
-      yaw_rate: measuredColumn('angularRate'),
-      speed: measuredColumn('speed'),
-      direction: namedColumn,
-    })
-    .optional(),
+  ...common,
+  /** The values of the direction column that mean running backwards. */
+  backwardsValues: z.array(z.string()).optional(),
+  dateOrder: z.enum(['day-first', 'month-first']).optional(),
+  columns: columnsOf([
+    'timestamp',
+    'date',
+    ...place,
+    'height',
+    'roll',
+    'pitch',
+    'yaw',
+    'yaw_rate',
+    'speed',
+    'direction',
+  ]),
 });
-
 export const featureFormatSchema = z.strictObject({
-  ...measurements,
-  columns: z
-    .strictObject({
-      edge_id: namedColumn,
-      position: measuredColumn('length'),
-      ...coordinateColumns,
-      cant: measuredColumn('cant'),
-      gradient: measuredColumn('gradient'),
-      radius: measuredColumn('length'),
-      curvature: measuredColumn('curvature'),
-      azimuth: measuredColumn('angle'),
-    })
-    .optional(),
+  ...common,
+  gridAzimuth: z.boolean().optional(),
+  columns: columnsOf(['edge_id', 'position', ...place, 'cant', 'gradient', 'radius', 'azimuth']),
 });
+export const routeFormatSchema = z.strictObject({ columns: columnsOf(['edge_id', 'direction']) });
 
-export const routeFormatSchema = z.strictObject({
-  columns: z.strictObject({ edge_id: namedColumn, direction: namedColumn, sequence: namedColumn }).optional(),
-});
+const preset = (name: string, unit?: string): ColumnFormat => ({ name, unit, isOptional: true });
+
+/** The names in SBB's EGNSS-MATE schemas. */
+const EGNSS_MATE: Record<string, ColumnFormat> = {
+  timestamp: preset('TIMESTAMP_UTC'),
+  latitude: preset('LATITUDE_ETRS89'),
+  longitude: preset('LONGITUDE_ETRS89'),
+  height: preset('ALTITUDE_ETRS89'),
+  roll: preset('ROLL', 'rad'),
+  pitch: preset('PITCH', 'rad'),
+  yaw: preset('YAW', 'rad'),
+  edge_id: preset('TRACK_EDGE_ID'),
+  azimuth: preset('AZIMUTH_ETRS89', 'rad'),
+};
+
+/** A format's own columns over those of its preset. */
+export function columnsIn(format: RecordingFormat | FeatureFormat): Record<string, ColumnFormat | undefined> {
+  return { ...(format.preset && EGNSS_MATE), ...format.columns };
+}
 
 export type RecordingFormat = z.output<typeof recordingFormatSchema>;
 export type FeatureFormat = z.output<typeof featureFormatSchema>;

@@ -1,52 +1,53 @@
 import { SaxesParser } from 'saxes';
 import { InputError } from '../errors.ts';
-import { LONGEST_LINE } from './cells.ts';
+import { bindColumns } from './fields.ts';
+import type { Table, TableSpec } from './table.ts';
 import { textChunks } from './text.ts';
+import { TimeParser } from './times.ts';
 import type { InputFile } from './types.ts';
 
+const LARGEST_GPX = 500 * 2 ** 20; // bytes
 const DEEPEST_NESTING = 64;
 
-/** `course` is left out: it comes from the positions, so it is no independent yaw. */
-const ELEMENTS = ['time', 'ele', 'speed'];
-
-const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
-
-/** The track points of a GPX file, as rows for the table reader. */
-export async function* gpxAsCsv(file: InputFile): AsyncGenerator<Buffer> {
+/** Time, position and height of the track points. A GPX speed comes from the receiver, and is no odometer. */
+export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<Table> {
+  const times = new TimeParser(file.name, { timestampZone: 'UTC' });
   const parser = new SaxesParser();
+  const columns: Record<string, number[]> = { timestamp: [], latitude: [], longitude: [], height: [] };
+  const lines: number[] = [];
   const path: string[] = [];
-  let rows = 'timestamp,height,speed,latitude,longitude\n';
-  let point: string[] | undefined;
-  let [points, sinceTag] = [0, 0];
-  const refuse = (problem: string): never => {
-    throw new InputError(file.name, `${problem} Export the file again.`, parser.line);
-  };
-  const addText = (text: string): void => {
-    const column = ELEMENTS.indexOf(path[path.length - 1]);
-    if (point && column >= 0) point[column] = text.trim() || point[column];
-  };
-  parser.on('error', (error) => refuse(`It is not well-formed XML: ${error.message.replace(/^\d+:\d+: /, '')}`));
+  let text = '';
+  parser.on('error', (error) => {
+    throw new InputError(file.name, `It is not well-formed XML (${error.message}). Export it again.`, parser.line);
+  });
   parser.on('opentag', ({ name, attributes }) => {
-    sinceTag = 0;
-    if (path.push(localName(name)) > DEEPEST_NESTING)
-      refuse(`It is nested deeper than the limit of ${DEEPEST_NESTING} levels.`);
-    if (localName(name) === 'trkpt') point = ['', '', '', attributes.lat ?? '', attributes.lon ?? ''];
+    if (path.push(name.replace(/.*:/, '')) > DEEPEST_NESTING) parser.fail('nested too deeply');
+    text = '';
+    if (path.at(-1) !== 'trkpt') return;
+    const row = {
+      timestamp: NaN,
+      latitude: parseFloat(attributes.lat),
+      longitude: parseFloat(attributes.lon),
+      height: NaN,
+    };
+    for (const [field, value] of Object.entries(row)) columns[field].push(value);
+    lines.push(parser.line);
   });
-  parser.on('text', addText);
-  parser.on('cdata', addText);
+  parser.on('text', (more) => (text = more.trim()));
   parser.on('closetag', () => {
-    if (path.pop() !== 'trkpt' || !point) return;
-    rows += `${point.map((cell) => `"${cell.replace(/["\s]/g, ' ')}"`).join(',')}\n`;
-    point = undefined;
-    points++;
+    const name = path.pop();
+    if (path.at(-1) !== 'trkpt') return;
+    if (name === 'time') columns.timestamp[lines.length - 1] = times.fromText(text);
+    if (name === 'ele') columns.height[lines.length - 1] = parseFloat(text);
   });
-  for await (const text of textChunks(file)) {
-    sinceTag += text.length;
-    parser.write(text);
-    if (sinceTag > 16 * LONGEST_LINE) refuse('It has a text or tag longer than the limit of 16 MiB.');
-    yield Buffer.from(rows);
-    rows = '';
-  }
+  for await (const chunk of textChunks(file, LARGEST_GPX)) parser.write(chunk);
   parser.close();
-  if (points === 0) throw new InputError(file.name, 'It has no track points (trkpt). Export the recorded track.');
+  return {
+    length: lines.length,
+    bindings: bindColumns(file.name, ['time', 'lat', 'lon', 'ele'], fields, {}),
+    numbers: Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, new Float64Array(values)])),
+    texts: {},
+    lines: new Float64Array(lines),
+    warnings: [],
+  };
 }

@@ -1,68 +1,83 @@
-import { parquetMetadata, parquetReadObjects, parquetSchema } from 'hyparquet';
+import { parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../errors.ts';
-import { formatCount } from '../format.ts';
+import { applyUnit, bindColumns } from './fields.ts';
+import { unknownColumn } from './place.ts';
+import { lackingColumn, type Table, type TableSpec } from './table.ts';
 import { byteChunks } from './text.ts';
+import { TimeParser } from './times.ts';
 import type { InputFile } from './types.ts';
 
-const LARGEST_PARQUET = 2 ** 30; // bytes, since it is held in memory
-const MOST_GROUP_VALUES = 40_000_000;
-const BATCH_ROWS = 4096;
+const LARGEST_PARQUET = 2 ** 30; // bytes
+const MOST_ROWS = 20e6;
 
-function cellOf(value: unknown): string {
-  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? '' : value.toISOString().slice(0, 10);
-  return typeof value === 'string' ? `"${value.replaceAll('"', '""').replace(/[\r\n]/g, ' ')}"` : '';
-}
-
-/** A timestamp without a zone stays without one, so that `timestampZone` applies. */
-function timestampOf(micros: unknown, isUtc: boolean): string {
-  if (typeof micros !== 'bigint' || micros < 0n || micros > 10n ** 17n) return '';
-  const seconds = new Date(Number(micros / 1000n)).toISOString().slice(0, 19);
-  return `${seconds}.${String(micros % 1_000_000n).padStart(6, '0')}${isUtc ? 'Z' : ''}`;
-}
-
-/** The flat columns of a Parquet file, as rows for the table reader. Numbers keep every digit. */
-export async function* parquetAsCsv(input: InputFile): AsyncGenerator<Buffer> {
+export async function readParquet(file: InputFile, spec: TableSpec): Promise<Table> {
   const chunks: Buffer[] = [];
-  for await (const chunk of byteChunks(input, LARGEST_PARQUET)) chunks.push(chunk);
-  const file = await new Blob(chunks.splice(0) as Uint8Array<ArrayBuffer>[]).arrayBuffer();
-  const parsers = {
-    timestampFromMilliseconds: (millis: bigint) => millis * 1000n,
-    timestampFromMicroseconds: (micros: bigint) => micros,
-    timestampFromNanoseconds: (nanos: bigint) => (nanos + 500n) / 1000n,
-  };
+  for await (const chunk of byteChunks(file, LARGEST_PARQUET)) chunks.push(chunk);
   try {
-    const metadata = parquetMetadata(file);
-    const elements = parquetSchema(metadata).children.flatMap(({ element, children }) =>
-      children.length ? [] : [element],
-    );
-    const columns = elements.map(({ name }) => name);
-    const writers = elements.map(({ logical_type: logical, converted_type: converted, type }) => {
-      if (logical?.type === 'TIMESTAMP') return (value: unknown) => timestampOf(value, logical.isAdjustedToUTC);
-      return type === 'INT96' || converted?.startsWith('TIMESTAMP')
-        ? (value: unknown) => timestampOf(value, true)
-        : cellOf;
-    });
-    yield Buffer.from(`${columns.map(cellOf).join(',')}\n`);
-    let rowStart = 0;
-    for (const group of metadata.row_groups) {
-      const rowEnd = rowStart + Number(group.num_rows);
-      if ((rowEnd - rowStart) * columns.length > MOST_GROUP_VALUES) {
-        const problem = `A row group has more than the limit of ${formatCount(MOST_GROUP_VALUES)} values.`;
-        throw new InputError(input.name, `${problem} Write it with smaller row groups.`);
-      }
-      const rows = await parquetReadObjects({ file, metadata, columns, rowStart, rowEnd, compressors, parsers });
-      for (let from = 0; from < rows.length; from += BATCH_ROWS) {
-        const batch = rows.slice(from, from + BATCH_ROWS);
-        yield Buffer.from(
-          batch.map((row) => `${columns.map((name, i) => writers[i](row[name])).join(',')}\n`).join(''),
-        );
-      }
-      rowStart = rowEnd;
-    }
+    return await decodeColumns(file.name, new Uint8Array(Buffer.concat(chunks)).buffer, spec);
   } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(input.name, `It cannot be read as Parquet (${messageOf(error)}). Export it again.`);
+    throw error instanceof InputError
+      ? error
+      : new InputError(file.name, `It is not readable Parquet (${messageOf(error)}). Export it again.`);
   }
 }
+
+async function decodeColumns(fileName: string, bytes: ArrayBuffer, spec: TableSpec): Promise<Table> {
+  const metadata = parquetMetadata(bytes);
+  const length = Number(metadata.num_rows);
+  if (length > MOST_ROWS) throw new InputError(fileName, `It has more than ${MOST_ROWS} rows. Split it.`);
+  const elements = parquetSchema(metadata).children.map(({ element }) => element);
+  const bindings = bindColumns(
+    fileName,
+    elements.map(({ name }) => name),
+    spec.fields,
+    spec.columns ?? {},
+  );
+  const lacking = lackingColumn(bindings, spec);
+  if (lacking)
+    throw new InputError(fileName, `It has no column for ${lacking}. Name it in settings.json under columns.`);
+
+  const table: Table = {
+    length,
+    bindings,
+    numbers: {},
+    texts: {},
+    lines: unknownColumn(length).map((_, i) => i + 1),
+    warnings: [],
+  };
+  const times = new TimeParser(fileName, { timestampZone: 'UTC', ...spec });
+  for (const binding of bindings) {
+    applyUnit(fileName, binding, spec.columns?.[binding.field.name]);
+    const { logical_type: type } = elements[binding.index];
+    const isLocal = type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC;
+    const timestamp = (us: bigint): number => (isLocal ? times.fromLocal(Number(us), `${us} µs`) : Number(us));
+    const pieces: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
+    await parquetRead({
+      file: bytes,
+      metadata,
+      compressors,
+      columns: [binding.header],
+      onChunk: (piece) => pieces.push(piece),
+      parsers: MICROSECONDS,
+    });
+    const values = pieces.sort((a, b) => a.rowStart - b.rowStart).flatMap(({ columnData }) => Array.from(columnData));
+    const { name, kind } = binding.field;
+    if (kind === 'text') table.texts[name] = values.map((value) => String(value ?? ''));
+    else {
+      table.numbers[name] = Float64Array.from(values, (value) => {
+        if (value === null || value === '') return NaN;
+        if (kind !== 'time') return binding.factor * Number(value);
+        return Array.isArray(value) ? timestamp(value[0] as bigint) : times.fromText(String(value));
+      });
+    }
+  }
+  return table;
+}
+
+/** A `Date` would lose the microseconds. The brackets tell a timestamp from a plain integer. */
+const MICROSECONDS = {
+  timestampFromMilliseconds: (count: bigint) => [count * 1000n],
+  timestampFromMicroseconds: (count: bigint) => [count],
+  timestampFromNanoseconds: (count: bigint) => [count / 1000n],
+};

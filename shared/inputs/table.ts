@@ -1,247 +1,190 @@
 import { InputError } from '../errors.ts';
-import { countOf, formatCount } from '../format.ts';
-import { Cells } from './cells.ts';
-import { BLOCK_ROWS, ColumnStore, LineTally, Store } from './column-store.ts';
-import { type ColumnSpec, remedy } from './columns.ts';
-import { DELIMITERS, findLayout, HEAD_BYTES, type Layout } from './layout.ts';
-import { NumberReader } from './numbers.ts';
-import { extensionOf, utf8Chunks, withHead } from './text.ts';
-import { TIME_FIELDS, TimeReader, type TimeSpec } from './times.ts';
-import type { InputFile, Warned } from './types.ts';
-import { unitNames } from './units.ts';
+import { countOf } from '../format.ts';
+import { applyUnit, bindColumns, type Binding, type Field } from './fields.ts';
+import type { ColumnFormat } from './format-settings.ts';
+import { parseDms, parseNumber } from './numbers.ts';
+import { decodeText, forEachLine } from './text.ts';
+import { type TimeOptions, TimeParser } from './times.ts';
+import type { InputFile } from './types.ts';
 
-/** A day at 100 Hz has 8,640,000. */
-const MOST_ROWS = 12_000_000;
-
-export interface TableSpec extends ColumnSpec {
-  /** If given, each row's time is read into `values.timestamp`, as microseconds since 1970 in UTC. */
-  time?: TimeSpec;
-  decimalMark?: '.' | ',';
-  /** Numbers that stand for "unknown", such as -9999. */
-  missingValues?: number[];
-  /** Finds the columns, and reads no rows. */
-  headerOnly?: boolean;
-}
-
-/** How a table was read. */
-export interface TableReading {
-  format: string;
-  columns: { field: string; header: string; unit?: string; scale?: number }[];
-  ignoredColumns: string[];
-  timestampZone?: string;
-}
-
-export interface Table extends Warned {
+export interface Table {
   length: number;
-  /** Each row's line in the file; in GPX and Parquet, its number. */
+  bindings: Binding[];
+  /** By field, in our units. Times are in microseconds. */
+  numbers: Record<string, Float64Array | undefined>;
+  texts: Record<string, string[] | undefined>;
   lines: Float64Array;
-  /** By field, for those that the file has: numbers in our units, or indexes into `texts`. NaN where there is none. */
-  values: Partial<Record<string, Float64Array>>;
-  texts: Partial<Record<string, string[]>>;
-  headers: string[];
-  reading: TableReading;
-  /** The first time that could not be read, for messages. */
-  unreadableTime?: string;
+  warnings: string[];
 }
 
-class TableBuilder {
-  private length = 0;
-  private line = 1;
-  private fullestRow = 0;
-  private unreadableTime: string | undefined;
-  private readonly lines = new Store();
-  private readonly times = new Store();
-  private readonly misshapen = new LineTally();
-  private readonly stores: ColumnStore[];
-  private readonly cells: Cells;
-  private readonly numbers: NumberReader;
-  private readonly time: TimeReader | undefined;
-  private readonly layout: Layout;
-  private readonly spec: TableSpec;
-  private readonly fileName: string;
-  private readonly startsWithText: boolean;
-  /** 1 where the header is not the file's own. */
-  private readonly addedLines: number;
+export interface TableSpec extends Partial<TimeOptions> {
+  fields: Field[];
+  columns?: Record<string, ColumnFormat | undefined>;
+  /** What the header lacks, if anything. */
+  lacks(has: (field: string) => boolean): string | undefined;
+}
 
-  constructor(head: Buffer, spec: TableSpec, fileName: string, addedLines: number) {
-    const fields = spec.time ? [...TIME_FIELDS, ...spec.fields] : spec.fields;
-    this.layout = findLayout(head, { ...spec, fields }, fileName);
-    this.cells = new Cells(this.layout.delimiter, fileName);
-    this.numbers = new NumberReader(spec.decimalMark);
-    this.time = spec.time && new TimeReader(this.layout, spec, spec.time, this.numbers, fileName);
-    this.stores = this.layout.columns
-      .filter(({ field }) => spec.fields.includes(field))
-      .map((column) => new ColumnStore(column, spec.missingValues));
-    this.startsWithText = this.stores.some(({ column, texts }) => texts && column.index === 0);
-    this.spec = spec;
-    this.fileName = fileName;
-    this.addedLines = addedLines;
-  }
+const [TAB, END_OF_FILE, BLANK, QUOTE, HASH] = [9, 26, 32, 34, 35];
+const SEPARATORS = [59, TAB, 44, BLANK];
+const HEADER_LINES = 200;
 
-  /** Reads the whole rows in `bytes`, and gives what is left. */
-  scan(bytes: Buffer, isLast: boolean): Buffer {
-    const { cells } = this;
-    cells.bytes = bytes;
-    let at = 0;
-    while (at < bytes.length) {
-      const next = cells.split(at, isLast, this.line);
-      if (next < 0) break;
-      if (this.line > this.layout.lastHeadLine && this.isData()) this.addRow();
-      this.line += cells.lineEnds;
-      at = next;
+/** Fills `bounds` with each cell's start and end, without quotes and padding, and returns the number of cells: 0 if a quote is broken. */
+function splitCells(bytes: Buffer, at: number, end: number, separator: number, bounds: number[]): number {
+  for (let count = 0; ; at++) {
+    while (at < end && bytes[at] === BLANK) at++;
+    if (at >= end && separator === BLANK) return count;
+    let [first, last] = [at, -1];
+    if (bytes[at] === QUOTE) {
+      for (first = ++at; at < end && (bytes[at] !== QUOTE || bytes[at + 1] === QUOTE);)
+        at += bytes[at] === QUOTE ? 2 : 1;
+      if (at >= end) return 0;
+      last = at++;
+      while (at < end && bytes[at] <= BLANK && bytes[at] !== separator) at++;
+      if (at < end && bytes[at] !== separator) return 0;
     }
-    if (this.line > 3 * MOST_ROWS) throw this.tooLong();
-    return bytes.subarray(at);
-  }
-
-  finish(format: string | undefined): Table {
-    const { fileName, length, layout, spec, misshapen } = this;
-    const doubt = this.numbers.doubt();
-    if (doubt) {
-      const problem = `The number ${doubt.text} is ambiguous: its mark could set off decimals or thousands.`;
-      const advice = remedy(spec, 'decimalMark', 'write numbers with a decimal point and no grouping');
-      throw new InputError(fileName, `${problem} ${advice}`, doubt.line);
+    while (at < end && bytes[at] !== separator) at++;
+    if (last < 0) {
+      for (last = at; last > first && bytes[last - 1] <= BLANK;) last--;
+      while (first < last && bytes[first] === TAB) first++;
     }
-    const warnings: string[] = [];
-    if (misshapen.count > 0) {
-      const advice = 'Look for a cut-off line, an open quote, or a separator or decimal comma inside a value.';
-      if (misshapen.count > length) {
-        const problem = `Most rows do not fit the ${countOf(layout.headers.length, 'column')} of the header.`;
-        throw new InputError(fileName, `${problem} ${advice}`, misshapen.first[0]);
+    bounds[2 * count] = first;
+    bounds[2 * count++ + 1] = last;
+    if (at >= end) return count;
+  }
+}
+
+export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
+  const has = (name: string): boolean => bindings.some(({ field }) => field.name === name);
+  const named = fields.find(({ name }) => columns[name]?.name && !columns[name].isOptional && !has(name));
+  return named ? `${named.name}, which settings.json calls "${columns[named.name]?.name}"` : lacks(has);
+}
+
+/** Reads the given fields from delimited text. A row with the wrong number of cells has no values. */
+export async function readTable(file: InputFile, spec: TableSpec): Promise<Table> {
+  const { fields, columns: formats = {} } = spec;
+  const times = new TimeParser(file.name, { timestampZone: 'UTC', ...spec });
+  const bounds: number[] = [];
+  const cell = (bytes: Buffer, i: number): string =>
+    decodeText(bytes.subarray(bounds[2 * i], bounds[2 * i + 1]))
+      .replaceAll('""', '"')
+      .trim();
+  let [separator, width, length, capacity] = [0, 0, 0, Math.min(Math.ceil(file.size / 80) + 16, 1 << 24)];
+  let bindings: Binding[] = [];
+  let headerText = '';
+  let problem = { found: -1, text: 'It has no header row.' };
+  let numbers: Float64Array[] = [];
+  let dateIndex: number | undefined;
+  const marks = { point: false, comma: false };
+  const unreadable = new Map<string, { count: number; line: number }>();
+  const texts: string[][] = fields.map(() => []);
+
+  function tryHeader(bytes: Buffer, start: number, end: number): void {
+    for (const candidate of SEPARATORS) {
+      const headers = Array.from({ length: splitCells(bytes, start, end, candidate, bounds) }, (_, i) =>
+        cell(bytes, i),
+      );
+      if (candidate !== BLANK && headers.length === 1 && /[;,\t]/.test(headers[0])) continue;
+      if (candidate === BLANK && /[;,\t]/.test(headers.join(''))) continue;
+      const found = bindColumns(file.name, headers, fields, formats);
+      const lacking = lackingColumn(found, spec);
+      if (lacking === undefined) {
+        [separator, width, bindings] = [candidate, headers.findLastIndex(Boolean) + 1, found];
+        headerText = bytes.toString('latin1', start, end);
+        return;
       }
-      warnings.push(
-        `${fileName}: Left out ${countOf(misshapen.count, 'row')} not fitting the header (${misshapen.toString()}). ${advice}`,
+      if (found.length > problem.found)
+        problem = {
+          found: found.length,
+          text: `It has no column for ${lacking} (its header: ${headers.join(', ').slice(0, 200)}).`,
+        };
+    }
+  }
+  const noHeader = (): InputError =>
+    new InputError(file.name, `${problem.text} Rename the column, or name it in settings.json under columns.`);
+
+  await forEachLine(file, (bytes, start, end, line, isEnded) => {
+    if (separator === 0) {
+      if (line > HEADER_LINES) throw noHeader();
+      return tryHeader(bytes, start, end);
+    }
+    const count = splitCells(bytes, start, end, separator, bounds);
+    let filled = count;
+    while (filled > 0 && bounds[2 * filled - 1] === bounds[2 * filled - 2]) filled--;
+    const isEmpty = filled === 0 && (count > 0 || !bytes.subarray(start, end).includes(QUOTE));
+    if (isEmpty || bytes[start] === HASH || bytes[start] === END_OF_FILE) return;
+    if (end - start === headerText.length && bytes.toString('latin1', start, end) === headerText) return;
+    if (numbers.length === 0) {
+      const text = decodeText(bytes.subarray(start, end));
+      const isUnitRow =
+        !/(^|[\s;,"])[-+]?\d/.test(text) &&
+        (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
+      const units =
+        separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : Array.from({ length: count }, (_, i) => cell(bytes, i));
+      for (const binding of bindings) {
+        if (isUnitRow) binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
+        applyUnit(file.name, binding, formats[binding.field.name]);
+      }
+      // Between blanks, degrees, minutes and seconds are three cells.
+      const wide = separator === BLANK ? bindings.filter(({ unit }) => unit === 'dms').map(({ index }) => index) : [];
+      for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
+      width += 2 * wide.length;
+      dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
+      numbers = [...bindings, 'lines'].map(() => new Float64Array(capacity));
+      if (isUnitRow) return;
+    }
+    if (length === capacity) {
+      capacity = Math.ceil(1.5 * capacity);
+      for (let i = 0; i < numbers.length; i++) {
+        const smaller = numbers[i];
+        (numbers[i] = new Float64Array(capacity)).set(smaller);
+      }
+    }
+    times.line = line;
+    const isWhole = filled <= width && (count >= width || (isEnded && separator !== BLANK));
+    for (let i = 0; i < bindings.length; i++) {
+      const { field, index, factor, unit } = bindings[i];
+      const from = bounds[2 * index];
+      const to = bounds[2 * index + 1];
+      const isThere = isWhole && index < count;
+      if (field.kind === 'text') texts[i].push(isThere ? cell(bytes, index).normalize() : '');
+      else if (!isThere || field.kind === 'date') numbers[i][length] = NaN;
+      else if (field.kind === 'time') {
+        const whole = times.fromBytes(bytes, from, to);
+        numbers[i][length] =
+          whole ||
+          (dateIndex !== undefined && dateIndex < count
+            ? times.fromText(`${cell(bytes, dateIndex)} ${cell(bytes, index)}`)
+            : NaN);
+      } else if (unit === 'dms')
+        numbers[i][length] =
+          factor * parseDms(bytes.toString('latin1', from, separator === BLANK ? bounds[2 * index + 5] : to));
+      else if (
+        Number.isNaN((numbers[i][length] = factor * parseNumber(bytes, from, to, marks))) &&
+        /\d/.test(cell(bytes, index))
+      ) {
+        const known = unreadable.get(field.name) ?? { count: 0, line };
+        unreadable.set(field.name, { ...known, count: known.count + 1 });
+      }
+    }
+    if (marks.point && marks.comma) {
+      throw new InputError(
+        file.name,
+        'Its numbers have both points and commas, so one may group thousands. Save it with one decimal mark and no grouping.',
+        line,
       );
     }
-    const lines = this.lines.take(length);
-    const [values, texts]: [Table['values'], Table['texts']] = [{}, {}];
-    if (this.time) this.time.finish((values.timestamp = this.times.take(length)), lines);
-    for (const store of this.stores) {
-      const { column, unreadable, example } = store;
-      const all = (values[column.field.name] = store.take(length));
-      if (store.texts) texts[column.field.name] = [...store.texts.keys()];
-      if (unreadable.count === 0) continue;
-      const problem = `The column "${column.header}" holds text that is no number, such as "${example}"`;
-      if (all.every(Number.isNaN)) {
-        const advice = remedy(spec, `columns.${column.field.name}`, 'correct the values');
-        throw new InputError(fileName, `${problem}. ${advice}`, unreadable.first[0]);
-      }
-      warnings.push(`${fileName}: ${problem} (${unreadable.toString()}). These values count as missing.`);
-    }
-    const { headers } = layout;
-    return {
-      length,
-      lines,
-      values,
-      texts,
-      headers,
-      warnings,
-      reading: this.reading(format),
-      unreadableTime: this.unreadableTime,
-    };
-  }
+    numbers[bindings.length][length++] = line;
+  });
+  if (separator === 0) throw noHeader();
 
-  private reading(format: string | undefined): TableReading {
-    const { headers, delimiter, headerLine } = this.layout;
-    const used = [...(this.time?.columns ?? []), ...this.stores.map(({ column }) => column)];
-    return {
-      format: format ?? `text, separated by ${DELIMITERS[delimiter]}, header on line ${headerLine}`,
-      columns: used.map(({ field: { name, kind }, header, unit, scale }) => ({
-        field: name,
-        header,
-        unit:
-          unit?.name ?? (kind === 'text' || kind === 'number' || name === 'timestamp' ? undefined : unitNames(kind)[0]),
-        scale: scale === 1 ? undefined : scale,
-      })),
-      ignoredColumns: headers.filter((_, index) => !used.some((column) => column.index === index)),
-      timestampZone: this.time?.zone,
-    };
-  }
-
-  /** False for an empty row, a comment or a repeat of the header. */
-  private isData(): boolean {
-    const { cells, layout } = this;
-    let filled = 0;
-    while (filled < cells.count && cells.isEmpty(filled)) filled++;
-    if (filled === cells.count) return false;
-    const first = cells.bytes[cells.start[0]];
-    if (filled > 0 || (first >= 0x30 && first <= 0x39)) return true;
-    if (first === 0x23 || first === 0x25 || first === 0x2f) {
-      // An id may begin with such a mark.
-      const comment = this.startsWithText ? /^(#+|%|\/\/)(\s|$)/ : /^(#|%|\/\/)/;
-      if (comment.test(cells.text(0))) return false;
-    }
-    const mayBeHeader = cells.end[0] - cells.start[0] >= layout.headers[0].length;
-    return !mayBeHeader || layout.headers.some((header, index) => cells.text(index) !== header);
-  }
-
-  private fitsHeader(): boolean {
-    const { cells } = this;
-    const { headers, spans, delimiter } = this.layout;
-    for (const [cell, span] of spans) cells.join(cell, span);
-    for (let extra = headers.length; extra < cells.count; extra++) if (!cells.isEmpty(extra)) return false;
-    // Some programs leave out empty cells at the end, but a short row without a line end was cut off.
-    const mayBeShort = delimiter !== ' ' && (cells.lineEnds > 0 || !this.time);
-    if (cells.count < (delimiter === ' ' ? headers.length : this.fullestRow) && !mayBeShort) return false;
-    this.fullestRow = Math.max(this.fullestRow, Math.min(cells.count, headers.length));
-    return !cells.broken;
-  }
-
-  private addRow(): void {
-    const { cells, numbers, stores, time } = this;
-    numbers.line = this.line - this.addedLines;
-    if (!this.fitsHeader()) return this.misshapen.add(numbers.line);
-    const slot = this.length % BLOCK_ROWS;
-    if (slot === 0) for (const store of [this.lines, ...stores, ...(time ? [this.times] : [])]) store.extend();
-    this.lines.block[slot] = numbers.line;
-    if (time) {
-      this.times.block[slot] = time.read(cells, this.length);
-      if (Number.isNaN(this.times.block[slot])) {
-        this.unreadableTime ||= time.columns.map(({ index }) => cells.text(index).slice(0, 40)).join(' ');
-      }
-    }
-    for (const store of stores) store.block[slot] = store.read(cells, numbers);
-    if (++this.length > MOST_ROWS) throw this.tooLong();
-  }
-
-  private tooLong(): InputError {
-    return new InputError(this.fileName, `It has more than the limit of ${formatCount(MOST_ROWS)} rows. Split it.`);
-  }
-}
-
-/** Reads the declared fields from delimited text, GPX or Parquet. Rows stay in the order of the file. */
-export async function readTable(file: InputFile, declared: TableSpec): Promise<Table> {
-  const extension = extensionOf(file.name);
-  let [chunks, format, spec]: [AsyncIterable<Buffer>, string | undefined, TableSpec] = [
-    utf8Chunks(file),
-    undefined,
-    declared,
-  ];
-  if (extension === 'gpx') {
-    // GPX fixes its own names, units and zone.
-    const fields = declared.fields.filter(({ name }) => name !== 'direction');
-    [chunks, format, spec] = [(await import('./gpx.ts')).gpxAsCsv(file), 'GPX', { fields, time: { zone: 'UTC' } }];
-  } else if (extension === 'parquet') {
-    [chunks, format, spec] = [
-      (await import('./parquet.ts')).parquetAsCsv(file),
-      'Parquet',
-      { ...declared, decimalMark: '.' },
-    ];
-  }
-  const start = (head: Buffer): TableBuilder => new TableBuilder(head, spec, file.name, format ? 1 : 0);
-  let builder: TableBuilder | undefined;
-  let rest: Buffer = Buffer.alloc(0);
-  for await (const chunk of withHead(chunks, HEAD_BYTES)) {
-    builder ??= start(chunk);
-    if (declared.headerOnly) break;
-    rest = builder.scan(rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk, false);
-  }
-  builder ??= start(rest);
-  builder.scan(rest, true);
-  return builder.finish(format);
-}
-
-/** A text field's value in one row. */
-export function textAt({ values, texts }: Table, field: string, row: number): string | undefined {
-  return texts[field]?.[values[field]?.[row] ?? NaN];
+  const warnings = [...unreadable].map(
+    ([name, { count, line }]) =>
+      `${file.name}: ${countOf(count, 'value')} of ${name} cannot be read as a number, the first in line ${line}.`,
+  );
+  const filled = (i: number): Float64Array => numbers[i]?.subarray(0, length) ?? new Float64Array(0);
+  const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled(bindings.length), warnings };
+  bindings.forEach(({ field }, i) =>
+    field.kind === 'text' ? (table.texts[field.name] = texts[i]) : (table.numbers[field.name] = filled(i)),
+  );
+  return table;
 }
