@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError, UserError } from '../shared/errors.ts';
 import { countOf, listSome } from '../shared/format.ts';
@@ -9,15 +9,15 @@ import { readMapFile } from '../shared/inputs/map-file.ts';
 import { readPassages } from '../shared/inputs/passages.ts';
 import { readRecording } from '../shared/inputs/recording.ts';
 import { readRoute } from '../shared/inputs/route.ts';
-import { readText } from '../shared/inputs/text.ts';
 import type { InputFile } from '../shared/inputs/types.ts';
 import { runLocally } from '../shared/local/run.ts';
-import { DEFAULT_SETTINGS, parseSettings, type Settings, vehicleSettings } from '../shared/settings.ts';
-import { LARGEST_SETTINGS, loadSettings, refusalOf } from '../shared/stages/settings-file.ts';
+import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../shared/settings.ts';
+import { loadSettings, readSettings, refusalOf } from '../shared/stages/settings-file.ts';
 import { readStatus } from '../shared/stages/status.ts';
 import { FolderStore } from '../shared/storage/folder-store.ts';
 import { inputFile } from '../shared/storage/object-store.ts';
 import { classifyUpload } from '../shared/storage/uploads-layout.ts';
+import { localFile } from './local-file.ts';
 import { note, print } from './terminal.ts';
 
 const KINDS = ['recording', 'route', 'map', 'passages', 'settings'] as const;
@@ -41,23 +41,13 @@ export function register(program: Command): void {
     )
     .action((path: string, options: Options) => {
       if (!existsSync(path)) throw new UserError(`${path} does not exist. Check the path.`);
-      return statSync(path).isDirectory() ? checkFolder(path) : checkFile(resolve(path), options);
+      return statSync(path).isDirectory() ? checkFolder(path) : checkFile(path, options);
     });
 }
 
-async function localFile(path: string): Promise<InputFile> {
-  const folder = new FolderStore(dirname(path));
-  const object = await folder.head(basename(path));
-  if (!object) throw new UserError(`${path} is no file. Check the path.`);
-  return inputFile(folder, object);
-}
-
-const readSettings = async (file: InputFile): Promise<Settings> =>
-  parseSettings(await readText(file, LARGEST_SETTINGS), file.name);
-
 async function checkFile(path: string, options: Options): Promise<void> {
   const file = await localFile(path);
-  const upload = classifyUpload(path.split(/[\\/]/).slice(-3).join('/'));
+  const upload = classifyUpload(resolve(path).split(/[\\/]/).slice(-3).join('/'));
   const placedKind = KINDS.find((kind) => kind === upload.kind);
   const settings = options.settings
     ? await readSettings(await localFile(options.settings))

@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import { stat, writeFile } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
@@ -12,8 +11,8 @@ import { chartsOf, csvChunks, type PageData } from '../shared/evaluation/outputs
 import { type Section, summarise } from '../shared/evaluation/summary.ts';
 import { parseJson } from '../shared/inputs/json.ts';
 import { readText } from '../shared/inputs/text.ts';
-import type { InputFile } from '../shared/inputs/types.ts';
 import { renderPage } from '../shared/page.ts';
+import { localFile } from './local-file.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from './results.ts';
 import { note, print, textTable } from './terminal.ts';
 
@@ -45,15 +44,9 @@ const limitOption =
     return [...earlier, { figure, kind, limit: finite(value) }];
   };
 
-async function fileAt(name: string): Promise<InputFile> {
-  const found = await stat(name).catch(() => undefined);
-  if (!found?.isFile()) throw new InputError(name, 'There is no such file. Check the path.');
-  return { name, size: found.size, open: () => createReadStream(name) };
-}
-
 async function readLog(log: string, formatFile: string | undefined): Promise<Candidate> {
   const format = logFormatSchema.safeParse(
-    formatFile ? parseJson(await readText(await fileAt(formatFile), 1 << 20), formatFile) : {},
+    formatFile ? parseJson(await readText(await localFile(formatFile), 1 << 20), formatFile) : {},
   );
   if (!format.success) {
     const [{ path, message }] = format.error.issues;
@@ -66,7 +59,7 @@ async function readLog(log: string, formatFile: string | undefined): Promise<Can
     throw new InputError(String(formatFile), 'timestampZone is unknown. Give one such as "Europe/Zurich".');
   }
   try {
-    const { candidate, warnings } = await readCandidate(await fileAt(log), format.data);
+    const { candidate, warnings } = await readCandidate(await localFile(log), format.data);
     for (const warning of warnings) note(`warning: ${warning}`);
     return candidate;
   } catch (error) {

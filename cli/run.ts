@@ -1,19 +1,13 @@
 import { extname } from 'node:path';
 import { SingleBar } from 'cli-progress';
 import type { Command } from 'commander';
-import { type LocalRunOptions, runLocally } from '../shared/local/run.ts';
-import type { StageName } from '../shared/stages/jobs.ts';
+import { type LocalRunOptions, type Phase, runLocally } from '../shared/local/run.ts';
 import { readStatus } from '../shared/stages/status.ts';
 import { FolderStore } from '../shared/storage/folder-store.ts';
 import { printSummary } from './summary.ts';
 import { note } from './terminal.ts';
 
-const STAGE_LABELS: Record<StageName, string> = {
-  map: 'Compiling maps',
-  preprocess: 'Preprocessing runs',
-  integrity: 'Scoring days',
-  aggregate: 'Aggregating days',
-};
+const LABELS: Record<Phase, string> = { maps: 'Compiling maps', runs: 'Preprocessing runs', days: 'Scoring days' };
 
 export function register(program: Command): void {
   program
@@ -34,12 +28,12 @@ export async function updateLake(
     reprocess,
     workerFile: new URL(`./worker${extname(import.meta.url)}`, import.meta.url),
     onWait: () => note(`Waiting for another run on ${lake} to end.`),
-    onProgress(stage, done, total) {
-      if (done === 1) bar.start(total, 0, { label: STAGE_LABELS[stage] });
+    onProgress(phase, done, total) {
+      if (done === 1) bar.start(total, 0, { label: LABELS[phase] });
       bar.update(done);
       if (done < total) return;
       bar.stop();
-      note(`${STAGE_LABELS[stage]}: ${done}/${total}`);
+      note(`${LABELS[phase]}: ${done}/${total}`);
     },
   }).finally(() => bar.stop());
   const store = new FolderStore(lake);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isDay } from '../shared/operating-day.ts';
 import type { Job } from '../shared/stages/jobs.ts';
 

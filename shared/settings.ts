@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { IANAZone, Info } from 'luxon';
-import { z } from 'zod';
+import * as z from 'zod';
 import { CHECK_NAMES, type CheckName, type PerCheck, perCheck } from './checks/checks.ts';
 import { InputError } from './errors.ts';
 import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './inputs/format-settings.ts';

@@ -7,78 +7,56 @@ import { wktPoint } from '../geometry/wkt.ts';
 import type { Slice } from '../stages/state.ts';
 import { compareText } from '../storage/object-store.ts';
 import { repeated, type RowBatch } from '../tables/arrow.ts';
-import { addToTally, newTally, type Tally, tallyColumns } from './tally.ts';
+import { Passes } from './passes.ts';
+import { Tallies } from './tally.ts';
 
-interface Bin {
-  edgeId: string;
-  index: number;
+/** An edge as one map draws it. */
+interface Course {
+  mapVersion: string;
   line: Polyline;
-  /** The slice whose map gave `line`. */
-  source: Slice;
-  tally: Tally;
-  passes: Pass[];
+  /** The WKT of those of its segments that were needed so far. */
+  texts: string[];
 }
 
-/** One run's moving points on one segment. */
-interface Pass {
-  slice: Slice;
-  points: number;
-  /** Per check, the number of violations and then the sum of their absolute errors. Absent without any. */
-  violations?: number[];
+interface Bin {
+  /** In the tallies and the passes. */
+  row: number;
+  edgeId: string;
+  index: number;
+  /** From the latest map with which the segment was driven. */
+  course: Course;
 }
 
 /** The same segments are driven day after day, and printing their vertices is dear. */
-const courses = new LRUCache<string, string[]>({ max: 30_000 });
+const knownTexts = new LRUCache<string, string[]>({ max: 30_000, memoMethod: (): string[] => [] });
 
 /** Counts points by segment of their edge. */
 export class SegmentBins {
   private readonly segmentLength: number;
   private readonly byEdge = new Map<string, Bin[]>();
+  private readonly tallies = new Tallies();
+  private readonly passes = new Passes();
+  private slice: Slice | undefined;
 
   constructor(segmentLength: number) {
     this.segmentLength = segmentLength;
   }
 
-  add(slice: Slice, lines: Polyline[], samples: Samples, { integrity, status }: Verdicts): void {
-    let bin: Bin | undefined;
-    for (let i = 0, edge = -1, lastIndex = 0; i < samples.length; i++) {
-      if (samples.edge[i] !== edge) {
-        edge = samples.edge[i];
-        lastIndex = Math.max(0, Math.ceil(lengthOf(lines[edge]) / this.segmentLength) - 1);
-        bin = undefined;
-      }
-      const index = Math.min(Math.floor(samples.edgePosition[i] / this.segmentLength), lastIndex);
-      if (bin?.index !== index) bin = this.binFor(slice, slice.edgeIds[edge], lines[edge], index);
-      addToTally(bin.tally, integrity[i], status[i]);
-
-      // A standing coach, or one beyond the end of the track, says nothing about this segment's place on the map.
-      if (samples.atTrackEnd[i] || Math.abs(samples.speed[i]) < STANDSTILL_SPEED) continue;
-      if (bin.passes.at(-1)?.slice !== slice) bin.passes.push({ slice, points: 0 });
-      const pass = bin.passes[bin.passes.length - 1];
-      pass.points++;
-      for (let check = 0; integrity[i] >> check; check++) {
-        if (!((integrity[i] >> check) & 1)) continue;
-        pass.violations ??= new Array<number>(2 * CHECKS.length).fill(0);
-        pass.violations[2 * check]++;
-        pass.violations[2 * check + 1] += Math.abs(samples.errors[CHECKS[check].name][i]);
-      }
-    }
+  /** The parts of one slice must follow each other. */
+  add(slice: Slice, lines: Polyline[], samples: Samples, verdicts: Verdicts): void {
+    if (slice !== this.slice) this.passes.endRun();
+    this.slice = slice;
+    const rows = new Int32Array(samples.length);
+    for (let i = 0; i < samples.length;) i = this.findRowsOnEdge(slice, lines, samples, i, rows);
+    this.count(rows, samples, verdicts);
   }
 
   batch(vehicle: string): RowBatch {
-    const bins = [...this.byEdge].sort(([a], [b]) => compareText(a, b)).flatMap(([, some]) => some.flat());
-    const failures = CHECKS.flatMap(({ name }, check) => {
-      const failed = new Int32Array(bins.length);
-      const errorSum = new Float64Array(bins.length);
-      bins.forEach(({ passes }, row) => {
-        for (const { points, violations } of passes) {
-          if (!violations || 3 * violations[2 * check] < points) continue;
-          failed[row]++;
-          errorSum[row] += violations[2 * check + 1] / violations[2 * check];
-        }
-      });
-      return [[`${name}_failed_passes`, failed] as const, [`${name}_error_sum`, errorSum] as const];
-    });
+    this.passes.endRun();
+    const bins: Bin[] = [];
+    for (const edgeId of [...this.byEdge.keys()].sort(compareText))
+      this.byEdge.get(edgeId)?.forEach((bin) => bins.push(bin));
+    const rows = new Int32Array(bins.map(({ row }) => row));
     return {
       length: bins.length,
       columns: {
@@ -87,37 +65,61 @@ export class SegmentBins {
         segment_index: bins.map(({ index }) => index),
         from_position: bins.map(({ index }) => index * this.segmentLength),
         to_position: bins.map((bin) => this.endOf(bin)),
-        wkt: bins.map((bin) => this.courseOf(bin)),
-        ...tallyColumns(bins),
-        pass_count: bins.map(({ passes }) => passes.length),
-        ...Object.fromEntries<ArrayLike<number>>(failures),
+        wkt: bins.map((bin) => (bin.course.texts[bin.index] ??= this.lineString(bin))),
+        ...this.tallies.columns(rows),
+        ...this.passes.columns(rows),
       },
     };
   }
 
-  private binFor(source: Slice, edgeId: string, line: Polyline, index: number): Bin {
-    const bins = this.byEdge.get(edgeId) ?? [];
-    this.byEdge.set(edgeId, bins);
-    const bin = (bins[index] ??= { edgeId, index, line, source, tally: newTally(), passes: [] });
-    return source.mapVersion > bin.source.mapVersion ? Object.assign(bin, { line, source }) : bin;
+  /** Finds the rows of the samples from `first` until the edge changes, and returns where that is. */
+  private findRowsOnEdge(slice: Slice, lines: Polyline[], samples: Samples, first: number, rows: Int32Array): number {
+    const { segmentLength } = this;
+    const edge = samples.edge[first];
+    const edgeId = slice.edgeIds[edge];
+    const texts = knownTexts.memo(`${slice.mapFingerprint} ${segmentLength} ${edgeId}`);
+    const course = { mapVersion: slice.mapVersion, line: lines[edge], texts };
+    const lastIndex = Math.max(0, Math.ceil(lengthOf(course.line) / segmentLength) - 1);
+    let bins = this.byEdge.get(edgeId);
+    if (!bins) this.byEdge.set(edgeId, (bins = []));
+    let i = first;
+    for (let bin: Bin | undefined; i < rows.length && samples.edge[i] === edge; i++) {
+      const index = Math.min(Math.floor(samples.edgePosition[i] / segmentLength), lastIndex);
+      if (bin?.index !== index) {
+        bin = bins[index] ??= { row: this.addRow(), edgeId, index, course };
+        if (course.mapVersion > bin.course.mapVersion) bin.course = course;
+      }
+      rows[i] = bin.row;
+    }
+    return i;
   }
 
-  private endOf({ index, line }: Bin): number {
-    return Math.min((index + 1) * this.segmentLength, lengthOf(line));
+  private addRow(): number {
+    this.passes.addRow();
+    return this.tallies.addRow();
   }
 
-  private courseOf(bin: Bin): string {
-    const key = `${bin.source.mapFingerprint} ${this.segmentLength} ${bin.edgeId}`;
-    let known = courses.get(key);
-    if (!known) courses.set(key, (known = []));
-    return (known[bin.index] ??= lineString(bin.line, bin.index * this.segmentLength, this.endOf(bin)));
+  private count(rows: Int32Array, samples: Samples, { integrity, status }: Verdicts): void {
+    const errors = CHECKS.map(({ name }) => samples.errors[name]);
+    for (let i = 0; i < rows.length; i++) {
+      this.tallies.add(rows[i], integrity[i], status[i]);
+      // A standing coach, or one beyond the end of the track, says nothing about this segment's place on the map.
+      if (samples.atTrackEnd[i] || Math.abs(samples.speed[i]) < STANDSTILL_SPEED) continue;
+      this.passes.add(rows[i], integrity[i], errors, i);
+    }
   }
-}
 
-function lineString(line: Polyline, from: number, to: number): string {
-  const points = [wktPoint(...pointAt(line, from))];
-  for (let i = segmentAt(line, from) + 1; line.position[i] < to; i++)
-    points.push(wktPoint(line.longitude[i], line.latitude[i]));
-  points.push(wktPoint(...pointAt(line, to)));
-  return `LINESTRING (${points.join(', ')})`;
+  private endOf({ index, course }: Bin): number {
+    return Math.min((index + 1) * this.segmentLength, lengthOf(course.line));
+  }
+
+  private lineString(bin: Bin): string {
+    const { line } = bin.course;
+    const [from, to] = [bin.index * this.segmentLength, this.endOf(bin)];
+    const points = [`LINESTRING (${wktPoint(...pointAt(line, from))}`];
+    for (let i = segmentAt(line, from) + 1; line.position[i] < to; i++)
+      points.push(wktPoint(line.longitude[i], line.latitude[i]));
+    points.push(`${wktPoint(...pointAt(line, to))})`);
+    return points.join(', ');
+  }
 }

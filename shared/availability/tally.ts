@@ -1,24 +1,56 @@
 import { INCOMPLETE, VERIFIED } from '../checks/integrity.ts';
-import { COUNT_COLUMNS } from '../tables/tables.ts';
+import { COUNT_COLUMNS, type CountName } from '../tables/tables.ts';
 
-/** Counts in the order of `COUNT_COLUMNS`: points, verified, incomplete, then each check's violations. */
-export type Tally = number[];
+/** A table of numbers that grows by rows. */
+export class NumberRows {
+  readonly width: number;
+  /** Row after row. */
+  values: Float64Array;
+  private count = 0;
 
-export function newTally(): Tally {
-  return COUNT_COLUMNS.map(() => 0);
+  constructor(width: number) {
+    this.width = width;
+    this.values = new Float64Array(64 * width);
+  }
+
+  /** Adds a row of zeros, and returns its number. */
+  addRow(): number {
+    if ((this.count + 1) * this.width > this.values.length) {
+      const larger = new Float64Array(4 * this.values.length);
+      larger.set(this.values);
+      this.values = larger;
+    }
+    return this.count++;
+  }
+
+  column(index: number, rows: Int32Array): Float64Array {
+    const column = new Float64Array(rows.length);
+    for (let i = 0; i < rows.length; i++) column[i] = this.values[rows[i] * this.width + index];
+    return column;
+  }
 }
 
-export function addToTally(tally: Tally, integrity: number, status: number): void {
-  tally[0]++;
-  if (status === VERIFIED) tally[1]++;
-  else if (status === INCOMPLETE) tally[2]++;
-  else for (let check = 0; integrity >> check; check++) tally[3 + check] += (integrity >> check) & 1;
-}
+/** Rows of counts, in the order of `COUNT_COLUMNS`: points, verified, incomplete, then each check's violations. */
+export class Tallies extends NumberRows {
+  constructor() {
+    super(COUNT_COLUMNS.length);
+  }
 
-export function tallyColumns(bins: { tally: Tally }[]): Record<string, number[]> {
-  return Object.fromEntries(COUNT_COLUMNS.map(({ name }, i) => [name, bins.map(({ tally }) => tally[i])]));
-}
+  add(row: number, integrity: number, status: number, points = 1): void {
+    const { values } = this;
+    const at = row * this.width;
+    values[at] += points;
+    if (status === VERIFIED) values[at + 1] += points;
+    else if (status === INCOMPLETE) values[at + 2] += points;
+    else for (let check = 0; integrity >> check; check++) values[at + 3 + check] += points * ((integrity >> check) & 1);
+  }
 
-export function tallyRow(tally: Tally): Record<string, number> {
-  return Object.fromEntries(COUNT_COLUMNS.map(({ name }, i) => [name, tally[i]]));
+  columns(rows: Int32Array): Record<string, Float64Array> {
+    return Object.fromEntries(COUNT_COLUMNS.map(({ name }, i) => [name, this.column(i, rows)]));
+  }
+
+  counts(row: number): Record<CountName, number> {
+    const entries = COUNT_COLUMNS.map(({ name }, i) => [name, this.values[row * this.width + i]]);
+    return Object.fromEntries(entries) as Record<CountName, number>;
+  }
 }

@@ -29,15 +29,23 @@ export function judgeSamples(
   { thresholds, requiredChecks }: Criteria,
 ): Verdicts {
   const integrity = new Uint8Array(length);
-  for (const { name, value } of CHECKS) {
-    const column = errors[name];
-    const { threshold } = thresholds[name];
-    for (let i = 0; i < length; i++) if (Math.abs(column[i]) >= threshold) integrity[i] |= value;
-  }
-  const required = encodeFlags(requiredChecks);
-  const status = new Uint8Array(length);
-  for (let i = 0; i < length; i++) {
+  for (const { name, value } of CHECKS) flagViolations(errors[name], thresholds[name].threshold, value, integrity);
+  return { integrity, status: statusesOf(integrity, lacking, encodeFlags(requiredChecks), baliseFailed) };
+}
+
+function flagViolations(errors: Float64Array, threshold: number, value: number, integrity: Uint8Array): void {
+  for (let i = 0; i < integrity.length; i++) if (Math.abs(errors[i]) >= threshold) integrity[i] |= value;
+}
+
+function statusesOf(
+  integrity: Uint8Array,
+  lacking: Uint8Array,
+  required: number,
+  baliseFailed: Uint8Array,
+): Uint8Array {
+  const status = new Uint8Array(integrity.length);
+  for (let i = 0; i < status.length; i++) {
     status[i] = integrity[i] > 0 ? VIOLATED : lacking[i] & required || baliseFailed[i] ? INCOMPLETE : VERIFIED;
   }
-  return { integrity, status };
+  return status;
 }

@@ -19,9 +19,10 @@ export function missingDataCauses(
       otherwise: 'the previous sample has the same time or no speed',
     },
   ] as const;
+  const lacked = required & unionOf(samples.lacking);
   const causes = new Set<string>();
   for (const { check, channels, otherwise } of needs) {
-    if (!(check & required)) continue;
+    if (!(check & lacked)) continue;
     const columns = channels.map((channel) => recording[channel]);
     const seen = new Set<number>(); // of missing channels, or -1
     for (let row = 0; row < samples.length; row++) {
@@ -31,4 +32,10 @@ export function missingDataCauses(
       causes.add(i < 0 ? otherwise : `the recording has no ${channels[i].replace('yawRate', 'yaw_rate')}`);
   }
   return causes;
+}
+
+function unionOf(masks: Uint8Array): number {
+  let union = 0;
+  for (let i = 0; i < masks.length; i++) union |= masks[i];
+  return union;
 }

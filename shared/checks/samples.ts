@@ -74,7 +74,8 @@ export function measureSamples(run: PlacedRun, model: Model, from: number, to: n
   measureGeometry(samples, run.match, from);
   measureAttitude(samples, run, model, from);
   measureLongitudinal(samples, run, from);
-  markSkips(samples, recording, from);
+  for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, samples.skipped);
+  markLacking(samples, recording, from);
   return samples;
 }
 
@@ -153,17 +154,17 @@ function measureLongitudinal(samples: Samples, { recording, motion }: PlacedRun,
   }
 }
 
+function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): void {
+  for (let row = 0; row < masks.length; row++) if (Number.isNaN(errors[row])) masks[row] |= value;
+}
+
 /** A skip is in the nature of its check only if the recording has the channels that the check needs. */
-function markSkips(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
+function markLacking(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
   const { skipped, lacking, length } = samples;
-  for (const { name, value } of CHECKS) {
-    const errors = samples.errors[name];
-    for (let row = 0; row < length; row++) if (Number.isNaN(errors[row])) skipped[row] |= value;
-  }
   lacking.set(skipped);
+  if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
   for (let row = 0, i = from; row < length; row++, i++) {
     if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN(roll[i] + yawRate[i]))
       lacking[row] &= ~CHECK_VALUES.curvature;
   }
-  if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
 }

@@ -33,17 +33,10 @@ export class ThresholdEstimator {
     this.errors = perCheck(() => new Float64Array(capacity));
   }
 
-  add({ length, speed, errors }: Pick<Samples, 'length' | 'speed' | 'errors'>): void {
+  add({ speed, errors }: Pick<Samples, 'speed' | 'errors'>): void {
     for (const { name } of CHECKS) {
-      const source = errors[name];
-      const kept = this.errors[name];
       const limit = OUTLIER_SIGMAS * this.caps[name];
-      let count = this.counts[name];
-      for (let i = 0; i < length; i++) {
-        // An unknown speed counts as moving; an unknown error fails the second test.
-        if (!(Math.abs(speed[i]) < STANDSTILL_SPEED) && Math.abs(source[i]) <= limit) kept[count++] = source[i];
-      }
-      this.counts[name] = count;
+      this.counts[name] += copyMoving(errors[name], speed, limit, this.errors[name].subarray(this.counts[name]));
     }
   }
 
@@ -54,12 +47,27 @@ export class ThresholdEstimator {
   }
 }
 
+/** Copies the errors up to `limit` of moving samples, and returns their number. */
+function copyMoving(errors: Float64Array, speed: Float64Array, limit: number, target: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < errors.length; i++) {
+    // An unknown speed counts as moving; an unknown error fails the second test.
+    if (!(Math.abs(speed[i]) < STANDSTILL_SPEED) && Math.abs(errors[i]) <= limit) target[count++] = errors[i];
+  }
+  return count;
+}
+
+/** Moves the errors within `limit` of `mean` to the front, and returns their number. */
+function keepWithin(errors: Float64Array, mean: number, limit: number): number {
+  let count = 0;
+  for (let i = 0; i < errors.length; i++) if (Math.abs(errors[i] - mean) <= limit) errors[count++] = errors[i];
+  return count;
+}
+
 function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold {
   let { mean, sigma } = spreadOf(errors, check.centred);
   for (let round = 0; round < OUTLIER_ROUNDS; round++) {
-    const limit = OUTLIER_SIGMAS * Math.max(sigma, check.floor);
-    let count = 0;
-    for (let i = 0; i < errors.length; i++) if (Math.abs(errors[i] - mean) <= limit) errors[count++] = errors[i];
+    const count = keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor));
     if (count === errors.length) break;
     errors = errors.subarray(0, count);
     ({ mean, sigma } = spreadOf(errors, check.centred));
@@ -72,12 +80,20 @@ function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold
 }
 
 function spreadOf(errors: Float64Array, centred: boolean): { mean: number; sigma: number } {
+  const mean = (centred ? sumOf(errors) : 0) / errors.length;
+  return { mean, sigma: Math.sqrt(squaresAround(errors, mean) / errors.length) };
+}
+
+function sumOf(errors: Float64Array): number {
   let sum = 0;
-  if (centred) for (let i = 0; i < errors.length; i++) sum += errors[i];
-  const mean = sum / errors.length;
+  for (let i = 0; i < errors.length; i++) sum += errors[i];
+  return sum;
+}
+
+function squaresAround(errors: Float64Array, mean: number): number {
   let squares = 0;
   for (let i = 0; i < errors.length; i++) squares += (errors[i] - mean) * (errors[i] - mean);
-  return { mean, sigma: Math.sqrt(squares / errors.length) };
+  return squares;
 }
 
 export function thresholdWarnings({ curvature: { sigma } }: PerCheck<Threshold>): string[] {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import type { Field } from '../inputs/fields.ts';
@@ -6,6 +6,7 @@ import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from '../inputs/place
 import { readLog, TIME_FIELD } from '../inputs/recording.ts';
 import { gpsToEpochUs } from '../inputs/times.ts';
 import type { InputFile, Warned } from '../inputs/types.ts';
+import { isPlace, pick } from '../inputs/usable-rows.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
 export interface Candidate {
@@ -109,32 +110,29 @@ export async function readCandidate(
   const position = isReport ? scaled('d_lrbg').map((distance, i) => distance * sideAt(i)) : column('edge_position');
   const names = isReport ? texts.nid_lrbg : kind === 'edges' ? texts.edge_id : undefined;
   const hasFix = (i: number): boolean =>
-    names
-      ? names[i] !== '' && Number.isFinite(position[i])
-      : Math.abs(latitude[i]) <= 90 && Math.abs(longitude[i]) <= 180 && (latitude[i] !== 0 || longitude[i] !== 0);
+    names ? names[i] !== '' && Number.isFinite(position[i]) : isPlace(latitude[i], longitude[i]);
 
   const timed = [...times.keys()].filter((i) => times[i] > 0).sort((a, b) => times[a] - times[b]);
   const rows = timed.filter(hasFix);
   if (rows.length === 0)
     throw new InputError(file.name, 'No row has a time and a position. Check their formats and units.');
-  const pick = (values: Float64Array): Float64Array => Float64Array.from(rows, (i) => values[i]);
   const level = numbers.along_track_protection_level ?? (isReport ? undefined : numbers.protection_level);
   const [over, under] =
     isReport && numbers.l_doubtover ? [scaled('l_doubtover'), scaled('l_doubtunder')] : [level, level];
   const candidate: Candidate = {
     kind,
     span: [times[timed[0]], times[timed[timed.length - 1]]],
-    epochUs: pick(times),
-    longitude: pick(longitude),
-    latitude: pick(latitude),
+    epochUs: pick(times, rows),
+    longitude: pick(longitude, rows),
+    latitude: pick(latitude, rows),
     [isReport ? 'baliseId' : 'edgeId']: names && rows.map((i) => names[i]),
-    position: pick(position),
-    speed: pick(column('speed')),
+    position: pick(position, rows),
+    speed: pick(column('speed'), rows),
     bounds: over &&
       under && {
         of: over === numbers.protection_level ? 'horizontal' : 'alongTrack',
-        over: pick(over),
-        under: pick(under),
+        over: pick(over, rows),
+        under: pick(under, rows),
       },
   };
   const warn = (found: number[], problem: string): string[] =>

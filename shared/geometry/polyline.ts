@@ -39,13 +39,11 @@ export function measureLine(
         : undefined;
     for (let piece = 1; piece <= pieces; piece++) {
       const share = piece / pieces;
-      const between = (values: ArrayLike<number>): number =>
-        piece < pieces ? values[i - 1] + (values[i] - values[i - 1]) * share : values[i];
       const onGeodesic = piece < pieces ? geodesic?.Position(length * share) : undefined;
-      longitude.push(onGeodesic?.lon2 ?? between(longitudes));
-      latitude.push(onGeodesic?.lat2 ?? between(latitudes));
+      longitude.push(onGeodesic?.lon2 ?? towards(longitudes, i, share));
+      latitude.push(onGeodesic?.lat2 ?? towards(latitudes, i, share));
       position.push(start + length * share);
-      if (heights) height?.push(between(heights));
+      if (heights) height?.push(towards(heights, i, share));
     }
   }
   return {
@@ -54,6 +52,11 @@ export function measureLine(
     position: new Float64Array(position),
     height: height && new Float64Array(height),
   };
+}
+
+/** The value at a share of the way from the vertex before `i` to it. */
+function towards(values: ArrayLike<number>, i: number, share: number): number {
+  return share < 1 ? values[i - 1] + (values[i] - values[i - 1]) * share : values[i];
 }
 
 export function lengthOf(line: Polyline): number {

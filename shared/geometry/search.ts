@@ -7,3 +7,16 @@ export function lastAtOrBefore(values: ArrayLike<number>, target: number, low = 
   }
   return low;
 }
+
+/** A few steps from a good guess are quicker than halving. */
+const STEPS_FROM_GUESS = 8;
+
+/** As `lastAtOrBefore` from index 0, for a result that is likely close to `guess`. */
+export function lastAtOrBeforeNear(values: Float64Array, target: number, guess: number, high: number): number {
+  for (let i = Math.min(guess, high), step = 0; step < STEPS_FROM_GUESS; step++) {
+    if (i > 0 && values[i] > target) i--;
+    else if (i < high && values[i + 1] <= target) i++;
+    else return i;
+  }
+  return lastAtOrBefore(values, target, 0, high);
+}

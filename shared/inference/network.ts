@@ -84,7 +84,7 @@ export class Network {
     for (const i of this.index.search(longitude - dx, latitude - dy, longitude + dx, latitude + dy)) {
       const way = this.forwardWays[i];
       this.projectors[i] ??= new Projector(way.edge);
-      for (const { position, distance } of this.projectors[i].passages(longitude, latitude, radius, () => false)) {
+      for (const { position, distance } of this.projectors[i].passages(longitude, latitude, radius)) {
         const foot = pointAt(way.edge, position);
         const [east, north] = [(longitude - foot[0]) * scale.east, (latitude - foot[1]) * scale.north];
         places.push(

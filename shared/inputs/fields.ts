@@ -1,6 +1,7 @@
 import { InputError } from '../errors.ts';
 import { DEGREES_PER_RADIAN } from '../geometry/angles.ts';
 import type { ColumnFormat } from './format-settings.ts';
+import type { TimeOptions } from './times.ts';
 
 /** Factors to our unit, which comes first. */
 const UNITS: Record<string, Record<string, number>> = {
@@ -36,17 +37,42 @@ export interface Binding {
   factor: number;
 }
 
+/** What to read from a table, whatever its format. */
+export interface TableSpec extends Partial<TimeOptions> {
+  fields: Field[];
+  columns?: Record<string, ColumnFormat | undefined>;
+  /** What the header lacks, if anything. */
+  lacks(has: (field: string) => boolean): string | undefined;
+}
+
+export interface Table {
+  length: number;
+  bindings: Binding[];
+  /** By field, in our units. Times are in microseconds. */
+  numbers: Record<string, Float64Array | undefined>;
+  texts: Record<string, string[] | undefined>;
+  lines: Float64Array;
+  warnings: string[];
+}
+
 const bare = (text: string): string =>
   text
     .normalize()
     .toLowerCase()
     .replace(/[\s_./+#-]/g, '');
 
-/** The unit that a header gives if it names the field ('' for none), or undefined if it does not. */
-function unitIn(header: string, names: string[], field: Field): string | undefined {
-  const [, name = header, bracketed = ''] = /^(.*?)\s*[[(](.*)[\])]$/.exec(header) ?? [];
-  if (names.includes(bare(name))) return bracketed;
-  return Object.keys(UNITS[field.kind] ?? {}).find((unit) => names.some((known) => bare(name) === known + bare(unit)));
+/** A header's name and the unit in its brackets, with `whole` and `name` in their bare form. */
+function partsOf(header: string): { whole: string; name: string; unit: string } {
+  const [, name = header, unit = ''] = /^(.*?)\s*[[(](.*)[\])]$/.exec(header) ?? [];
+  return { whole: bare(header), name: bare(name), unit };
+}
+
+/** The unit that a header gives if it has one of the bare `names` ('' for none), or undefined if it has not. */
+function unitIn({ name, unit }: ReturnType<typeof partsOf>, names: string[], field: Field): string | undefined {
+  if (names.includes(name)) return unit;
+  const suffixes = names.filter((known) => name.startsWith(known)).map((known) => name.slice(known.length));
+  if (suffixes.length === 0) return undefined;
+  return Object.keys(UNITS[field.kind] ?? {}).find((known) => suffixes.includes(bare(known)));
 }
 
 export function bindColumns(
@@ -56,20 +82,17 @@ export function bindColumns(
   formats: Record<string, ColumnFormat | undefined>,
 ): Binding[] {
   const claimed = Object.values(formats).map((format) => format?.name && bare(format.name));
+  const parts = headers.map(partsOf);
   return fields.flatMap((field) => {
     const given = formats[field.name]?.name;
     const find = (names: string[]): Binding[] =>
-      headers.flatMap((header, index) => {
-        const unit =
-          given && bare(header) === bare(given)
-            ? (unitIn(header, [bare(header.replace(/[[(].*/, ''))], field) ?? '')
-            : unitIn(header, names.map(bare), field);
-        return unit === undefined || (!given && claimed.includes(bare(header)))
-          ? []
-          : [{ field, index, header, unit, factor: 1 }];
+      parts.flatMap((part, index) => {
+        if (!given && claimed.includes(part.whole)) return [];
+        const unit = given && part.whole === names[0] ? part.unit : unitIn(part, names, field);
+        return unit === undefined ? [] : [{ field, index, header: headers[index], unit, factor: 1 }];
       });
-    const own = find([given ?? field.name]);
-    const found = own.length > 0 || given ? own : find(field.aliases?.split(' ') ?? []);
+    const own = find([bare(given ?? field.name)]);
+    const found = own.length > 0 || given ? own : find(field.aliases?.split(' ').map(bare) ?? []);
     if (found.length > 1) {
       throw new InputError(
         fileName,
@@ -78,6 +101,12 @@ export function bindColumns(
     }
     return found;
   });
+}
+
+export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
+  const has = (name: string): boolean => bindings.some(({ field }) => field.name === name);
+  const named = fields.find(({ name }) => columns[name]?.name && !columns[name].isOptional && !has(name));
+  return named ? `${named.name}, which settings.json calls "${columns[named.name]?.name}"` : lacks(has);
 }
 
 export function applyUnit(fileName: string, binding: Binding, format: ColumnFormat | undefined): void {

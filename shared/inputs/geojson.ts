@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { distanceBetween } from '../geometry/ellipsoid.ts';
 import { measureLine } from '../geometry/polyline.ts';

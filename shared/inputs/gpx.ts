@@ -1,13 +1,11 @@
 import { SaxesParser } from 'saxes';
 import { InputError } from '../errors.ts';
-import { bindColumns } from './fields.ts';
-import type { Table, TableSpec } from './table.ts';
-import { textChunks } from './text.ts';
+import { bindColumns, type Table, type TableSpec } from './fields.ts';
+import { DEEPEST_NESTING, textChunks } from './text.ts';
 import { TimeParser } from './times.ts';
 import type { InputFile } from './types.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes
-const DEEPEST_NESTING = 64;
 
 /** Time, position and height of the track points. A GPX speed comes from the receiver, and is no odometer. */
 export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<Table> {

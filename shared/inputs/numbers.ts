@@ -1,4 +1,6 @@
-const POWERS = Array.from({ length: 16 }, (_, power) => 10 ** power);
+/** Up to so many digits, one division by a power of ten gives what `Number` would. */
+export const EXACT_DIGITS = 15;
+export const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 /** The decimal marks that a file has shown. With both, one of them may group thousands. */
 export interface Marks {
@@ -6,7 +8,7 @@ export interface Marks {
   comma: boolean;
 }
 
-/** The number in a cell, or NaN. Up to 15 digits, one exact division gives what `Number` would. */
+/** The number in a cell, or NaN. */
 export function parseNumber(bytes: Buffer, start: number, end: number, marks?: Marks): number {
   const isNegative = bytes[start] === 45;
   let digits = 0;
@@ -14,8 +16,10 @@ export function parseNumber(bytes: Buffer, start: number, end: number, marks?: M
   let point = -1;
   for (let i = isNegative ? start + 1 : start; i < end; i++) {
     const byte = bytes[i];
-    if (byte >= 48 && byte <= 57 && ++digits <= 15) value = value * 10 + (byte - 48);
-    else if (point < 0 && (byte === 46 || byte === 44)) {
+    if (byte >= 48 && byte <= 57) {
+      value = value * 10 + (byte - 48);
+      digits++;
+    } else if (point < 0 && (byte === 46 || byte === 44)) {
       point = digits;
       if (marks && byte === 46) marks.point = true;
       else if (marks) marks.comma = true;
@@ -25,7 +29,8 @@ export function parseNumber(bytes: Buffer, start: number, end: number, marks?: M
     }
   }
   if (digits === 0) return NaN;
-  return (isNegative ? -value : value) / POWERS[point < 0 ? 0 : digits - point];
+  if (digits > EXACT_DIGITS) return Number(bytes.toString('latin1', start, end).replace(',', '.'));
+  return (isNegative ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : digits - point];
 }
 
 function parseUnusual(cell: string): number {

@@ -1,9 +1,8 @@
 import { parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../errors.ts';
-import { applyUnit, bindColumns } from './fields.ts';
+import { applyUnit, bindColumns, lackingColumn, type Table, type TableSpec } from './fields.ts';
 import { unknownColumn } from './place.ts';
-import { lackingColumn, type Table, type TableSpec } from './table.ts';
 import { byteChunks } from './text.ts';
 import { TimeParser } from './times.ts';
 import type { InputFile } from './types.ts';

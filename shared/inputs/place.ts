@@ -1,7 +1,6 @@
 import { InputError } from '../errors.ts';
 import { type Crs, resolveCrs } from './crs.ts';
-import type { Field } from './fields.ts';
-import type { Table } from './table.ts';
+import type { Field, Table } from './fields.ts';
 
 export const PLACE_FIELDS: Field[] = [
   { name: 'latitude', kind: 'angle', aliases: 'lat' },

@@ -1,3 +1,4 @@
+import { median } from 'simple-statistics';
 import { countOf } from '../format.ts';
 import { DEGREES_PER_RADIAN, wrap180 } from '../geometry/angles.ts';
 import { LocalScale } from '../geometry/ellipsoid.ts';
@@ -7,9 +8,10 @@ import type { Recording } from './types.ts';
 const FEWEST_STRETCHES = 20;
 const MOST_STRETCHES = 1000;
 
-const median = (values: number[]): number => {
-  const known = values.filter(Number.isFinite).sort((a, b) => a - b);
-  return known.length >= FEWEST_STRETCHES ? known[known.length >> 1] : NaN;
+/** The median, if there are enough values. */
+const typical = (values: number[]): number => {
+  const known = values.filter(Number.isFinite);
+  return known.length >= FEWEST_STRETCHES ? median(known) : NaN;
 };
 
 /** Compares the channels with what the positions say, to find units and signs that parse but are wrong. */
@@ -21,9 +23,9 @@ export function plausibilityWarnings(recording: Recording): string[] {
   };
   // Half of the angle's double is blind to which end of the coach leads.
   const offAxis = (factor: number): number =>
-    median(stretches.map(({ yaw, course }) => Math.abs(wrap180(2 * (factor * yaw - course))) / 2));
+    typical(stretches.map(({ yaw, course }) => Math.abs(wrap180(2 * (factor * yaw - course))) / 2));
 
-  const speedRatio = median(stretches.map(({ speed, groundSpeed }) => Math.abs(speed) / groundSpeed));
+  const speedRatio = typical(stretches.map(({ speed, groundSpeed }) => Math.abs(speed) / groundSpeed));
   warn(Math.abs(speedRatio - 3.6) < 0.4, 'the speed looks like km/h, not m/s', 'speed', '.unit to "km/h"');
   warn(
     Math.abs(speedRatio - 3.6) >= 0.4 && Math.abs(speedRatio - 1) > 0.25,
@@ -43,7 +45,7 @@ export function plausibilityWarnings(recording: Recording): string[] {
     ({ yaw, speed, course }) =>
       Math.abs(wrap180(yaw + (speed < 0 ? 180 : 0) - course)) > 170 && speed !== 0 && !Number.isNaN(speed),
   );
-  const isSigned = recording.speed.some((speed) => speed < -0.1);
+  const isSigned = opposed.length >= FEWEST_STRETCHES && recording.speed.some((speed) => speed < -0.1);
   warn(
     !isSigned && opposed.length >= FEWEST_STRETCHES,
     'the coach runs backwards at a positive speed, so the speed looks unsigned or inverted',
@@ -58,7 +60,7 @@ export function plausibilityWarnings(recording: Recording): string[] {
   );
 
   const curves = stretches.filter(({ turnRate }) => Math.abs(turnRate) > 0.3);
-  const rateRatio = isYawOff ? NaN : median(curves.map(({ yawRate, turnRate }) => yawRate / turnRate));
+  const rateRatio = isYawOff ? NaN : typical(curves.map(({ yawRate, turnRate }) => yawRate / turnRate));
   warn(rateRatio < -0.5, 'the yaw rate looks inverted', 'yaw_rate', '.scale to -1');
   warn(
     Math.abs(Math.abs(rateRatio) * DEGREES_PER_RADIAN - 1) < 0.3,
@@ -66,24 +68,29 @@ export function plausibilityWarnings(recording: Recording): string[] {
     'yaw_rate',
     '.unit to "rad/s"',
   );
-  const lean = median(
+  const lean = typical(
     curves
       .filter(({ groundSpeed }) => groundSpeed > 15)
       .map(({ roll, turnRate, speed }) => roll * Math.sign(turnRate * speed)),
   );
   warn(!isYawOff && lean < -1, 'the coach leans out of curves, so the roll looks inverted', 'roll', '.scale to -1');
-  const climb = median(
+  const climb = typical(
     stretches
       .filter(({ pitch }) => Math.abs(pitch) > 0.4)
       .map(({ pitch, slope, speed }) => (slope * Math.sign(speed)) / pitch),
   );
   warn(climb < -0.6, 'the pitch looks inverted', 'pitch', '.scale to -1');
 
-  let repeats = 0;
-  for (let i = 1; i < recording.length; i++) if (recording.epochUs[i] === recording.epochUs[i - 1]) repeats++;
+  const repeats = countRepeats(recording.epochUs);
   if (repeats > 0)
     warnings.push(`${countOf(repeats, 'sample')} share the previous one's timestamp, and have no longitudinal check.`);
   return warnings;
+}
+
+function countRepeats(values: Float64Array): number {
+  let repeats = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] === values[i - 1]) repeats++;
+  return repeats;
 }
 
 type Stretch = Record<
@@ -110,7 +117,7 @@ function stretchesOf({
     const seconds = (epochUs[j] - epochUs[i]) / 1e6;
     const east = (longitude[j] - longitude[i]) * scale.at(latitude[i]).east;
     const north = (latitude[j] - latitude[i]) * scale.north;
-    const metres = Math.hypot(east, north);
+    const metres = Math.sqrt(east * east + north * north);
     if (!(seconds <= 10 && metres / seconds > 3)) continue;
     stretches.push({
       groundSpeed: metres / seconds,

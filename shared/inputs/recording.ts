@@ -1,12 +1,13 @@
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
-import type { Binding, Field } from './fields.ts';
+import type { Binding, Field, Table, TableSpec } from './fields.ts';
 import { columnsIn, type RecordingFormat } from './format-settings.ts';
 import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from './place.ts';
 import { plausibilityWarnings } from './plausibility.ts';
-import { readTable, type Table, type TableSpec } from './table.ts';
+import { readTable } from './table.ts';
 import { gpsToEpochUs, TimeParser } from './times.ts';
 import type { InputFile, Recording, Warned } from './types.ts';
+import { usableRows } from './usable-rows.ts';
 
 export interface RecordingOptions {
   format: RecordingFormat;
@@ -60,78 +61,41 @@ export async function readRecording(
   };
   const table = await readLog(file, spec);
   const { numbers, length } = table;
-  const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
   const epochUs = timesOf(table, new TimeParser(file.name, { timestampZone }));
   if (table.texts.direction && numbers.speed)
     signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);
   const { longitude, latitude } = await placesOf(table, format.crs, file.name);
-  const columns = {
+  const channel = (name: string): Float64Array => withoutInfinities(numbers[name] ?? unknownColumn(length));
+  const { recording, unusable } = usableRows({
     epochUs,
     latitude,
     longitude,
-    height: column('height'),
-    roll: column('roll'),
-    pitch: column('pitch'),
-    yaw: column('yaw'),
-    yawRate: column('yaw_rate'),
-    speed: column('speed'),
-  };
-
-  let rows = new Uint32Array(length);
-  let [count, isOrdered] = [0, true];
-  const unusable: string[] = [];
-  for (let i = 0; i < length; i++) {
-    if (
-      !(epochUs[i] > 0 && Math.abs(latitude[i]) <= 90 && Math.abs(longitude[i]) <= 180) ||
-      (latitude[i] === 0 && longitude[i] === 0)
-    ) {
-      unusable.push(String(table.lines[i]));
-      continue;
-    }
-    isOrdered &&= count === 0 || epochUs[i] > epochUs[rows[count - 1]];
-    rows[count++] = i;
-  }
-  if (count === 0)
+    height: channel('height'),
+    roll: channel('roll'),
+    pitch: channel('pitch'),
+    yaw: channel('yaw'),
+    yawRate: channel('yaw_rate'),
+    speed: channel('speed'),
+  });
+  if (recording.length === 0)
     throw new InputError(
       file.name,
       'No row has a usable time and position. Check their formats, and in settings.json the units, scale and crs of the vehicle’s recording.',
       table.lines[0],
     );
-  rows = rows.subarray(0, count);
-  const all = Object.values(columns);
-  if (!isOrdered) {
-    rows = rows
-      .sort((a, b) => epochUs[a] - epochUs[b] || a - b)
-      .filter((row, i, sorted) => {
-        for (let j = i - 1; j >= Math.max(0, i - 100) && epochUs[sorted[j]] === epochUs[row]; j--) {
-          if (all.every((values) => Object.is(values[row], values[sorted[j]]))) return false;
-        }
-        return true;
-      });
-  }
-  const pick = (values: Float64Array): Float64Array =>
-    isOrdered && count === length ? values : Float64Array.from(rows, (row) => values[row]);
-  const recording = {
-    length: rows.length,
-    ...Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, pick(values)])),
-  } as Recording;
-  const warning = `${file.name}: ${countOf(unusable.length, 'row')} with no usable time or position left out (line ${listSome(unusable)}).`;
-  for (const channel of [
-    recording.height,
-    recording.roll,
-    recording.pitch,
-    recording.yaw,
-    recording.yawRate,
-    recording.speed,
-  ]) {
-    for (let i = 0; i < channel.length; i++) if (!Number.isFinite(channel[i])) channel[i] = NaN;
-  }
+  const lines = listSome(unusable.map((row) => String(table.lines[row])));
+  const warning = `${file.name}: ${countOf(unusable.length, 'row')} with no usable time or position left out (line ${lines}).`;
   const doubts = plausibilityWarnings(recording).map((doubt) => `${file.name}: ${doubt}`);
   return {
     recording,
     bindings: table.bindings,
     warnings: [...(unusable.length > 0 ? [warning] : []), ...table.warnings, ...doubts],
   };
+}
+
+function withoutInfinities(values: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) === Infinity) values[i] = NaN;
+  return values;
 }
 
 function timesOf({ numbers, length }: Table, parser: TimeParser): Float64Array {

@@ -6,6 +6,7 @@ import { codeOf, InputError } from '../errors.ts';
 import type { InputFile } from './types.ts';
 
 export const LARGEST_FILE = 4 * 2 ** 30; // bytes, unpacked
+export const DEEPEST_NESTING = 64; // of JSON and XML
 const LONGEST_LINE = 1 << 16; // bytes
 const [LF, CR] = [10, 13];
 
@@ -15,8 +16,9 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
     new InputError(file.name, `It holds more than ${Math.round(maxBytes / 2 ** 20)} MB. Split it.`);
   if (file.size > maxBytes) throw tooLarge();
   const source = file.open()[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
-  for (let next; head.length < 4 && !(next = await source.next()).done;) head = Buffer.concat([head, next.value]);
+  let head: Uint8Array = Buffer.alloc(0);
+  for (let next; head.length < 4 && !(next = await source.next()).done;)
+    head = head.length > 0 ? Buffer.concat([head, next.value]) : next.value;
   async function* raw(): AsyncGenerator<Uint8Array> {
     try {
       yield head;

@@ -19,6 +19,8 @@ export function gpsToEpochUs(week: number, secondsOfWeek: number): number {
 const STAMP =
   /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4})[T_,\s]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d+))?\s*([AP]M)?\s*(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
+const [HYPHEN, ZERO, COLON, LETTER_Z] = [45, 48, 58, 90];
+
 export interface TimeOptions {
   timestampZone: string;
   dateOrder?: 'day-first' | 'month-first';
@@ -31,9 +33,9 @@ export class TimeParser {
   private readonly fileName: string;
   private readonly options: TimeOptions;
   private previous = NaN;
-  /** The last ISO minute read, as its 16 bytes and its start. */
-  private readonly minute = Buffer.alloc(16);
-  private minuteUs = NaN;
+  /** The last ISO date and hour read, as its 13 bytes and its start. */
+  private readonly hour = Buffer.alloc(13);
+  private hourUs = NaN;
   private readonly offsets = new Map<number, number[]>();
 
   constructor(fileName: string, options: TimeOptions) {
@@ -41,21 +43,27 @@ export class TimeParser {
     this.options = options;
   }
 
+  /** As `fromText`, and quick for ISO times in UTC. */
   fromBytes(bytes: Buffer, start: number, end: number): number {
-    const isZulu = bytes[end - 1] === 90;
-    const isIso = end - start >= 19 && bytes[start + 10] === 84 && bytes[start + 16] === 58;
-    const seconds =
-      isIso && (isZulu || this.options.timestampZone === 'UTC')
-        ? parseNumber(bytes, start + 17, isZulu ? end - 1 : end)
-        : NaN;
-    if (!(seconds >= 0 && seconds < 60)) return this.fromText(bytes.toString('latin1', start, end));
-    let same = 0;
-    while (same < 16 && bytes[start + same] === this.minute[same]) same++;
-    if (same < 16) {
-      bytes.copy(this.minute, 0, start, start + 16);
-      this.minuteUs = this.fromText(`${this.minute.toString('latin1')}:00Z`);
+    const isZulu = bytes[end - 1] === LETTER_Z;
+    const isIso = end - start >= 19 && bytes[start + 4] === HYPHEN && bytes[start + 13] === COLON;
+    if (isIso && bytes[start + 16] === COLON && (isZulu || this.options.timestampZone === 'UTC')) {
+      const minutes = twoDigits(bytes, start + 14);
+      const seconds = parseNumber(bytes, start + 17, isZulu ? end - 1 : end);
+      if (minutes < 60 && seconds >= 0 && seconds < 60)
+        return this.hourAt(bytes, start) + minutes * 6e7 + Math.round(seconds * 1e6);
     }
-    return this.minuteUs + Math.round(seconds * 1e6);
+    return this.fromText(bytes.toString('latin1', start, end));
+  }
+
+  private hourAt(bytes: Buffer, start: number): number {
+    const { hour } = this;
+    for (let i = 0; i < hour.length; i++) {
+      if (bytes[start + i] === hour[i]) continue;
+      bytes.copy(hour, 0, start, start + hour.length);
+      return (this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00Z`));
+    }
+    return this.hourUs;
   }
 
   fromText(text: string): number {
@@ -135,6 +143,12 @@ export class TimeParser {
       .map((offset) => wallUs - offset)
       .sort((a, b) => Math.abs(a - this.previous) - Math.abs(b - this.previous))[0];
   }
+}
+
+function twoDigits(bytes: Buffer, at: number): number {
+  const tens = bytes[at] - ZERO;
+  const ones = bytes[at + 1] - ZERO;
+  return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? 10 * tens + ones : NaN;
 }
 
 /** The number of digits tells seconds from milli-, micro- and nanoseconds. */

@@ -8,9 +8,9 @@ export interface Folders {
   lake: string;
 }
 
-/** The jobs of one stage. Each thread takes the next by raising the shared counter. */
+/** Each thread takes the next task by raising the shared counter, and does its jobs in order. */
 export interface Batch {
-  jobs: Job[];
+  tasks: Job[][];
   next: Int32Array;
 }
 
@@ -23,15 +23,18 @@ export function localContext({ uploads, lake }: Folders): StageContext {
 
 export async function workOn(
   context: StageContext,
-  { jobs, next }: Batch,
-  report: (report: JobReport) => void,
+  { tasks, next }: Batch,
+  onDone: (reports: JobReport[]) => void,
 ): Promise<void> {
-  for (let i = Atomics.add(next, 0, 1); i < jobs.length; i = Atomics.add(next, 0, 1)) {
-    const job = jobs[i];
-    const outcome = await runJob(context, job).catch((error: unknown) => ({
-      result: 'failed' as const,
-      reason: `${unitOf(job)} failed: ${messageOf(error)}`,
-    }));
-    report({ job, ...outcome });
+  for (let i = Atomics.add(next, 0, 1); i < tasks.length; i = Atomics.add(next, 0, 1)) {
+    const reports: JobReport[] = [];
+    for (const job of tasks[i]) {
+      const outcome = await runJob(context, job).catch((error: unknown) => ({
+        result: 'failed' as const,
+        reason: `${unitOf(job)} failed: ${messageOf(error)}`,
+      }));
+      reports.push({ job, ...outcome });
+    }
+    onDone(reports);
   }
 }

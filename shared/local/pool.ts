@@ -15,6 +15,7 @@ export class JobPool {
   private readonly context: StageContext;
   private readonly workerFile: URL | undefined;
   private workers: Worker[] = [];
+  private current: { batch: Batch; onDone(reports: JobReport[]): void; onError(error: Error): void } | undefined;
   private samples = 0;
 
   constructor(folders: Folders, context: StageContext, workerFile: URL | undefined) {
@@ -23,27 +24,33 @@ export class JobPool {
     this.workerFile = workerFile;
   }
 
-  run(jobs: Job[], onReport: (report: JobReport) => void): Promise<void> {
-    const batch: Batch = { jobs, next: new Int32Array(new SharedArrayBuffer(4)) };
-    let open = jobs.length;
+  /** For a caller who knows that there is real work. The threads then get ready while the maps are compiled. */
+  startThreads(): void {
+    const { workerFile } = this;
+    if (!workerFile || this.workers.length > 0) return;
+    const length = Math.min(availableParallelism(), MOST_THREADS) - 1;
+    this.workers = Array.from({ length }, () =>
+      new Worker(workerFile, { workerData: this.folders })
+        .on('message', (reports: JobReport[]) => this.current?.onDone(reports))
+        .on('error', (error) => this.current?.onError(error)),
+    );
+    for (const worker of this.workers) if (this.current) worker.postMessage(this.current.batch);
+  }
+
+  run(tasks: Job[][], onReports: (reports: JobReport[]) => void): Promise<void> {
+    const batch: Batch = { tasks, next: new Int32Array(new SharedArrayBuffer(4)) };
+    let open = tasks.length;
     return new Promise((resolve, reject) => {
-      const employ = (worker: Worker): void => {
-        worker.removeAllListeners('message').removeAllListeners('error');
-        worker.on('message', report).on('error', reject).postMessage(batch);
-      };
-      const report = (finished: JobReport): void => {
-        onReport(finished);
+      const onDone = (reports: JobReport[]): void => {
+        onReports(reports);
         if (--open === 0) return resolve();
-        this.samples += ('samples' in finished && finished.samples) || 0;
-        const { workerFile } = this;
-        if (!workerFile || this.workers.length > 0 || this.samples < SAMPLES_BEFORE_THREADS) return;
-        const length = Math.min(availableParallelism(), MOST_THREADS) - 1;
-        this.workers = Array.from({ length }, () => new Worker(workerFile, { workerData: this.folders }));
-        this.workers.forEach(employ);
+        for (const report of reports) this.samples += ('samples' in report && report.samples) || 0;
+        if (this.samples >= SAMPLES_BEFORE_THREADS) this.startThreads();
       };
       if (open === 0) return resolve();
-      this.workers.forEach(employ);
-      workOn(this.context, batch, report).catch(reject);
+      this.current = { batch, onDone, onError: reject };
+      for (const worker of this.workers) worker.postMessage(batch);
+      workOn(this.context, batch, onDone).catch(reject);
     });
   }
 

@@ -3,24 +3,29 @@ import { resolve } from 'node:path';
 import { UserError } from '../errors.ts';
 import { reprocessJobs } from '../stages/dispatch.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey } from '../stages/inventory.ts';
-import { type Job, STAGE_NAMES, type StageName } from '../stages/jobs.ts';
+import { type Job, type StageName } from '../stages/jobs.ts';
 import { loadSettings } from '../stages/settings-file.ts';
 import { FolderStore } from '../storage/folder-store.ts';
-import { markLake } from '../storage/lake-layout.ts';
-import { type ObjectStore, readJson, writeJson } from '../storage/object-store.ts';
-import { misplacedWarnings } from '../storage/uploads-layout.ts';
+import { LAKE_FOLDERS, listNames, markLake } from '../storage/lake-layout.ts';
+import { type ObjectStore, readJson, type StoredObject, writeJson } from '../storage/object-store.ts';
+import { classifyUpload, misplacedWarnings } from '../storage/uploads-layout.ts';
 import { type JobReport, localContext } from './batch.ts';
 import { lockLake } from './lock.ts';
 import { JobPool } from './pool.ts';
 
 const SOURCE_KEY = 'work/source.json';
 
+/** With some 50,000 new samples, other threads are started at once. */
+const BYTES_BEFORE_THREADS = 5e6;
+
+export type Phase = 'maps' | 'runs' | 'days';
+
 export interface LocalRunOptions {
   /** Redo the runs of these days even if nothing changed. */
   reprocess?: { from?: string; to?: string };
   /** The module that other threads run. Without it there is one thread. */
   workerFile?: URL;
-  onProgress?(stage: StageName, done: number, total: number): void;
+  onProgress?(phase: Phase, done: number, total: number): void;
   onWait?(): void;
 }
 
@@ -37,7 +42,7 @@ export async function runLocally(
 ): Promise<JobReport[]> {
   const folders = { uploads: resolve(uploadsFolder), lake: resolve(lakeFolder) };
   if (folders.uploads === folders.lake) throw new UserError('The lake needs a folder of its own. Give another --lake.');
-  await requireUploads(uploadsFolder);
+  const objects = await requireUploads(uploadsFolder);
   const release = await lockLake(folders.lake, () => options.onWait?.());
   const context = localContext(folders);
   const pool = new JobPool(folders, context, options.workerFile);
@@ -47,22 +52,25 @@ export async function runLocally(
     if ((await uploadsFolderOf(context.lake)) !== folders.uploads)
       await writeJson(context.lake, SOURCE_KEY, { uploads: folders.uploads });
     const forced = options.reprocess ? await reprocessJobs(context, options.reprocess) : [];
+    if ((await newRecordingBytes(objects, context.lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
     const reports: JobReport[] = [];
-    for (const stage of STAGE_NAMES) {
-      const all: Job[] = await (stage === 'map'
-        ? allMapJobs(context)
-        : stage === 'preprocess'
-          ? allRunJobs(context)
-          : allDayJobs(context, stage));
-      const jobs = distinctJobs(all.concat(forced.filter((job) => job.stage === stage)));
-      const before = reports.length;
-      await pool.run(jobs, (report) => {
-        reports.push(report);
-        options.onProgress?.(stage, reports.length - before, jobs.length);
+    const work = (phase: Phase, tasks: Job[][]): Promise<void> => {
+      let done = 0;
+      return pool.run(tasks, (more) => {
+        reports.push(...more);
+        options.onProgress?.(phase, ++done, tasks.length);
       });
-      // Without its map, a run would be checked against an older one.
-      if (stage === 'map' && reports.some(({ result }) => result === 'failed')) break;
-    }
+    };
+    const withForced = (jobs: Job[], stage: StageName): Job[][] =>
+      distinctJobs(jobs.concat(forced.filter((job) => job.stage === stage))).map((job) => [job]);
+
+    await work('maps', withForced(await allMapJobs(context), 'map'));
+    // Without its map, a run would be checked against an older one.
+    if (reports.some(({ result }) => result === 'failed')) return reports;
+    await work('runs', withForced(await allRunJobs(context), 'preprocess'));
+    // One thread scores and aggregates a day, so that its samples are read once.
+    const days = (await allDayJobs(context)).map((job): Job[] => [job, { ...job, stage: 'aggregate' }]);
+    await work('days', days);
     return reports;
   } finally {
     await pool.close();
@@ -71,7 +79,7 @@ export async function runLocally(
 }
 
 /** A wrong path must not empty the lake, and refused settings must leave it as it is. */
-async function requireUploads(folder: string): Promise<void> {
+async function requireUploads(folder: string): Promise<StoredObject[]> {
   if (!existsSync(folder))
     throw new UserError(`The uploads folder ${folder} does not exist. Check the path; the lake is untouched.`);
   const uploads = new FolderStore(folder);
@@ -86,4 +94,13 @@ async function requireUploads(folder: string): Promise<void> {
     );
   }
   await loadSettings(uploads);
+  return objects;
+}
+
+async function newRecordingBytes(uploaded: StoredObject[], lake: ObjectStore): Promise<number> {
+  const known = new Set((await listNames(lake, LAKE_FOLDERS.runStates)).map((names) => names.join('/')));
+  return uploaded.reduce((bytes, { key, size }) => {
+    const upload = classifyUpload(key);
+    return upload.kind === 'recording' && !known.has(`${upload.vehicle}/${upload.run}`) ? bytes + size : bytes;
+  }, 0);
 }

@@ -1,15 +1,18 @@
 import { wrap180 } from '../geometry/angles.ts';
-import { lastAtOrBefore } from '../geometry/search.ts';
+import { lastAtOrBeforeNear } from '../geometry/search.ts';
 import type { Profile } from './edge.ts';
 
 /** Further than this (m) from any feature point of the edge, a feature is unknown. */
 export const FEATURE_RANGE = 20;
 
+/** The last point found. The next lookup is mostly another feature at the same place, or the next sample. */
+let guess = 0;
+
 /** A feature's value at a position on its edge, or NaN. An angle (°) is interpolated the short way round. */
 export function profileAt(profile: Profile | undefined, at: number, nearest: boolean, isAngle = false): number {
   if (profile === undefined || profile.position.length === 0) return NaN;
   const { position, value } = profile;
-  const i = lastAtOrBefore(position, at);
+  const i = (guess = lastAtOrBeforeNear(position, at, guess, position.length - 1));
   const behind = at - position[i];
   if (behind <= 0 || i === position.length - 1) return Math.abs(behind) <= FEATURE_RANGE ? value[i] : NaN;
   const ahead = position[i + 1] - at;

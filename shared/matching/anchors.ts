@@ -9,6 +9,7 @@ export type Positions = Pick<Recording, 'length' | 'epochUs' | 'latitude' | 'lon
 /** A sample for which the passage of the trajectory is decided. */
 export interface Anchor {
   sample: number;
+  segment: number;
   station: number;
   strand: Strand;
   /** The most that the coach can have travelled since the run's start, m. */
@@ -57,65 +58,101 @@ export function findAnchors(
   projector: Projector,
   positions: Positions,
 ): { anchors: Anchor[]; cost: number } {
-  const { length, epochUs, longitude, latitude, speed } = positions;
-  const scale = new LocalScale().at(latitude[0]);
-  const metresBetween = (i: number, j: number): number => {
-    const east = (longitude[j] - longitude[i]) * scale.east;
-    const north = (latitude[j] - latitude[i]) * scale.north;
-    return Math.sqrt(east * east + north * north);
-  };
-  const breaksAt = (joint: number): boolean => legAt(trajectory, joint).piece !== legAt(trajectory, joint + 1).piece;
+  const search = new AnchorSearch(trajectory, projector, positions);
+  search.walk();
+  return search.cheapest();
+}
 
+class AnchorSearch {
+  private readonly trajectory: Trajectory;
+  private readonly projector: Projector;
+  private readonly positions: Positions;
+  private readonly breaksAfterLeg: boolean[];
+  private readonly scale = new LocalScale();
   // `cost` leaves out UNMATCHED_COST for every decided sample, so a hypothesis that is passed over keeps its cost.
-  let latest: Hypothesis[] = [];
-  let older: Hypothesis[] = [];
-  let decided = 0;
-  let spacing = 0;
-  let reach = 0;
+  private latest: Hypothesis[] = [];
+  private older: Hypothesis[] = [];
 
-  for (let sample = 0; sample < length; sample++) {
-    const before = sample > 0 ? (epochUs[sample] - epochUs[sample - 1]) / 1e6 : 0;
-    const after = sample + 1 < length ? (epochUs[sample + 1] - epochUs[sample]) / 1e6 : Infinity;
-    if (sample > 0) {
-      const odometer = ((Math.abs(speed[sample]) + Math.abs(speed[sample - 1])) / 2) * before;
-      const step = Number.isNaN(odometer) ? metresBetween(sample - 1, sample) : odometer;
-      reach += before > PAUSE ? Math.max(step, Math.min(TOP_SPEED * before, step + ACCELERATION * before ** 2)) : step;
+  constructor(trajectory: Trajectory, projector: Projector, positions: Positions) {
+    this.trajectory = trajectory;
+    this.projector = projector;
+    this.positions = positions;
+    this.breaksAfterLeg = trajectory.legs.map(({ piece }, i, legs) => piece !== legs.at(i + 1)?.piece);
+    this.scale.at(positions.latitude[0]);
+  }
+
+  walk(): void {
+    const { length, epochUs, speed } = this.positions;
+    for (let sample = 0, decided = 0, spacing = 0, reach = 0; sample < length; sample++) {
+      const before = sample > 0 ? (epochUs[sample] - epochUs[sample - 1]) / 1e6 : 0;
+      const after = sample + 1 < length ? (epochUs[sample + 1] - epochUs[sample]) / 1e6 : Infinity;
+      if (sample > 0) {
+        const odometer = ((Math.abs(speed[sample]) + Math.abs(speed[sample - 1])) / 2) * before;
+        const step = Number.isNaN(odometer) ? this.metresBetween(sample - 1, sample) : odometer;
+        reach +=
+          before > PAUSE ? Math.max(step, Math.min(TOP_SPEED * before, step + ACCELERATION * before ** 2)) : step;
+      }
+      if (before <= PAUSE && after <= PAUSE && this.metresBetween(decided, sample) < spacing) continue;
+      decided = sample;
+      spacing = this.decide(sample, reach);
     }
-    if (before <= PAUSE && after <= PAUSE && metresBetween(decided, sample) < spacing) continue;
-    decided = sample;
-    scale.at(latitude[sample]);
+  }
 
-    let feet = projector.passages(longitude[sample], latitude[sample], NEAR_RADIUS, breaksAt);
-    if (!feet.some(isOnTrack)) feet = projector.passages(longitude[sample], latitude[sample], WIDE_RADIUS, breaksAt);
-    spacing = ANCHOR_SPACING;
-    if (feet.length === 0) continue;
+  cheapest(): { anchors: Anchor[]; cost: number } {
+    const best = [...this.older];
+    for (const hypothesis of this.latest) keepCheapest(best, hypothesis, 1);
+    const anchors: Anchor[] = [];
+    for (let anchor = best.at(0); anchor; anchor = anchor.previous) anchors.push(anchor);
+    return { anchors: anchors.reverse(), cost: best.at(0)?.cost ?? 0 };
+  }
 
-    const earlier = latest.concat(older);
-    const matched: Hypothesis[] = [];
+  /** Extends the hypotheses to this sample, and returns the metres to the next one to decide. */
+  private decide(sample: number, reach: number): number {
+    const { trajectory, latest, older } = this;
+    this.scale.at(this.positions.latitude[sample]);
+    let feet = this.feetWithin(sample, NEAR_RADIUS);
+    if (!feet.some(isOnTrack)) feet = this.feetWithin(sample, WIDE_RADIUS);
+    let spacing = ANCHOR_SPACING;
+    if (feet.length === 0) return spacing;
+
+    this.latest = [];
     for (const { segment, position: station, distance } of feet) {
       const { strand } = legAt(trajectory, segment);
       if (isNearReversal(trajectory, strand, station)) spacing = CLOSE_SPACING;
-      const next: Hypothesis = { sample, station, strand, reach, cost: LATE_START_COST * station, previous: undefined };
-      for (const previous of earlier) {
-        if (previous.cost >= next.cost) continue;
-        const cost = previous.cost + transitionCost(previous, next, metresBetween(previous.sample, sample));
-        if (cost < next.cost) {
-          next.cost = cost;
-          next.previous = previous;
-        }
-      }
+      const cost = LATE_START_COST * station;
+      const next: Hypothesis = { sample, segment, station, strand, reach, cost, previous: undefined };
+      this.followCheapest(next, latest);
+      this.followCheapest(next, older);
       next.cost += distanceCost(distance) - UNMATCHED_COST;
-      keepCheapest(matched, next, KEPT_MATCHED);
+      keepCheapest(this.latest, next, KEPT_MATCHED);
     }
-    older = [];
-    for (const hypothesis of earlier) keepCheapest(older, hypothesis, KEPT_UNMATCHED);
-    latest = matched;
+    this.older = latest.slice(0, KEPT_UNMATCHED);
+    for (const hypothesis of older) keepCheapest(this.older, hypothesis, KEPT_UNMATCHED);
+    return spacing;
   }
 
-  for (const hypothesis of latest) keepCheapest(older, hypothesis, 1);
-  const anchors: Anchor[] = [];
-  for (let anchor = older.at(0); anchor; anchor = anchor.previous) anchors.push(anchor);
-  return { anchors: anchors.reverse(), cost: older.at(0)?.cost ?? 0 };
+  /** `earlier` is sorted by cost. */
+  private followCheapest(next: Hypothesis, earlier: Hypothesis[]): void {
+    for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
+      const previous = earlier[i];
+      const cost = previous.cost + transitionCost(previous, next, this.metresBetween(previous.sample, next.sample));
+      if (cost >= next.cost) continue;
+      next.cost = cost;
+      next.previous = previous;
+    }
+  }
+
+  private feetWithin(sample: number, radius: number): Foot[] {
+    const { longitude, latitude } = this.positions;
+    return this.projector.passages(longitude[sample], latitude[sample], radius, this.breaksAfterLeg);
+  }
+
+  private metresBetween(i: number, j: number): number {
+    const { longitude, latitude } = this.positions;
+    const east = (longitude[j] - longitude[i]) * this.scale.east;
+    const north = (latitude[j] - latitude[i]) * this.scale.north;
+    return Math.sqrt(east * east + north * north);
+  }
 }
 
 const isOnTrack = (foot: Foot): boolean => foot.distance < ON_TRACK;
@@ -123,10 +160,11 @@ const isOnTrack = (foot: Foot): boolean => foot.distance < ON_TRACK;
 /** Inserts into a list that is sorted by cost. */
 function keepCheapest(list: Hypothesis[], hypothesis: Hypothesis, limit: number): void {
   let place = list.length;
+  if (place === limit && list[place - 1].cost <= hypothesis.cost) return;
   for (list.push(hypothesis); place > 0 && list[place - 1].cost > hypothesis.cost; place--)
     list[place] = list[place - 1];
   list[place] = hypothesis;
-  if (list.length > limit) list.length = limit;
+  while (list.length > limit) list.pop();
 }
 
 /** Near the switch at which the way in and the way out of a reversal part, and look alike. */

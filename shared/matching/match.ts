@@ -1,4 +1,4 @@
-import { segmentAt } from '../geometry/polyline.ts';
+import { lastAtOrBeforeNear } from '../geometry/search.ts';
 import { type Anchor, ANCHOR_SPACING, findAnchors, type Positions } from './anchors.ts';
 import { orientRoute, type RouteStep } from './orientation.ts';
 import { Projector } from './projector.ts';
@@ -27,33 +27,49 @@ export function matchRoute(route: RouteStep[], positions: Positions): Match {
   const match = { trajectory, segment: new Int32Array(positions.length), station: new Float64Array(positions.length) };
   for (let i = 0; i <= anchors.length; i++) {
     const from = i > 0 ? anchors[i - 1] : undefined;
-    const to = anchors.at(i);
-    const between = searchWindow(trajectory, from, to);
-    for (let sample = from?.sample ?? 0; sample < (to?.sample ?? positions.length); sample++) {
-      const isAnchor = sample === from?.sample && (to === undefined || to.sample === sample + 1);
-      const window = isAnchor ? searchWindow(trajectory, from, from) : between;
-      const foot = projector.project(positions.longitude[sample], positions.latitude[sample], window[0], window[1]);
-      match.segment[sample] = foot.segment;
-      match.station[sample] = foot.position;
-    }
+    const to = i < anchors.length ? anchors[i] : undefined;
+    const start = from ? from.sample : 0;
+    const end = to ? to.sample : positions.length;
+    // An anchor with no sample between it and the next keeps to its own passage.
+    const ownEnd = from && (!to || end === start + 1) ? start + 1 : start;
+    if (start < ownEnd) projectBetween(match, projector, positions, start, ownEnd, from, from);
+    if (ownEnd < end) projectBetween(match, projector, positions, ownEnd, end, from, to);
   }
   turnAtFurthestPoint(match);
   return match;
 }
 
-/** The first and last segment on which the samples between two anchors can lie. */
-function searchWindow(trajectory: Trajectory, from: Anchor | undefined, to: Anchor | undefined): [number, number] {
+/** Projects the samples from `start` up to `end` onto the stretch on which they can lie, given the anchors around them. */
+function projectBetween(
+  { trajectory, segment, station }: Match,
+  projector: Projector,
+  { longitude, latitude }: Positions,
+  start: number,
+  end: number,
+  from: Anchor | undefined,
+  to: Anchor | undefined,
+): void {
   const swapped = from && to && to.station < from.station;
   const first = swapped ? to : from;
   const last = swapped ? from : to;
   const detour = from && to ? to.reach - from.reach - Math.abs(to.station - from.station) : Infinity;
   const margin = MARGIN + Math.min(Math.abs(detour), 1.5 * ANCHOR_SPACING);
-  // Stations repeat at a joint. Staying a hair inside the strand keeps the window on this side of a reversal.
+  const low = first ? segmentBeside(trajectory, first, -margin) : 0;
+  const high = last ? segmentBeside(trajectory, last, margin) : projector.lastSegment;
+  for (let sample = start; sample < end; sample++) {
+    const foot = projector.project(longitude[sample], latitude[sample], low, high);
+    segment[sample] = foot.segment;
+    station[sample] = foot.position;
+  }
+}
+
+/** The segment that lies so many metres ahead of an anchor, or behind it, within its strand. */
+function segmentBeside({ position }: Trajectory, { station, strand, segment }: Anchor, metres: number): number {
+  // Stations repeat at a joint. Staying a hair inside the strand keeps to this side of a reversal.
   const hair = 1e-7;
-  return [
-    first ? segmentAt(trajectory, Math.max(first.station - margin, first.strand.start + hair)) : 0,
-    segmentAt(trajectory, last ? Math.min(last.station + margin, last.strand.end - hair) : Infinity),
-  ];
+  const target =
+    metres < 0 ? Math.max(station + metres, strand.start + hair) : Math.min(station + metres, strand.end - hair);
+  return lastAtOrBeforeNear(position, target, segment, position.length - 2);
 }
 
 /** The way into and out of a reversal are the same track. The coach changed from one to the other where it turned. */

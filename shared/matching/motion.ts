@@ -21,22 +21,36 @@ const SET_BACK = 20;
 
 /** Finds directions from the route, the progress on it and the speed's sign. Yaw plays no part. */
 export function followMotion(match: Match, positions: Positions): Motion {
-  const { trajectory, segment, station } = match;
   const { length, speed } = positions;
-  // Metres along the track axis since the previous sample. It becomes the kilometrage below.
-  const steps = new Float64Array(length);
-  for (let i = 0, previous = 0; i < length; i++) {
+  const steps = stepsOf(match);
+  const setBack = speed.includes(NaN) ? findSetBacks(match, steps) : undefined;
+  const facings = facingsOf(votesOnFacing(match, positions, steps));
+  const motion = { alongEdge: new Uint8Array(length), backwards: new Uint8Array(length), kilometrage: steps };
+  follow(match, speed, facings, setBack, motion);
+  return motion;
+}
+
+/** Metres along the track axis since the previous sample. */
+function stepsOf({ trajectory, segment, station }: Match): Float64Array {
+  const steps = new Float64Array(segment.length);
+  for (let i = 0, previous = 0; i < steps.length; i++) {
     const onAxis = trackAxis(legAt(trajectory, segment[i]).strand, station[i]);
     steps[i] = i > 0 ? onAxis - previous : 0;
     previous = onAxis;
   }
-  const setBack = speed.some(Number.isNaN) ? findSetBacks(match, steps) : undefined;
-  const facings = voteOnFacing(match, positions, steps);
+  return steps;
+}
 
-  const alongEdge = new Uint8Array(length);
-  const backwards = new Uint8Array(length);
+/** Fills in the directions, and sums the steps, in place, to the kilometrage. */
+function follow(
+  { trajectory, segment }: Match,
+  speed: Float64Array,
+  facings: Int8Array,
+  setBack: Uint8Array | undefined,
+  { alongEdge, backwards, kilometrage: steps }: Motion,
+): void {
   let driving = Math.sign(speed.find((value) => Math.abs(value) >= STANDSTILL_SPEED) ?? 1);
-  for (let i = 0, kilometrage = 0; i < length; i++) {
+  for (let i = 0, kilometrage = 0; i < steps.length; i++) {
     const { strand, piece, forward } = legAt(trajectory, segment[i]);
     const byProgress = setBack?.[i] ? -strand.sense : strand.sense;
     const facing = facings[piece];
@@ -48,14 +62,14 @@ export function followMotion(match: Match, positions: Positions): Motion {
     kilometrage += travel * steps[i];
     steps[i] = kilometrage;
   }
-  return { alongEdge, backwards, kilometrage: steps };
 }
 
-/**
- * Per piece of the trajectory: 1 if the coach's x-axis points along the track axis, -1 if against, 0 if the odometer
- * does not tell. A coach cannot turn round on a piece, so all its samples vote, and no fault can flip a few of them.
- */
-function voteOnFacing({ trajectory, segment }: Match, { epochUs, speed }: Positions, steps: Float64Array): Int8Array {
+/** Metres by which odometer and track points agree. A coach cannot turn round on a piece, so all its samples vote. */
+function votesOnFacing(
+  { trajectory, segment }: Match,
+  { epochUs, speed }: Positions,
+  steps: Float64Array,
+): Float64Array {
   const votes = new Float64Array(trajectory.legs[trajectory.legs.length - 1].piece + 1);
   for (let i = 1; i < steps.length; i++) {
     const meanSpeed = (speed[i] + speed[i - 1]) / 2;
@@ -64,6 +78,11 @@ function voteOnFacing({ trajectory, segment }: Match, { epochUs, speed }: Positi
     const limit = (2 * Math.abs(meanSpeed) * (epochUs[i] - epochUs[i - 1])) / 1e6 + 1; // m: a jump is no evidence
     votes[piece] += Math.sign(meanSpeed) * Math.min(Math.max(steps[i], -limit), limit);
   }
+  return votes;
+}
+
+/** Per piece: 1 if the coach's x-axis points along the track axis, -1 if against, 0 if the odometer does not tell. */
+function facingsOf(votes: Float64Array): Int8Array {
   const isEvidence = (vote: number): boolean => Math.abs(vote) >= FACING_EVIDENCE;
   let held = Math.sign(votes.find(isEvidence) ?? 0);
   return Int8Array.from(votes, (vote) => (held = isEvidence(vote) ? Math.sign(vote) : held));

@@ -19,15 +19,10 @@ const REVERSAL_COST = 2;
 const TIE_BREAK = 1e-3;
 
 /** Metres from where a train leaves one edge to where it enters the next. */
-export function gapBetween(from: DirectedStep, to: DirectedStep): number {
-  const exit = from.forward ? from.edge.longitude.length - 1 : 0;
-  const entry = to.forward ? 0 : to.edge.longitude.length - 1;
-  return distanceBetween(
-    from.edge.longitude[exit],
-    from.edge.latitude[exit],
-    to.edge.longitude[entry],
-    to.edge.latitude[entry],
-  );
+export function gapBetween(from: Edge, leavesForward: boolean, to: Edge, entersForward: boolean): number {
+  const exit = leavesForward ? from.longitude.length - 1 : 0;
+  const entry = entersForward ? 0 : to.longitude.length - 1;
+  return distanceBetween(from.longitude[exit], from.latitude[exit], to.longitude[entry], to.latitude[entry]);
 }
 
 /**
@@ -35,12 +30,7 @@ export function gapBetween(from: DirectedStep, to: DirectedStep): number {
  * a ring, a balloon loop), there are two results, and the recording must decide.
  */
 export function orientRoute(route: RouteStep[]): DirectedStep[][] {
-  // Four gaps before each step, by the direction of the pass before it and then its own.
-  const gaps = new Float64Array(4 * route.length);
-  for (let i = 4; i < gaps.length; i++) {
-    const [from, to] = [route[(i >> 2) - 1].edge, route[i >> 2].edge];
-    gaps[i] = gapBetween({ edge: from, forward: (i & 2) > 0 }, { edge: to, forward: (i & 1) > 0 });
-  }
+  const gaps = gapsOf(route);
   const [first, second] = [true, false].map((preferForward) => cheapestWays(route, gaps, preferForward));
   return (first.every((way, i) => way === second[i]) ? [first] : [first, second]).map((ways) => {
     const steps: DirectedStep[] = [];
@@ -49,15 +39,26 @@ export function orientRoute(route: RouteStep[]): DirectedStep[][] {
   });
 }
 
-/** Per step, an index into `WAYS`. */
-function cheapestWays(route: RouteStep[], gaps: Float64Array, preferForward: boolean): Uint8Array {
-  const costs = new Float64Array(4 * route.length).fill(Infinity);
-  const wayBefore = new Uint8Array(costs.length);
+/** Four gaps before each step, by the direction of the pass before it and then its own. */
+function gapsOf(route: RouteStep[]): Float64Array {
+  const gaps = new Float64Array(4 * route.length);
+  for (let i = 4; i < gaps.length; i++)
+    gaps[i] = gapBetween(route[(i >> 2) - 1].edge, (i & 2) > 0, route[i >> 2].edge, (i & 1) > 0);
+  return gaps;
+}
+
+/** Per step and way: the least cost of the route up to it, and the way before it that gives this. */
+function fillCosts(
+  route: RouteStep[],
+  gaps: Float64Array,
+  preferForward: boolean,
+  costs: Float64Array,
+  wayBefore: Uint8Array,
+): void {
   for (let i = 0; i < costs.length; i++) {
     const way = WAYS[i & 3];
     const step = i >> 2;
-    const { forward } = route[step];
-    if (forward !== undefined && !way.includes(forward)) continue;
+    if (way.length === 1 && route[step].forward === !way[0]) continue;
     let best = step === 0 ? 0 : Infinity;
     for (let before = 0; step > 0 && before < 4; before++) {
       const leavesForward = WAYS[before][WAYS[before].length - 1];
@@ -68,6 +69,13 @@ function cheapestWays(route: RouteStep[], gaps: Float64Array, preferForward: boo
     }
     costs[i] = best + (way.length > 1 ? REVERSAL_COST : 0) + (way[0] === preferForward ? 0 : TIE_BREAK);
   }
+}
+
+/** Per step, an index into `WAYS`. */
+function cheapestWays(route: RouteStep[], gaps: Float64Array, preferForward: boolean): Uint8Array {
+  const costs = new Float64Array(4 * route.length).fill(Infinity);
+  const wayBefore = new Uint8Array(costs.length);
+  fillCosts(route, gaps, preferForward, costs, wayBefore);
   const ways = new Uint8Array(route.length);
   const last = costs.subarray(-4);
   ways[route.length - 1] = last.indexOf(Math.min(...last));

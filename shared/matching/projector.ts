@@ -68,11 +68,10 @@ export class Projector {
     return foot;
   }
 
-  /** Every place within `radius` (m) at which the line comes closer and then leaves again, or `breaksAt` a segment. */
-  passages(longitude: number, latitude: number, radius: number, breaksAt: (segment: number) => boolean): Foot[] {
+  /** Every place within `radius` (m) at which the line comes closer and then leaves again, or breaks off. */
+  passages(longitude: number, latitude: number, radius: number, breaksAfterPart: boolean[] = []): Foot[] {
     this.aim(longitude, latitude);
-    const leaves: number[] = [];
-    this.collectLeaves(1, radius * radius, leaves);
+    const leaves = this.leavesWithin(radius);
     const found: Foot[] = [];
     let previousSquare = Infinity;
     let closest = -1; // the segment before this one, while the line is still coming closer
@@ -86,7 +85,7 @@ export class Projector {
         let square = Infinity;
         if (segment <= last) {
           if (this.partOfVertex[segment] === this.partOfVertex[segment + 1]) square = this.squareToSegment(segment);
-          else if (!breaksAt(segment)) continue;
+          else if (!breaksAfterPart[this.partOfVertex[segment]]) continue;
         }
         if (square < previousSquare) {
           closest = segment;
@@ -139,14 +138,27 @@ export class Projector {
     }
   }
 
-  private collectLeaves(node: number, radiusSquare: number, leaves: number[]): void {
-    if (this.squareToBox(node) > radiusSquare) return;
-    if (node >= this.leafCount) {
-      leaves.push(node - this.leafCount);
-      return;
+  /** Walks the tree in the line's order, without a stack. */
+  private leavesWithin(radius: number): number[] {
+    const { boxes, leafCount, longitude, latitude } = this;
+    const width = radius / this.scale.east;
+    const height = radius / this.scale.north;
+    const leaves: number[] = [];
+    for (let node = 1; node > 0;) {
+      const isNear =
+        boxes[4 * node] <= longitude + width &&
+        boxes[4 * node + 2] >= longitude - width &&
+        boxes[4 * node + 1] <= latitude + height &&
+        boxes[4 * node + 3] >= latitude - height;
+      if (isNear && node < leafCount) {
+        node *= 2;
+        continue;
+      }
+      if (isNear && this.squareToBox(node) <= radius * radius) leaves.push(node - leafCount);
+      while (node & 1) node >>= 1;
+      if (node > 0) node++;
     }
-    this.collectLeaves(2 * node, radiusSquare, leaves);
-    this.collectLeaves(2 * node + 1, radiusSquare, leaves);
+    return leaves;
   }
 
   private squareToBox(node: number): number {

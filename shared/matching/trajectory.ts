@@ -51,6 +51,7 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
   const longitude = new Float64Array(vertexCount);
   const latitude = new Float64Array(vertexCount);
   const position = new Float64Array(vertexCount);
+  const line = { longitude, latitude, position };
   const legOfVertex = new Int32Array(vertexCount);
   const edgeIndexes = new Map<Edge, number>();
   const legs: Leg[] = [];
@@ -60,7 +61,7 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
     const { edge, forward } = step;
     const previous = legs.at(-1);
     const length = lengthOf(edge);
-    const gap = previous ? gapBetween(previous, step) : 0;
+    const gap = previous ? gapBetween(previous.edge, previous.forward, edge, forward) : 0;
     let strand = strands[strands.length - 1];
     const start = strand.end + gap;
     const reverses = previous !== undefined && gap <= JOINT_TOLERANCE && turnsBack(previous, step);
@@ -81,13 +82,7 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
 
     const count = edge.position.length;
     const firstVertex = previous ? previous.lastVertex + 1 : 0;
-    longitude.set(edge.longitude, firstVertex);
-    latitude.set(edge.latitude, firstVertex);
-    if (!forward)
-      for (const values of [longitude, latitude]) values.subarray(firstVertex, firstVertex + count).reverse();
-    const onEdge = edge.position;
-    for (let i = 0; i < count; i++)
-      position[firstVertex + i] = start + (forward ? onEdge[i] : length - onEdge[count - 1 - i]);
+    copyLine(edge, forward, start, line, firstVertex);
     legOfVertex.fill(legs.length, firstVertex, firstVertex + count);
     const edgeIndex = edgeIndexes.get(edge) ?? edgeIndexes.size;
     edgeIndexes.set(edge, edgeIndex);
@@ -107,17 +102,36 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
   return { longitude, latitude, position, legOfVertex, legs, strands, edges: [...edgeIndexes.keys()] };
 }
 
-/** Back over the same edge, or from one branch of a switch straight into the other. */
-function turnsBack(from: DirectedStep, to: DirectedStep): boolean {
-  const [exitEast, exitNorth] = inwardDirection(from.edge, !from.forward);
-  const [entryEast, entryNorth] = inwardDirection(to.edge, to.forward);
-  return exitEast * entryEast + exitNorth * entryNorth > 0.5;
+function copyLine(source: Polyline, forward: boolean, start: number, target: Polyline, firstVertex: number): void {
+  const last = source.position.length - 1;
+  const length = source.position[last];
+  for (let i = 0; i <= last; i++) {
+    const vertex = forward ? i : last - i;
+    target.longitude[firstVertex + i] = source.longitude[vertex];
+    target.latitude[firstVertex + i] = source.latitude[vertex];
+    target.position[firstVertex + i] = start + (forward ? source.position[vertex] : length - source.position[vertex]);
+  }
 }
 
-function inwardDirection(edge: Edge, atStart: boolean): [number, number] {
+/** Back over the same edge, or from one branch of a switch straight into the other. */
+function turnsBack(from: DirectedStep, to: DirectedStep): boolean {
+  const exit = inwardDirections(from.edge)[from.forward ? 1 : 0];
+  const entry = inwardDirections(to.edge)[to.forward ? 0 : 1];
+  return exit[0] * entry[0] + exit[1] * entry[1] > 0.5;
+}
+
+/** Run after run drives the same edges. */
+const knownDirections = new WeakMap<Edge, number[][]>();
+
+/** Unit vectors into the edge, from its start and from its end. */
+function inwardDirections(edge: Edge): number[][] {
+  let directions = knownDirections.get(edge);
+  if (directions) return directions;
   const length = lengthOf(edge);
   const chord = Math.min(length, 10); // m, longer than any digitising kink
-  return atStart ? directionBetween(edge, 0, chord) : directionBetween(edge, length, length - chord);
+  directions = [directionBetween(edge, 0, chord), directionBetween(edge, length, length - chord)];
+  knownDirections.set(edge, directions);
+  return directions;
 }
 
 /** A coordinate (m) along the track that, unlike the station, runs back again after a reversal. */

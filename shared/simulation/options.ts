@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../errors.ts';
 import { isDay } from '../operating-day.ts';
 import type { SettingsInput } from '../settings.ts';

@@ -1,8 +1,8 @@
 import { CellBins } from '../availability/cells.ts';
+import { MaskCounts } from '../availability/mask-counts.ts';
 import { SegmentBins } from '../availability/segments.ts';
-import { addToTally, newTally, tallyRow } from '../availability/tally.ts';
 import { CHECKS, perCheck, STATUSES } from '../checks/checks.ts';
-import { FLAG_COUNTS, INCOMPLETE, judgeSamples } from '../checks/integrity.ts';
+import { FLAG_COUNTS, judgeSamples } from '../checks/integrity.ts';
 import type { Settings } from '../settings.ts';
 import { lakeKeys } from '../storage/lake-layout.ts';
 import { readJson, writeJson } from '../storage/object-store.ts';
@@ -11,7 +11,7 @@ import { TABLES } from '../tables/tables.ts';
 import { DayTables } from './day-tables.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import type { JobOf, Outcome, StageContext } from './jobs.ts';
-import { listSlices, readParts, readSlices, readTrack } from './slices.ts';
+import { DayParts, listSlices, readSlices, readTrack } from './slices.ts';
 import type { AggregateState, DayState, Slice } from './state.ts';
 
 type Row = Parameters<typeof batchOfRows>[1][number];
@@ -40,46 +40,40 @@ export async function aggregateDay(
     return { result: 'waiting', reason: 'the day to be scored again' };
 
   const slices = await readSlices(lake, objects);
+  const parts = new DayParts(lake, slices);
   const cells = new CellBins(settings.h3Resolutions);
   const segments = new SegmentBins(settings.segmentLength);
-  const total = newTally();
-  // Histograms by mask: of integrity for each status, and of what incomplete points lack.
-  const flags = STATUSES.map(() => new Float64Array(64));
-  const lacking = new Float64Array(64);
+  const total = new MaskCounts();
   const runs: Row[] = [];
-  let nearFailedBalises = 0;
   for (const slice of slices) {
     const lines = await readTrack(lake, slice);
-    const tally = newTally();
-    const skipped = new Float64Array(64);
+    const counts = new MaskCounts();
     let [endMetres, endedUs] = [0, 0];
-    for await (const { samples } of readParts(lake, [slice])) {
+    for await (const samples of parts.of(slice)) {
       const verdicts = judgeSamples(samples, day.criteria);
-      const { integrity, status } = verdicts;
       cells.add(samples, verdicts);
       segments.add(slice, lines, samples, verdicts);
-      for (let i = 0; i < samples.length; i++) {
-        addToTally(tally, integrity[i], status[i]);
-        flags[status[i]][integrity[i]]++;
-        skipped[samples.skipped[i]]++;
-        if (status[i] !== INCOMPLETE) continue;
-        lacking[samples.lacking[i]]++;
-        nearFailedBalises += samples.baliseFailed[i];
-      }
+      for (const sum of [counts, total]) sum.add(samples, verdicts);
       [endMetres, endedUs] = [samples.kilometrage[samples.length - 1], samples.epochUs[samples.length - 1]];
     }
-    tally.forEach((count, i) => (total[i] += count));
     runs.push({
       ...{ vehicle, run_id: slice.run, map_version: slice.mapVersion, route_source: slice.routeSource },
       started_at: Math.floor(slice.startedUs / 1000),
       ended_at: Math.floor(endedUs / 1000),
       distance: endMetres - slice.startMetres,
-      ...tallyRow(tally),
-      ...Object.fromEntries(CHECKS.map(({ name, value }) => [`${name}_skipped`, countWith(skipped, value)])),
+      ...counts.tally(),
+      ...Object.fromEntries(CHECKS.map((check) => [`${check.name}_skipped`, counts.skipping(check)])),
     });
   }
 
-  await tables.write('flags', batchOfRows(TABLES.flags.columns, flagRows(vehicle, flags)));
+  const flags = total.flags().map(({ integrity, status, points }) => ({
+    vehicle,
+    integrity,
+    flag_count: FLAG_COUNTS[integrity],
+    status: STATUSES[status],
+    point_count: points,
+  }));
+  await tables.write('flags', batchOfRows(TABLES.flags.columns, flags));
   await tables.write('cells', cells.batch(vehicle));
   await tables.write('segments', segments.batch(vehicle));
   await tables.write('runs', batchOfRows(TABLES.runs.columns, runs));
@@ -92,33 +86,15 @@ export async function aggregateDay(
   );
   const state: AggregateState = {
     fingerprint,
-    nearFailedBalises,
+    nearFailedBalises: total.nearFailedBalises,
     tablesFingerprint: await tables.fingerprint(),
-    counts: tallyRow(total) as AggregateState['counts'],
-    incomplete: perCheck(({ name, value }) =>
-      day.criteria.requiredChecks.includes(name) ? countWith(lacking, value) : 0,
+    counts: total.tally(),
+    incomplete: perCheck((check) =>
+      day.criteria.requiredChecks.includes(check.name) ? total.incompleteLacking(check) : 0,
     ),
   };
   await writeJson(lake, lakeKeys.aggregateState(job), state);
-  return { result: 'done', samples: total[0] };
-}
-
-function countWith(histogram: Float64Array, bit: number): number {
-  return histogram.reduce((sum, count, mask) => sum + (mask & bit ? count : 0), 0);
-}
-
-function flagRows(vehicle: string, flags: Float64Array[]): Row[] {
-  return STATUSES.flatMap((status, i) =>
-    [...flags[i].entries()]
-      .filter(([, count]) => count > 0)
-      .map(([integrity, count]) => ({
-        vehicle,
-        integrity,
-        flag_count: FLAG_COUNTS[integrity],
-        status,
-        point_count: count,
-      })),
-  );
+  return { result: 'done', samples: state.counts.point_count };
 }
 
 function passageRows(vehicle: string, { run, passages }: Slice): Row[] {

@@ -19,7 +19,7 @@ export async function dispatch(
     const settings = await loadSettings(context.uploads).catch(refusalOf);
     if (settings instanceof InputError) return { warnings, refusal: settings.message };
     // Everything: while settings were refused, the jobs of every stage were dropped.
-    jobs = jobs.concat(await allMapJobs(context), await allRunJobs(context), await allDayJobs(context, 'integrity'));
+    jobs = jobs.concat(await allMapJobs(context), await allRunJobs(context), await allDayJobs(context));
   }
   await context.send(distinctJobs(jobs));
   return { warnings };

@@ -10,11 +10,8 @@ import { TABLES } from '../tables/tables.ts';
 import { DayTables } from './day-tables.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import type { JobOf, Outcome, StageContext } from './jobs.ts';
-import { listSlices, readParts, readSlices } from './slices.ts';
+import { DayParts, listSlices, readSlices } from './slices.ts';
 import type { DayState, Slice } from './state.ts';
-
-/** A day up to this many samples stays in memory between the two passes. */
-const KEPT_SAMPLES = 1 << 19;
 
 /** Derives one day's thresholds and writes its points. */
 export async function scoreDay(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
@@ -40,17 +37,13 @@ async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, set
     return { result: 'unchanged' };
 
   const slices = await readSlices(lake, objects);
-  const samples = slices.reduce((sum, slice) => sum + slice.samples, 0);
-  const estimator = new ThresholdEstimator(sigmaCaps, samples);
-  const kept = [];
-  for await (const part of readParts(lake, slices)) {
-    estimator.add(part.samples);
-    if (samples <= KEPT_SAMPLES) kept.push(part);
-  }
+  const parts = new DayParts(lake, slices);
+  const estimator = new ThresholdEstimator(sigmaCaps, parts.samples);
+  for (const slice of slices) for await (const samples of parts.of(slice)) estimator.add(samples);
   const thresholds = estimator.finish();
   const criteria = { thresholds, requiredChecks };
 
-  await tables.write('points', pointBatches(job.vehicle, kept.length > 0 ? kept : readParts(lake, slices), criteria));
+  await tables.write('points', pointBatches(job.vehicle, slices, parts, criteria));
   const rows = CHECKS.map(({ name }) => ({
     vehicle: job.vehicle,
     check_name: name,
@@ -67,40 +60,60 @@ async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, set
     warnings: thresholdWarnings(thresholds),
   };
   await writeJson(lake, lakeKeys.dayState(job), state);
-  return { result: 'done', samples };
+  return { result: 'done', samples: parts.samples };
 }
-
-type Part = { slice: Slice; samples: Samples };
 
 async function* pointBatches(
   vehicle: string,
-  parts: Part[] | AsyncIterable<Part>,
+  slices: Slice[],
+  parts: DayParts,
   criteria: Criteria,
 ): AsyncGenerator<RowBatch> {
-  const required = encodeFlags(criteria.requiredChecks);
-  for await (const { slice, samples } of parts) {
-    const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
-    const { integrity, status } = judgeSamples(samples, criteria);
-    yield {
-      length,
-      columns: {
-        ...{ latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, integrity, skipped },
-        ...Object.fromEntries(CHECKS.map(({ name }) => [`${name}_error`, samples.errors[name]])),
-        vehicle: repeated(vehicle, length),
-        run_id: repeated(slice.run, length),
-        recorded_at: samples.epochUs.map((epochUs) => Math.floor(epochUs / 1000)),
-        epoch_us: samples.epochUs,
-        edge_id: { values: slice.edgeIds, codes: samples.edge },
-        edge_position: samples.edgePosition,
-        along_edge: samples.alongEdge,
-        track_latitude: samples.trackLatitude,
-        track_longitude: samples.trackLongitude,
-        flag_count: integrity.map((value) => FLAG_COUNTS[value]),
-        status: { values: STATUSES, codes: status },
-        running_backwards: samples.backwards,
-        missing: samples.lacking.map((mask) => mask & required),
-        balise_failed: samples.baliseFailed,
-      },
-    };
+  for (const slice of slices)
+    for await (const samples of parts.of(slice)) yield pointBatch(vehicle, slice, samples, criteria);
+}
+
+function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {
+  const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
+  const { integrity, status } = judgeSamples(samples, criteria);
+  const derived = {
+    recordedAt: new Float64Array(length),
+    flagCount: new Int32Array(length),
+    missing: new Int32Array(length),
+  };
+  derive(samples, integrity, encodeFlags(criteria.requiredChecks), derived);
+  return {
+    length,
+    columns: {
+      ...{ latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, integrity, skipped },
+      ...Object.fromEntries(CHECKS.map(({ name }) => [`${name}_error`, samples.errors[name]])),
+      vehicle: repeated(vehicle, length),
+      run_id: repeated(slice.run, length),
+      recorded_at: derived.recordedAt,
+      epoch_us: samples.epochUs,
+      edge_id: { values: slice.edgeIds, codes: samples.edge },
+      edge_position: samples.edgePosition,
+      along_edge: samples.alongEdge,
+      track_latitude: samples.trackLatitude,
+      track_longitude: samples.trackLongitude,
+      flag_count: derived.flagCount,
+      status: { values: STATUSES, codes: status },
+      running_backwards: samples.backwards,
+      missing: derived.missing,
+      balise_failed: samples.baliseFailed,
+    },
+  };
+}
+
+function derive(
+  { epochUs, lacking }: Samples,
+  integrity: Uint8Array,
+  required: number,
+  { recordedAt, flagCount, missing }: { recordedAt: Float64Array; flagCount: Int32Array; missing: Int32Array },
+): void {
+  for (let i = 0; i < integrity.length; i++) {
+    recordedAt[i] = Math.floor(epochUs[i] / 1000);
+    flagCount[i] = FLAG_COUNTS[integrity[i]];
+    missing[i] = lacking[i] & required;
   }
 }

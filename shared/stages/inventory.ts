@@ -35,7 +35,7 @@ export async function allRunJobs({ uploads, lake }: Stores): Promise<JobOf<'prep
   ]);
 }
 
-export async function allDayJobs({ lake }: Stores, stage: 'integrity' | 'aggregate'): Promise<Job[]> {
+export async function allDayJobs({ lake }: Stores): Promise<JobOf<'integrity'>[]> {
   const days: string[][] = [];
   for (const folder of [LAKE_FOLDERS.slices, LAKE_FOLDERS.dayStates, LAKE_FOLDERS.aggregateStates]) {
     for (const names of await listNames(lake, folder)) days.push(names);
@@ -44,5 +44,5 @@ export async function allDayJobs({ lake }: Stores, stage: 'integrity' | 'aggrega
     const [, day = '', vehicle] = /operating_day=([^/]+)\/([^./][^/]*)\.parquet$/.exec(key) ?? [];
     if (isDay(day)) days.push([decodeURIComponent(vehicle), day]);
   }
-  return distinctJobs(days.map(([vehicle, day]) => ({ stage, vehicle, day })));
+  return distinctJobs(days.map(([vehicle, day]) => ({ stage: 'integrity' as const, vehicle, day })));
 }

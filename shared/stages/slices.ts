@@ -76,12 +76,30 @@ export async function readSlices(lake: ObjectStore, objects: StoredObject[]): Pr
   return slices.sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
 }
 
-export async function* readParts(
-  lake: ObjectStore,
-  slices: Slice[],
-): AsyncGenerator<{ slice: Slice; samples: Samples }> {
-  for (const slice of slices)
-    for (const key of slice.parts) yield { slice, samples: await readColumns<Samples>(lake, key) };
+/** A day of up to this many samples stays in memory, since it is read twice for scoring and once for aggregating. */
+const KEPT_SAMPLES = 4 * PART_ROWS;
+
+/** Reads the parts of one day's slices. */
+export class DayParts {
+  /** Of the last day that was read. A part never changes. */
+  private static kept = new Map<string, Samples>();
+  readonly samples: number;
+  private readonly lake: ObjectStore;
+
+  constructor(lake: ObjectStore, slices: Slice[]) {
+    this.lake = lake;
+    this.samples = slices.reduce((sum, slice) => sum + slice.samples, 0);
+    const keys = new Set(slices.flatMap(({ parts }) => parts));
+    DayParts.kept = new Map([...DayParts.kept].filter(([key]) => keys.has(key)));
+  }
+
+  async *of(slice: Slice): AsyncGenerator<Samples> {
+    for (const key of slice.parts) {
+      const samples = DayParts.kept.get(key) ?? (await readColumns<Samples>(this.lake, key));
+      if (this.samples <= KEPT_SAMPLES) DayParts.kept.set(key, samples);
+      yield samples;
+    }
+  }
 }
 
 /** Lines end to end: a few long arrays are stored much faster than many short ones. */

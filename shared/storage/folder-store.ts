@@ -132,11 +132,11 @@ function unlessMissing<T>(action: () => T): T | undefined {
   }
 }
 
-/** Makes the folder first. Another thread may remove an empty folder at any moment, hence the repetition. */
+/** Makes the folder if it is missing. Another thread may remove an empty one at any moment, hence the repetition. */
 function inFolderOf<T>(path: string, action: () => T): T {
   for (let attempt = 1; ; attempt++) {
     try {
-      fs.mkdirSync(dirname(path), { recursive: true });
+      if (!fs.existsSync(dirname(path))) fs.mkdirSync(dirname(path), { recursive: true });
       return action();
     } catch (error) {
       if (codeOf(error) !== 'ENOENT' || attempt === 5) throw error;

@@ -1,5 +1,5 @@
 import { decode } from 'cbor-x/decode';
-import { encode } from 'cbor-x/encode';
+import { Encoder } from 'cbor-x/encode';
 import type { InputFile } from '../inputs/types.ts';
 
 export interface StoredObject {
@@ -17,7 +17,7 @@ export interface ObjectStore {
   read(key: string): Promise<Uint8Array | undefined>;
   /** The content of exactly this version, or an `ObjectChangedError`. */
   stream(object: StoredObject): AsyncIterable<Uint8Array>;
-  /** Replaces the object in one step. If `body` throws, the object stays as it was. */
+  /** Replaces the object in one step. If `body` throws, the object stays as it was. Its bytes are not kept. */
   write(key: string, body: Uint8Array | AsyncIterable<Uint8Array>): Promise<void>;
   /** Deleting a missing object is no error. */
   delete(key: string): Promise<void>;
@@ -50,9 +50,19 @@ export async function readColumns<T>(store: ObjectStore, key: string): Promise<T
   return decode(bytes) as T;
 }
 
+// cbor-x documents useBuffer, but its types lack it.
+const encoder = new Encoder({ useRecords: false }) as Encoder & { useBuffer(buffer: Buffer): void };
+
+/** The buffer of the last finished write. Filling fresh memory is several times slower. */
+let spareBuffer: Buffer | undefined;
+
 /** CBOR keeps typed arrays as their bytes. */
-export function writeColumns(store: ObjectStore, key: string, value: unknown): Promise<void> {
-  return store.write(key, encode(value));
+export async function writeColumns(store: ObjectStore, key: string, value: unknown): Promise<void> {
+  encoder.useBuffer(spareBuffer ?? Buffer.allocUnsafeSlow(1 << 16));
+  spareBuffer = undefined;
+  const bytes = encoder.encode(value);
+  await store.write(key, bytes);
+  spareBuffer = Buffer.from(bytes.buffer);
 }
 
 /** Deletes what lies under `prefix`, except under `keptPrefix`. */

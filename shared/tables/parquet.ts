@@ -9,6 +9,14 @@ const ROW_GROUP_ROWS = 1 << 17;
 const isDistinct = ({ name, type }: Column): boolean =>
   type === 'double' || type === 'timestamp' || ['epoch_us', 'wkt', 'cell'].includes(name);
 
+/** Worked out to the last bit, so that Snappy finds nothing to save. */
+const isNoise = ({ name }: Column): boolean =>
+  /^(edge_position|track_l\w+|kilometrage|(curvature|longitudinal|geometry)_error|curvature)$/.test(name);
+
+/** Queries pick rows by these, and skip row groups by their least and greatest value. */
+const isSelective = ({ name }: Column): boolean =>
+  ['run_id', 'recorded_at', 'epoch_us', 'latitude', 'longitude', 'edge_id'].includes(name);
+
 /**
  * A Parquet file in pieces, with what every reader takes: version 1 pages, plain or dictionary encoding, Snappy.
  * There must be at least one batch, and a column must be coded in all of them or in none.
@@ -61,10 +69,13 @@ function writerProperties(
   let builder = new wasm.WriterPropertiesBuilder()
     .setWriterVersion(wasm.WriterVersion.V1)
     .setCompression(wasm.Compression.SNAPPY)
-    .setStatisticsEnabled(wasm.EnabledStatistics.Chunk)
+    .setStatisticsEnabled(wasm.EnabledStatistics.None)
     .setMaxRowGroupSize(ROW_GROUP_ROWS);
-  for (const column of columns)
+  for (const column of columns) {
     if (isDistinct(column)) builder = builder.setColumnDictionaryEnabled(column.name, false);
+    if (isNoise(column)) builder = builder.setColumnCompression(column.name, wasm.Compression.UNCOMPRESSED);
+    if (isSelective(column)) builder = builder.setColumnStatisticsEnabled(column.name, wasm.EnabledStatistics.Chunk);
+  }
   if (metadata) builder = builder.setKeyValueMetadata(new Map(Object.entries(metadata)));
   return builder.build();
 }
