@@ -1,11 +1,7 @@
-import { copyFile, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { STAGE_NAMES } from '../shared/stages/jobs.ts';
-import { TABLES } from '../shared/tables/tables.ts';
-
-const WASM_FILE = 'parquet_wasm_bg.wasm';
 
 /** Writes each function's code to `<outDir>/<name>/index.js`. The SDK is bundled, so that the tested version runs. */
 export async function bundleLambdas(outDir: string): Promise<void> {
@@ -22,9 +18,4 @@ export async function bundleLambdas(outDir: string): Promise<void> {
   });
   // Without it, Node would take the bundle for an ES module wherever it lies inside this package.
   for (const name of names) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
-
-  const wasm = join(dirname(createRequire(import.meta.url).resolve('parquet-wasm/node')), WASM_FILE);
-  for (const stage of new Set(Object.values(TABLES).map((table) => table.stage))) {
-    await copyFile(wasm, join(outDir, stage, WASM_FILE));
-  }
 }

@@ -20,8 +20,20 @@ export function isDay(text: string): boolean {
   return /^\d{4}-\d\d-\d\d$/.test(text) && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
 }
 
+type Day = Readonly<Pick<DaySpan, 'day' | 'endUs'>>;
+
+/** Time zones are slow to look up, and the next question is mostly about the same day. */
+let latest: { calendar: string; epochUs: number; found: Day } | undefined;
+
 /** The operating day that holds an instant, and the instant at which the next one starts. */
-export function operatingDayAt(epochUs: number, { timeZone, dayStartsAt }: Calendar): { day: string; endUs: number } {
+export function operatingDayAt(epochUs: number, { timeZone, dayStartsAt }: Calendar): Day {
+  const calendar = `${timeZone} ${dayStartsAt}`;
+  if (latest?.calendar !== calendar || epochUs < latest.epochUs || epochUs >= latest.found.endUs)
+    latest = { calendar, epochUs, found: findDay(epochUs, { timeZone, dayStartsAt }) };
+  return latest.found;
+}
+
+function findDay(epochUs: number, { timeZone, dayStartsAt }: Calendar): Day {
   const [hour, minute] = dayStartsAt.split(':').map(Number);
   const local = DateTime.fromMillis(Math.floor(epochUs / 1000), { zone: timeZone });
   const dateAfter = (days: number): Date => new Date(Date.UTC(local.year, local.month - 1, local.day + days));

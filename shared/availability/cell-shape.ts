@@ -1,5 +1,4 @@
 import { cellToBoundary, cellToLatLng, getResolution } from 'h3-js';
-import { LRUCache } from 'lru-cache';
 import { RADIANS_PER_DEGREE } from '../geometry/angles.ts';
 import { wktPoint } from '../geometry/wkt.ts';
 
@@ -12,17 +11,21 @@ export interface CellShape {
   /** x, y, z of each side's inward normal on the unit sphere. */
   normals: number[];
   /** Per side, the cell in which a train that crossed it was last found. */
-  beyond: (string | undefined)[];
+  beyond: (CellShape | undefined)[];
 }
 
 /** A point nearer (rad, 6 cm) to a side than this is left to H3. */
 const SIDE_MARGIN = 1e-8;
 
-const shapes = new LRUCache<string, CellShape>({ max: 50_000 });
+/** Shapes point at each other, so they are forgotten all at once. */
+const MOST_SHAPES = 100_000;
+const shapes = new Map<string, CellShape>();
 
 export function shapeOf(cell: string): CellShape {
   let shape = shapes.get(cell);
-  if (!shape) shapes.set(cell, (shape = drawShape(cell)));
+  if (shape) return shape;
+  if (shapes.size === MOST_SHAPES) shapes.clear();
+  shapes.set(cell, (shape = drawShape(cell)));
   return shape;
 }
 

@@ -2,7 +2,7 @@ import { latLngToCell } from 'h3-js';
 import type { Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import { compareText } from '../storage/object-store.ts';
-import { repeated, type RowBatch } from '../tables/arrow.ts';
+import { repeated, type RowBatch } from '../tables/batch.ts';
 import { type CellShape, shapeOf, sideCrossed, unitVectors } from './cell-shape.ts';
 import { Tallies } from './tally.ts';
 
@@ -69,10 +69,9 @@ function nextShape(
   i: number,
   resolution: number,
 ): CellShape {
-  const known = left?.beyond[side];
-  const guess = known === undefined ? undefined : shapeOf(known);
+  const guess = left?.beyond[side];
   if (guess && sideCrossed(guess, points.vectors, i) < 0) return guess;
   const shape = shapeOf(latLngToCell(points.latitude[i], points.longitude[i], resolution));
-  if (left) left.beyond[side] = shape.cell;
+  if (left) left.beyond[side] = shape;
   return shape;
 }

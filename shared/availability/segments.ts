@@ -6,7 +6,7 @@ import { lengthOf, pointAt, type Polyline, segmentAt } from '../geometry/polylin
 import { wktPoint } from '../geometry/wkt.ts';
 import type { Slice } from '../stages/state.ts';
 import { compareText } from '../storage/object-store.ts';
-import { repeated, type RowBatch } from '../tables/arrow.ts';
+import { repeated, type RowBatch } from '../tables/batch.ts';
 import { Passes } from './passes.ts';
 import { Tallies } from './tally.ts';
 
@@ -28,7 +28,7 @@ interface Bin {
 }
 
 /** The same segments are driven day after day, and printing their vertices is dear. */
-const knownTexts = new LRUCache<string, string[]>({ max: 30_000, memoMethod: (): string[] => [] });
+const textsByMap = new LRUCache<string, Map<string, string[]>>({ max: 2 });
 
 /** Counts points by segment of their edge. */
 export class SegmentBins {
@@ -37,6 +37,7 @@ export class SegmentBins {
   private readonly tallies = new Tallies();
   private readonly passes = new Passes();
   private slice: Slice | undefined;
+  private textsByEdge = new Map<string, string[]>();
 
   constructor(segmentLength: number) {
     this.segmentLength = segmentLength;
@@ -44,8 +45,7 @@ export class SegmentBins {
 
   /** The parts of one slice must follow each other. */
   add(slice: Slice, lines: Polyline[], samples: Samples, verdicts: Verdicts): void {
-    if (slice !== this.slice) this.passes.endRun();
-    this.slice = slice;
+    if (slice !== this.slice) this.startRun(slice);
     const rows = new Int32Array(samples.length);
     for (let i = 0; i < samples.length;) i = this.findRowsOnEdge(slice, lines, samples, i, rows);
     this.count(rows, samples, verdicts);
@@ -72,12 +72,21 @@ export class SegmentBins {
     };
   }
 
+  private startRun(slice: Slice): void {
+    this.passes.endRun();
+    this.slice = slice;
+    const key = `${slice.mapFingerprint} ${this.segmentLength}`;
+    this.textsByEdge = textsByMap.get(key) ?? new Map();
+    textsByMap.set(key, this.textsByEdge);
+  }
+
   /** Finds the rows of the samples from `first` until the edge changes, and returns where that is. */
   private findRowsOnEdge(slice: Slice, lines: Polyline[], samples: Samples, first: number, rows: Int32Array): number {
     const { segmentLength } = this;
     const edge = samples.edge[first];
     const edgeId = slice.edgeIds[edge];
-    const texts = knownTexts.memo(`${slice.mapFingerprint} ${segmentLength} ${edgeId}`);
+    let texts = this.textsByEdge.get(edgeId);
+    if (!texts) this.textsByEdge.set(edgeId, (texts = []));
     const course = { mapVersion: slice.mapVersion, line: lines[edge], texts };
     const lastIndex = Math.max(0, Math.ceil(lengthOf(course.line) / segmentLength) - 1);
     let bins = this.byEdge.get(edgeId);

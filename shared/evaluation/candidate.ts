@@ -1,12 +1,13 @@
 import * as z from 'zod';
+import { pick, unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import type { Field } from '../inputs/fields.ts';
-import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from '../inputs/place.ts';
+import { hasPlace, PLACE_FIELDS, placesOf } from '../inputs/place.ts';
 import { readLog, TIME_FIELD } from '../inputs/recording.ts';
 import { gpsToEpochUs } from '../inputs/times.ts';
 import type { InputFile, Warned } from '../inputs/types.ts';
-import { isPlace, pick } from '../inputs/usable-rows.ts';
+import { isPlace } from '../inputs/usable-rows.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
 export interface Candidate {

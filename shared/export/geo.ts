@@ -1,6 +1,6 @@
 import { wktCoordinates } from '../geometry/wkt.ts';
 import { type ResultPage, type Row, rowsOf } from '../sql/engine.ts';
-import { batchOfRows, type RowBatch } from '../tables/arrow.ts';
+import { batchOfRows, type RowBatch } from '../tables/batch.ts';
 import { encodeParquet } from '../tables/parquet.ts';
 import type { Column } from '../tables/tables.ts';
 
@@ -44,7 +44,7 @@ export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Colu
       const rows = rowsOf(page);
       for (const row of rows) if (row.recorded_at) row.recorded_at = Date.parse(String(row.recorded_at));
       const batch = batchOfRows(plain, rows);
-      yield { ...batch, columns: { ...batch.columns, geometry: { binary: rows.map(wkbOf) } } };
+      yield { ...batch, columns: { ...batch.columns, geometry: rows.map(wkbOf) } };
     }
   }
   const geo = {
@@ -52,7 +52,7 @@ export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Colu
     primary_column: 'geometry',
     columns: { geometry: { encoding: 'WKB', geometry_types: [] } },
   };
-  return encodeParquet([...plain, { name: 'geometry', type: 'string', comment: 'WKB' }], batches(), {
+  return encodeParquet([...plain, { name: 'geometry', type: 'binary' }], batches(), {
     geo: JSON.stringify(geo),
   });
 }

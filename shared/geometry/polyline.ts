@@ -46,11 +46,18 @@ export function measureLine(
       if (heights) height?.push(towards(heights, i, share));
     }
   }
+  // One buffer is much cheaper to make, and to collect, than four.
+  const count = position.length;
+  const all = new Float64Array((height ? 4 : 3) * count);
+  const column = (values: number[], place: number): Float64Array => {
+    all.set(values, place * count);
+    return all.subarray(place * count, (place + 1) * count);
+  };
   return {
-    longitude: new Float64Array(longitude),
-    latitude: new Float64Array(latitude),
-    position: new Float64Array(position),
-    height: height && new Float64Array(height),
+    longitude: column(longitude, 0),
+    latitude: column(latitude, 1),
+    position: column(position, 2),
+    height: height && column(height, 3),
   };
 }
 

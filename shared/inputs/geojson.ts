@@ -16,7 +16,7 @@ const collectionSchema = z.object({
     z.object({
       id: name.nullish(),
       properties: z.looseObject({ id: name.nullish() }).nullish(),
-      geometry: z.object({ type: z.string(), coordinates: z.array(z.unknown()) }).nullable(),
+      geometry: z.object({ type: z.string(), coordinates: z.custom<unknown[]>(Array.isArray) }).nullable(),
     }),
   ),
 });

@@ -1,11 +1,12 @@
+import { unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import type { Field } from './fields.ts';
 import { columnsIn, type FeatureFormat } from './format-settings.ts';
 import { readGeoJson } from './geojson.ts';
-import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from './place.ts';
+import { hasPlace, PLACE_FIELDS, placesOf } from './place.ts';
 import { DIRECTION_FIELD, directionOf, EDGE_FIELD } from './route.ts';
 import { readTable } from './table.ts';
-import type { InputFile, MapFileContent } from './types.ts';
+import type { FeaturePoints, InputFile, MapFileContent } from './types.ts';
 
 const FIELDS: Field[] = [
   EDGE_FIELD,
@@ -71,13 +72,21 @@ export async function readMapFile(
     warnings.push(`${file.name}: the azimuth may be in radians. If so, set features.columns.azimuth.unit to "rad".`);
   if (!(cant ?? azimuth ?? numbers.gradient ?? numbers.radius))
     warnings.push(`${file.name} has no column for cant, gradient, radius or azimuth.`);
-  const indexes = new Map([...new Set(ids)].map((id, i) => [id, i]));
   const values = {
     cant: numbers.cant,
     gradient: numbers.gradient,
     azimuth: numbers.azimuth,
     curvature: numbers.radius?.map((radius) => (radius === 0 ? 0 : 1 / radius)),
   };
-  const edge = Int32Array.from(ids, (id) => indexes.get(id) ?? 0);
-  return { features: { length, edgeIds: [...indexes.keys()], edge, position, longitude, latitude, values }, warnings };
+  return { features: { length, ...numberEdges(ids), position, longitude, latitude, values }, warnings };
+}
+
+function numberEdges(ids: string[]): Pick<FeaturePoints, 'edgeIds' | 'edge'> {
+  const numbers = new Map<string, number>();
+  const edge = new Int32Array(ids.length);
+  for (let row = 0; row < ids.length; row++) {
+    if (row > 0 && ids[row] === ids[row - 1]) edge[row] = edge[row - 1];
+    else numbers.set(ids[row], (edge[row] = numbers.get(ids[row]) ?? numbers.size));
+  }
+  return { edgeIds: [...numbers.keys()], edge };
 }

@@ -2,7 +2,6 @@ import { parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../errors.ts';
 import { applyUnit, bindColumns, lackingColumn, type Table, type TableSpec } from './fields.ts';
-import { unknownColumn } from './place.ts';
 import { byteChunks } from './text.ts';
 import { TimeParser } from './times.ts';
 import type { InputFile } from './types.ts';
@@ -42,7 +41,7 @@ async function decodeColumns(fileName: string, bytes: ArrayBuffer, spec: TableSp
     bindings,
     numbers: {},
     texts: {},
-    lines: unknownColumn(length).map((_, i) => i + 1),
+    lines: new Float64Array(length).map((_, i) => i + 1),
     warnings: [],
   };
   const times = new TimeParser(fileName, { timestampZone: 'UTC', ...spec });

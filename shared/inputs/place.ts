@@ -1,3 +1,4 @@
+import { unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { type Crs, resolveCrs } from './crs.ts';
 import type { Field, Table } from './fields.ts';
@@ -11,8 +12,6 @@ export const PLACE_FIELDS: Field[] = [
 
 export const hasPlace = (has: (field: string) => boolean): boolean =>
   (has('latitude') && has('longitude')) || (has('easting') && has('northing'));
-
-export const unknownColumn = (length: number): Float64Array => new Float64Array(length).fill(NaN);
 
 /** Each row's WGS84 coordinates, and the system that they were given in. */
 export async function placesOf(

@@ -1,8 +1,9 @@
+import { unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import type { Binding, Field, Table, TableSpec } from './fields.ts';
 import { columnsIn, type RecordingFormat } from './format-settings.ts';
-import { hasPlace, PLACE_FIELDS, placesOf, unknownColumn } from './place.ts';
+import { hasPlace, PLACE_FIELDS, placesOf } from './place.ts';
 import { plausibilityWarnings } from './plausibility.ts';
 import { readTable } from './table.ts';
 import { gpsToEpochUs, TimeParser } from './times.ts';

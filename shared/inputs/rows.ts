@@ -6,7 +6,32 @@ import type { Header } from './header.ts';
 import { EXACT_DIGITS, type Marks, parseDms, parseNumber, POWERS_OF_TEN } from './numbers.ts';
 import type { TimeParser } from './times.ts';
 
-const [COMMA, MINUS, POINT, ZERO, TILDE] = [44, 45, 46, 48, 126];
+const COMMA = 44;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+const NINE = 57;
+const TILDE = 126;
+
+interface PlainCell {
+  kind: 'number' | 'time' | 'text' | 'ignored';
+  /** Its place among the bindings. */
+  column: number;
+  factor: number;
+}
+
+/** What to do with each cell of a plain row. Empty if no row of this table can be read as one. */
+function plainCellsOf({ bindings, separator, width }: Header): PlainCell[] {
+  const spansCells = bindings.some(({ field, unit }) => field.kind === 'date' || unit === 'dms');
+  const sharesCells = new Set(bindings.map(({ index }) => index)).size < bindings.length;
+  if (separator === BLANK || spansCells || sharesCells) return [];
+  return Array.from({ length: width }, (_, cell): PlainCell => {
+    const column = bindings.findIndex(({ index }) => index === cell);
+    if (column < 0) return { kind: 'ignored', column, factor: NaN };
+    const { field, factor } = bindings[column];
+    return { kind: field.kind === 'time' || field.kind === 'text' ? field.kind : 'number', column, factor };
+  });
+}
 
 /** Collects the rows under a header into columns. */
 export class RowReader {
@@ -14,8 +39,7 @@ export class RowReader {
   private readonly header: Header;
   private readonly times: TimeParser;
   private readonly dateIndex: number | undefined;
-  /** Per cell of a row, its place among the bindings or -1. Empty if no row of this table can be plain. */
-  private readonly bindingOfCell: Int32Array;
+  private readonly plainCells: PlainCell[];
   private readonly cells = new Cells();
   private readonly marks: Marks = { point: false, comma: false };
   private readonly unreadable = new Map<string, { count: number; line: number }>();
@@ -25,21 +49,14 @@ export class RowReader {
   private length = 0;
 
   constructor(fileName: string, header: Header, times: TimeParser, expectedRows: number) {
-    const { bindings, separator, width } = header;
+    const { bindings } = header;
     this.fileName = fileName;
     this.header = header;
     this.times = times;
     this.dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
     this.texts = bindings.map(() => []);
     this.numbers = [...bindings, 'lines'].map(() => new Float64Array(expectedRows));
-    const canBePlain =
-      separator !== BLANK &&
-      this.dateIndex === undefined &&
-      bindings.every(({ unit }) => unit !== 'dms') &&
-      new Set(bindings.map(({ index }) => index)).size === bindings.length;
-    this.bindingOfCell = Int32Array.from({ length: canBePlain ? width : 0 }, (_, cell) =>
-      bindings.findIndex(({ index }) => index === cell),
-    );
+    this.plainCells = plainCellsOf(header);
   }
 
   /** `isEnded` is false for a last line that may be cut off. */
@@ -79,42 +96,45 @@ export class RowReader {
    * decimal mark that the file has shown before. For any other row it returns false, and `readAny` starts again.
    */
   private readPlain(bytes: Buffer, at: number, end: number): boolean {
-    const { bindingOfCell, numbers, length } = this;
-    const { bindings, separator } = this.header;
-    const mark = this.marks.point ? POINT : this.marks.comma ? COMMA : -1;
-    for (let cell = 0; cell < bindingOfCell.length; cell++, at++) {
+    const { plainCells, numbers, length } = this;
+    const { separator } = this.header;
+    for (let cell = 0; cell < plainCells.length; cell++, at++) {
       if (at > end) return false;
-      const from = at;
-      const i = bindingOfCell[cell];
-      const kind = i < 0 ? undefined : bindings[i].field.kind;
-      if (kind === undefined || kind === 'time' || kind === 'text') {
-        for (; at < end && bytes[at] !== separator; at++) if (bytes[at] === QUOTE) return false;
-        if (kind === undefined) continue;
-        if (at > from && (bytes[from] <= BLANK || bytes[at - 1] <= BLANK)) return false;
-        if (kind === 'time') numbers[i][length] = this.times.fromBytes(bytes, from, at);
-        else if (!this.readAscii(this.texts[i], bytes, from, at)) return false;
+      const { kind, column, factor } = plainCells[cell];
+      if (kind === 'number') {
+        at = this.readDecimal(bytes, at, end, factor, numbers[column]);
+        if (at < 0) return false;
         continue;
       }
-      const isNegative = at < end && bytes[at] === MINUS;
-      if (isNegative) at++;
-      let value = 0;
-      let digits = 0;
-      let point = -1;
-      for (; at < end; at++) {
-        const digit = bytes[at] - ZERO;
-        if (digit >= 0 && digit <= 9) {
-          value = value * 10 + digit;
-          digits++;
-        } else if (bytes[at] === separator) break;
-        else if (bytes[at] === mark && point < 0) point = digits;
-        else return false;
-      }
-      if (digits === 0) value = NaN;
-      else if (digits > EXACT_DIGITS) value = parseNumber(bytes, from, at);
-      else value = (isNegative ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : digits - point];
-      numbers[i][length] = bindings[i].factor * value;
+      const from = at;
+      for (; at < end && bytes[at] !== separator; at++) if (bytes[at] === QUOTE) return false;
+      if (kind === 'ignored') continue;
+      if (at > from && (bytes[from] <= BLANK || bytes[at - 1] <= BLANK)) return false;
+      if (kind === 'time') numbers[column][length] = this.times.fromBytes(bytes, from, at);
+      else if (!this.readAscii(this.texts[column], bytes, from, at)) return false;
     }
-    return bindingOfCell.length > 0 && at > end;
+    return plainCells.length > 0 && at > end;
+  }
+
+  /** Returns where the cell ends, or -1 if it holds more than a sign, digits and the known mark. */
+  private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
+    const first = from < end && bytes[from] === MINUS ? from + 1 : from;
+    const mark = this.marks.point ? POINT : this.marks.comma ? COMMA : -1;
+    let value = 0;
+    let point = -1;
+    let at = first;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if (byte >= ZERO && byte <= NINE) value = value * 10 + (byte - ZERO);
+      else if (byte === this.header.separator) break;
+      else if (byte === mark && point < 0) point = at;
+      else return -1;
+    }
+    const digits = at - first - (point < 0 ? 0 : 1);
+    if (digits === 0 || digits > EXACT_DIGITS) value = parseNumber(bytes, from, at);
+    else value = (first > from ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : at - point - 1];
+    column[this.length] = factor * value;
+    return at;
   }
 
   /** A text that repeats the one above it shares its string. */

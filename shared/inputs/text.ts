@@ -78,9 +78,9 @@ export async function* textChunks(file: InputFile, maxBytes?: number): AsyncGene
 }
 
 export async function readText(file: InputFile, maxBytes: number): Promise<string> {
-  let text = '';
-  for await (const chunk of textChunks(file, maxBytes)) text += chunk;
-  return text;
+  const chunks: string[] = [];
+  for await (const chunk of textChunks(file, maxBytes)) chunks.push(chunk);
+  return chunks.join('');
 }
 
 /** Calls back for each line, whatever its ending. `isEnded` is false for a last line that may be cut off. */

@@ -1,3 +1,4 @@
+import { pick } from '../columns.ts';
 import type { Recording } from './types.ts';
 
 type Columns = Omit<Recording, 'length'>;
@@ -46,10 +47,4 @@ function withoutRepeats(sorted: Uint32Array<ArrayBuffer>, columns: Columns): Uin
     }
     return true;
   });
-}
-
-export function pick(values: Float64Array, rows: ArrayLike<number>): Float64Array {
-  const picked = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
-  return picked;
 }

@@ -1,3 +1,4 @@
+import { pick } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import { lengthOf } from '../geometry/polyline.ts';
@@ -59,27 +60,24 @@ function attachFeatures(fileName: string, points: FeaturePoints, edges: Map<stri
   const positions = new Float64Array(points.length);
   const unknown: string[] = [];
   const missed: string[] = [];
-  points.edgeIds.forEach((id, index) => {
+  // The rows that lie on an edge, edge after edge, so that every profile is a stretch of one long column.
+  const order: number[] = [];
+  const stretches = points.edgeIds.flatMap((id, index) => {
     const edge = edges.get(id);
-    if (!edge) return void unknown.push(id);
-    const locate = locator(edge);
-    for (const row of rowsByEdge[index])
-      positions[row] = locate(points.position[row], points.longitude[row], points.latitude[row]);
-    const rows = rowsByEdge[index]
-      .filter((row) => !Number.isNaN(positions[row]))
-      .sort((a, b) => positions[a] - positions[b]);
+    if (!edge) return (unknown.push(id), []);
+    const rows = locateRows(edge, points, rowsByEdge[index], positions);
     if (rows.length < rowsByEdge[index].length) missed.push(id);
-    for (const name of FEATURE_NAMES) {
-      const values = points.values[name];
-      if (values)
-        addPoints(
-          edge,
-          name,
-          rows.map((row) => positions[row]),
-          rows.map((row) => values[row]),
-        );
-    }
+    for (const row of rows) order.push(row);
+    return { edge, from: order.length - rows.length, to: order.length };
   });
+  const orderedPositions = pick(positions, order);
+  const places = stretches.map(({ from, to }) => orderedPositions.subarray(from, to));
+  for (const name of FEATURE_NAMES) {
+    const values = points.values[name];
+    if (!values) continue;
+    const ordered = pick(values, order);
+    stretches.forEach(({ edge, from, to }, i) => addPoints(edge, name, places[i], ordered.subarray(from, to)));
+  }
   const warnings: string[] = [];
   if (unknown.length > 0) {
     warnings.push(
@@ -94,18 +92,24 @@ function attachFeatures(fileName: string, points: FeaturePoints, edges: Map<stri
   return warnings;
 }
 
+/** Fills in the rows' `positions`, and returns those that are on the edge, from its start to its end. */
+function locateRows(edge: Edge, points: FeaturePoints, rows: number[], positions: Float64Array): number[] {
+  const locate = locator(edge);
+  for (const row of rows) positions[row] = locate(points.position[row], points.longitude[row], points.latitude[row]);
+  return rows.filter((row) => !Number.isNaN(positions[row])).sort((a, b) => positions[a] - positions[b]);
+}
+
 /** Points from several files merge. They replace a profile that came with the edge's design geometry. */
-function addPoints(edge: Edge, name: FeatureName, position: number[], value: number[]): void {
+function addPoints(edge: Edge, name: FeatureName, position: Float64Array, value: Float64Array): void {
   if (value.every(Number.isNaN)) return;
   const earlier = edge.features[name];
   if (earlier && !earlier.exact) {
-    const positions = [...earlier.position, ...position];
-    const values = [...earlier.value, ...value];
+    const positions = Float64Array.from([...earlier.position, ...position]);
     const order = [...positions.keys()].sort((a, b) => positions[a] - positions[b]);
-    position = order.map((i) => positions[i]);
-    value = order.map((i) => values[i]);
+    position = pick(positions, order);
+    value = pick(Float64Array.from([...earlier.value, ...value]), order);
   }
-  edge.features[name] = { position: new Float64Array(position), value: new Float64Array(value) };
+  edge.features[name] = { position, value };
 }
 
 function placeBalises(files: NamedContent[], edges: Map<string, Edge>, warnings: string[]): Balise[] {

@@ -6,7 +6,7 @@ import { FLAG_COUNTS, judgeSamples } from '../checks/integrity.ts';
 import type { Settings } from '../settings.ts';
 import { lakeKeys } from '../storage/lake-layout.ts';
 import { readJson, writeJson } from '../storage/object-store.ts';
-import { batchOfRows } from '../tables/arrow.ts';
+import { batchOfRows } from '../tables/batch.ts';
 import { TABLES } from '../tables/tables.ts';
 import { DayTables } from './day-tables.ts';
 import { fingerprintOf } from './fingerprint.ts';

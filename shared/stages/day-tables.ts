@@ -1,6 +1,6 @@
 import { type DayId, lakeKeys } from '../storage/lake-layout.ts';
 import type { ObjectStore } from '../storage/object-store.ts';
-import type { RowBatch } from '../tables/arrow.ts';
+import type { RowBatch } from '../tables/batch.ts';
 import { encodeParquet } from '../tables/parquet.ts';
 import { type TableDefinition, type TableName, TABLES, tablesOf } from '../tables/tables.ts';
 import { fingerprintFiles } from './fingerprint.ts';

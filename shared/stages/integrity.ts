@@ -5,7 +5,7 @@ import { ThresholdEstimator, thresholdWarnings } from '../checks/thresholds.ts';
 import { type Settings, vehicleSettings } from '../settings.ts';
 import { lakeKeys } from '../storage/lake-layout.ts';
 import { readJson, writeJson } from '../storage/object-store.ts';
-import { batchOfRows, repeated, type RowBatch } from '../tables/arrow.ts';
+import { batchOfRows, repeated, type RowBatch } from '../tables/batch.ts';
 import { TABLES } from '../tables/tables.ts';
 import { DayTables } from './day-tables.ts';
 import { fingerprintOf } from './fingerprint.ts';

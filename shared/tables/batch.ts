@@ -1,0 +1,27 @@
+import type { Column } from './tables.ts';
+
+/** Text with few distinct values: each row's place in `values`. */
+export interface CodedText {
+  values: readonly string[];
+  codes: ArrayLike<number>;
+}
+
+/** Numbers (NaN is null; a timestamp is in ms; a boolean is 0 or 1), text, or bytes. */
+export type ColumnData = ArrayLike<number> | readonly (string | null)[] | CodedText | readonly Uint8Array[];
+
+export interface RowBatch {
+  length: number;
+  columns: Record<string, ColumnData>;
+}
+
+/** The same text in every row. */
+export function repeated(value: string, length: number): CodedText {
+  return { values: [value], codes: new Int32Array(length) };
+}
+
+/** Turns a few row objects into columns. */
+export function batchOfRows(columns: Column[], rows: Record<string, string | number | boolean | null>[]): RowBatch {
+  const dataOf = ({ name, type }: Column): ColumnData =>
+    type === 'string' ? rows.map((row) => row[name] as string | null) : rows.map((row) => Number(row[name] ?? NaN));
+  return { length: rows.length, columns: Object.fromEntries(columns.map((column) => [column.name, dataOf(column)])) };
+}
