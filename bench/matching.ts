@@ -1,8 +1,9 @@
+import { median } from 'simple-statistics';
 import { measureLine } from '../shared/geometry/polyline.ts';
 import { matchRoute } from '../shared/matching/match.ts';
 import { followMotion } from '../shared/matching/motion.ts';
 import type { RouteStep } from '../shared/matching/orientation.ts';
-import { secondsOf } from './measure.ts';
+import { repeat, secondsOf } from './measure.ts';
 
 const EDGE_LENGTH = 400; // m
 const SPEED = 30; // m/s, sampled at 1 Hz
@@ -35,9 +36,10 @@ async function millionsPerSecond(edgeCount: number, length: number, speed: numbe
     speed: new Float64Array(length).fill(speed),
   };
   const repeats = Math.ceil(1e6 / length);
-  const seconds = await secondsOf(() => {
+  const match = (): void => {
     for (let i = 0; i < repeats; i++) followMotion(matchRoute(route, positions), positions);
-  });
+  };
+  const seconds = median(await repeat(5, () => secondsOf(match)));
   return `${((repeats * length) / seconds / 1e6).toFixed(1)} million samples/s`;
 }
 

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { median } from 'simple-statistics';
 import { sqlText } from '../shared/sql/engine.ts';
 
 const REPORT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
@@ -25,6 +26,17 @@ export async function secondsOf(action: () => unknown): Promise<number> {
   const start = performance.now();
   await action();
   return (performance.now() - start) / 1000;
+}
+
+export async function repeat<T>(rounds: number, action: () => T | Promise<T>): Promise<T[]> {
+  const results: T[] = [];
+  while (results.length < rounds) results.push(await action());
+  return results;
+}
+
+export function medianOf(all: Measurement[]): Measurement {
+  const [seconds, megabytes] = (['seconds', 'megabytes'] as const).map((key) => median(all.map((one) => one[key])));
+  return { seconds, megabytes, stdout: all[0].stdout };
 }
 
 /** The yardstick: one DuckDB thread merely converts the recordings to Parquet, with given column types. */

@@ -2,52 +2,66 @@
 import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { median } from 'simple-statistics';
+import { formatCount } from '../shared/format.ts';
 import { openMap } from '../shared/map/compiled-map.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
-import type { Job } from '../shared/stages/jobs.ts';
+import { type Job, SCORING_DELAY } from '../shared/stages/jobs.ts';
 import { FolderStore } from '../shared/storage/folder-store.ts';
+import { scoringsInBurst } from './burst.ts';
 import { benchMatching } from './matching.ts';
-import { conversionSeconds, describe, type Measurement, measureNode, secondsOf } from './measure.ts';
+import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';
+
+const CAMPAIGN_HOURS = 860;
 
 const scratch = mkdtempSync(join(tmpdir(), 'railtruth-bench-'));
 const [uploads, lake] = [join(scratch, 'uploads'), join(scratch, 'lake')];
 
 const report = (name: string, result: string): void => void process.stdout.write(`| ${name} | ${result} |\n`);
+const remove = (folder: string): void => rmSync(folder, { recursive: true, force: true });
 const run = (): Measurement => measureNode('dist/cli/main.js', 'run', uploads, '--lake', lake);
 const stage = (job: Job): string => describe(measureNode('bench/stage.ts', uploads, lake, JSON.stringify(job)));
 const firstIn = (folder: string): string => readdirSync(join(uploads, folder))[0];
 
 async function simulate(options: Parameters<typeof writeSimulation>[1]): Promise<void> {
-  for (const folder of [uploads, lake]) rmSync(folder, { recursive: true, force: true });
+  [uploads, lake].forEach(remove);
   await writeSimulation(uploads, { truth: false, balises: false, vehicle: 'SIM1', ...options });
 }
 
-async function campaign(hours: number): Promise<void> {
+/** Each round measures the yardstick and then a run into an empty lake. */
+async function campaign(hours: number, rounds: number): Promise<Measurement> {
   await simulate({ hours, runMinutes: 120, networkLength: 1000 });
-  const yardstick = await conversionSeconds(uploads, join(scratch, 'yardstick.parquet'));
-  const whole = run();
-  report(
-    `${hours} h at 1 Hz on 1,000 km`,
-    `${describe(whole)}: ${(whole.seconds / yardstick).toFixed(1)}× DuckDB's ${yardstick.toFixed(2)} s`,
-  );
+  const results = await repeat(rounds, async () => {
+    remove(lake);
+    const yardstick = await conversionSeconds(uploads, join(scratch, 'yardstick.parquet'));
+    const whole = run();
+    return { ...whole, ratio: whole.seconds / yardstick };
+  });
+  const ratios = results.map(({ ratio }) => ratio);
+  const [least, typical, most] = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((x) => x.toFixed(1));
+  const range = rounds > 1 ? ` (${least} to ${most})` : '';
+  report(`${formatCount(hours)} h at 1 Hz`, `${describe(medianOf(results))}: ${typical}× the yardstick${range}`);
+  return medianOf(results);
 }
 
-const CASES: Record<string, () => Promise<void>> = {
-  third: () => campaign(287),
+const CASES: Record<string, () => Promise<unknown>> = {
+  third: () => campaign(Math.round(CAMPAIGN_HOURS / 3), 5),
   async campaign() {
-    await campaign(860);
-    report('A rerun with nothing changed', describe(run()));
-    const [recording, aside] = [
-      join(uploads, 'recordings/SIM1', firstIn('recordings/SIM1')),
-      join(scratch, 'aside.csv'),
-    ];
+    await campaign(CAMPAIGN_HOURS, 5);
+    report('A rerun with nothing changed', describe(medianOf(await repeat(5, run))));
+    const recording = join(uploads, 'recordings/SIM1', firstIn('recordings/SIM1'));
+    const aside = join(scratch, 'aside.csv');
     renameSync(recording, aside);
     run();
     renameSync(aside, recording);
     const added = run();
     report('One run added', `${describe(added)}. ${added.stdout.split('\n')[0]}`);
   },
-  tenfold: () => campaign(8600),
+  async tenfold() {
+    const [once, tenfold] = [await campaign(CAMPAIGN_HOURS, 3), await campaign(10 * CAMPAIGN_HOURS, 1)];
+    const [time, memory] = [tenfold.seconds / once.seconds, tenfold.megabytes / once.megabytes];
+    report('Ten times the campaign', `${time.toFixed(1)}× its time, ${memory.toFixed(2)}× its memory`);
+  },
   async map() {
     await simulate({ days: 1, runMinutes: 120, networkLength: 10_000 });
     const version = firstIn('maps');
@@ -61,28 +75,44 @@ const CASES: Record<string, () => Promise<void>> = {
     const seconds = await secondsOf(async () => (await openMap(new FolderStore(lake), version))?.edges(ids));
     report(`Loading a run's ${ids.length} edges from it`, `${seconds.toFixed(2)} s`);
   },
-  async day() {
-    await simulate({ days: 1, runsPerDay: 1, runMinutes: 1440, sampleRate: 100, networkLength: 1000 });
-    stage({ stage: 'map', version: firstIn('maps') });
-    report(
-      '24 h at 100 Hz: preprocess',
-      stage({ stage: 'preprocess', vehicle: 'SIM1', run: firstIn('recordings/SIM1').replace('.csv', '') }),
-    );
-    const [day] = readdirSync(join(lake, 'work/slices/SIM1'));
-    for (const name of ['integrity', 'aggregate'] as const)
-      report(`24 h at 100 Hz: ${name}`, stage({ stage: name, vehicle: 'SIM1', day }));
-  },
+  stages: () => stages('2 h at 1 Hz', { runMinutes: 120 }),
+  day: () => stages('24 h at 100 Hz', { runMinutes: 1440, sampleRate: 100 }),
   matching: () => benchMatching(report),
+  async burst() {
+    await simulate({ days: 1, runsPerDay: 50, runMinutes: 15 });
+    for (const delay of [SCORING_DELAY, 0]) {
+      remove(lake);
+      stage({ stage: 'map', version: firstIn('maps') });
+      const scorings = await scoringsInBurst({ uploads, lake }, delay);
+      report(`50 runs of one day at once, with a delay of ${delay} s`, `scorings of the day: ${scorings}`);
+    }
+  },
   async bundles() {
     // Loading calls nothing, but it reads these names.
-    Object.assign(process.env, { UPLOADS_BUCKET: 'uploads', LAKE_BUCKET: 'lake', AWS_EC2_METADATA_DISABLED: 'true' });
+    Object.assign(process.env, { UPLOADS_BUCKET: 'uploads', LAKE_BUCKET: 'lake' });
     for (const name of readdirSync('dist/lambdas')) {
       const script = `const start = performance.now(); require('./dist/lambdas/${name}/index.js'); console.log(performance.now() - start)`;
-      report(`Loading the ${name} bundle`, `${Number(measureNode('-e', script).stdout).toFixed(0)} ms`);
+      const times = await repeat(5, () => Number(measureNode('-e', script).stdout));
+      report(`Loading the ${name} bundle`, `${median(times).toFixed(0)} ms`);
     }
   },
 };
 
+/** One run on one day, with each stage in a new process. */
+async function stages(name: string, options: Parameters<typeof simulate>[0]): Promise<void> {
+  await simulate({ days: 1, runsPerDay: 1, networkLength: 1000, ...options });
+  stage({ stage: 'map', version: firstIn('maps') });
+  const vehicle = 'SIM1';
+  report(
+    `${name}: preprocess`,
+    stage({ stage: 'preprocess', vehicle, run: firstIn('recordings/SIM1').replace('.csv', '') }),
+  );
+  const [day] = readdirSync(join(lake, 'work/slices/SIM1'));
+  for (const later of ['integrity', 'aggregate'] as const)
+    report(`${name}: ${later}`, stage({ stage: later, vehicle, day }));
+}
+
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
 try {
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES)) {
     if (!Object.hasOwn(CASES, name))
@@ -90,5 +120,5 @@ try {
     await CASES[name]();
   }
 } finally {
-  rmSync(scratch, { recursive: true, force: true });
+  remove(scratch);
 }

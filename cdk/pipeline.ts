@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Duration, Validations } from 'aws-cdk-lib';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import type { StageName } from '../shared/stages/jobs.ts';
+import { SCORING_DELAY, type StageName } from '../shared/stages/jobs.ts';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
 import { SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
 import { tablesOf } from '../shared/tables/tables.ts';
@@ -36,6 +36,12 @@ const ACCESS: Record<WorkerName, Access> = {
   aggregate: { reads: [dayStates, slices, runData], owns: [aggregateStates, ...tableFolders('aggregate')] },
 };
 
+/**
+ * At least twice the peak for a national map or a day at 100 Hz (docs/performance.md). 1769 MB buy one whole core,
+ * and 3008 MB are the most that a new account may use.
+ */
+const MEMORY_MB: Record<StageName, number> = { map: 2048, preprocess: 3008, integrity: 2048, aggregate: 1769 };
+
 export const objectsIn = (bucket: IBucket, folders: string[]): string[] =>
   folders.map((folder) => bucket.arnForObjects(`${folder}*`));
 
@@ -44,7 +50,7 @@ interface PipelineProps {
   lake: IBucket;
   lambdasFolder: string;
   maxConcurrency: number;
-  memoryMb: number;
+  memoryMb: number | undefined;
 }
 
 export class Pipeline extends Construct {
@@ -53,17 +59,23 @@ export class Pipeline extends Construct {
   constructor(scope: Construct, id: string, props: PipelineProps) {
     super(scope, id);
     const { lambdasFolder, maxConcurrency, memoryMb } = props;
+    const worker = (name: WorkerName, own: Omit<WorkerProps, 'codeFolder' | 'maxConcurrency'>): Worker =>
+      new Worker(this, name, { codeFolder: join(lambdasFolder, name), maxConcurrency, ...own });
     // One job to an invocation, since a job may need all of its time.
-    const stage = { fifo: true, batchSize: 1, timeout: Duration.minutes(15), memoryMb, maxConcurrency };
-    const worker = (name: WorkerName, overrides?: Partial<WorkerProps>): Worker =>
-      new Worker(this, name, { ...stage, codeFolder: join(lambdasFolder, name), ...overrides });
+    const stage = (name: StageName, deliveryDelay?: Duration): Worker =>
+      worker(name, {
+        fifo: true,
+        batchSize: 1,
+        timeout: Duration.minutes(15),
+        memoryMb: memoryMb ?? MEMORY_MB[name],
+        deliveryDelay,
+      });
     this.workers = {
       dispatch: worker('dispatch', { fifo: false, batchSize: 10, timeout: Duration.minutes(5), memoryMb: 1024 }),
-      map: worker('map'),
-      preprocess: worker('preprocess'),
-      // Runs that arrive together are scored by the first job, and the others find nothing to do.
-      integrity: worker('integrity', { deliveryDelay: Duration.seconds(30) }),
-      aggregate: worker('aggregate'),
+      map: stage('map'),
+      preprocess: stage('preprocess'),
+      integrity: stage('integrity', Duration.seconds(SCORING_DELAY)),
+      aggregate: stage('aggregate'),
     };
     for (const name of Object.keys(ACCESS) as WorkerName[]) this.connect(this.workers[name], ACCESS[name], props);
     this.workers.dispatch.allow(['s3:PutObject'], [props.lake.arnForObjects(LAKE_MARKER_KEY)]);

@@ -17,7 +17,7 @@ export interface RailtruthStackProps extends StackProps {
   alarmEmail?: string;
   /** How many instances of each function may run at once, 2 to 1000. Default: 10. */
   maxConcurrency?: number;
-  /** Memory of each stage (MB). Default: 3008, the most that a new account may use. */
+  /** Memory of each stage (MB). Default: for each its own, 1769 to 3008. */
   memoryMb?: number;
   /** Athena cancels a query that scans more (GB). Default: 100. */
   scanLimitGb?: number;
@@ -33,10 +33,10 @@ export class RailtruthStack extends Stack {
 
   constructor(scope: Construct, id: string, props: RailtruthStackProps = {}) {
     super(scope, id, { description: 'railtruth: ground truth for train localisation', ...props });
-    const { firstDay = '2018-01-01', maxConcurrency = 10, memoryMb = 3008, scanLimitGb = 100 } = props;
+    const { firstDay = '2018-01-01', maxConcurrency = 10, memoryMb, scanLimitGb = 100 } = props;
     if (!isDay(firstDay)) throw new Error(`firstDay is "${firstDay}". Give a day as YYYY-MM-DD.`);
     requireInteger('maxConcurrency', maxConcurrency, 2, 1000);
-    requireInteger('memoryMb', memoryMb, 512, 10_240);
+    if (memoryMb !== undefined) requireInteger('memoryMb', memoryMb, 512, 10_240);
     requireInteger('scanLimitGb', scanLimitGb, 1, 1_000_000);
     const lambdasFolder = props.lambdasFolder ?? fileURLToPath(new URL('../lambdas', import.meta.url));
 

@@ -53,7 +53,7 @@ export class Worker extends Construct {
       memorySize: props.memoryMb,
       role: new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') }),
       logGroup,
-      environment: { STACK_NAME: stackName, POWERTOOLS_SERVICE_NAME: stackName },
+      environment: { STACK_NAME: stackName, POWERTOOLS_SERVICE_NAME: stackName, OWN_QUEUE_URL: this.queue.queueUrl },
     });
     Validations.of(this.handler).acknowledge({
       id: 'AwsSolutions-L1',

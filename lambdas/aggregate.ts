@@ -1,4 +1,5 @@
+import { aggregateDay } from '../shared/stages/aggregate.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('aggregate', awsContext());
+export const handler = stageHandler('aggregate', aggregateDay, awsContext());

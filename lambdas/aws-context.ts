@@ -1,11 +1,12 @@
 import { S3Client } from '@aws-sdk/client-s3';
-import { SQSClient } from '@aws-sdk/client-sqs';
+import { ChangeMessageVisibilityCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { sendJobs } from '../shared/aws/job-queues.ts';
 import { S3Store } from '../shared/aws/s3-store.ts';
-import { STAGE_NAMES, type StageContext } from '../shared/stages/jobs.ts';
+import { STAGE_NAMES } from '../shared/stages/jobs.ts';
+import type { HandlerContext } from './handlers.ts';
 
 /** The buckets and queues that the function's environment names. */
-export function awsContext(): StageContext {
+export function awsContext(): HandlerContext {
   const s3 = new S3Client();
   const sqs = new SQSClient({ useQueueUrlAsEndpoint: false });
   const queueUrls = Object.fromEntries(
@@ -15,6 +16,10 @@ export function awsContext(): StageContext {
     uploads: new S3Store(s3, required('UPLOADS_BUCKET')),
     lake: new S3Store(s3, required('LAKE_BUCKET')),
     send: (jobs) => sendJobs(sqs, queueUrls, jobs),
+    async redeliver(ReceiptHandle, VisibilityTimeout): Promise<void> {
+      const QueueUrl = required('OWN_QUEUE_URL');
+      await sqs.send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }));
+    },
   };
 }
 

@@ -1,4 +1,5 @@
+import { scoreDay } from '../shared/stages/integrity.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('integrity', awsContext());
+export const handler = stageHandler('integrity', scoreDay, awsContext());

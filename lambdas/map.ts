@@ -1,4 +1,5 @@
+import { compileMap } from '../shared/stages/compile-map.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('map', awsContext());
+export const handler = stageHandler('map', compileMap, awsContext());

@@ -1,4 +1,5 @@
+import { preprocess } from '../shared/stages/preprocess.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('preprocess', awsContext());
+export const handler = stageHandler('preprocess', preprocess, awsContext());

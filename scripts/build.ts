@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 import { pageAssets } from '../shared/page-assets.ts';
 import { bundleLambdas } from './bundle-lambdas.ts';
@@ -18,6 +19,16 @@ const builtPages: Plugin = {
   },
 };
 
+/** Loading zod's hundred modules would add a tenth of a second to every command and thread. */
+const inlinedZod: Plugin = {
+  name: 'inlined-zod',
+  setup: (builder) =>
+    builder.onResolve({ filter: /^zod$/ }, () => ({
+      path: fileURLToPath(import.meta.resolve('zod')),
+      sideEffects: false,
+    })),
+};
+
 const shared = { bundle: true, platform: 'node', target: 'node20', format: 'esm', packages: 'external' } as const;
 
 rmSync('dist', { recursive: true, force: true });
@@ -27,8 +38,9 @@ await build({
   entryPoints: ['cli/main.ts', 'cli/worker.ts'],
   outdir: 'dist/cli',
   splitting: true,
-  plugins: [builtPages],
+  plugins: [builtPages, inlinedZod],
 });
+copyFileSync('node_modules/zod/LICENSE', 'dist/cli/zod.LICENSE');
 await build({ ...shared, entryPoints: ['shared/index.ts', 'cdk/index.ts'], outdir: 'dist' });
 await bundleLambdas('dist/lambdas');
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json'], {

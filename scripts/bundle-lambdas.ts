@@ -14,6 +14,10 @@ export async function bundleLambdas(outDir: string): Promise<void> {
     platform: 'node',
     target: 'node24',
     format: 'cjs',
+    // Loading is mostly parsing. Names stay, so that stack traces can be read.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'external',
     mainFields: ['module', 'main'],
   });
   // Without it, Node would take the bundle for an ES module wherever it lies inside this package.

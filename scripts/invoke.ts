@@ -12,7 +12,7 @@ import { writeSimulation } from '../shared/simulation/write.ts';
 import { dispatch } from '../shared/stages/dispatch.ts';
 import { distinctJobs } from '../shared/stages/inventory.ts';
 import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/stages/jobs.ts';
-import { runJob } from '../shared/stages/run-job.ts';
+import { anyStage, runJob } from '../shared/stages/run-job.ts';
 import { FolderStore } from '../shared/storage/folder-store.ts';
 import { LAKE_FOLDERS } from '../shared/storage/lake-layout.ts';
 import type { ObjectStore } from '../shared/storage/object-store.ts';
@@ -59,7 +59,7 @@ async function drain(
 
 async function deliver(context: StageContext, body: string, stage?: StageName): Promise<void> {
   process.env.POWERTOOLS_SERVICE_NAME = stage ?? 'dispatch';
-  const handler = stage ? stageHandler(stage, context) : dispatchHandler(context);
+  const handler = stage ? stageHandler(stage, anyStage, context) : dispatchHandler(context);
   const event = { Records: [{ body, messageId: randomUUID(), attributes: {} }] } as SQSEvent;
   const { batchItemFailures } = await handler(event);
   if (batchItemFailures.length > 0)

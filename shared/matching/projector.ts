@@ -118,11 +118,12 @@ export class Projector {
   private descend(node: number, depth: number, low: number, high: number, doneLeaf: number): void {
     const firstLeaf = (node << depth) - this.leafCount;
     if (firstLeaf << LEAF_SHIFT > high || (firstLeaf + (1 << depth)) << LEAF_SHIFT <= low) return;
-    if ((depth === 0 && firstLeaf === doneLeaf) || this.squareToBox(node) >= this.bestSquare) return;
-    if (depth === 0) return this.scanLeaf(firstLeaf, low, high);
-    const nearer = depth > 2 && this.squareToBox(2 * node + 1) < this.squareToBox(2 * node) ? 1 : 0;
-    this.descend(2 * node + nearer, depth - 1, low, high, doneLeaf);
-    this.descend(2 * node + 1 - nearer, depth - 1, low, high, doneLeaf);
+    if (depth === 0) return firstLeaf === doneLeaf ? undefined : this.scanLeaf(firstLeaf, low, high);
+    const left = this.squareToBox(2 * node);
+    const right = this.squareToBox(2 * node + 1);
+    const first = depth > 2 && right < left ? 1 : 0;
+    if ((first ? right : left) < this.bestSquare) this.descend(2 * node + first, depth - 1, low, high, doneLeaf);
+    if ((first ? left : right) < this.bestSquare) this.descend(2 * node + 1 - first, depth - 1, low, high, doneLeaf);
   }
 
   private scanLeaf(leaf: number, low: number, high: number): void {

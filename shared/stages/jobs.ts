@@ -15,6 +15,12 @@ export type JobOf<Stage extends StageName> = Extract<Job, { stage: Stage }>;
 /** In order: a stage sends jobs only to the next one. */
 export const STAGE_NAMES: readonly StageName[] = ['map', 'preprocess', 'integrity', 'aggregate'];
 
+/**
+ * Seconds that a job waits on the integrity queue. The first then scores all runs that came together, and the others
+ * find nothing to do.
+ */
+export const SCORING_DELAY = 30;
+
 export interface StageContext {
   uploads: ObjectStore;
   lake: ObjectStore;
