@@ -24,6 +24,8 @@ function contextFlags(): Record<string, string> {
 const lambdasFolder = mkdtempSync(join(tmpdir(), 'railtruth-lambdas-'));
 try {
   const app = new App({
+    // Otherwise a failed synthesis is tried again at exit, and reported twice.
+    autoSynth: false,
     outdir: process.env.CDK_OUTDIR ?? 'cdk.out',
     context: { '@aws-cdk/core:validateAgainstDefaultRules': true, ...contextFlags() },
   });

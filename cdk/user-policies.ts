@@ -3,6 +3,7 @@ import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
+import { SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
 import { objectsIn, RUN_FOLDERS } from './pipeline.ts';
 import { QUERY_RESULTS_FOLDER } from './storage.ts';
 
@@ -47,7 +48,9 @@ export class UserPolicies extends Construct {
           ['catalog', `database/${database}`, `table/${database}/*`].map((resource) => arn('glue', resource)),
         ),
         allow(['s3:ListBucket', 's3:GetBucketLocation', 's3:ListBucketMultipartUploads'], [lake.bucketArn]),
-        allow(['s3:GetObject'], [lake.arnForObjects(LAKE_MARKER_KEY), ...objectsIn(lake, [LAKE_FOLDERS.tables])]),
+        allow(['s3:GetObject'], [lake.arnForObjects(LAKE_MARKER_KEY), ...objectsIn(lake, Object.values(LAKE_FOLDERS))]),
+        allow(['s3:ListBucket'], [uploads.bucketArn]),
+        allow(['s3:GetObject'], [uploads.arnForObjects(SETTINGS_KEY)]),
         allow(['s3:GetObject', 's3:ListMultipartUploadParts', ...PUT_ACTIONS], objectsIn(lake, [QUERY_RESULTS_FOLDER])),
       ],
     });

@@ -1,6 +1,7 @@
 import { createServer } from 'node:http';
 import { railtruth, startRailtruth } from '../support/cli.ts';
 import { scratchFolder } from '../support/files.ts';
+import { athenaRow, stackDescription } from './fake-athena.ts';
 
 const OUTPUTS = {
   LakeBucket: 'lake',
@@ -13,7 +14,7 @@ const COLUMNS = Object.entries({ n: 'bigint', at: 'timestamp', ok: 'boolean', id
   Name,
   Type,
 }));
-const row = (...cells) => ({ Data: cells.map((cell) => (cell === null ? {} : { VarCharValue: cell })) });
+const row = (...cells) => athenaRow(cells);
 
 let states, calls, onPoll, env;
 
@@ -22,14 +23,7 @@ const server = createServer(async (request, response) => {
   const body = Buffer.concat(await request.toArray()).toString();
   const action = request.headers['x-amz-target']?.split('.')[1];
   if (request.method === 'PUT') return (calls.push(decodeURIComponent(request.url.split('?')[0])), response.end());
-  if (!action) {
-    const outputs = Object.entries(OUTPUTS).map(
-      ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
-    );
-    return response.end(
-      `<DescribeStacksResponse><DescribeStacksResult><Stacks><member><Outputs>${outputs.join('')}</Outputs></member></Stacks></DescribeStacksResult></DescribeStacksResponse>`,
-    );
-  }
+  if (!action) return response.end(stackDescription(OUTPUTS));
   calls.push(action);
   const answer = (value, status = 200) =>
     response.writeHead(status, { 'content-type': 'application/x-amz-json-1.1' }).end(JSON.stringify(value));

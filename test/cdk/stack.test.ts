@@ -1,28 +1,33 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
 import { straightLineUploads } from '../support/straight-line.ts';
+import { expectAthenaSql } from '../support/trino.ts';
 
 const DUCKDB_TYPES = { string: 'VARCHAR', int: 'INTEGER' };
-
-/** From Athena's function reference, with the keywords that a bracket may follow. */
-const ATHENA_WORDS = 'avg cast coalesce count ln max max_by min nullif row_number sum as from over'.split(' ');
 
 let resources, lake, tables, views, statements;
 const all = (type) => Object.values(resources).filter(({ Type }) => Type === `AWS::${type}`);
 
-beforeAll(async () => {
+/** Synthesis fails on any finding of CDK's validation or of cdk-nag. */
+function synthesise(...options) {
   const folder = scratchFolder();
-  // Synthesis fails on any finding of CDK's validation or of cdk-nag.
-  execFileSync(process.execPath, ['cdk/app.ts'], {
+  const env = { ...process.env, CDK_OUTDIR: folder };
+  const flags = options.flatMap((option) => ['-c', option]);
+  const { status, stderr } = spawnSync(process.execPath, ['cdk/app.ts', ...flags], {
     cwd: projectRoot,
-    env: { ...process.env, CDK_OUTDIR: folder },
-    stdio: 'pipe',
+    env,
+    encoding: 'utf8',
   });
-  resources = JSON.parse(readFileSync(join(folder, 'railtruth.template.json'), 'utf8')).Resources;
+  if (status !== 0) throw new Error(stderr);
+  const file = readdirSync(folder).find((name) => name.endsWith('.template.json'));
+  return JSON.parse(readFileSync(join(folder, file), 'utf8'));
+}
+
+beforeAll(async () => {
+  resources = synthesise().Resources;
   const inputs = all('Glue::Table').map(({ Properties }) => Properties.TableInput);
   tables = inputs.filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW');
   views = inputs
@@ -53,6 +58,29 @@ test('buckets are private, encrypted and kept, and every queue that feeds a func
   expect(sources.map(({ Properties }) => Properties.RedrivePolicy.maxReceiveCount)).toEqual([5, 5, 5, 5, 5]);
 });
 
+test('only the integrity queue delays its jobs', () => {
+  const delayed = Object.entries(resources).filter(([, { Properties }]) => Properties?.DelaySeconds);
+  expect(delayed).toMatchObject([[expect.stringContaining('integrityQueue'), { Properties: { DelaySeconds: 30 } }]]);
+});
+
+test('options reach the template, and a wrong one is named', () => {
+  const { Resources, Outputs } = synthesise(
+    'firstDay=2015-03-01',
+    'memoryMb=4096',
+    'maxConcurrency=3',
+    'alarmEmail=ops@example.org',
+  );
+  const valuesOf = (type, pick) =>
+    Object.values(Resources).flatMap(({ Type, Properties }) => (Type === `AWS::${type}` ? pick(Properties) : []));
+  expect(Outputs.FirstDay.Value).toBe('2015-03-01');
+  expect(valuesOf('Lambda::Function', ({ MemorySize }) => MemorySize).filter((size) => size === 4096)).toHaveLength(4);
+  expect(valuesOf('Lambda::EventSourceMapping', ({ ScalingConfig }) => ScalingConfig.MaximumConcurrency)).toEqual([
+    3, 3, 3, 3, 3,
+  ]);
+  expect(valuesOf('SNS::Subscription', ({ Endpoint }) => Endpoint)).toEqual(['ops@example.org']);
+  expect(() => synthesise('memoryMb=lots')).toThrow(/^memoryMb is NaN. Give a whole number from 512 to 10240.\n$/);
+});
+
 test('Glue’s columns are those of the Parquet files, and of what the views yield', async () => {
   expect([tables.length, views.length]).toEqual([7, 10]);
   const fileOf = ({ Name }) => `FROM read_parquet('${lake}/tables/${Name}/*/*.parquet', hive_partitioning = false)`;
@@ -68,16 +96,6 @@ test('Glue’s columns are those of the Parquet files, and of what the views yie
 });
 
 test('views and saved queries parse as Trino, call only Athena’s functions, and run on DuckDB', async () => {
-  const outfile = join(scratchFolder(), 'parse.cjs');
-  const contents = `import { TrinoSQL } from 'dt-sql-parser/dist/parser/trino';
-    const parser = new TrinoSQL();
-    console.log(JSON.stringify(JSON.parse(require('fs').readFileSync(0)).map((sql) => parser.validate(sql).length > 0)));`;
-  buildSync({ stdin: { contents, resolveDir: projectRoot }, bundle: true, platform: 'node', outfile });
-  const hasErrors = JSON.parse(
-    execFileSync(process.execPath, [outfile], { input: JSON.stringify(['SELECT FROM (', ...statements]) }),
-  );
-  expect(hasErrors).toEqual([true, ...statements.map(() => false)]);
-  const called = [...statements.join('\n').matchAll(/(\w+) ?\(/g)].map(([, name]) => name.toLowerCase());
-  expect(called.filter((name) => !ATHENA_WORDS.includes(name))).toEqual([]);
+  expectAthenaSql(statements);
   expect(await select(lake, ...statements)).toHaveLength(statements.length);
 });

@@ -17,7 +17,7 @@ import { describeCall, isAllowed, queueArn } from './permissions.ts';
 function synthesise(outdir, endpoint) {
   execFileSync(process.execPath, ['cdk/app.ts'], { cwd: projectRoot, env: { ...process.env, CDK_OUTDIR: outdir } });
   const file = readdirSync(outdir).find((name) => name.endsWith('.template.json'));
-  const { Resources } = JSON.parse(readFileSync(join(outdir, file), 'utf8'));
+  const { Resources, Outputs } = JSON.parse(readFileSync(join(outdir, file), 'utf8'));
   const nameOf = (id) => id.toLowerCase().slice(-50) + (Resources[id]?.Properties?.FifoQueue ? '.fifo' : '');
   const isQueue = (id) => Resources[id]?.Type === 'AWS::SQS::Queue';
   const resolve = (value) => {
@@ -31,10 +31,12 @@ function synthesise(outdir, endpoint) {
     if (id) return Resources[id].Type === 'AWS::S3::Bucket' ? `arn:aws:s3:::${nameOf(id)}` : nameOf(id);
     return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, resolve(inner)]));
   };
-  return (type) =>
+  const outputs = Object.fromEntries(Object.entries(Outputs).map(([key, { Value }]) => [key, resolve(Value)]));
+  const ofType = (type) =>
     Object.entries(Resources)
       .filter(([, { Type }]) => Type === type)
       .map(([id, { Properties = {} }]) => ({ name: nameOf(id), ...resolve(Properties) }));
+  return { ofType, outputs };
 }
 
 async function createResources({ s3, sqs }, ofType) {
@@ -104,12 +106,18 @@ export async function deploy() {
     const call = describeCall(request);
     if (call.caller === 'test') return false;
     stack.actions.add(call.action);
-    if (isAllowed(roles.get(call.caller), call)) return stack.failsCall();
+    if (isAllowed(roles.get(call.caller), call)) return stack.failsCall(call, request.body);
     stack.denied.push(call);
     return true;
   });
   const outdir = scratchFolder();
-  const ofType = synthesise(outdir, aws.endpoint);
+  const { ofType, outputs } = synthesise(outdir, aws.endpoint);
+  // A user's access key is the name of the output that holds its policy.
+  for (const { name, PolicyDocument } of ofType('AWS::IAM::ManagedPolicy'))
+    roles.set(
+      Object.keys(outputs).find((key) => outputs[key] === name),
+      PolicyDocument.Statement,
+    );
   await createResources(aws, ofType);
   const functions = ofType('AWS::Lambda::EventSourceMapping').map((source) => {
     const definition = ofType('AWS::Lambda::Function').find(({ name }) => name === source.FunctionName);
@@ -131,8 +139,9 @@ export async function deploy() {
     };
     const { Messages = [] } = await aws.sqs.send(new ReceiveMessageCommand(receiving));
     if (Messages.length === 0) return false;
-    const Records = Messages.map(({ MessageId, Body, Attributes }) => ({
+    const Records = Messages.map(({ MessageId, ReceiptHandle, Body, Attributes }) => ({
       messageId: MessageId,
+      receiptHandle: ReceiptHandle,
       body: Body,
       attributes: Attributes,
     }));
@@ -149,18 +158,32 @@ export async function deploy() {
     return true;
   };
   /** Gives every function one batch, all at once. Tells whether there was any. */
-  const step = async () => (await Promise.all(functions.map(poll))).includes(true);
+  const step = async (some = functions) => (await Promise.all(some.map(poll))).includes(true);
   const { UPLOADS_BUCKET, LAKE_BUCKET } = functions[0].definition.Environment.Variables;
   return Object.assign(stack, {
     uploads: new S3Store(aws.s3, UPLOADS_BUCKET),
     lake: new S3Store(aws.s3, LAKE_BUCKET),
+    endpoint: aws.endpoint,
+    outputs,
     step,
-    async settle() {
-      while (await step());
+    /** The log lines since `log` was emptied. */
+    entries: () =>
+      stack.log
+        .join('')
+        .split('\n')
+        .filter((line) => line.startsWith('{'))
+        .map((line) => JSON.parse(line)),
+    /** Until the queues are empty, but for that of the function `held`. */
+    async settle(held?) {
+      while (await step(functions.filter(({ definition }) => definition.Description !== `railtruth: ${held}`)));
     },
     async stop() {
       for (const { stop } of functions) stop();
       await aws.stop();
     },
   });
+}
+
+export async function copyObjects(from, to, prefix = '') {
+  for (const { key } of await from.list(prefix)) await to.write(key, await from.read(key));
 }

@@ -3,8 +3,13 @@ import { FolderStore } from '../../shared/storage/folder-store.ts';
 import { applyChange, finalFiles, picker, randomChanges } from '../stages/chaos-schedule.ts';
 import { dataPath, describeWithData, scratchFolder } from '../support/files.ts';
 import { allRows, lakeFrom } from '../support/lake.ts';
-import { straightLineUploads } from '../support/straight-line.ts';
-import { deploy } from './deployment.ts';
+import {
+  STRAIGHT_ROUTE,
+  straightLineMap,
+  straightLineRecording,
+  straightLineUploads,
+} from '../support/straight-line.ts';
+import { copyObjects, deploy } from './deployment.ts';
 
 let stack;
 beforeAll(async () => {
@@ -21,14 +26,10 @@ afterEach(async () => {
   expect(await stack.lake.list('tables/')).toEqual([]);
 });
 
-async function copy(from, to, prefix = '') {
-  for (const { key } of await from.list(prefix)) await to.write(key, await from.read(key));
-}
-
 async function expectRowsOfLocalRun(uploads) {
   await stack.settle();
   const download = scratchFolder();
-  await copy(stack.lake, new FolderStore(download));
+  await copyObjects(stack.lake, new FolderStore(download));
   const expected = await allRows(await lakeFrom(uploads));
   expect(expected[0].length).toBeGreaterThan(0);
   expect(await allRows(download)).toEqual(expected);
@@ -37,7 +38,7 @@ async function expectRowsOfLocalRun(uploads) {
 test('simulated uploads give the rows of a local run', async () => {
   const folder = scratchFolder();
   await writeSimulation(folder, { preset: 'tiny' });
-  await copy(new FolderStore(folder), stack.uploads);
+  await copyObjects(new FolderStore(folder), stack.uploads);
   await expectRowsOfLocalRun(folder);
   expect([...stack.actions]).toEqual(
     expect.arrayContaining(['s3:GetObject', 's3:ListBucket', 's3:PutObject', 'sqs:SendMessage']),
@@ -46,7 +47,7 @@ test('simulated uploads give the rows of a local run', async () => {
 
 describeWithData('brussels')('the Brussels logs', () => {
   test('give the rows of a local run', async () => {
-    await copy(new FolderStore(dataPath('brussels/uploads')), stack.uploads);
+    await copyObjects(new FolderStore(dataPath('brussels/uploads')), stack.uploads);
     await expectRowsOfLocalRun(dataPath('brussels/uploads'));
   });
 });
@@ -63,15 +64,36 @@ test('a refused recording is logged and counted, and is not retried', async () =
   stack.log.length = 0;
   await applyChange(stack.uploads, ['recordings/MEWA12/bad file.csv', 'no,such\ncolumns,here\n']);
   await stack.settle();
-  const entries = stack.log
-    .join('')
-    .split('\n')
-    .filter((line) => line.startsWith('{'))
-    .map((line) => JSON.parse(line));
+  const entries = stack.entries();
   expect(entries.filter(({ message }) => message === 'Upload refused')).toMatchObject([
     { vehicle: 'MEWA12', run: 'bad file' },
   ]);
   expect(entries.filter((entry) => entry.RefusedUploads)).toMatchObject([
     { RefusedUploads: 1, _aws: { CloudWatchMetrics: [{ Namespace: 'railtruth', Dimensions: [['service']] }] } },
   ]);
+});
+
+test('50 runs that arrive within the integrity queue’s delay are scored once', async () => {
+  for (const file of Object.entries(straightLineMap())) await applyChange(stack.uploads, file);
+  for (let run = 10; run < 60; run++) {
+    const recording = straightLineRecording({ start: `2019-05-02T06:${run}:00Z` });
+    await applyChange(stack.uploads, [`routes/V/${run}.csv`, STRAIGHT_ROUTE]);
+    await applyChange(stack.uploads, [`recordings/V/${run}.csv`, recording]);
+  }
+  stack.log.length = 0;
+  await stack.settle('integrity');
+  await stack.settle();
+  const scorings = stack.entries().filter(({ stage, result }) => stage === 'integrity' && result === 'done');
+  expect(scorings).toMatchObject([{ samples: 50 * 45 }]);
+});
+
+test('a job that fails comes again after half a minute, then after ever longer', async () => {
+  const delays = [];
+  stack.failsCall = ({ action, resource }, body) => {
+    if (action === 'sqs:ChangeMessageVisibility') delays.push(body.VisibilityTimeout);
+    return resource.endsWith('recordings/V/a.csv') && delays.length < 4;
+  };
+  await applyChange(stack.uploads, ['recordings/V/a.csv', straightLineRecording()]);
+  await stack.settle();
+  expect(delays).toEqual([30, 120, 600, 3600]);
 });
