@@ -1,17 +1,21 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { Info } from 'luxon';
 import { InputError, UsageError, UserError } from '../shared/errors.ts';
-import { type Candidate, logFormatSchema, readCandidate } from '../shared/evaluation/candidate.ts';
+import { type Candidate, type LogFormat, logFormatSchema, readCandidate } from '../shared/evaluation/candidate.ts';
 import { evaluate, type EvaluationOptions } from '../shared/evaluation/evaluate.ts';
 import { FIGURES, judge, type Limit } from '../shared/evaluation/limits.ts';
 import { loadTruth } from '../shared/evaluation/load-truth.ts';
-import { chartsOf, csvChunks, type PageData } from '../shared/evaluation/outputs.ts';
+import { chartsOf, type PageData, samplePages } from '../shared/evaluation/outputs.ts';
 import { type Section, summarise } from '../shared/evaluation/summary.ts';
+import { csvChunks } from '../shared/export/csv.ts';
 import { parseJson } from '../shared/inputs/json.ts';
 import { readText } from '../shared/inputs/text.ts';
+import { validate } from '../shared/inputs/validate.ts';
 import { renderPage } from '../shared/page.ts';
+import { vehicleSettings } from '../shared/settings.ts';
+import { loadSettings, refusalOf } from '../shared/stages/settings-file.ts';
+import type { ObjectStore } from '../shared/storage/object-store.ts';
 import { localFile } from './local-file.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from './results.ts';
 import { note, print, textTable } from './terminal.ts';
@@ -44,22 +48,25 @@ const limitOption =
     return [...earlier, { figure, kind, limit: finite(value) }];
   };
 
-async function readLog(log: string, formatFile: string | undefined): Promise<Candidate> {
-  const format = logFormatSchema.safeParse(
-    formatFile ? parseJson(await readText(await localFile(formatFile), 1 << 20), formatFile) : {},
-  );
-  if (!format.success) {
-    const [{ path, message }] = format.error.issues;
-    throw new InputError(
-      String(formatFile),
-      `${[...path, message].join(': ')}. It takes crs, timestampZone, dateOrder and columns.`,
-    );
-  }
-  if (!Info.normalizeZone(format.data.timestampZone ?? 'UTC').isValid) {
-    throw new InputError(String(formatFile), 'timestampZone is unknown. Give one such as "Europe/Zurich".');
-  }
+async function logFormatIn(path: string | undefined): Promise<LogFormat> {
+  if (path === undefined) return logFormatSchema.parse({});
+  return validate(logFormatSchema, parseJson(await readText(await localFile(path), 1 << 20), path), path);
+}
+
+/** For the times in the log that name no zone. */
+async function zoneOfVehicle(uploads: ObjectStore | undefined, vehicle: string): Promise<string> {
+  const settings = uploads && (await loadSettings(uploads).catch(refusalOf));
+  const isKnown = settings !== undefined && !(settings instanceof InputError);
+  const zone = isKnown ? vehicleSettings(settings, vehicle).timestampZone : 'UTC';
+  const why = isKnown ? "the vehicle's timestampZone" : "since the uploads' settings cannot be read";
+  if (!isKnown || zone !== 'UTC')
+    note(`Times that name no zone are read in ${zone}, ${why}. --log-format can give another.`);
+  return zone;
+}
+
+async function readLog(log: string, format: LogFormat): Promise<Candidate> {
   try {
-    const { candidate, warnings } = await readCandidate(await localFile(log), format.data);
+    const { candidate, warnings } = await readCandidate(await localFile(log), format);
     for (const warning of warnings) note(`warning: ${warning}`);
     return candidate;
   } catch (error) {
@@ -89,10 +96,14 @@ async function run(log: string, flags: Flags): Promise<void> {
       throw new UsageError('--out would overwrite the log. Give another name.');
     }
   }
-  const candidate = await readLog(log, flags.logFormat);
+  const format = await logFormatIn(flags.logFormat);
   const vehicle = flags.vehicle.normalize();
   const shiftUs = typeof removeClockOffset === 'number' ? removeClockOffset * 1e6 : 0;
-  const runs = await withEngine(flags, (engine, { lake }) => loadTruth(engine, lake, vehicle, candidate, shiftUs));
+  const { candidate, runs } = await withEngine(flags, async (engine, { lake, uploads }) => {
+    const timestampZone = format.timestampZone ?? (await zoneOfVehicle(uploads, vehicle));
+    const candidate = await readLog(log, { ...format, timestampZone });
+    return { candidate, runs: await loadTruth(engine, lake, vehicle, candidate, shiftUs) };
+  });
   const { evaluation, samples } = evaluate(candidate, runs, flags);
   const limits = judge(evaluation, [...(flags.max ?? []), ...(flags.min ?? [])]);
 
@@ -106,7 +117,9 @@ async function run(log: string, flags: Flags): Promise<void> {
     });
     await writeFile(
       out,
-      extension === '.csv' ? csvChunks(samples) : await renderPage({ title, entry: 'evaluation', data: page() }),
+      extension === '.csv'
+        ? csvChunks(samplePages(samples))
+        : await renderPage({ title, entry: 'evaluation', data: page() }),
     );
     note(`Wrote ${out}`);
   }

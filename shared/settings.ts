@@ -1,21 +1,22 @@
-import { closest, distance } from 'fastest-levenshtein';
 import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { CHECK_NAMES, type CheckName, type PerCheck, perCheck } from './checks/checks.ts';
-import { InputError } from './errors.ts';
 import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './inputs/format-settings.ts';
 import { parseJson } from './inputs/json.ts';
+import { validate } from './inputs/validate.ts';
 
-const zone = z.string().refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
-  error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
-});
+export const zoneSchema = z
+  .string()
+  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
+    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
+  });
 const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
 const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
 const angle = z.number().min(-180).max(180).default(0);
 
 const vehicleSchema = z.strictObject({
   bogieDistance: z.number().min(-100).max(100).default(19),
-  timestampZone: zone.default('UTC'),
+  timestampZone: zoneSchema.default('UTC'),
   requiredChecks: requiredChecks.optional(),
   sigmaCaps: sigmaCaps.optional(),
   mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
@@ -25,7 +26,7 @@ const vehicleSchema = z.strictObject({
 });
 
 const settingsSchema = z.strictObject({
-  timeZone: zone.default('Europe/Zurich'),
+  timeZone: zoneSchema.default('Europe/Zurich'),
   dayStartsAt: z
     .string()
     .regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'Expected a time of day such as "03:00"')
@@ -58,9 +59,11 @@ export interface VehicleSettings extends Omit<z.output<typeof vehicleSchema>, 'r
 }
 
 export function resolveSettings(value: unknown, fileName = 'settings'): Settings {
-  const result = settingsSchema.safeParse(value, { reportInput: true });
-  if (result.success) return result.data;
-  throw new InputError(fileName, result.error.issues.slice(0, 5).map(explain).join(' '));
+  return validate(settingsSchema, value, fileName, (key, known) =>
+    Object.hasOwn(vehicleSchema.shape, key) && known.includes('vehicles')
+      ? 'It belongs under vehicles.<name>.'
+      : undefined,
+  );
 }
 
 export function parseSettings(text: string, fileName: string): Settings {
@@ -92,39 +95,4 @@ export function vehicleNameWarnings(settings: Settings, vehicle: string): string
   const similar = names.find((name) => bare(name) === bare(vehicle));
   if (similar === undefined || names.some((name) => name.normalize() === vehicle)) return [];
   return [`settings.json lists the vehicle "${similar}", not "${vehicle}", so the defaults apply. Use one spelling.`];
-}
-
-function explain(issue: z.core.$ZodIssue): string {
-  const path = issue.path.join('.');
-  if (issue.code === 'unrecognized_keys') {
-    const known = keysAt(settingsSchema, issue.path);
-    return issue.keys
-      .map((key) => `Unknown key "${path ? `${path}.` : ''}${key}". ${suggestKey(key, known)}`)
-      .join(' ');
-  }
-  const found = issue.input === undefined ? '' : ` (found ${JSON.stringify(issue.input).slice(0, 60)})`;
-  return `${path || 'The settings'}: ${issue.message.replace(/\.$/, '')}${found}.`;
-}
-
-function suggestKey(key: string, known: string[]): string {
-  if (known.length === 0) return 'Remove it.';
-  if (Object.hasOwn(vehicleSchema.shape, key) && known.includes('vehicles')) return 'It belongs under vehicles.<name>.';
-  const nearest = closest(key, known);
-  const isClose = distance(key.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, nearest.length / 2);
-  return `Did you mean "${nearest}"?${isClose ? '' : ` The keys here are ${known.join(', ')}.`}`;
-}
-
-/** The keys that the schema allows in the object at `path`. */
-function keysAt(schema: z.core.$ZodType | undefined, path: PropertyKey[]): string[] {
-  if (schema instanceof z.ZodObject) {
-    return path.length === 0 ? Object.keys(schema.shape) : keysAt(schema.shape[String(path[0])], path.slice(1));
-  }
-  if (schema instanceof z.ZodRecord) {
-    if (path.length > 0) return keysAt(schema.valueType, path.slice(1));
-    return schema.keyType instanceof z.ZodEnum ? schema.keyType.options.map(String) : [];
-  }
-  if (schema instanceof z.ZodUnion) return schema.options.flatMap((option) => keysAt(option, path));
-  if (schema instanceof z.ZodPipe) return [schema.in, schema.out].flatMap((side) => keysAt(side, path));
-  const definition = schema?._zod.def;
-  return definition && 'innerType' in definition ? keysAt(definition.innerType as z.core.$ZodType, path) : [];
 }

@@ -1,13 +1,14 @@
-import * as z from 'zod';
+import type * as z from 'zod';
 import { pick, unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
 import type { Field } from '../inputs/fields.ts';
+import { columnsIn, columnsOf, RECORDING_COLUMNS, recordingFormatSchema } from '../inputs/format-settings.ts';
+import { readLog, SPEED_FIELD, TIME_FIELDS } from '../inputs/log.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../inputs/place.ts';
-import { readLog, TIME_FIELD } from '../inputs/recording.ts';
-import { gpsToEpochUs } from '../inputs/times.ts';
 import type { InputFile, Warned } from '../inputs/types.ts';
 import { isPlace } from '../inputs/usable-rows.ts';
+import { zoneSchema } from '../settings.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
 export interface Candidate {
@@ -27,13 +28,10 @@ export interface Candidate {
 }
 
 const FIELDS: Field[] = [
-  TIME_FIELD,
-  { name: 'gps_week', kind: 'number' },
-  { name: 'gps_tow', kind: 'number' },
   ...PLACE_FIELDS,
   { name: 'edge_id', kind: 'text' },
   { name: 'edge_position', kind: 'length', aliases: 'position' },
-  { name: 'speed', kind: 'speed', aliases: 'velocity' },
+  SPEED_FIELD,
   { name: 'protection_level', kind: 'length', aliases: 'hpl' },
   { name: 'along_track_protection_level', kind: 'length', aliases: 'atpl' },
   { name: 'nid_lrbg', kind: 'text', aliases: 'lrbg balise_id' },
@@ -44,18 +42,12 @@ const FIELDS: Field[] = [
   { name: 'l_doubtunder', kind: 'length' },
 ];
 
-const columnFormat = z.preprocess(
-  (value) => (typeof value === 'string' ? { name: value } : value),
-  z.strictObject({ name: z.string(), unit: z.string(), scale: z.number() }).partial(),
-);
-export const logFormatSchema = z
-  .strictObject({
-    crs: z.string(),
-    timestampZone: z.string(),
-    dateOrder: z.enum(['day-first', 'month-first']),
-    columns: z.strictObject(Object.fromEntries(FIELDS.map(({ name }) => [name, columnFormat.optional()]))),
-  })
-  .partial();
+/** A vehicle's `recording` settings are a valid format too. */
+export const logFormatSchema = recordingFormatSchema.extend({
+  timestampZone: zoneSchema.optional(),
+  columns: columnsOf([...RECORDING_COLUMNS, ...[...TIME_FIELDS, ...FIELDS].map(({ name }) => name)]),
+});
+export type LogFormat = z.output<typeof logFormatSchema>;
 
 const SIDES = new Map(Object.entries({ nominal: 1, 1: 1, reverse: -1, 0: -1, unknown: NaN, 2: NaN, '': NaN }));
 /** Metres per unit, by Q_SCALE. */
@@ -67,25 +59,20 @@ function kindOf(has: (field: string) => boolean): Candidate['kind'] | undefined 
   return hasPlace(has) ? 'coordinates' : undefined;
 }
 
-export async function readCandidate(
-  file: InputFile,
-  format: z.output<typeof logFormatSchema>,
-): Promise<{ candidate: Candidate } & Warned> {
+export async function readCandidate(file: InputFile, format: LogFormat): Promise<{ candidate: Candidate } & Warned> {
   const table = await readLog(file, {
     fields: FIELDS,
-    timestampZone: 'UTC',
-    ...format,
+    columns: columnsIn(format),
+    timestampZone: format.timestampZone,
+    dateOrder: format.dateOrder,
     lacks(has) {
       if (!kindOf(has)) return 'latitude and longitude, or edge_id and edge_position, or NID_LRBG, D_LRBG and Q_DLRBG';
-      if (has('l_doubtover') !== has('l_doubtunder')) return 'one of L_DOUBTOVER and L_DOUBTUNDER';
-      return has('timestamp') || (has('gps_week') && has('gps_tow')) ? undefined : 'timestamp';
+      return has('l_doubtover') === has('l_doubtunder') ? undefined : 'one of L_DOUBTOVER and L_DOUBTUNDER';
     },
   });
-  const { numbers, texts, length, lines } = table;
+  const { numbers, texts, length, lines, epochUs: times } = table;
   const kind = kindOf((name) => (numbers[name] ?? texts[name]) !== undefined) ?? 'coordinates';
   const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
-  const tow = column('gps_tow');
-  const times = numbers.timestamp ?? column('gps_week').map((week, i) => gpsToEpochUs(week, tow[i]));
   const { longitude, latitude } = await placesOf(table, format.crs, file.name);
   const scaled = (name: string): Float64Array =>
     column(name).map((value, i) => {
@@ -145,6 +132,7 @@ export async function readCandidate(
   return {
     candidate,
     warnings: [
+      ...table.warnings,
       ...warn(
         [...times.keys()].filter((i) => !(times[i] > 0)),
         'with no usable time left out',

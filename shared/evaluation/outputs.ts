@@ -1,4 +1,5 @@
 import { formatInstant } from '../format.ts';
+import type { ResultPage, SqlValue } from '../sql/engine.ts';
 import type { EvaluatedSample, Evaluation } from './evaluate.ts';
 import type { Section } from './summary.ts';
 
@@ -21,22 +22,19 @@ const COLUMNS: Record<string, (sample: EvaluatedSample) => Cell> = {
   integrity: ({ integrity }) => integrity,
 };
 
-function csvCell(value: Cell): string {
-  if (typeof value === 'number') return Number.isFinite(value) ? String(Number(value.toFixed(4))) : '';
-  // A spreadsheet would run a name that begins like a formula.
-  const text = String(value ?? '').replace(/^[=+\-@\t\r]/, "'$&");
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+const PAGE_ROWS = 4096;
+
+/** Numbers get four decimals, a tenth of a millimetre. */
+function plain(value: Cell): SqlValue {
+  if (typeof value !== 'number') return value ?? null;
+  return Number.isFinite(value) ? Number(value.toFixed(4)) : null;
 }
 
-export function* csvChunks(samples: EvaluatedSample[]): Generator<string> {
-  yield `${Object.keys(COLUMNS).join(',')}\n`;
-  const cells = Object.values(COLUMNS);
-  const line = (sample: EvaluatedSample): string => `${cells.map((cell) => csvCell(cell(sample))).join(',')}\n`;
-  for (let i = 0; i < samples.length; i += 4096)
-    yield samples
-      .slice(i, i + 4096)
-      .map(line)
-      .join('');
+/** A row per sample. */
+export function* samplePages(samples: EvaluatedSample[]): Generator<ResultPage> {
+  const [columns, cells] = [Object.keys(COLUMNS), Object.values(COLUMNS)];
+  for (let i = 0; i < samples.length; i += PAGE_ROWS)
+    yield { columns, rows: samples.slice(i, i + PAGE_ROWS).map((sample) => cells.map((cell) => plain(cell(sample)))) };
 }
 
 export interface Chart {

@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import type { ResultPage } from '../sql/engine.ts';
 
-export async function* csvChunks(pages: AsyncIterable<ResultPage>): AsyncGenerator<string> {
+export async function* csvChunks(pages: Iterable<ResultPage> | AsyncIterable<ResultPage>): AsyncGenerator<string> {
   // A spreadsheet would run text that starts like a formula. Negative numbers are no text, and stay as they are.
   const cast = { string: (text: string) => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text), boolean: String };
   let isFirst = true;

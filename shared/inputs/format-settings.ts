@@ -4,7 +4,7 @@ const column = z.union([
   z.string().transform((name) => ({ name })),
   z.strictObject({ name: z.string().optional(), unit: z.string().optional(), scale: z.number().optional() }),
 ]);
-const columnsOf = (names: string[]): z.ZodDefault<z.ZodType<Record<string, ColumnFormat | undefined>>> =>
+export const columnsOf = (names: string[]): z.ZodDefault<z.ZodType<Record<string, ColumnFormat | undefined>>> =>
   z.strictObject(Object.fromEntries(names.map((name) => [name, column.optional()]))).default({});
 
 /** How one column is read. A negative `scale` inverts its sign. */
@@ -19,23 +19,19 @@ export interface ColumnFormat {
 const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
 const place = ['latitude', 'longitude', 'easting', 'northing'];
 
+export const RECORDING_COLUMNS = [
+  'timestamp',
+  'date',
+  ...place,
+  ...'height roll pitch yaw yaw_rate speed direction'.split(' '),
+];
+
 export const recordingFormatSchema = z.strictObject({
   ...common,
   /** The values of the direction column that mean running backwards. */
   backwardsValues: z.array(z.string()).optional(),
   dateOrder: z.enum(['day-first', 'month-first']).optional(),
-  columns: columnsOf([
-    'timestamp',
-    'date',
-    ...place,
-    'height',
-    'roll',
-    'pitch',
-    'yaw',
-    'yaw_rate',
-    'speed',
-    'direction',
-  ]),
+  columns: columnsOf(RECORDING_COLUMNS),
 });
 export const featureFormatSchema = z.strictObject({
   ...common,

@@ -7,11 +7,11 @@ import type { InputFile } from './types.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes
 
-/** Time, position and height of the track points. A GPX speed comes from the receiver, and is no odometer. */
+/** Time, position, height and speed of the track points, as far as they are among the fields. */
 export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<Table> {
   const times = new TimeParser(file.name, { timestampZone: 'UTC' });
   const parser = new SaxesParser();
-  const columns: Record<string, number[]> = { timestamp: [], latitude: [], longitude: [], height: [] };
+  const columns: Record<string, number[]> = { timestamp: [], latitude: [], longitude: [], height: [], speed: [] };
   const lines: number[] = [];
   const path: string[] = [];
   let text = '';
@@ -27,6 +27,7 @@ export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<T
       latitude: parseFloat(attributes.lat),
       longitude: parseFloat(attributes.lon),
       height: NaN,
+      speed: NaN,
     };
     for (const [field, value] of Object.entries(row)) columns[field].push(value);
     lines.push(parser.line);
@@ -34,16 +35,19 @@ export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<T
   parser.on('text', (more) => (text = more.trim()));
   parser.on('closetag', () => {
     const name = path.pop();
+    // GPX 1.1 leaves the speed to extensions.
+    if (name === 'speed' && path.includes('trkpt')) columns.speed[lines.length - 1] = parseFloat(text);
     if (path.at(-1) !== 'trkpt') return;
     if (name === 'time') columns.timestamp[lines.length - 1] = times.fromText(text);
     if (name === 'ele') columns.height[lines.length - 1] = parseFloat(text);
   });
   for await (const chunk of textChunks(file, LARGEST_GPX)) parser.write(chunk);
   parser.close();
+  const bindings = bindColumns(file.name, ['time', 'lat', 'lon', 'ele', 'speed'], fields, {});
   return {
     length: lines.length,
-    bindings: bindColumns(file.name, ['time', 'lat', 'lon', 'ele'], fields, {}),
-    numbers: Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, new Float64Array(values)])),
+    bindings,
+    numbers: Object.fromEntries(bindings.map(({ field: { name } }) => [name, new Float64Array(columns[name])])),
     texts: {},
     lines: new Float64Array(lines),
     warnings: [],

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
-import { type RecordingOptions, TIME_FIELD } from './recording.ts';
+import { TIME_FIELD } from './log.ts';
+import type { RecordingOptions } from './recording.ts';
 import { readTable } from './table.ts';
 import type { BalisePassage, InputFile, Warned } from './types.ts';
 

@@ -1,12 +1,12 @@
 import { unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
 import { countOf, listSome } from '../format.ts';
-import type { Binding, Field, Table, TableSpec } from './fields.ts';
+import type { Binding, Field } from './fields.ts';
 import { columnsIn, type RecordingFormat } from './format-settings.ts';
+import { isGpx, readLog, SPEED_FIELD } from './log.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from './place.ts';
 import { plausibilityWarnings } from './plausibility.ts';
-import { readTable } from './table.ts';
-import { gpsToEpochUs, TimeParser } from './times.ts';
+import { DIRECTION_FIELD } from './route.ts';
 import type { InputFile, Recording, Warned } from './types.ts';
 import { usableRows } from './usable-rows.ts';
 
@@ -15,54 +15,28 @@ export interface RecordingOptions {
   timestampZone: string;
 }
 
-export const TIME_FIELD: Field = {
-  name: 'timestamp',
-  kind: 'time',
-  aliases: 'time datetime utc utc_time time_utc timestamp_utc',
-};
-
-const CLOCK_PARTS = ['year', 'month', 'day', 'hour', 'minute', 'second'];
-
-/** What gives each sample's time. */
-const hasTime = (has: (field: string) => boolean): boolean =>
-  has('timestamp') || (has('gps_week') && has('gps_tow')) || CLOCK_PARTS.every(has);
-
 const FIELDS: Field[] = [
-  TIME_FIELD,
-  { name: 'date', kind: 'date' },
-  ...CLOCK_PARTS.map((name): Field => ({ name, kind: 'number' })),
-  { name: 'gps_week', kind: 'number' },
-  { name: 'gps_tow', kind: 'number' },
   ...PLACE_FIELDS,
   { name: 'height', kind: 'length', aliases: 'altitude alt elevation ele h_ell' },
   { name: 'roll', kind: 'angle' },
   { name: 'pitch', kind: 'angle' },
   { name: 'yaw', kind: 'angle', aliases: 'heading' },
   { name: 'yaw_rate', kind: 'rate' },
-  { name: 'speed', kind: 'speed', aliases: 'velocity vel' },
 ];
-
-/** Reads GPX, Parquet or delimited text, by the file's extension. */
-export async function readLog(file: InputFile, spec: TableSpec): Promise<Table> {
-  if (/\.gpx(\.gz)?$/i.test(file.name)) return (await import('./gpx.ts')).readGpx(file, spec);
-  if (/\.parquet(\.gz)?$/i.test(file.name)) return (await import('./parquet.ts')).readParquet(file, spec);
-  return readTable(file, spec);
-}
 
 export async function readRecording(
   file: InputFile,
   { format, timestampZone }: RecordingOptions,
 ): Promise<{ recording: Recording; bindings: Binding[] } & Warned> {
-  const spec: TableSpec = {
-    fields: format.columns.direction ? [...FIELDS, { name: 'direction', kind: 'text' }] : FIELDS,
+  const table = await readLog(file, {
+    // A GPX speed comes from the receiver, and is no odometer.
+    fields: [...FIELDS, ...(isGpx(file) ? [] : [SPEED_FIELD]), ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
     dateOrder: format.dateOrder,
     timestampZone,
-    lacks: (has) => (!hasPlace(has) ? 'latitude and longitude' : hasTime(has) ? undefined : 'timestamp'),
-  };
-  const table = await readLog(file, spec);
-  const { numbers, length } = table;
-  const epochUs = timesOf(table, new TimeParser(file.name, { timestampZone }));
+    lacks: (has) => (hasPlace(has) ? undefined : 'latitude and longitude'),
+  });
+  const { numbers, length, epochUs } = table;
   if (table.texts.direction && numbers.speed)
     signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);
   const { longitude, latitude } = await placesOf(table, format.crs, file.name);
@@ -97,16 +71,6 @@ export async function readRecording(
 function withoutInfinities(values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) === Infinity) values[i] = NaN;
   return values;
-}
-
-function timesOf({ numbers, length }: Table, parser: TimeParser): Float64Array {
-  const { timestamp, gps_week: week, gps_tow: tow } = numbers;
-  if (timestamp?.some((time) => time > 0)) return timestamp;
-  if (week && tow) return week.map((value, i) => (value >= 1024 ? gpsToEpochUs(value, tow[i]) : NaN));
-  return Float64Array.from({ length }, (_, i) => {
-    const [year, month, day, hour, minute, second = NaN] = CLOCK_PARTS.map((name) => numbers[name]?.[i]);
-    return parser.fromText(`${year}-${month}-${day} ${hour}:${minute}:${second.toFixed(6)}`);
-  });
 }
 
 function signSpeeds(

@@ -2,7 +2,8 @@ import { Readable } from 'node:stream';
 import geographiclib from 'geographiclib-geodesic';
 import { readCandidate } from '../../shared/evaluation/candidate.ts';
 import { evaluate } from '../../shared/evaluation/evaluate.ts';
-import { csvChunks } from '../../shared/evaluation/outputs.ts';
+import { samplePages } from '../../shared/evaluation/outputs.ts';
+import { csvChunks } from '../../shared/export/csv.ts';
 import { errorStatistics } from '../../shared/evaluation/statistics.ts';
 import { DrivenTrack } from '../../shared/evaluation/track.ts';
 import { RunTruth } from '../../shared/evaluation/truth.ts';
@@ -165,7 +166,7 @@ test('outages count missing rows and rows with no fix, within the run', async ()
 
 test('a name stays text in the CSV', async () => {
   const { samples } = await evaluated('edge_id,edge_position', [[1, 'A', 14]]);
-  expect([...csvChunks(samples)][1]).toContain(",compared,'=r,A,15,-1,0,,true,");
+  expect((await Array.fromAsync(csvChunks(samplePages(samples))))[0]).toContain(",compared,'=r,A,15,-1,0,,true,");
 });
 
 test('a bad direction is refused with its line', async () => {

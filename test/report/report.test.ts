@@ -1,8 +1,7 @@
-import { execSync } from 'node:child_process';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { correlate } from '../../shared/report/correlation.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
+import { withPage } from '../support/browser.ts';
 import { railtruth } from '../support/cli.ts';
 import { scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
@@ -24,14 +23,7 @@ test('the page works offline, and shows what a query gives', async () => {
   await writeSimulation(uploads, { preset: 'tiny' });
   const [lake, out] = [await lakeFrom(uploads), join(scratchFolder(), 'report.html')];
   expect((await railtruth(['report', '--lake', lake, '--out', out])).status).toBe(0);
-  const browser = await chromium.launch({ executablePath: execSync('command -v chromium').toString().trim() });
-  try {
-    const page = await browser.newPage();
-    const faults = [];
-    page.on('pageerror', (error) => faults.push(error.message));
-    page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-    page.on('request', (request) => /^(file|data):/.test(request.url()) || faults.push(request.url()));
-    await page.goto(`file://${out}`);
+  await withPage(out, async (page) => {
     const [[network]] = await select(lake, 'network_availability');
     expect((await page.locator('.figure strong').allTextContents()).slice(0, 2)).toEqual([
       String(network.point_count),
@@ -56,8 +48,6 @@ test('the page works offline, and shows what a query gives', async () => {
     await first.hover({ position: { x: 150, y: 50 } });
     await page.mouse.up();
     expect(await lastPlot()).not.toBe(whole);
-    expect([await page.locator('.uplot').count(), faults]).toEqual([8, []]);
-  } finally {
-    await browser.close();
-  }
+    expect(await page.locator('.uplot').count()).toBe(8);
+  });
 });

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Chart, PageData } from '../../shared/evaluation/outputs.ts';
 import type { Section } from '../../shared/evaluation/summary.ts';
-import { element } from '../dom.ts';
+import { element, table } from '../dom.ts';
 import '../style.css';
 
 const GROUPS: Record<string, [label: string, colour: string]> = {
@@ -14,13 +14,9 @@ const GROUPS: Record<string, [label: string, colour: string]> = {
 
 const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
 
-function drawSection({ title, lines, table }: Section): HTMLElement {
+function drawSection({ title, lines, table: content }: Section): HTMLElement {
   const section = element('section', element('h2', title), ...lines.map((line) => element('p', line)));
-  if (!table?.rows.length) return section;
-  const row = (tag: 'th' | 'td', cells: string[]): HTMLElement =>
-    element('tr', ...cells.map((cell) => element(tag, cell)));
-  const body = element('tbody', ...table.rows.map((cells) => row('td', cells)));
-  section.append(element('table', element('thead', row('th', table.head)), body));
+  if (content?.rows.length) section.append(table(content.head, content.rows));
   return section;
 }
 
