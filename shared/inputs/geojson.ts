@@ -29,6 +29,12 @@ const relationSchema = z.object({
 });
 const NAVIGABILITY: Record<string, NetRelation['navigability']> = { both: 'both', ab: 'AB', ba: 'BA' };
 
+const isPosition = (point: unknown): point is number[] =>
+  Array.isArray(point) &&
+  typeof point[0] === 'number' &&
+  typeof point[1] === 'number' &&
+  typeof (point[2] ?? 0) === 'number';
+
 export async function readGeoJson(file: InputFile, mapCrs: string): Promise<MapFileContent> {
   const parsed = collectionSchema.safeParse(parseJson(await readText(file, 500 * 2 ** 20), file.name));
   if (!parsed.success)
@@ -58,10 +64,10 @@ export async function readGeoJson(file: InputFile, mapCrs: string): Promise<MapF
     }
     if (!geometry?.type.endsWith('LineString')) return;
     if (!id) throw refusal('has no id. Give every edge an "id" property.');
-    const points = (geometry.type === 'LineString' ? geometry.coordinates : geometry.coordinates.flat()) as number[][];
-    const places = points.map((point) =>
-      typeof point?.[0] === 'number' ? crs.toWgs84(point[0], point[1]) : [NaN, NaN],
-    );
+    const points = geometry.type === 'LineString' ? geometry.coordinates : geometry.coordinates.flat();
+    if (!points.every(isPosition))
+      throw refusal('has coordinates that are not numbers. Write each position as [x, y] or [x, y, height].');
+    const places = points.map((point) => crs.toWgs84(point[0], point[1]));
     if (!places.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 90))
       throw refusal('has coordinates that are not degrees. Set mapCrs in settings.json.');
     for (let part = 1, first = 0; geometry.type === 'MultiLineString' && part < geometry.coordinates.length; part++) {

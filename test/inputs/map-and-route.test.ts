@@ -71,3 +71,8 @@ test.each([
     { seed: 4, numRuns: 200 },
   ),
 );
+
+test.each(['[8, null]', '[8, "47"]', '[8]', '[8, 47, "high"]'])('the position %s is refused', (position) => {
+  const feature = `{"id": "A", "geometry": {"type": "LineString", "coordinates": [[8, 47.1], ${position}]}}`;
+  return expect(readMap(`{"features": [${feature}]}`, 'a.geojson')).rejects.toThrow(/"A".*not numbers/);
+});
