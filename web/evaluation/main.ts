@@ -12,6 +12,12 @@ const GROUPS: Record<string, [label: string, colour: string]> = {
   hazardouslyMisleading: ['hazardously misleading', '#c1121f'],
 };
 
+/** Plot’s own ticks have a 12-hour clock. */
+const CLOCK_TICKS = {
+  ticks: 8,
+  tickFormat: (time: Date): string => `${time.toJSON().slice(11, 19)}\n${time.toJSON().slice(0, 10)}`,
+};
+
 const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
 
 function drawSection({ title, lines, table: content }: Section): HTMLElement {
@@ -37,8 +43,9 @@ function drawChart({ title, type, x, y, dots }: Chart): HTMLElement {
     ariaLabel: title,
     width: isStanford ? 560 : 900,
     height: isStanford ? 540 : 260,
+    marginBottom: 45,
     grid: true,
-    x: { label: x, type: type === 'time' ? 'utc' : 'linear', domain },
+    x: { label: x, type: type === 'time' ? 'utc' : 'linear', domain, ...(type === 'time' && CLOCK_TICKS) },
     y: { label: y, domain },
     color: {
       domain: groups.map(([label]) => label),

@@ -7,6 +7,9 @@ import { MOST_LAG } from '../../shared/report/correlation.ts';
 import { element } from '../dom.ts';
 import { BLUE, mapIn, ORANGE, rowTable } from './parts.ts';
 
+/** m, a little over half the bogie distance of a long coach. */
+const LONGEST_BODY_LAG = 12;
+
 export function drawRun(parent: HTMLElement, { name, columns, thresholds, correlations }: RunDetail): void {
   parent.replaceChildren(
     element('h3', 'Errors over distance'),
@@ -99,12 +102,14 @@ export function drawRun(parent: HTMLElement, { name, columns, thresholds, correl
   const curves = correlations.flatMap(({ signal, coefficients }) =>
     coefficients.map((value, i) => ({ signal, lag: i - MOST_LAG, value })),
   );
-  const shifted = correlations.filter(({ lagSamples }) => lagSamples !== 0).map(({ signal }) => signal);
+  const shifted = correlations
+    .filter(({ lagSamples, lagMetres }) => lagSamples !== 0 && Math.abs(lagMetres) > LONGEST_BODY_LAG)
+    .map(({ signal }) => signal);
   parent.append(
     element('h3', 'Correlation of INS and track'),
     element(
       'p',
-      `A peak away from zero reveals an along-track shift that the six checks miss. ${shifted.length > 0 ? `Here that holds for ${shifted.join(', ')}.` : ''}`,
+      `A peak away from zero reveals an along-track shift that the six checks miss. Roll, pitch and curvature are those of the coach’s middle, so a lag of half the bogie distance is no shift. ${shifted.length > 0 ? `Here the lag is larger for ${shifted.join(', ')}.` : ''}`,
     ),
     Plot.plot({
       width: 900,
