@@ -57,37 +57,41 @@ function copyMoving(errors: Float64Array, speed: Float64Array, limit: number, ta
   return count;
 }
 
-/** Moves the errors within `limit` of `mean` to the front, and returns their number. */
-function keepWithin(errors: Float64Array, mean: number, limit: number): number {
+interface Kept {
+  count: number;
+  sum: number;
+}
+
+/** Moves those of the kept errors that lie within `limit` of `mean` to the front, and counts and sums them anew. */
+function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kept): void {
   let count = 0;
-  for (let i = 0; i < errors.length; i++) if (Math.abs(errors[i] - mean) <= limit) errors[count++] = errors[i];
-  return count;
+  let sum = 0;
+  for (let i = 0, before = kept.count; i < before; i++) {
+    const error = errors[i];
+    if (Math.abs(error - mean) > limit) continue;
+    errors[count++] = error;
+    sum += error;
+  }
+  kept.count = count;
+  kept.sum = sum;
 }
 
 function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold {
-  let { mean, sigma } = spreadOf(errors, check.centred);
-  for (let round = 0; round < OUTLIER_ROUNDS; round++) {
-    const count = keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor));
-    if (count === errors.length) break;
-    errors = errors.subarray(0, count);
-    ({ mean, sigma } = spreadOf(errors, check.centred));
+  const kept: Kept = { count: errors.length, sum: NaN };
+  let [mean, sigma] = [0, Infinity];
+  // The first round keeps all.
+  for (let round = 0; round <= OUTLIER_ROUNDS; round++) {
+    const before = kept.count;
+    keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor), kept);
+    if (round > 0 && kept.count === before) break;
+    mean = check.centred ? kept.sum / kept.count : 0;
+    sigma = Math.sqrt(squaresAround(errors.subarray(0, kept.count), mean) / kept.count);
   }
-  const samples = errors.length;
+  const samples = kept.count;
   const capped = samples < FEWEST_SAMPLES || Math.max(sigma, check.floor) > cap;
   // Rounded, so that 3 × 1.2 m is the 3.6 m between two tracks, not a hair beside it.
   const threshold = Number((THRESHOLD_SIGMAS * (capped ? cap : Math.max(sigma, check.floor))).toPrecision(15));
   return { samples, mean: samples > 0 ? mean : null, sigma: samples > 0 ? sigma : null, threshold, capped };
-}
-
-function spreadOf(errors: Float64Array, centred: boolean): { mean: number; sigma: number } {
-  const mean = (centred ? sumOf(errors) : 0) / errors.length;
-  return { mean, sigma: Math.sqrt(squaresAround(errors, mean) / errors.length) };
-}
-
-function sumOf(errors: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < errors.length; i++) sum += errors[i];
-  return sum;
 }
 
 function squaresAround(errors: Float64Array, mean: number): number {

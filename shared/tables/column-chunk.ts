@@ -160,7 +160,8 @@ export class ColumnChunk {
 
   private sealPage(header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>): Uint8Array[] {
     const size = page.index;
-    this.isCompressed ??= this.column.type !== 'double' || isWorthCompressing(page.getBytes());
+    this.isCompressed ??=
+      this.column.type !== 'double' || size <= 4 * SAMPLE_BYTES || isWorthCompressing(page.getBytes());
     const body = this.isCompressed ? compress(page.getBytes()) : page.getBytes().slice();
     page.index = 0;
     writePageHeader(page, { ...header, uncompressed_page_size: size, compressed_page_size: body.length });
