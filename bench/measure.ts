@@ -3,7 +3,14 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { median } from 'simple-statistics';
 import { sqlText } from '../shared/sql/engine.ts';
 
-const REPORT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
+// On Linux, maxRSS starts at the size of the parent process.
+const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from 'node:fs';
+  const peak = () =>
+    process.platform === 'linux'
+      ? /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]
+      : process.resourceUsage().maxRSS;
+  process.on('exit', () => console.error('peak', String(peak())));`)}`;
 
 export interface Measurement {
   seconds: number;
@@ -39,7 +46,10 @@ export function medianOf(all: Measurement[]): Measurement {
   return { seconds, megabytes, stdout: all[0].stdout };
 }
 
-/** The yardstick: one DuckDB thread merely converts the recordings to Parquet, with given column types. */
+/**
+ * The yardstick: one DuckDB thread merely converts the recordings to Parquet, with given column types. The better of
+ * two tries counts, so that the disk plays little part.
+ */
 export async function conversionSeconds(uploads: string, target: string): Promise<number> {
   const instance = await DuckDBInstance.create(':memory:', { threads: '1' });
   const connection = await instance.connect();
@@ -48,9 +58,9 @@ export async function conversionSeconds(uploads: string, target: string): Promis
   );
   const options = `header = true, auto_detect = false, columns = {timestamp: 'TIMESTAMP', ${numbers.join(', ')}}`;
   const source = `read_csv(${sqlText(`${uploads}/recordings/*/*.csv`)}, ${options})`;
-  const seconds = await secondsOf(() =>
-    connection.run(`COPY (SELECT * FROM ${source}) TO ${sqlText(target)} (FORMAT parquet)`),
-  );
+  const convert = (): Promise<unknown> =>
+    connection.run(`COPY (SELECT * FROM ${source}) TO ${sqlText(target)} (FORMAT parquet)`);
+  const seconds = Math.min(...(await repeat(2, () => secondsOf(convert))));
   connection.closeSync();
   instance.closeSync();
   return seconds;

@@ -35,12 +35,16 @@ async function campaign(hours: number, rounds: number): Promise<Measurement> {
     remove(lake);
     const yardstick = await conversionSeconds(uploads, join(scratch, 'yardstick.parquet'));
     const whole = run();
-    return { ...whole, ratio: whole.seconds / yardstick };
+    return { ...whole, yardstick, ratio: whole.seconds / yardstick };
   });
   const ratios = results.map(({ ratio }) => ratio);
   const [least, typical, most] = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((x) => x.toFixed(1));
   const range = rounds > 1 ? ` (${least} to ${most})` : '';
-  report(`${formatCount(hours)} h at 1 Hz`, `${describe(medianOf(results))}: ${typical}× the yardstick${range}`);
+  const yardstick = median(results.map((result) => result.yardstick)).toFixed(2);
+  report(
+    `${formatCount(hours)} h at 1 Hz`,
+    `${describe(medianOf(results))}: ${typical}× the yardstick's ${yardstick} s${range}`,
+  );
   return medianOf(results);
 }
 
