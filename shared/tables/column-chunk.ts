@@ -2,9 +2,9 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import type { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import { snappyCompressor } from 'hysnappy';
 import type { CodedText, ColumnData } from './batch.ts';
 import { knownOf, plainBytes, plainNumbers } from './plain.ts';
+import { compress } from './snappy.ts';
 import type { Column, ColumnType } from './tables.ts';
 
 type Footer = Parameters<typeof writeMetadata>[1];
@@ -36,12 +36,8 @@ export function schemaOf({ name, type }: FileColumn): SchemaElement {
   return { name, repetition_type: 'OPTIONAL', ...PARQUET_TYPES[type] };
 }
 
-const SAMPLE_BYTES = 2048;
-
 /** A smaller row group gets no statistics: reading it is as quick as reading them. */
 const ROWS_WORTH_SKIPPING = 5000;
-
-const compress = snappyCompressor();
 
 /** The page being put together. It is used again and again, since filling fresh memory is several times slower. */
 const page = new ByteWriter();
@@ -56,7 +52,6 @@ export class ColumnChunk {
   private least = Infinity;
   private greatest = -Infinity;
   private uncompressedBytes = 0;
-  private isCompressed: boolean | undefined;
 
   constructor(column: FileColumn) {
     this.column = column;
@@ -88,7 +83,7 @@ export class ColumnChunk {
       type: PARQUET_TYPES[column.type].type,
       encodings: isCoded ? ['PLAIN', 'RLE', 'RLE_DICTIONARY'] : ['PLAIN', 'RLE'],
       path_in_schema: [column.name],
-      codec: this.isCompressed ? 'SNAPPY' : 'UNCOMPRESSED',
+      codec: 'SNAPPY',
       num_values: BigInt(this.rows),
       total_uncompressed_size: BigInt(this.uncompressedBytes),
       total_compressed_size: BigInt(sizeOf(pieces)),
@@ -160,9 +155,7 @@ export class ColumnChunk {
 
   private sealPage(header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>): Uint8Array[] {
     const size = page.index;
-    this.isCompressed ??=
-      this.column.type !== 'double' || size <= 4 * SAMPLE_BYTES || isWorthCompressing(page.getBytes());
-    const body = this.isCompressed ? compress(page.getBytes()) : page.getBytes().slice();
+    const body = compress(page.getBytes());
     page.index = 0;
     writePageHeader(page, { ...header, uncompressed_page_size: size, compressed_page_size: body.length });
     this.uncompressedBytes += page.index + size;
@@ -171,13 +164,6 @@ export class ColumnChunk {
 }
 
 export const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((size, piece) => size + piece.length, 0);
-
-/** Snappy is slowest where it finds nothing to save, as in numbers worked out to the last bit. Two samples tell. */
-function isWorthCompressing(bytes: Uint8Array): boolean {
-  const sampleAt = (share: number): Uint8Array => bytes.subarray(share * bytes.length).subarray(0, SAMPLE_BYTES);
-  const samples = [1 / 3, 2 / 3].map(sampleAt);
-  return sizeOf(samples.map(compress)) < 0.92 * sizeOf(samples);
-}
 
 /** One byte, repeated, in Parquet's run-length encoding. */
 function writeRun(count: number, byte: number): void {
