@@ -9,6 +9,9 @@ const SAMPLES_BEFORE_THREADS = 30_000;
 /** Each may hold a day at 100 Hz, some 2 GB. */
 const MOST_THREADS = 4;
 
+/** With a small young generation, a job's columns are freed soon after it, and their memory is used again. */
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 12 };
+
 /** Works through batches of jobs on this thread, and on the other cores once there is real work. */
 export class JobPool {
   private readonly folders: Folders;
@@ -30,7 +33,7 @@ export class JobPool {
     if (!workerFile || this.workers.length > 0) return;
     const length = Math.min(availableParallelism(), MOST_THREADS) - 1;
     this.workers = Array.from({ length }, () =>
-      new Worker(workerFile, { workerData: this.folders })
+      new Worker(workerFile, { workerData: this.folders, resourceLimits: RESOURCE_LIMITS })
         .on('message', (reports: JobReport[]) => this.current?.onDone(reports))
         .on('error', (error) => this.current?.onError(error)),
     );

@@ -8,6 +8,8 @@ import { ColumnChunk, type FileColumn, type RowGroup, schemaOf, sizeOf } from '.
 /** A row group ends once it has so many. This bounds the memory, and lets a query skip most of a long day. */
 const ROW_GROUP_ROWS = 1 << 17;
 
+const LARGE_PIECE = 1 << 14; // bytes
+
 const MAGIC = Buffer.from('PAR1');
 
 /**
@@ -40,11 +42,21 @@ export async function* encodeParquet(
     chunks.forEach((chunk, i) => chunk.add(batch.columns[columns[i].name], batch.length));
     if ((rows += batch.length) < ROW_GROUP_ROWS) continue;
     endGroup();
-    yield Buffer.concat(pending);
+    yield* joinSmall(pending);
     pending = [];
   }
   if (rows > 0) endGroup();
-  yield Buffer.concat([...pending, footerOf(columns, groups, metadata), MAGIC]);
+  yield* joinSmall([...pending, footerOf(columns, groups, metadata), MAGIC]);
+}
+
+/** Joins runs of small pieces, which spares many writes. Large ones are not worth copying. */
+function joinSmall(pieces: Uint8Array[]): Uint8Array[] {
+  const runs: Uint8Array[][] = [[]];
+  for (const piece of pieces) {
+    if (piece.length < LARGE_PIECE) runs[runs.length - 1].push(piece);
+    else runs.push([piece], []);
+  }
+  return runs.filter((run) => run.length > 0).map((run) => (run.length > 1 ? Buffer.concat(run) : run[0]));
 }
 
 function footerOf(columns: FileColumn[], groups: RowGroup[], metadata: Record<string, string> | undefined): Uint8Array {
