@@ -84,7 +84,7 @@ export async function collectReport(
   }
   views.thresholds = await queryRows(
     engine,
-    `SELECT check_name, operating_day, threshold / (3 * cap) AS of_cap FROM ${source('thresholds')} t WHERE samples > 0`,
+    `SELECT check_name, operating_day, threshold / (3 * cap) AS of_cap FROM ${source('thresholds')} t WHERE samples > 0 ORDER BY 2, 1, 3`,
   );
 
   const segments = await view('segment_availability');
@@ -125,7 +125,7 @@ export async function collectReport(
       );
     const thresholds = await queryRows(
       engine,
-      `SELECT operating_day, check_name, sigma, threshold, capped FROM thresholds WHERE ${whereSql(daysOf(run))} ORDER BY 1`,
+      `SELECT operating_day, check_name, sigma, threshold, capped FROM thresholds WHERE ${whereSql(daysOf(run))} ORDER BY 1, 2`,
     );
     const columns = Object.fromEntries(DETAIL_COLUMNS.map((name) => [name, column(name)]));
     details.push({ name: `${run.vehicle}/${run.run_id}`, columns, thresholds, correlations: correlate(points) });

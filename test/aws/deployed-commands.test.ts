@@ -51,7 +51,9 @@ test.each(
 )('an analyst gets from "%s" what a local lake gives', async (call, file) => {
   const outputOf = ({ status, stdout, stderr }) => {
     expect({ status, stderr }).toMatchObject({ status: 0 });
-    return file ? readFileSync(join(cwd, file), 'utf8') : stdout;
+    const text = file ? readFileSync(join(cwd, file), 'utf8') : stdout;
+    // SQL adds in any order, which changes the last digits of a sum.
+    return text.replace(/\d+\.\d+/g, (number) => String(Math.fround(number)));
   };
   const local = outputOf(await railtruth(call.split(' '), { cwd }));
   expect(local.length).toBeGreaterThan(50);
