@@ -29,8 +29,8 @@ async function simulate(options: Parameters<typeof writeSimulation>[1]): Promise
 }
 
 /** Each round measures the yardstick and then a run into an empty lake. */
-async function campaign(hours: number, rounds: number): Promise<Measurement> {
-  await simulate({ hours, runMinutes: 120, networkLength: 1000 });
+async function campaign(hours: number, rounds: number, networkLength = 1000): Promise<Measurement> {
+  await simulate({ hours, runMinutes: 120, networkLength });
   const results = await repeat(rounds, async () => {
     remove(lake);
     const yardstick = await conversionSeconds(uploads, join(scratch, 'yardstick.parquet'));
@@ -42,7 +42,7 @@ async function campaign(hours: number, rounds: number): Promise<Measurement> {
   const range = rounds > 1 ? ` (${least} to ${most})` : '';
   const yardstick = median(results.map((result) => result.yardstick)).toFixed(2);
   report(
-    `${formatCount(hours)} h at 1 Hz`,
+    `${formatCount(hours)} h at 1 Hz on ${formatCount(networkLength)} km`,
     `${describe(medianOf(results))}: ${typical}× the yardstick's ${yardstick} s${range}`,
   );
   return medianOf(results);
@@ -61,6 +61,7 @@ const CASES: Record<string, () => Promise<unknown>> = {
     const added = run();
     report('One run added', `${describe(added)}. ${added.stdout.split('\n')[0]}`);
   },
+  national: () => campaign(CAMPAIGN_HOURS, 5, 10_000),
   async tenfold() {
     const [once, tenfold] = [await campaign(CAMPAIGN_HOURS, 3), await campaign(10 * CAMPAIGN_HOURS, 1)];
     const [time, memory] = [tenfold.seconds / once.seconds, tenfold.megabytes / once.megabytes];
