@@ -24,6 +24,13 @@ export class MaskCounts {
     }
   }
 
+  include(other: MaskCounts): void {
+    this.nearFailedBalises += other.nearFailedBalises;
+    other.byStatusAndIntegrity.forEach((count, i) => (this.byStatusAndIntegrity[i] += count));
+    other.bySkipped.forEach((count, mask) => (this.bySkipped[mask] += count));
+    other.incompleteByLacking.forEach((count, mask) => (this.incompleteByLacking[mask] += count));
+  }
+
   /** The pairs of status and integrity that occur. */
   flags(): { status: number; integrity: number; points: number }[] {
     return [...this.byStatusAndIntegrity].flatMap((points, i) =>

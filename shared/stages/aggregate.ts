@@ -53,9 +53,10 @@ export async function aggregateDay(
       const verdicts = judgeSamples(samples, day.criteria);
       cells.add(samples, verdicts);
       segments.add(slice, lines, samples, verdicts);
-      for (const sum of [counts, total]) sum.add(samples, verdicts);
+      counts.add(samples, verdicts);
       [endMetres, endedUs] = [samples.kilometrage[samples.length - 1], samples.epochUs[samples.length - 1]];
     }
+    total.include(counts);
     runs.push({
       ...{ vehicle, run_id: slice.run, map_version: slice.mapVersion, route_source: slice.routeSource },
       started_at: Math.floor(slice.startedUs / 1000),

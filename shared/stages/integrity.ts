@@ -78,8 +78,8 @@ function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: C
   const { integrity, status } = judgeSamples(samples, criteria);
   const derived = {
     recordedAt: new Float64Array(length),
-    flagCount: new Int32Array(length),
-    missing: new Int32Array(length),
+    flagCount: new Float64Array(length),
+    missing: new Float64Array(length),
   };
   derive(samples, integrity, encodeFlags(criteria.requiredChecks), derived);
   return {
@@ -109,7 +109,7 @@ function derive(
   { epochUs, lacking }: Samples,
   integrity: Uint8Array,
   required: number,
-  { recordedAt, flagCount, missing }: { recordedAt: Float64Array; flagCount: Int32Array; missing: Int32Array },
+  { recordedAt, flagCount, missing }: Record<'recordedAt' | 'flagCount' | 'missing', Float64Array>,
 ): void {
   for (let i = 0; i < integrity.length; i++) {
     recordedAt[i] = Math.floor(epochUs[i] / 1000);
