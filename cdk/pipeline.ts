@@ -4,13 +4,11 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { SCORING_DELAY, type StageName } from '../shared/stages/jobs.ts';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
-import { SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
+import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
 import { tablesOf } from '../shared/tables/tables.ts';
 import { Worker, type WorkerProps } from './worker.ts';
 
 export type WorkerName = 'dispatch' | StageName;
-
-export const RUN_FOLDERS = ['recordings/', 'routes/', 'balises/'];
 
 /** Folders in the uploads and the lake. A worker may read, write and delete in those it owns. */
 interface Access {
@@ -27,7 +25,7 @@ const ACCESS: Record<WorkerName, Access> = {
   dispatch: { sendsTo: ['map', 'preprocess', 'integrity'] },
   map: { uploads: ['maps/'], owns: [mapStates, mapData], sendsTo: ['preprocess'] },
   preprocess: {
-    uploads: RUN_FOLDERS,
+    uploads: RUN_PREFIXES,
     reads: [mapStates, mapData],
     owns: [runStates, runData, slices],
     sendsTo: ['integrity'],

@@ -3,8 +3,8 @@ import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
-import { SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
-import { objectsIn, RUN_FOLDERS } from './pipeline.ts';
+import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
+import { objectsIn } from './pipeline.ts';
 import { QUERY_RESULTS_FOLDER } from './storage.ts';
 
 const ATHENA_ACTIONS = [
@@ -36,7 +36,7 @@ export class UserPolicies extends Construct {
     const findOutputs = allow(['cloudformation:DescribeStacks'], [stack.stackId]);
     this.vehicle = new ManagedPolicy(this, 'Vehicle', {
       description: 'Upload recordings, routes and balise passages',
-      statements: [findOutputs, allow(PUT_ACTIONS, objectsIn(uploads, RUN_FOLDERS))],
+      statements: [findOutputs, allow(PUT_ACTIONS, objectsIn(uploads, RUN_PREFIXES))],
     });
     this.analyst = new ManagedPolicy(this, 'Analyst', {
       description: 'Query the tables and views with Athena',

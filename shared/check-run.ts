@@ -3,11 +3,13 @@ import { judgeSamples } from './checks/integrity.ts';
 import { placeRun } from './checks/place-run.ts';
 import { measureSamples } from './checks/samples.ts';
 import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
+import { unknownColumn } from './columns.ts';
 import { InputError } from './errors.ts';
+import { isInDegrees } from './geometry/angles.ts';
 import { measureLine } from './geometry/polyline.ts';
 import type { FeaturePoints, Recording, RouteEntry } from './inputs/types.ts';
 import { assembleMap } from './map/assemble.ts';
-import type { Edge } from './map/edge.ts';
+import { curvatureOf, type Edge } from './map/edge.ts';
 import { splitIntoDays } from './operating-day.ts';
 import { resolveSettings, type SettingsInput, vehicleSettings } from './settings.ts';
 
@@ -119,11 +121,8 @@ export function checkRun(input: RunInput): RunResult {
   return result;
 }
 
-const isPlace = (longitude: number, latitude: number): boolean =>
-  Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90;
-
 function edgeOf({ id, coordinates }: TrackEdge): Edge {
-  const isValid = coordinates.every(([x, y]) => isPlace(x, y));
+  const isValid = coordinates.every(([x, y]) => isInDegrees(x, y));
   const line = isValid
     ? measureLine(
         coordinates.map(([x]) => x),
@@ -138,8 +137,8 @@ function edgeOf({ id, coordinates }: TrackEdge): Edge {
 function featuresOf(edges: TrackEdge[]): FeaturePoints {
   const rows = edges.flatMap(({ features = [] }, edge) => features.map((feature) => ({ ...feature, edge })));
   const column = (name: keyof TrackFeature): Float64Array => Float64Array.from(rows, (row) => row[name] ?? NaN);
-  const unknown = new Float64Array(rows.length).fill(NaN);
-  const curvature = column('radius').map((radius) => (radius === 0 ? 0 : 1 / radius));
+  const unknown = unknownColumn(rows.length);
+  const curvature = column('radius').map(curvatureOf);
   return {
     length: rows.length,
     edgeIds: edges.map(({ id }) => id),
@@ -154,7 +153,7 @@ function featuresOf(edges: TrackEdge[]): FeaturePoints {
 function recordingOf(samples: Sample[]): Recording {
   const bad = samples.findIndex(
     ({ epochUs, longitude, latitude }, i) =>
-      !isPlace(longitude, latitude) || !(epochUs >= (samples[i - 1]?.epochUs ?? 0)),
+      !isInDegrees(longitude, latitude) || !(epochUs >= (samples[i - 1]?.epochUs ?? 0)),
   );
   if (bad >= 0)
     throw new InputError(
@@ -168,7 +167,7 @@ function recordingOf(samples: Sample[]): Recording {
     epochUs: column('epochUs'),
     latitude: column('latitude'),
     longitude: column('longitude'),
-    height: new Float64Array(samples.length).fill(NaN),
+    height: unknownColumn(samples.length),
     roll: column('roll'),
     pitch: column('pitch'),
     yaw: column('yaw'),

@@ -98,7 +98,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const position = isReport ? scaled('d_lrbg').map((distance, i) => distance * sideAt(i)) : column('edge_position');
   const names = isReport ? texts.nid_lrbg : kind === 'edges' ? texts.edge_id : undefined;
   const hasFix = (i: number): boolean =>
-    names ? names[i] !== '' && Number.isFinite(position[i]) : isPlace(latitude[i], longitude[i]);
+    names ? names[i] !== '' && Number.isFinite(position[i]) : isPlace(longitude[i], latitude[i]);
 
   const timed = [...times.keys()].filter((i) => times[i] > 0).sort((a, b) => times[a] - times[b]);
   const rows = timed.filter(hasFix);

@@ -10,3 +10,8 @@ export function wrap180(degrees: number): number {
 export function wrap360(degrees: number): number {
   return degrees - 360 * Math.floor(degrees / 360);
 }
+
+/** Whether the two can be coordinates in degrees. NaN cannot. */
+export function isInDegrees(longitude: number, latitude: number): boolean {
+  return Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90;
+}

@@ -1,7 +1,8 @@
 import type { RouteEntry } from '../inputs/types.ts';
 import type { Edge } from '../map/edge.ts';
+import type { Positions } from '../matching/anchors.ts';
 import { Network, type Way } from './network.ts';
-import { observe, type Positions } from './observations.ts';
+import { observe } from './observations.ts';
 import { piecesOf } from './pieces.ts';
 import { onTrackDistance, supportedWays } from './support.ts';
 import { mostLikelySteps } from './viterbi.ts';

@@ -1,14 +1,11 @@
+import { STANDSTILL_SPEED } from '../checks/checks.ts';
 import { distanceBetween } from '../geometry/ellipsoid.ts';
-import type { Recording } from '../inputs/types.ts';
-
-/** All that inference may see of a recording. Attitude is what the checks test, so it must not choose the track. */
-export type Positions = Pick<Recording, 'length' | 'epochUs' | 'latitude' | 'longitude' | 'speed'>;
+import type { Positions } from '../matching/anchors.ts';
 
 /** Metres between observations. Evidence grows with distance, so hours of parking outweigh nothing. */
 export const SPACING = 10;
 
 const SHORTEST_INTERVAL = 0.2; // s
-const STANDING = 0.1; // m/s
 /** Above this speed (m/s) the train is not about to reverse. */
 const ROLLING = 2;
 /** Seconds without progress after which the train has come to rest, perhaps to reverse. */
@@ -62,7 +59,7 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
       if (interval > HOLE || !(pace > ROLLING)) slowSteps++;
       if (interval > HOLE) holeReach += 1.25 * interval * Math.max(paceAt(i - 1, -1), paceAt(i, 1));
     }
-    if (pace >= STANDING) {
+    if (pace >= STANDSTILL_SPEED) {
       if (sign * speed[i] < 0) signChanges++;
       sign = Math.sign(speed[i]);
     }
@@ -74,8 +71,8 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
       if (seconds - last.seconds < SHORTEST_INTERVAL && !isFinal) continue;
       const chord = distanceTo(i, last);
       const progressed =
-        chord >= (pace < STANDING ? STUCK_ODOMETER : SPACING) &&
-        (pace >= STANDING || observations.slice(-REMEMBERED).every((other) => distanceTo(i, other) >= SPACING));
+        chord >= (pace < STANDSTILL_SPEED ? STUCK_ODOMETER : SPACING) &&
+        (pace >= STANDSTILL_SPEED || observations.slice(-REMEMBERED).every((other) => distanceTo(i, other) >= SPACING));
       const halted = !paused && (signChanges > last.signChanges || seconds - last.seconds >= PAUSE);
       if (!progressed && !halted && !isFinal) continue;
       paused = !progressed;

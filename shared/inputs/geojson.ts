@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../errors.ts';
+import { isInDegrees } from '../geometry/angles.ts';
 import { distanceBetween } from '../geometry/ellipsoid.ts';
 import { measureLine } from '../geometry/polyline.ts';
 import type { Edge, NetRelation } from '../map/edge.ts';
@@ -68,7 +69,7 @@ export async function readGeoJson(file: InputFile, mapCrs: string): Promise<MapF
     if (!points.every(isPosition))
       throw refusal('has coordinates that are not numbers. Write each position as [x, y] or [x, y, height].');
     const places = points.map((point) => crs.toWgs84(point[0], point[1]));
-    if (!places.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 90))
+    if (!places.every(([x, y]) => isInDegrees(x, y)))
       throw refusal('has coordinates that are not degrees. Set mapCrs in settings.json.');
     for (let part = 1, first = 0; geometry.type === 'MultiLineString' && part < geometry.coordinates.length; part++) {
       first += (geometry.coordinates[part - 1] as unknown[]).length;

@@ -1,5 +1,6 @@
 import { unknownColumn } from '../columns.ts';
 import { InputError } from '../errors.ts';
+import { curvatureOf } from '../map/edge.ts';
 import type { Field } from './fields.ts';
 import { columnsIn, type FeatureFormat } from './format-settings.ts';
 import { readGeoJson } from './geojson.ts';
@@ -76,7 +77,7 @@ export async function readMapFile(
     cant: numbers.cant,
     gradient: numbers.gradient,
     azimuth: numbers.azimuth,
-    curvature: numbers.radius?.map((radius) => (radius === 0 ? 0 : 1 / radius)),
+    curvature: numbers.radius?.map(curvatureOf),
   };
   return { features: { length, ...numberEdges(ids), position, longitude, latitude, values }, warnings };
 }

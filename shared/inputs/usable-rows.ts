@@ -1,4 +1,5 @@
 import { pick } from '../columns.ts';
+import { isInDegrees } from '../geometry/angles.ts';
 import type { Recording } from './types.ts';
 
 type Columns = Omit<Recording, 'length'>;
@@ -7,8 +8,8 @@ type Columns = Omit<Recording, 'length'>;
 const REPEAT_RANGE = 100;
 
 /** Loggers write 0, 0 for no fix. */
-export function isPlace(latitude: number, longitude: number): boolean {
-  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && (latitude !== 0 || longitude !== 0);
+export function isPlace(longitude: number, latitude: number): boolean {
+  return isInDegrees(longitude, latitude) && (latitude !== 0 || longitude !== 0);
 }
 
 /** The rows with a time and a position, in order of time and without exact repeats; and the numbers of those without. */
@@ -19,7 +20,7 @@ export function usableRows(columns: Columns): { recording: Recording; unusable: 
   let rows = new Uint32Array(epochUs.length);
   let count = 0;
   for (let i = 0; i < epochUs.length; i++) {
-    if (epochUs[i] > 0 && isPlace(latitude[i], longitude[i])) rows[count++] = i;
+    if (epochUs[i] > 0 && isPlace(longitude[i], latitude[i])) rows[count++] = i;
     else unusable.push(i);
   }
   rows = rows.subarray(0, count);
@@ -33,7 +34,7 @@ export function usableRows(columns: Columns): { recording: Recording; unusable: 
 
 function isClean(epochUs: Float64Array, latitude: Float64Array, longitude: Float64Array): boolean {
   for (let i = 0; i < epochUs.length; i++) {
-    if (!(epochUs[i] > (i > 0 ? epochUs[i - 1] : 0) && isPlace(latitude[i], longitude[i]))) return false;
+    if (!(epochUs[i] > (i > 0 ? epochUs[i - 1] : 0) && isPlace(longitude[i], latitude[i]))) return false;
   }
   return true;
 }

@@ -4,6 +4,9 @@ import type { Polyline } from '../geometry/polyline.ts';
 export const FEATURE_NAMES = ['cant', 'gradient', 'curvature', 'azimuth'] as const;
 export type FeatureName = (typeof FEATURE_NAMES)[number];
 
+/** A radius of 0 is straight, as is an infinite one. */
+export const curvatureOf = (radius: number): number => (radius === 0 ? 0 : 1 / radius);
+
 /** One feature along an edge. Positions (m) ascend, and one that repeats is a step. A NaN value is unknown. */
 export interface Profile {
   position: Float64Array;

@@ -3,7 +3,7 @@ import type { Recording } from '../inputs/types.ts';
 import type { Foot, Projector } from './projector.ts';
 import { legAt, type Strand, type Trajectory } from './trajectory.ts';
 
-/** All that matching may see. Attitude is under test, and heights differ by the geoid. */
+/** All that matching and route inference may see. Attitude is under test, and heights differ by the geoid. */
 export type Positions = Pick<Recording, 'length' | 'epochUs' | 'latitude' | 'longitude' | 'speed'>;
 
 /** A sample for which the passage of the trajectory is decided. */

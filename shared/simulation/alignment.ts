@@ -6,7 +6,7 @@ export const STEP = 10;
 
 const VERTICAL_RADIUS = 10_000; // m
 const HIGHEST_CANT = 0.15; // m
-const GRAVITY = 9.81; // m/s²
+export const GRAVITY = 9.81; // m/s²
 
 /** m between the centres of the two rails. */
 export const RAIL_DISTANCE = 1.5;

@@ -3,7 +3,7 @@ import { LocalScale } from '../geometry/ellipsoid.ts';
 import { formatInstant } from '../format.ts';
 import { Random } from './random.ts';
 import type { SimulatedRun } from './run.ts';
-import type { Simulation } from './simulate.ts';
+import type { SimulatedFile, Simulation } from './simulate.ts';
 
 /** A simulated system under test. Lengths are in m. */
 export interface CandidateOptions {
@@ -64,10 +64,7 @@ function* reports(run: SimulatedRun, options: CandidateOptions): Generator<strin
 }
 
 /** For each run, a receiver's log and, if the map has balises, ETCS position reports. */
-export function* candidateFiles(
-  simulation: Simulation,
-  options: CandidateOptions,
-): Generator<{ key: string; chunks(): Iterable<string> }> {
+export function* candidateFiles(simulation: Simulation, options: CandidateOptions): Generator<SimulatedFile> {
   const { seed, balises } = simulation.options;
   for (const run of simulation.runs()) {
     const name = `${run.vehicle}/${run.id}.csv`;

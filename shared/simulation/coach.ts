@@ -1,12 +1,11 @@
 import { DEGREES_PER_RADIAN } from '../geometry/angles.ts';
 import { LocalScale } from '../geometry/ellipsoid.ts';
-import { RAIL_DISTANCE } from './alignment.ts';
+import { GRAVITY, RAIL_DISTANCE } from './alignment.ts';
 import { edgeIndexAt, type Progress, type Trip, upTheLine } from './drive.ts';
 import { TrackPoint } from './track.ts';
 
 const USUAL_BOGIE_DISTANCE = 19; // m
 const EARTH_RADIUS = 6_371_000; // m
-const GRAVITY = 9.81; // m/s²
 
 /** Body roll on the springs, per angle of unbalanced sideways acceleration. */
 const FLEXIBILITY = 0.15;

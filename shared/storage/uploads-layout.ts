@@ -27,6 +27,9 @@ const RUN_FOLDERS: Record<RunFileKind, { folder: string; extensions: string[] }>
 };
 const RUN_FILE_KINDS = Object.keys(RUN_FOLDERS) as RunFileKind[];
 
+/** Where the files of runs lie. */
+export const RUN_PREFIXES = Object.values(RUN_FOLDERS).map(({ folder }) => `${folder}/`);
+
 /** Formats that hold data, whether or not we read them. */
 const DATA_EXTENSIONS = 'csv tsv gpx parquet geojson landxml xlsx xls ods zip 7z shp gpkg kml dat log nmea'.split(' ');
 
