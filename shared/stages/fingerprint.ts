@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ObjectStore } from '../storage/object-store.ts';
-
-/** Raise this when the same inputs give other results, so that every lake is brought up to date. */
-const RESULTS_REVISION = 1;
+import { RESULTS_REVISION } from './results-revision.ts';
 
 /** Stands for all that a unit of work depends on. */
 export function fingerprintOf(...inputs: unknown[]): string {

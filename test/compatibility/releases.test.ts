@@ -1,0 +1,71 @@
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { projectRoot, writeFiles } from '../support/files.ts';
+import { allRows, lakeFrom, select } from '../support/lake.ts';
+import { interfacesOfRelease, RELEASES, unpackRelease } from '../support/releases.ts';
+import { answersOf, interfacesOf, libraryAnswerOf, railtruthOf } from './observe.ts';
+
+const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v, k)]));
+
+/** A pattern for `toMatchObject`, with each leaf replaced. Objects may have gained keys. */
+function pattern(value, ofLeaf) {
+  if (Array.isArray(value)) return value.map((item) => pattern(item, ofLeaf));
+  return value && typeof value === 'object' ? mapValues(value, (item) => pattern(item, ofLeaf)) : ofLeaf(value);
+}
+
+/** SQL adds in any order, which changes the last digits of a sum. */
+const nearly = (digits) => (leaf) => (typeof leaf === 'number' ? expect.closeTo(leaf, digits) : leaf);
+const ofSameType = (leaf) => (leaf === null ? leaf : expect.any(leaf.constructor));
+
+describe.each(RELEASES)('what worked with the release %s', (release) => {
+  const old = interfacesOfRelease(release);
+  const answersIn = (folder) => JSON.parse(readFileSync(join(folder, 'answers.json'), 'utf8'));
+
+  test('commands, flags, settings, columns, exports, stack outputs and resource ids are only added to', async () => {
+    const now = await interfacesOf(projectRoot, unpackRelease(release));
+    const flagPattern = (flag) => ({ ...flag, choices: expect.arrayContaining(flag.choices) });
+    expect(now).toMatchObject({
+      commands: mapValues(old.commands, (command) => ({ ...command, flags: mapValues(command.flags, flagPattern) })),
+      settings: old.settings,
+      library: mapValues(old.library, (names) => expect.arrayContaining(names)),
+      stack: mapValues(old.stack, (ids) => expect.arrayContaining(ids)),
+    });
+    expect(mapValues(old.columns, (columns, name) => now.columns[name]?.slice(0, columns.length))).toEqual(old.columns);
+  });
+
+  test('the library answers with the same keys and values', async () => {
+    expect(await libraryAnswerOf(projectRoot)).toMatchObject(
+      pattern(answersIn(unpackRelease(release)).library, nearly(6)),
+    );
+  });
+
+  test.each(['with', 'without'])('its lake opens whole for every reading command, %s its uploads', async (uploads) => {
+    const folder = unpackRelease(release);
+    if (uploads === 'with')
+      writeFiles(folder, { 'lake/work/source.json': JSON.stringify({ uploads: join(folder, 'uploads') }) });
+    const { commands, calibration } = answersIn(folder);
+    const { exportHeader, evaluations, correlations, ...exact } = commands;
+    const now = await answersOf(projectRoot, folder, Object.keys(old.columns));
+
+    expect(now).toMatchObject(pattern(exact, nearly(6)));
+    expect(now.exportHeader.slice(0, exportHeader.length)).toEqual(exportHeader);
+    const inOtherWords = evaluations.map((evaluation) => ({ ...evaluation, truthLimit: '' }));
+    expect(now.evaluations).toMatchObject(
+      pattern(inOtherWords, (leaf) => (leaf === '' ? ofSameType(leaf) : nearly(3)(leaf))),
+    );
+    expect(now.correlations).toContainEqual(expect.objectContaining(pattern(correlations[0], ofSameType)));
+    if (uploads === 'with')
+      expect(JSON.parse(await railtruthOf(projectRoot, folder)('calibrate'))).toMatchObject(
+        pattern(calibration, nearly(1)),
+      );
+  });
+
+  test('its lake takes a new run, and then equals a new lake', async () => {
+    const folder = unpackRelease(release);
+    const [uploads, lake] = [join(folder, 'uploads'), join(folder, 'lake')];
+    cpSync(join(folder, 'later'), uploads, { recursive: true });
+    await railtruthOf(projectRoot, folder)('run uploads');
+    expect((await select(lake, 'network_availability'))[0]).toMatchObject([{ point_count: 4 * 5 * 60 }]);
+    expect(await allRows(lake)).toEqual(await allRows(await lakeFrom(uploads)));
+  });
+});
