@@ -1,6 +1,8 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import ts from 'typescript-eslint';
+import { layerZones } from './eslint.layers.js';
 
 export default defineConfig(
   { ignores: ['dist', 'cdk.out', 'coverage', 'demo', 'lake'] },
@@ -12,7 +14,10 @@ export default defineConfig(
     files: ['**/*.ts'],
     ignores: ['test/**'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': importX },
+    settings: { 'import-x/resolver-next': [createNodeResolver()] },
     rules: {
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: layerZones() }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
@@ -20,11 +25,11 @@ export default defineConfig(
     },
   },
   {
-    files: ['shared/{geometry,matching,checks}/**'],
+    files: ['shared/{base,model,method}/**'],
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [{ group: ['node:*', '@aws-*/*', '**/storage/*'], message: 'The maths imports no I/O.' }] },
+        { patterns: [{ group: ['node:*', '@aws-*/*'], message: 'The maths imports no I/O.' }] },
       ],
     },
   },

@@ -1,11 +1,11 @@
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { buildApp } from 'fauxqs';
-import { sendJobs } from '../shared/aws/job-queues.ts';
-import type { Folders } from '../shared/local/batch.ts';
-import { dispatch } from '../shared/stages/dispatch.ts';
-import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/stages/jobs.ts';
-import { runJob } from '../shared/stages/run-job.ts';
-import { FolderStore } from '../shared/storage/folder-store.ts';
+import { dispatch } from '../shared/pipeline/dispatch.ts';
+import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
+import { runJob } from '../shared/pipeline/stages/run-job.ts';
+import { sendJobs } from '../shared/runtime/aws/job-queues.ts';
+import type { Folders } from '../shared/runtime/local/batch.ts';
+import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 
 /** The stack's default `maxConcurrency`. */
 const WORKERS = 10;

@@ -1,17 +1,17 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { distanceBetween } from '../shared/geometry/ellipsoid.ts';
-import { runLocally } from '../shared/local/run.ts';
-import type { SettingsInput } from '../shared/settings.ts';
+import { distanceBetween } from '../shared/base/geometry/ellipsoid.ts';
+import { queryRows } from '../shared/lake/sql/engine.ts';
+import type { SettingsInput } from '../shared/model/settings.ts';
+import { openDuckDb } from '../shared/runtime/local/duckdb-engine.ts';
+import { FolderStore } from '../shared/runtime/local/folder-store.ts';
+import { runLocally } from '../shared/runtime/local/run.ts';
 import type { EdgeKind } from '../shared/simulation/line.ts';
 import type { SimulationOptions } from '../shared/simulation/options.ts';
 import type { SimulatedRun } from '../shared/simulation/run.ts';
 import { simulate, type SimulatedFile, type Simulation } from '../shared/simulation/simulate.ts';
 import { writeSimulatedFiles } from '../shared/simulation/write.ts';
-import { openDuckDb } from '../shared/sql/duckdb-engine.ts';
-import { queryRows } from '../shared/sql/engine.ts';
-import { FolderStore } from '../shared/storage/folder-store.ts';
 
 /** What the pipeline made of one simulated sample. */
 export interface Verdict {

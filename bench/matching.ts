@@ -1,8 +1,8 @@
 import { median } from 'simple-statistics';
-import { measureLine } from '../shared/geometry/polyline.ts';
-import { matchRoute } from '../shared/matching/match.ts';
-import { followMotion } from '../shared/matching/motion.ts';
-import type { RouteStep } from '../shared/matching/orientation.ts';
+import { measureLine } from '../shared/base/geometry/polyline.ts';
+import { matchRoute } from '../shared/method/matching/match.ts';
+import { followMotion } from '../shared/method/matching/motion.ts';
+import type { RouteStep } from '../shared/method/matching/orientation.ts';
 import { repeat, secondsOf } from './measure.ts';
 
 const EDGE_LENGTH = 400; // m

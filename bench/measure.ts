@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { median } from 'simple-statistics';
-import { sqlText } from '../shared/sql/engine.ts';
+import { sqlText } from '../shared/lake/sql/engine.ts';
 
 // On Linux, maxRSS starts at the size of the parent process.
 const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`

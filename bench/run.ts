@@ -3,11 +3,11 @@ import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
-import { formatCount } from '../shared/format.ts';
-import { openMap } from '../shared/map/compiled-map.ts';
+import { formatCount } from '../shared/base/wording.ts';
+import { openMap } from '../shared/lake/compiled-map.ts';
+import { type Job, SCORING_DELAY } from '../shared/pipeline/jobs.ts';
+import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
-import { type Job, SCORING_DELAY } from '../shared/stages/jobs.ts';
-import { FolderStore } from '../shared/storage/folder-store.ts';
 import { scoringsInBurst } from './burst.ts';
 import { benchMatching } from './matching.ts';
 import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';

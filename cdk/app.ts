@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { App, Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
-import { bundleLambdas } from '../scripts/bundle-lambdas.ts';
-import { messageOf } from '../shared/errors.ts';
+import { messageOf } from '../shared/base/errors.ts';
+import { bundleLambdas } from './bundle-lambdas.ts';
 import { RailtruthStack } from './stack.ts';
 
 const OPTIONS = ['stackName', 'firstDay', 'alarmEmail', 'maxConcurrency', 'memoryMb', 'scanLimitGb'];

@@ -3,9 +3,9 @@ import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { SQL_TYPES, VIEW_NAMES, type ViewName, VIEWS, viewSql } from '../shared/sql/views.ts';
-import { LAKE_FOLDERS } from '../shared/storage/lake-layout.ts';
-import { type Column, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../shared/tables/tables.ts';
+import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
+import { SQL_TYPES, VIEW_NAMES, type ViewName, VIEWS, viewSql } from '../shared/lake/sql/views.ts';
+import { type Column, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../shared/model/tables.ts';
 import { SAVED_QUERIES } from './saved-queries.ts';
 import { QUERY_RESULTS_FOLDER } from './storage.ts';
 

@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import { Duration, Validations } from 'aws-cdk-lib';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { SCORING_DELAY, type StageName } from '../shared/stages/jobs.ts';
-import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
-import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
-import { tablesOf } from '../shared/tables/tables.ts';
+import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
+import { tablesOf } from '../shared/model/tables.ts';
+import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
+import { SCORING_DELAY, type StageName } from '../shared/pipeline/jobs.ts';
 import { Worker, type WorkerProps } from './worker.ts';
 
 export type WorkerName = 'dispatch' | StageName;

@@ -1,4 +1,4 @@
-import { expandQuery } from '../shared/sql/views.ts';
+import { expandQuery } from '../shared/lake/sql/views.ts';
 
 /** Examples for the Athena console, by name. They run on DuckDB too. */
 export const SAVED_QUERIES: Record<string, string> = {

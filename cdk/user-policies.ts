@@ -2,8 +2,8 @@ import { Stack, Validations } from 'aws-cdk-lib';
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/storage/lake-layout.ts';
-import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/storage/uploads-layout.ts';
+import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
+import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
 import { objectsIn } from './pipeline.ts';
 import { QUERY_RESULTS_FOLDER } from './storage.ts';
 

@@ -1,23 +1,23 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { codeOf, messageOf, UsageError } from '../shared/errors.ts';
-import { note } from './terminal.ts';
+import { codeOf, messageOf, UsageError } from '../shared/base/errors.ts';
+import { note } from './support/terminal.ts';
 
 /** Each command's module adds it to the program. Only the one that is called gets loaded, for a quick start. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
-  run: () => import('./run.ts'),
-  query: () => import('./query.ts'),
-  status: () => import('./status.ts'),
-  report: () => import('./report.ts'),
-  export: () => import('./export.ts'),
-  evaluate: () => import('./evaluate.ts'),
-  correlate: () => import('./correlate.ts'),
-  calibrate: () => import('./calibrate.ts'),
-  route: () => import('./route.ts'),
-  check: () => import('./check.ts'),
-  simulate: () => import('./simulate.ts'),
-  upload: () => import('./upload.ts'),
-  reprocess: () => import('./reprocess.ts'),
+  run: () => import('./commands/run.ts'),
+  query: () => import('./commands/query.ts'),
+  status: () => import('./commands/status.ts'),
+  report: () => import('./commands/report.ts'),
+  export: () => import('./commands/export.ts'),
+  evaluate: () => import('./commands/evaluate.ts'),
+  correlate: () => import('./commands/correlate.ts'),
+  calibrate: () => import('./commands/calibrate.ts'),
+  route: () => import('./commands/route.ts'),
+  check: () => import('./commands/check.ts'),
+  simulate: () => import('./commands/simulate.ts'),
+  upload: () => import('./commands/upload.ts'),
+  reprocess: () => import('./commands/reprocess.ts'),
 };
 
 async function main(): Promise<void> {

@@ -1,4 +1,4 @@
-import { aggregateDay } from '../shared/stages/aggregate.ts';
+import { aggregateDay } from '../shared/pipeline/stages/aggregate.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 

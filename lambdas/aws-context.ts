@@ -1,8 +1,8 @@
 import { S3Client } from '@aws-sdk/client-s3';
 import { ChangeMessageVisibilityCommand, SQSClient } from '@aws-sdk/client-sqs';
-import { sendJobs } from '../shared/aws/job-queues.ts';
-import { S3Store } from '../shared/aws/s3-store.ts';
-import { STAGE_NAMES } from '../shared/stages/jobs.ts';
+import { STAGE_NAMES } from '../shared/pipeline/jobs.ts';
+import { sendJobs } from '../shared/runtime/aws/job-queues.ts';
+import { S3Store } from '../shared/runtime/aws/s3-store.ts';
 import type { HandlerContext } from './handlers.ts';
 
 /** The buckets and queues that the function's environment names. */

@@ -7,9 +7,9 @@ import {
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
-import { dispatch } from '../shared/stages/dispatch.ts';
-import type { JobOf, StageContext, StageName } from '../shared/stages/jobs.ts';
-import { runStage, type Stage } from '../shared/stages/run-stage.ts';
+import { dispatch } from '../shared/pipeline/dispatch.ts';
+import type { JobOf, StageContext, StageName } from '../shared/pipeline/jobs.ts';
+import { runStage, type Stage } from '../shared/pipeline/run-stage.ts';
 import { parseJob, parseNotification } from './messages.ts';
 
 export type QueueHandler = (event: SQSEvent, invocation?: Context) => Promise<SQSBatchResponse>;

@@ -1,4 +1,4 @@
-import { scoreDay } from '../shared/stages/integrity.ts';
+import { scoreDay } from '../shared/pipeline/stages/integrity.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 

@@ -1,4 +1,4 @@
-import { compileMap } from '../shared/stages/compile-map.ts';
+import { compileMap } from '../shared/pipeline/stages/map.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 

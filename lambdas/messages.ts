@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { isDay } from '../shared/operating-day.ts';
-import type { Job } from '../shared/stages/jobs.ts';
+import { isDay } from '../shared/base/operating-day.ts';
+import type { Job } from '../shared/pipeline/jobs.ts';
 
 const notification = z.union([
   z.object({ Event: z.literal('s3:TestEvent') }),

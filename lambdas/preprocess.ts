@@ -1,4 +1,4 @@
-import { preprocess } from '../shared/stages/preprocess.ts';
+import { preprocess } from '../shared/pipeline/stages/preprocess.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 

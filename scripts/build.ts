@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
-import { pageAssets } from '../shared/page-assets.ts';
-import { bundleLambdas } from './bundle-lambdas.ts';
+import { bundleLambdas } from '../cdk/bundle-lambdas.ts';
+import { pageAssets } from '../shared/analysis/page/assets.ts';
 
 /** Puts the pages' finished bundles into the command, so that users need no bundler. */
 const builtPages: Plugin = {
   name: 'built-pages',
   setup(builder) {
-    builder.onLoad({ filter: /page-assets\.ts$/ }, async () => {
+    builder.onLoad({ filter: /page.assets\.ts$/ }, async () => {
       const entries = readdirSync('web', { withFileTypes: true }).filter((entry) => entry.isDirectory());
       const pages = await Promise.all(entries.map(async ({ name }) => [name, await pageAssets(name)]));
       return {
@@ -32,10 +32,10 @@ const inlinedZod: Plugin = {
 const shared = { bundle: true, platform: 'node', target: 'node20', format: 'esm', packages: 'external' } as const;
 
 rmSync('dist', { recursive: true, force: true });
-// Chunks lie beside main.js, since the run command finds worker.js beside its own module.
+// Chunks lie beside main.js, since a local run looks for worker.js beside its own module.
 await build({
   ...shared,
-  entryPoints: ['cli/main.ts', 'cli/worker.ts'],
+  entryPoints: { main: 'cli/main.ts', worker: 'cli/support/worker.ts' },
   outdir: 'dist/cli',
   splitting: true,
   plugins: [builtPages, inlinedZod],

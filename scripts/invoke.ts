@@ -4,18 +4,18 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { SQSEvent } from 'aws-lambda';
 import { Command } from 'commander';
-import { note, print, textTable } from '../cli/terminal.ts';
+import { note, print, textTable } from '../cli/support/terminal.ts';
 import { dispatchHandler, stageHandler } from '../lambdas/handlers.ts';
 import { parseJob, parseNotification } from '../lambdas/messages.ts';
-import { messageOf, UserError } from '../shared/errors.ts';
+import { messageOf, UserError } from '../shared/base/errors.ts';
+import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
+import type { ObjectStore } from '../shared/lake/object-store.ts';
+import { dispatch } from '../shared/pipeline/dispatch.ts';
+import { distinctJobs } from '../shared/pipeline/inventory.ts';
+import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
+import { anyStage, runJob } from '../shared/pipeline/stages/run-job.ts';
+import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
-import { dispatch } from '../shared/stages/dispatch.ts';
-import { distinctJobs } from '../shared/stages/inventory.ts';
-import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/stages/jobs.ts';
-import { anyStage, runJob } from '../shared/stages/run-job.ts';
-import { FolderStore } from '../shared/storage/folder-store.ts';
-import { LAKE_FOLDERS } from '../shared/storage/lake-layout.ts';
-import type { ObjectStore } from '../shared/storage/object-store.ts';
 
 /** npm runs scripts in the project's folder, and tells where it was called. */
 const fromCaller = (path: string): string => resolve(process.env.INIT_CWD ?? '.', path);

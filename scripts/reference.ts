@@ -1,5 +1,5 @@
-import { type ViewDefinition, VIEWS } from '../shared/sql/views.ts';
-import { type Column, type TableDefinition, TABLES } from '../shared/tables/tables.ts';
+import { type ViewDefinition, VIEWS } from '../shared/lake/sql/views.ts';
+import { type Column, type TableDefinition, TABLES } from '../shared/model/tables.ts';
 
 function section([name, { description, columns }]: [string, TableDefinition | ViewDefinition]): string {
   const rows = columns.map(({ name, type, comment }: Column) => `| \`${name}\` | ${type} | ${comment} |`);
@@ -9,7 +9,7 @@ function section([name, { description, columns }]: [string, TableDefinition | Vi
 /** The text of docs/tables.md. */
 export function referencePage(): string {
   return `# Tables and views
-\`npm run docs\` writes this page from the declarations in \`shared/tables\` and \`shared/sql\`.
+\`npm run docs\` writes this page from the declarations in \`shared/model/tables.ts\` and \`shared/lake/sql\`.
 
 A table's files are \`tables/<table>/operating_day=<YYYY-MM-DD>/<vehicle>.parquet\`, so every table also has the string
 column \`operating_day\`. Athena, DuckDB and pandas read them as they lie. In the file's name, a leading \`_\` and

@@ -6,8 +6,8 @@ export {
   type Sample,
   type TrackEdge,
   type TrackFeature,
-} from './check-run.ts';
-export { CHECKS, type Check, type CheckName, decodeFlags, encodeFlags, type Status } from './checks/checks.ts';
-export type { Threshold } from './checks/thresholds.ts';
-export { InputError } from './errors.ts';
-export type { SettingsInput } from './settings.ts';
+} from './method/check-run.ts';
+export { CHECKS, type Check, type CheckName, decodeFlags, encodeFlags, type Status } from './model/checks.ts';
+export type { Threshold } from './method/checks/thresholds.ts';
+export { InputError } from './base/errors.ts';
+export type { SettingsInput } from './model/settings.ts';

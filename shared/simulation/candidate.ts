@@ -1,6 +1,6 @@
-import { RADIANS_PER_DEGREE } from '../geometry/angles.ts';
-import { LocalScale } from '../geometry/ellipsoid.ts';
-import { formatInstant } from '../format.ts';
+import { RADIANS_PER_DEGREE } from '../base/geometry/angles.ts';
+import { LocalScale } from '../base/geometry/ellipsoid.ts';
+import { formatInstant } from '../base/wording.ts';
 import { Random } from './random.ts';
 import type { SimulatedRun } from './run.ts';
 import type { SimulatedFile, Simulation } from './simulate.ts';

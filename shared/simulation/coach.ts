@@ -1,5 +1,5 @@
-import { DEGREES_PER_RADIAN } from '../geometry/angles.ts';
-import { LocalScale } from '../geometry/ellipsoid.ts';
+import { DEGREES_PER_RADIAN } from '../base/geometry/angles.ts';
+import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { GRAVITY, RAIL_DISTANCE } from './alignment.ts';
 import { edgeIndexAt, type Progress, type Trip, upTheLine } from './drive.ts';
 import { TrackPoint } from './track.ts';

@@ -1,4 +1,4 @@
-import { lastAtOrBefore } from '../geometry/search.ts';
+import { lastAtOrBefore } from '../base/search.ts';
 import type { Itinerary } from './itinerary.ts';
 import type { SimulatedEdge } from './line.ts';
 import type { Random } from './random.ts';

@@ -1,5 +1,5 @@
-import { DEGREES_PER_RADIAN, wrap360 } from '../geometry/angles.ts';
-import { LocalScale } from '../geometry/ellipsoid.ts';
+import { DEGREES_PER_RADIAN, wrap360 } from '../base/geometry/angles.ts';
+import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { CsvWriter } from './csv-writer.ts';
 import { type Joint, mapPosition, type Network, type SimulatedEdge } from './line.ts';
 import type { MapFault } from './map-faults.ts';

@@ -1,6 +1,6 @@
-import { RADIANS_PER_DEGREE } from '../geometry/angles.ts';
+import { RADIANS_PER_DEGREE } from '../base/geometry/angles.ts';
 import { type AlignmentNode, curve, straight } from './alignment.ts';
-import { type LineDesign, LineBuilder, type Network, type Station, SWITCH_SPEED } from './line.ts';
+import { LineBuilder, type LineDesign, type Network, type Station, SWITCH_SPEED } from './line.ts';
 import { Random } from './random.ts';
 
 /** An invented line, placed in the valley of the Vorderrhein. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { UsageError } from '../errors.ts';
-import { isDay } from '../operating-day.ts';
-import type { SettingsInput } from '../settings.ts';
-import { classifyUpload } from '../storage/uploads-layout.ts';
+import { UsageError } from '../base/errors.ts';
+import { isDay } from '../base/operating-day.ts';
+import type { SettingsInput } from '../model/settings.ts';
+import { classifyUpload } from '../model/uploads.ts';
 
 /** Faults of the map: every run over the place meets them. */
 export const MAP_FAULTS = ['wrong-cant', 'wrong-features', 'displaced-track', 'unmapped-section'] as const;

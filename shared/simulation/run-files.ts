@@ -1,4 +1,4 @@
-import { formatInstant } from '../format.ts';
+import { formatInstant } from '../base/wording.ts';
 import { CsvWriter } from './csv-writer.ts';
 import type { SimulatedRun } from './run.ts';
 

@@ -1,5 +1,5 @@
-import { wrap360 } from '../geometry/angles.ts';
-import type { BalisePassage, RouteEntry } from '../inputs/types.ts';
+import { wrap360 } from '../base/geometry/angles.ts';
+import type { BalisePassage, RouteEntry } from '../model/recording.ts';
 import { Coach } from './coach.ts';
 import { Drive, edgeIndexAt, Progress, timeAt, upTheLine } from './drive.ts';
 import { type FaultEvent, type Leg, planFaults } from './faults.ts';

@@ -1,5 +1,5 @@
-import { wrap360 } from '../geometry/angles.ts';
-import type { Recording } from '../inputs/types.ts';
+import { wrap360 } from '../base/geometry/angles.ts';
+import type { Recording } from '../model/recording.ts';
 import { Coach } from './coach.ts';
 import { type Drive, edgeIndexAt, Progress, upTheLine } from './drive.ts';
 import type { FaultEvent } from './faults.ts';

@@ -1,4 +1,4 @@
-import { SETTINGS_KEY } from '../storage/uploads-layout.ts';
+import { SETTINGS_KEY } from '../model/uploads.ts';
 import type { Network } from './line.ts';
 import { type MapFault, planMapFaults } from './map-faults.ts';
 import { MapFiles } from './map-files.ts';

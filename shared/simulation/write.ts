@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { appendFile, mkdir, readdir, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { codeOf, UserError } from '../errors.ts';
-import { listSome } from '../format.ts';
+import { codeOf, UserError } from '../base/errors.ts';
+import { listSome } from '../base/wording.ts';
 import type { SimulationOptions } from './options.ts';
 import { simulate, type SimulatedFile, type Simulation } from './simulate.ts';
 

@@ -1,9 +1,9 @@
 import { CreateBucketCommand, ListMultipartUploadsCommand } from '@aws-sdk/client-s3';
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
-import { sendJobs } from '../../shared/aws/job-queues.ts';
-import { S3Store } from '../../shared/aws/s3-store.ts';
-import { ObjectChangedError } from '../../shared/storage/object-store.ts';
+import { ObjectChangedError } from '../../shared/lake/object-store.ts';
+import { sendJobs } from '../../shared/runtime/aws/job-queues.ts';
+import { S3Store } from '../../shared/runtime/aws/s3-store.ts';
 import { startFakeAws } from './fake-aws.ts';
 
 let aws, store;

@@ -8,7 +8,7 @@ import {
   DeleteMessageCommand,
   ReceiveMessageCommand,
 } from '@aws-sdk/client-sqs';
-import { S3Store } from '../../shared/aws/s3-store.ts';
+import { S3Store } from '../../shared/runtime/aws/s3-store.ts';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { startFakeAws } from './fake-aws.ts';
 import { describeCall, isAllowed, queueArn } from './permissions.ts';

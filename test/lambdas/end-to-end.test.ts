@@ -1,6 +1,6 @@
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
-import { FolderStore } from '../../shared/storage/folder-store.ts';
-import { applyChange, finalFiles, picker, randomChanges } from '../stages/chaos-schedule.ts';
+import { applyChange, finalFiles, picker, randomChanges } from '../pipeline/chaos-schedule.ts';
 import { dataPath, describeWithData, scratchFolder } from '../support/files.ts';
 import { allRows, lakeFrom } from '../support/lake.ts';
 import {

@@ -1,5 +1,5 @@
 import { eventsIn, isNoticed, runTrials } from '../../bench/detection-trials.ts';
-import { CHECK_VALUES } from '../../shared/checks/checks.ts';
+import { CHECK_VALUES } from '../../shared/model/checks.ts';
 
 const SEEDS = 3;
 const trials = (options, settings = {}) => runTrials({ preset: 'tiny', runMinutes: 12, ...options }, settings, SEEDS);

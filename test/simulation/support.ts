@@ -1,4 +1,4 @@
-import { WGS84 } from '../../shared/geometry/ellipsoid.ts';
+import { WGS84 } from '../../shared/base/geometry/ellipsoid.ts';
 
 /** Each file's text, by key. */
 export const textsOf = (simulation) =>

@@ -1,9 +1,9 @@
-import { runLocally } from '../../shared/local/run.ts';
-import { openDuckDb } from '../../shared/sql/duckdb-engine.ts';
-import { queryRows } from '../../shared/sql/engine.ts';
-import { expandQuery } from '../../shared/sql/views.ts';
-import { FolderStore } from '../../shared/storage/folder-store.ts';
-import { TABLE_NAMES } from '../../shared/tables/tables.ts';
+import { queryRows } from '../../shared/lake/sql/engine.ts';
+import { expandQuery } from '../../shared/lake/sql/views.ts';
+import { TABLE_NAMES } from '../../shared/model/tables.ts';
+import { openDuckDb } from '../../shared/runtime/local/duckdb-engine.ts';
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { runLocally } from '../../shared/runtime/local/run.ts';
 import { scratchFolder } from './files.ts';
 
 /** A new lake from one clean run over a folder, or over files (key to text). */

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import type { Chart, PageData } from '../../shared/evaluation/outputs.ts';
-import type { Section } from '../../shared/evaluation/summary.ts';
+import type { Chart, PageData } from '../../shared/analysis/evaluation/outputs.ts';
+import type { Section } from '../../shared/analysis/evaluation/summary.ts';
 import { element, table } from '../dom.ts';
 import '../style.css';
 

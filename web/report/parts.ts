@@ -1,5 +1,5 @@
 import * as L from 'leaflet';
-import type { Row } from '../../shared/sql/engine.ts';
+import type { Row } from '../../shared/lake/sql/engine.ts';
 import { element, table } from '../dom.ts';
 
 export const [BLUE, ORANGE] = ['#0072b2', '#d55e00'];

@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import * as L from 'leaflet';
 import uPlot from 'uplot';
-import { CHECKS, decodeFlags } from '../../shared/checks/checks.ts';
-import type { RunDetail } from '../../shared/report/collect.ts';
-import { MOST_LAG } from '../../shared/report/correlation.ts';
+import type { RunDetail } from '../../shared/analysis/report/collect.ts';
+import { MOST_LAG } from '../../shared/analysis/report/correlation.ts';
+import { CHECKS, decodeFlags } from '../../shared/model/checks.ts';
 import { element } from '../dom.ts';
 import { BLUE, mapIn, ORANGE, rowTable } from './parts.ts';
 

@@ -1,0 +1,43 @@
+import { copyFile, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { build, type Plugin } from 'esbuild';
+import { TABLES } from '../shared/model/tables.ts';
+import { STAGE_NAMES } from '../shared/pipeline/jobs.ts';
+
+const SNAPPY_WASM = 'snappy_bg.wasm';
+
+/** esbuild follows `require`, but not `createRequire`. */
+const bundledSnappy: Plugin = {
+  name: 'bundled-snappy',
+  setup: (builder) =>
+    builder.onLoad({ filter: /parquet.snappy\.ts$/ }, () => ({
+      contents: "export const compress = require('snappy-wasm').compress_raw;",
+    })),
+};
+
+/** Writes each function's code to `<outDir>/<name>/index.js`. The SDK is bundled, so that the tested version runs. */
+export async function bundleLambdas(outDir: string): Promise<void> {
+  const names = ['dispatch', ...STAGE_NAMES];
+  await build({
+    entryPoints: names.map((name) => ({ in: `lambdas/${name}.ts`, out: `${name}/index` })),
+    absWorkingDir: dirname(import.meta.dirname),
+    outdir: resolve(outDir),
+    bundle: true,
+    platform: 'node',
+    target: 'node24',
+    format: 'cjs',
+    // Loading is mostly parsing. Names stay, so that stack traces can be read.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'external',
+    plugins: [bundledSnappy],
+    mainFields: ['module', 'main'],
+  });
+  // Without it, Node would take the bundle for an ES module wherever it lies inside this package.
+  for (const name of names) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
+
+  const wasm = join(dirname(createRequire(import.meta.url).resolve('snappy-wasm')), SNAPPY_WASM);
+  for (const stage of new Set(Object.values(TABLES).map((table) => table.stage)))
+    await copyFile(wasm, join(outDir, stage, SNAPPY_WASM));
+}

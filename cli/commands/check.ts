@@ -1,0 +1,150 @@
+import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { InputError, refusalOf, UserError } from '../../shared/base/errors.ts';
+import { countOf, listSome } from '../../shared/base/wording.ts';
+import { describeMapFile, describeRecording } from '../../shared/formats/describe.ts';
+import type { InputFile } from '../../shared/formats/files/input-file.ts';
+import { readSettings } from '../../shared/formats/files/settings.ts';
+import { readMapFile } from '../../shared/formats/maps/map-file.ts';
+import { readPassages } from '../../shared/formats/runs/passages.ts';
+import { readRecording } from '../../shared/formats/runs/recording.ts';
+import { readRoute } from '../../shared/formats/runs/route.ts';
+import { inputFile } from '../../shared/lake/object-store.ts';
+import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
+import { classifyUpload } from '../../shared/model/uploads.ts';
+import { loadSettings } from '../../shared/pipeline/settings-file.ts';
+import { readStatus } from '../../shared/pipeline/status.ts';
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { runLocally } from '../../shared/runtime/local/run.ts';
+import { localFile } from '../support/local-file.ts';
+import { note, print } from '../support/terminal.ts';
+
+const KINDS = ['recording', 'route', 'map', 'passages', 'settings'] as const;
+type Kind = (typeof KINDS)[number];
+
+interface Options {
+  settings?: string;
+  vehicle?: string;
+  as?: Kind;
+}
+
+export function register(program: Command): void {
+  program
+    .command('check')
+    .description('show how a file or an uploads folder would be read; changes nothing')
+    .argument('<file or uploads>')
+    .option('--settings <file>', 'for a file: the settings (default: those of the uploads that it lies in)')
+    .option('--vehicle <name>', 'for a file: whose settings apply (default: its folder, or the only vehicle listed)')
+    .addOption(
+      new Option('--as <kind>', 'for a file: what it is, if neither its place nor its header tells').choices(KINDS),
+    )
+    .action((path: string, options: Options) => {
+      if (!existsSync(path)) throw new UserError(`${path} does not exist. Check the path.`);
+      return statSync(path).isDirectory() ? checkFolder(path) : checkFile(path, options);
+    });
+}
+
+async function checkFile(path: string, options: Options): Promise<void> {
+  const file = await localFile(path);
+  const upload = classifyUpload(resolve(path).split(/[\\/]/).slice(-3).join('/'));
+  const placedKind = KINDS.find((kind) => kind === upload.kind);
+  const settings = options.settings
+    ? await readSettings(await localFile(options.settings))
+    : placedKind
+      ? await loadSettings(new FolderStore(resolve(path, '../../..')))
+      : DEFAULT_SETTINGS;
+  const listed = Object.keys(settings.vehicles);
+  const vehicle = options.vehicle ?? ('vehicle' in upload ? upload.vehicle : listed.length === 1 ? listed[0] : '');
+
+  // A file that lies anywhere is what the first reader that finds its columns takes it for.
+  const byName: Kind[] = /settings.*\.json$/i.test(file.name)
+    ? ['settings']
+    : /(json|xml)(\.gz)?$/i.test(file.name)
+      ? ['map']
+      : ['recording', 'map', 'passages', 'route'];
+  const known = options.as ?? placedKind;
+  const refusals: InputError[] = [];
+  for (const kind of known ? [known] : byName) {
+    const reading = await describe(kind, file, settings, vehicle).catch(refusalOf);
+    if (!(reading instanceof InputError)) {
+      show(file, kind, reading.lines);
+      return reading.warnings.forEach((warning) => note(`warning: ${warning}`));
+    }
+    if (!reading.message.includes('has no column for')) throw reading;
+    refusals.push(reading);
+  }
+  throw refusals[0];
+}
+
+async function checkFolder(folder: string): Promise<void> {
+  const uploads = new FolderStore(folder);
+  const settings = await loadSettings(uploads);
+  for (const object of await uploads.list('')) {
+    const upload = classifyUpload(object.key);
+    if (upload.kind === 'stray' || upload.kind === 'misplaced') continue;
+    const file = inputFile(uploads, object);
+    const reading = await describe(upload.kind, file, settings, 'vehicle' in upload ? upload.vehicle : '').catch(
+      refusalOf,
+    );
+    if (!(reading instanceof InputError)) show(file, upload.kind, reading.lines);
+  }
+  // A trial in a scratch lake finds exactly what the pipeline would refuse or warn of.
+  const scratch = mkdtempSync(join(tmpdir(), 'railtruth-check-'));
+  try {
+    await runLocally(folder, scratch);
+    const { runs, refusals, warnings } = await readStatus(new FolderStore(scratch), uploads);
+    for (const { vehicle, run, status, reason, warnings: own } of runs) {
+      if (status === 'refused') refusals.push(reason ?? '');
+      if (status === 'waiting') print(`${vehicle}/${run} would wait for ${reason}.`);
+      warnings.push(...own.map((warning) => `${vehicle}/${run}: ${warning}`));
+    }
+    for (const warning of warnings) note(`warning: ${warning}`);
+    for (const refusal of refusals) note(`refused: ${refusal}`);
+    if (refusals.length > 0) process.exitCode = 1;
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+function show(file: InputFile, kind: Kind, lines: string[]): void {
+  print([`${file.name}: ${kind}`, ...lines].join('\n  '));
+}
+
+async function describe(
+  kind: Kind,
+  file: InputFile,
+  settings: Settings,
+  vehicle: string,
+): Promise<{ lines: string[]; warnings: string[] }> {
+  const { recording: format, timestampZone } = vehicleSettings(settings, vehicle);
+  switch (kind) {
+    case 'recording': {
+      const { recording, bindings, warnings } = await readRecording(file, { format, timestampZone });
+      return { lines: describeRecording(recording, bindings), warnings };
+    }
+    case 'map': {
+      const content = await readMapFile(file, settings);
+      return { lines: describeMapFile(content), warnings: content.warnings };
+    }
+    case 'route': {
+      const { entries, warnings } = await readRoute(file, settings.routes);
+      return {
+        lines: [
+          `${countOf(entries.length, 'edge')}: ${listSome(
+            entries.map(({ edgeId }) => edgeId),
+            20,
+          )}`,
+        ],
+        warnings,
+      };
+    }
+    case 'passages': {
+      const { passages, warnings } = await readPassages(file, { format, timestampZone });
+      return { lines: [countOf(passages.length, 'balise passage')], warnings };
+    }
+    case 'settings':
+      return { lines: [JSON.stringify(await readSettings(file))], warnings: [] };
+  }
+}

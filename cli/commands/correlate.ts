@@ -1,0 +1,40 @@
+import { type Command, Option } from 'commander';
+import { pointsOf, selectRuns } from '../../shared/analysis/report/collect.ts';
+import { correlate } from '../../shared/analysis/report/correlation.ts';
+import type { Selection } from '../../shared/lake/sql/selection.ts';
+import { type ResultsOptions, withEngine } from '../support/results.ts';
+import { withSelectionOptions } from '../support/selection.ts';
+import { print, textTable } from '../support/terminal.ts';
+
+export function register(program: Command): void {
+  withSelectionOptions(program.command('correlate'))
+    .description('find along-track shifts: the lag between INS and track signals, per run')
+    .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table'))
+    .action((options: ResultsOptions & Selection & { format: string }) =>
+      withEngine(options, async (engine) => {
+        const rows = [];
+        for (const run of await selectRuns(engine, options)) {
+          for (const { signal, peak, lagSamples, lagMetres } of correlate(await pointsOf(engine, run))) {
+            rows.push({
+              vehicle: run.vehicle,
+              run: run.run_id,
+              signal,
+              peak: Number(peak.toFixed(4)),
+              lagSamples,
+              lagMetres: Number(lagMetres.toFixed(1)),
+            });
+          }
+        }
+        const head = ['vehicle', 'run', 'signal', 'peak', 'lag (samples)', 'lag (m)'];
+        print(
+          options.format === 'json'
+            ? JSON.stringify(rows)
+            : textTable(
+                head,
+                rows.map((row) => Object.values(row).map(String)),
+                (column) => column > 2,
+              ),
+        );
+      }),
+    );
+}

@@ -1,0 +1,75 @@
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import { closest } from 'fastest-levenshtein';
+import { csvChunks } from '../../shared/analysis/export/csv.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { type ResultPage, rowsOf, type SqlValue } from '../../shared/lake/sql/engine.ts';
+import { expandQuery, VIEW_NAMES } from '../../shared/lake/sql/views.ts';
+import { TABLE_NAMES } from '../../shared/model/tables.ts';
+import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
+import { note, print, textTable } from '../support/terminal.ts';
+
+const TABLE_ROWS = 1000;
+const CELL_WIDTH = 60;
+
+const WRITERS = { table: writeTable, csv: writeCsv, json: writeJson };
+
+export function register(program: Command): void {
+  withResultsOptions(program.command('query'))
+    .description('show a view or table, or run SQL')
+    .argument('<view or SQL>', `SQL, or one of: ${VIEW_NAMES.join(', ')}`)
+    .addOption(new Option('--format <format>', 'how to print the rows').choices(Object.keys(WRITERS)).default('table'))
+    .action(async (text: string, options: ResultsOptions & { format: keyof typeof WRITERS }) => {
+      const sql = expandQuery(text);
+      if (/^\s*\w*\s*$/.test(sql)) {
+        const nearest = closest(text, [...VIEW_NAMES, ...TABLE_NAMES]);
+        throw new UsageError(
+          `There is no view "${text}". Did you mean ${nearest}? The views are ${VIEW_NAMES.join(', ')}.`,
+        );
+      }
+      await withEngine(options, (engine) => WRITERS[options.format](engine.pages(sql)));
+    });
+}
+
+async function write(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+async function writeJson(pages: AsyncIterable<ResultPage>): Promise<void> {
+  let count = 0;
+  for await (const page of pages)
+    await write(
+      rowsOf(page)
+        .map((row) => `${count++ ? ',' : '['}\n${JSON.stringify(row)}`)
+        .join(''),
+    );
+  await write(count ? '\n]\n' : '[]\n');
+}
+
+async function writeCsv(pages: AsyncIterable<ResultPage>): Promise<void> {
+  for await (const text of csvChunks(pages)) await write(text);
+}
+
+async function writeTable(pages: AsyncIterable<ResultPage>): Promise<void> {
+  const rows: SqlValue[][] = [];
+  let columns: string[] = [];
+  for await (const page of pages) {
+    columns = page.columns;
+    if (rows.push(...page.rows) > TABLE_ROWS) break;
+  }
+  const isNumeric = (column: number): boolean => rows.some((row) => typeof row[column] === 'number');
+  print(
+    textTable(
+      columns,
+      rows.slice(0, TABLE_ROWS).map((row) => row.map(cellText)),
+      isNumeric,
+    ),
+  );
+  if (rows.length > TABLE_ROWS) note(`These are the first ${TABLE_ROWS} rows. --format csv or json gives all of them.`);
+}
+
+function cellText(value: SqlValue): string {
+  if (typeof value === 'number') return String(Number.isInteger(value) ? value : Number(value.toPrecision(9)));
+  const text = String(value ?? '');
+  return text.length > CELL_WIDTH ? `${text.slice(0, CELL_WIDTH - 1)}…` : text;
+}

@@ -1,0 +1,34 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { Command } from 'commander';
+import { stringify } from 'csv-stringify/sync';
+import { codeOf, UsageError, UserError } from '../../shared/base/errors.ts';
+import { lakeKeys } from '../../shared/lake/layout.ts';
+import { readJson } from '../../shared/lake/object-store.ts';
+import type { RunState } from '../../shared/lake/state.ts';
+import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
+
+export function register(program: Command): void {
+  withResultsOptions(program.command('route'))
+    .description('save a run’s inferred route as a route file, to correct and upload')
+    .argument('<vehicle/run>', 'the run, as "railtruth status" names it')
+    .option('--out <file>', 'a new file to write, instead of standard output')
+    .action(async (name: string, options: ResultsOptions & { out?: string }) => {
+      const [vehicle, run] = name.normalize().split('/');
+      if (!run) throw new UsageError(`Name the run as <vehicle>/<run>, not "${name}".`);
+      const state = await readJson<RunState>((await openResults(options)).lake, lakeKeys.runState({ vehicle, run }));
+      if (!state?.inferredRoute)
+        throw new UserError(`${name} has no inferred route. "railtruth status" marks the runs that have one.`);
+      const text = stringify([
+        ['edge_id', 'direction'],
+        ...state.inferredRoute.map(({ edgeId, direction }) => [edgeId, direction]),
+      ]);
+      if (options.out === undefined) return void process.stdout.write(text);
+      await mkdir(dirname(options.out), { recursive: true });
+      await writeFile(options.out, text, { flag: 'wx' }).catch((error: unknown) => {
+        throw codeOf(error) === 'EEXIST'
+          ? new UserError(`${options.out} exists, and may hold corrections. Choose another name.`)
+          : error;
+      });
+    });
+}

@@ -1,0 +1,44 @@
+import { type Command, Option } from 'commander';
+import type { RunState } from '../../shared/lake/state.ts';
+import { readStatus } from '../../shared/pipeline/status.ts';
+import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
+import { print } from '../support/terminal.ts';
+
+export function register(program: Command): void {
+  withResultsOptions(program.command('status'))
+    .description('show each run: done, waiting for what, or refused why, and its warnings')
+    .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'json']).default('text'))
+    .action(async (options: ResultsOptions & { format: string }) => {
+      const { lake, uploads, firstDay = '' } = await openResults(options);
+      const { runs, refusals, warnings } = await readStatus(lake, uploads);
+      for (const run of runs) {
+        if (run.days.some((day) => day < firstDay))
+          run.warnings.push(`Athena hides its days before ${firstDay}, the stack's first day.`);
+      }
+      if (options.format === 'json') {
+        const shown = runs.map(({ vehicle, run, status, reason, days, routeSource, warnings }) => ({
+          vehicle,
+          run,
+          status,
+          reason,
+          days,
+          routeSource,
+          warnings,
+        }));
+        return print(JSON.stringify({ runs: shown, refusals, warnings }, null, 2));
+      }
+      for (const run of runs) {
+        print(`${run.vehicle}/${run.run}: ${describe(run)}`);
+        for (const warning of run.warnings) print(`  warning: ${warning}`);
+      }
+      if (runs.length === 0) print('There are no runs.');
+      for (const refusal of refusals) print(`refused: ${refusal}`);
+      for (const warning of warnings) print(`warning: ${warning}`);
+    });
+}
+
+function describe({ status, reason, days, routeSource }: RunState): string {
+  if (status === 'done') return `done (${days.join(', ')}${routeSource === 'inferred' ? '; route inferred' : ''})`;
+  if (status === 'pending') return 'pending: not processed yet';
+  return status === 'waiting' ? `waiting for ${reason}` : `refused: ${reason}`;
+}

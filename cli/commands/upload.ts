@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import pMap from 'p-map';
+import { messageOf, UserError } from '../../shared/base/errors.ts';
+import { countOf } from '../../shared/base/wording.ts';
+import { classifyUpload, misplacedWarnings } from '../../shared/model/uploads.ts';
+import { loadSettings } from '../../shared/pipeline/settings-file.ts';
+import { openDeployment } from '../../shared/runtime/aws/deployment.ts';
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { note, print } from '../support/terminal.ts';
+
+/** What a file depends on goes first, so that little is processed twice. */
+const ORDER = ['settings', 'map', 'route', 'passages', 'recording'];
+
+export function register(program: Command): void {
+  program
+    .command('upload')
+    .description('copy a folder of uploads to a deployment; nothing there is deleted')
+    .argument('<uploads>', 'folder with maps/, recordings/ and routes/')
+    .requiredOption('--stack <name>', 'the deployment')
+    .action(async (folder: string, { stack }: { stack: string }) => {
+      const source = new FolderStore(folder);
+      const objects = await source.list('');
+      for (const warning of misplacedWarnings(objects)) note(`warning: ${warning}`);
+      const groups = ORDER.map((kind) => objects.filter(({ key }) => classifyUpload(key).kind === kind));
+      const total = groups.flat().length;
+      if (total === 0) throw new UserError(`${folder} has nothing to upload. Check the path.`);
+      await loadSettings(source); // refused settings would halt the deployment
+      const { uploads } = await openDeployment(stack, note);
+      let done = 0;
+      for (const group of groups) {
+        const copy = async (object: (typeof group)[number]): Promise<void> => {
+          try {
+            await uploads.write(object.key, source.stream(object));
+            note(`${++done}/${total} ${object.key}`);
+          } catch (error) {
+            note(`error: ${object.key} was not uploaded: ${messageOf(error)}`);
+            process.exitCode = 1;
+          }
+        };
+        await pMap(group, copy, { concurrency: 4 });
+      }
+      print(`Uploaded ${countOf(done, 'file')}. Follow them with "railtruth status --stack ${stack}".`);
+    });
+}

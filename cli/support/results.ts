@@ -1,0 +1,67 @@
+import { existsSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { UserError } from '../../shared/base/errors.ts';
+import { isDay } from '../../shared/base/operating-day.ts';
+import { hasLakeMarker } from '../../shared/lake/layout.ts';
+import type { ObjectStore } from '../../shared/lake/object-store.ts';
+import type { SqlEngine } from '../../shared/lake/sql/engine.ts';
+import type { Job } from '../../shared/pipeline/jobs.ts';
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { uploadsFolderOf } from '../../shared/runtime/local/run.ts';
+import { note } from './terminal.ts';
+
+export interface ResultsOptions {
+  lake: string;
+  stack?: string;
+}
+
+/** A local lake or a deployment. */
+export interface Results {
+  lake: ObjectStore;
+  uploads?: ObjectStore;
+  engine(): Promise<SqlEngine>;
+  /** Only a deployment has these. */
+  firstDay?: string;
+  send?(jobs: Job[]): Promise<void>;
+}
+
+export function withResultsOptions(command: Command): Command {
+  return command
+    .option('--lake <dir>', 'a local lake', './lake')
+    .addOption(new Option('--stack <name>', 'a deployment on AWS').conflicts('lake'));
+}
+
+export function dayOption(text: string): string {
+  if (!isDay(text)) throw new InvalidArgumentError('Give a day as YYYY-MM-DD.');
+  return text;
+}
+
+export async function openResults({ lake: folder, stack }: ResultsOptions): Promise<Results> {
+  if (stack !== undefined) return (await import('../../shared/runtime/aws/deployment.ts')).openDeployment(stack, note);
+  if (!existsSync(folder)) {
+    throw new UserError(
+      `There is no lake at ${folder}. Make one with "railtruth run <uploads> --lake ${folder}", or give --lake or --stack.`,
+    );
+  }
+  const lake = new FolderStore(folder);
+  if (!(await hasLakeMarker(lake))) note(`warning: nothing has been processed into ${folder} yet.`);
+  const uploads = await uploadsFolderOf(lake);
+  return {
+    lake,
+    uploads: uploads !== undefined && existsSync(uploads) ? new FolderStore(uploads) : undefined,
+    engine: async () => (await import('../../shared/runtime/local/duckdb-engine.ts')).openDuckDb(lake),
+  };
+}
+
+export async function withEngine<T>(
+  options: ResultsOptions,
+  action: (engine: SqlEngine, results: Results) => Promise<T>,
+): Promise<T> {
+  const results = await openResults(options);
+  const engine = await results.engine();
+  try {
+    return await action(engine, results);
+  } finally {
+    await engine.close();
+  }
+}

@@ -1,0 +1,176 @@
+import { UserError } from '../../base/errors.ts';
+import { formatCount, formatInstant } from '../../base/wording.ts';
+import type { Candidate } from './candidate.ts';
+import { type ClockEstimate, estimateClock } from './clock.ts';
+import { type CompareOptions, compareSample, type Sample } from './compare.ts';
+import { type Bounded, boundSample, type IntegrityClass } from './protection.ts';
+import { errorStatistics, type ErrorStatistics, meanOf, median } from './statistics.ts';
+import type { RunTruth } from './truth.ts';
+
+export interface EvaluationOptions extends CompareOptions {
+  /** s, or true for the estimate */
+  removeClockOffset?: number | true;
+  /** m */
+  alertLimit?: number;
+  /** s. A longer time with no position is an outage. */
+  outage?: number;
+}
+
+interface Period {
+  from: string;
+  to: string;
+  seconds: number;
+}
+
+/** Neighbouring samples that were not compared for one reason, and the track point at which they begin. */
+interface Stretch extends Period {
+  samples: number;
+  reason: string;
+  runId?: string;
+  edgeId?: string;
+  edgePosition?: number;
+}
+
+/** The result as `--format json` prints it, with null for NaN. */
+export interface Evaluation {
+  kind: Candidate['kind'];
+  samples: { total: number; compared: number; share: number; notCompared: Record<string, number> };
+  alongTrack: ErrorStatistics;
+  crossTrack: ErrorStatistics;
+  speed: ErrorStatistics;
+  rightTrackShare: number;
+  antennaOffset: number;
+  clockOffset: number;
+  clock: Omit<ClockEstimate, 'offset' | 'drift'> & { removed: number };
+  odometryDrift: number;
+  integrity: ({ of: string; alertLimit: number; breaches: number } & Record<IntegrityClass, number>) | null;
+  outages: { threshold: number; count: number; seconds: number; longest: number; periods: Period[] };
+  notCompared: Stretch[];
+  truthLimit: string;
+}
+
+export type EvaluatedSample = Sample & Partial<Bounded>;
+
+const TRUTH_LIMIT =
+  "The ground truth's absolute along-track accuracy is that of the INS: a smaller error cannot be resolved. Across the track it is the map's, and for speed the odometer's.";
+/** The clock is fitted to at most so many samples, evenly spread. */
+const CLOCK_SAMPLES = 10_000;
+
+const period = (from: number, to: number): Period => ({
+  from: formatInstant(from),
+  to: formatInstant(to),
+  seconds: (to - from) / 1e6,
+});
+
+function stretchesOf(samples: Sample[]): Stretch[] {
+  const stretches: Stretch[] = [];
+  let first = 0;
+  samples.forEach(({ outcome, runId, epochUs }, i) => {
+    if (samples[i + 1]?.outcome === outcome && samples[i + 1].runId === runId) return;
+    const { edgeId, edgePosition, epochUs: from } = samples[first];
+    if (outcome !== 'compared') {
+      stretches.push({
+        ...period(from, epochUs),
+        samples: i + 1 - first,
+        reason: outcome,
+        runId,
+        edgeId,
+        edgePosition,
+      });
+    }
+    first = i + 1;
+  });
+  return stretches;
+}
+
+/** Only time within a run counts: a log may rest while the vehicle does. */
+function outagesOf(times: number[], runs: RunTruth[], stated: number | undefined): Evaluation['outages'] {
+  const steps = times.slice(1).map((time, i) => (time - times[i]) / 1e6);
+  const threshold = stated ?? 2.5 * median(steps.filter((step) => step > 0));
+  const periods = steps
+    .flatMap((step, i) =>
+      step > threshold
+        ? runs.map((run) =>
+            period(Math.max(times[i], run.times[0] ?? 0), Math.min(times[i + 1], run.times.at(-1) ?? 0)),
+          )
+        : [],
+    )
+    .filter(({ seconds }) => seconds > threshold);
+  const seconds = periods.reduce((sum, outage) => sum + outage.seconds, 0);
+  const longest = periods.reduce((most, outage) => Math.max(most, outage.seconds), 0);
+  return { threshold, count: periods.length, seconds, longest, periods };
+}
+
+function integrityOf(samples: EvaluatedSample[], of: string, alertLimit = NaN): Evaluation['integrity'] {
+  const count = (name: IntegrityClass): number =>
+    Number.isNaN(alertLimit) ? NaN : samples.filter(({ integrity }) => integrity === name).length;
+  return {
+    of,
+    alertLimit,
+    breaches: samples.filter(({ error = NaN, level = NaN }) => error > level).length,
+    nominal: count('nominal'),
+    unavailable: count('unavailable'),
+    misleading: count('misleading'),
+    hazardouslyMisleading: count('hazardouslyMisleading'),
+  };
+}
+
+export function evaluate(
+  candidate: Candidate,
+  runs: RunTruth[],
+  options: EvaluationOptions,
+): { evaluation: Evaluation; samples: EvaluatedSample[] } {
+  const { removeClockOffset = 0, alertLimit } = options;
+  const { bounds } = candidate;
+  if (alertLimit !== undefined && !bounds) {
+    throw new UserError(
+      '--alert-limit needs protection_level, along_track_protection_level, or L_DOUBTOVER and L_DOUBTUNDER in the log.',
+    );
+  }
+  const rows = [...candidate.epochUs.keys()];
+  const stated = removeClockOffset === true ? 0 : removeClockOffset;
+  const recorded = rows.filter((i) => runs.some((run) => run.covers(candidate.epochUs[i] - stated * 1e6)));
+  const spread = recorded.filter((i) => i % Math.ceil(recorded.length / CLOCK_SAMPLES) === 0);
+  const { offset, drift, ...clock } = estimateClock(
+    (trial) => spread.map((i) => compareSample(candidate, i, runs, options, trial)),
+    stated,
+  );
+  const removed = removeClockOffset === true ? offset : stated;
+  if (Number.isNaN(removed)) {
+    throw new UserError('The clock offset cannot be estimated from this log. State it: --remove-clock-offset <s>.');
+  }
+  const samples = rows.map((i): EvaluatedSample => {
+    const sample = compareSample(candidate, i, runs, options, removed);
+    return Object.assign(sample, bounds && boundSample(bounds, i, sample, alertLimit));
+  });
+
+  const counts: Record<string, number> = {};
+  for (const { outcome } of samples) counts[outcome] = (counts[outcome] ?? 0) + 1;
+  const { compared = 0, ...notCompared } = counts;
+  const [from, to] = candidate.span.map((time) => time - Math.round(removed * 1e6));
+  if (compared === 0) {
+    const reasons = Object.entries(notCompared).map(([reason, count]) => `${formatCount(count)} ${reason}`);
+    throw new UserError(
+      `No sample of the log (${formatInstant(from)} to ${formatInstant(to)}) could be compared: ${reasons.join(', ')}. Check the log's times and names against "railtruth query ground_truth".`,
+    );
+  }
+  const evaluation: Evaluation = {
+    kind: candidate.kind,
+    samples: { total: samples.length, compared, share: compared / samples.length, notCompared },
+    alongTrack: errorStatistics(samples.map(({ alongTrack }) => alongTrack)),
+    crossTrack: errorStatistics(samples.map(({ crossTrack }) => crossTrack)),
+    speed: errorStatistics(samples.map(({ speedError }) => speedError)),
+    rightTrackShare: meanOf(
+      samples.flatMap(({ rightTrack }) => (rightTrack === undefined ? [] : [Number(rightTrack)])),
+    ),
+    antennaOffset: options.antennaOffset,
+    clockOffset: offset,
+    clock: { ...clock, removed },
+    odometryDrift: drift,
+    integrity: bounds ? integrityOf(samples, bounds.of, alertLimit) : null,
+    outages: outagesOf([from, ...samples.map(({ epochUs }) => epochUs), to], runs, options.outage),
+    notCompared: stretchesOf(samples),
+    truthLimit: TRUTH_LIMIT,
+  };
+  return { evaluation, samples };
+}

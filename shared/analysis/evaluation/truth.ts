@@ -1,0 +1,119 @@
+import { lastAtOrBefore } from '../../base/search.ts';
+import type { Balise } from '../../model/edge.ts';
+import { axisAt, type DrivenTrack, type Side, type Visit } from './track.ts';
+
+export interface TruthPoint {
+  epochUs: number;
+  status: string;
+  edgeId: string | null;
+  position: number;
+  alongEdge: boolean;
+  backwards: boolean;
+  speed: number | null;
+}
+
+export interface TrueState {
+  run: RunTruth;
+  visit: Visit;
+  axis: number;
+  /** m/s along the axis */
+  velocity: number;
+  /** The driving direction. */
+  travel: Side;
+  /** Where the INS position lies on `visit`, at the sample before. */
+  position: number;
+}
+
+/** Why there is no truth, and the last track point up to then. */
+export interface NoTruth {
+  reason: string;
+  edgeId?: string;
+  position?: number;
+}
+
+/** No train is faster (m/s), so a longer step between two samples is a jump of the route. */
+const TOP_SPEED = 170;
+
+/** One run's points in order of time, laid out on the track it drove. */
+export class RunTruth {
+  readonly id: string;
+  readonly track: DrivenTrack;
+  readonly balises: Map<string, Balise>;
+  readonly times: number[] = [];
+  private readonly verdicts: string[] = [];
+  private readonly visits: (Visit | undefined)[] = [];
+  private readonly positions: number[] = [];
+  private readonly speeds: number[] = [];
+  private readonly travels: Side[] = [];
+  /** The point shares its axis with the one before. */
+  private readonly joined: boolean[] = [];
+  private lastVisit: Visit | undefined;
+
+  constructor(id: string, track: DrivenTrack, balises: Map<string, Balise>) {
+    this.id = id;
+    this.track = track;
+    this.balises = balises;
+  }
+
+  add({ epochUs, status, edgeId, position, alongEdge, backwards, speed }: TruthPoint): void {
+    const edge = edgeId === null ? undefined : this.track.edges.get(edgeId);
+    const [travel, sign]: Side[] = [backwards ? -1 : 1, alongEdge === backwards ? -1 : 1];
+    const last = this.lastVisit;
+    let visit: Visit | undefined;
+    if (edge && last?.edge === edge && last.sign === sign) {
+      // After a reversal, the switches may be set differently.
+      visit = travel === this.travels.at(-1) ? last : { ...last, neighbours: { ...last.neighbours } };
+    } else if (edge && last) {
+      visit = this.track.join(last, -travel as Side, edge, sign, 0) ?? this.track.join(last, travel, edge, sign);
+    }
+    this.joined.push(visit !== undefined);
+    if (edge) this.lastVisit = visit ??= { edge, origin: 0, sign, neighbours: {} };
+    this.times.push(epochUs);
+    this.verdicts.push(status);
+    this.visits.push(visit);
+    this.positions.push(position);
+    this.speeds.push(travel * Math.abs(speed ?? NaN));
+    this.travels.push(travel);
+  }
+
+  covers(epochUs: number): boolean {
+    return epochUs >= this.times[0] && epochUs <= this.times[this.times.length - 1];
+  }
+
+  /** For a time that the run covers. `maxGap` (s) is the longest step to interpolate over. */
+  at(epochUs: number, maxGap: number): TrueState | NoTruth {
+    const { times, speeds, positions } = this;
+    const i = lastAtOrBefore(times, epochUs);
+    const j = times[i] === epochUs ? i : i + 1;
+    const [visit, nextVisit] = [this.visits[i], this.visits[j]];
+    const none = (reason: string): NoTruth => ({ reason, edgeId: visit?.edge.id, position: visit && positions[i] });
+    const verdicts = [this.verdicts[i], this.verdicts[j]];
+    if (verdicts.includes('violated')) return none('violated');
+    if (!visit || !nextVisit || verdicts.some((verdict) => verdict !== 'verified')) return none('incomplete');
+    const seconds = (times[j] - times[i]) / 1e6;
+    const from = axisAt(visit, positions[i]);
+    const step = axisAt(nextVisit, positions[j]) - from;
+    if (j > i && (seconds > maxGap || !this.joined[j] || Math.abs(step) > TOP_SPEED * seconds + 5)) return none('gap');
+    const share = j > i ? (epochUs - times[i]) / (times[j] - times[i]) : 0;
+    const gain = speeds[j] - speeds[i];
+    const hasSpeed = !Number.isNaN(gain);
+    return {
+      run: this,
+      visit,
+      position: positions[i],
+      // Under constant acceleration, the train lags behind the straight line between two samples.
+      axis: from + share * step - (hasSpeed ? (gain * seconds * share * (1 - share)) / 2 : 0),
+      velocity: hasSpeed ? speeds[i] + share * gain : j > i ? step / seconds : this.slopeAt(i, maxGap),
+      travel: this.travels[share < 0.5 ? i : j],
+    };
+  }
+
+  /** The velocity at a sample that has no odometer speed. */
+  private slopeAt(i: number, maxGap: number): number {
+    const sides = [i - 1, i + 1]
+      .filter((k) => k in this.times && Math.abs(this.times[k] - this.times[i]) > 1)
+      .map((k) => this.at(this.times[i] + (k - i), maxGap))
+      .flatMap((state) => ('reason' in state ? [] : [state.velocity]));
+    return sides.reduce((sum, value) => sum + value, 0) / sides.length;
+  }
+}

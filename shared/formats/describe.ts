@@ -1,0 +1,44 @@
+import { boundsOf, lengthOf } from '../base/geometry/polyline.ts';
+import { countOf, formatInstant } from '../base/wording.ts';
+import type { MapFileContent } from '../model/map-content.ts';
+import type { Recording } from '../model/recording.ts';
+import type { Binding } from './tables/fields.ts';
+
+/** How a recording was read, as lines for a person. */
+export function describeRecording(recording: Recording, bindings: Binding[]): string[] {
+  const { length, epochUs } = recording;
+  const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
+  const [roll, pitch, yaw, yawRate, speed] = [
+    recording.roll,
+    recording.pitch,
+    recording.yaw,
+    recording.yawRate,
+    recording.speed,
+  ].map(has);
+  const supported = { roll, pitch, yaw, curvature: roll && yawRate && speed, longitudinal: speed, geometry: true };
+  const [west, south, east, north] = boundsOf(recording).map((degrees) => degrees.toFixed(6));
+  const seconds = (epochUs[length - 1] - epochUs[0]) / 1e6;
+  return [
+    ...bindings.map(({ field, header, unit }) => `${field.name}: column "${header}"${unit && ` (${unit})`}`),
+    `${countOf(length, 'sample')} from ${formatInstant(epochUs[0])} to ${formatInstant(epochUs[length - 1])}`,
+    `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
+    `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
+    `checks it supports: ${Object.entries(supported)
+      .flatMap(([name, is]) => (is ? name : []))
+      .join(', ')}`,
+  ];
+}
+
+export function describeMapFile({ edges, relations, features, balises }: MapFileContent): string[] {
+  const km = (edges ?? []).reduce((sum, edge) => sum + lengthOf(edge) / 1000, 0);
+  const ranges = Object.entries(features?.values ?? {}).flatMap(([name, values]) => {
+    const known = values?.filter((value) => !Number.isNaN(value)).sort();
+    return known?.length ? `${name}: ${known[0].toPrecision(5)} to ${known[known.length - 1].toPrecision(5)}` : [];
+  });
+  return [
+    edges && `${countOf(edges.length, 'edge')}, ${km.toFixed(3)} km, ${countOf(relations?.length ?? 0, 'netrelation')}`,
+    features && `${countOf(features.length, 'feature point')} on ${countOf(features.edgeIds.length, 'edge')}`,
+    balises && countOf(balises.length, 'balise'),
+    ...ranges,
+  ].filter((line) => line !== undefined);
+}

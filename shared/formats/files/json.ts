@@ -1,0 +1,56 @@
+import { InputError, messageOf } from '../../base/errors.ts';
+import { DEEPEST_NESTING } from './text.ts';
+
+const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 92, 91, 93, 123, 125];
+
+/** With `uniqueKeys`, a key that an object has twice is refused instead of the last one winning. */
+export function parseJson(
+  text: string,
+  fileName: string,
+  { uniqueKeys = false }: { uniqueKeys?: boolean } = {},
+): unknown {
+  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length;
+  const tooDeep = offsetTooDeep(text);
+  if (tooDeep >= 0)
+    throw new InputError(
+      fileName,
+      `It is nested deeper than ${DEEPEST_NESTING} levels. Export it again.`,
+      lineAt(tooDeep),
+    );
+  const repeat = uniqueKeys ? repeatedKey(text) : undefined;
+  if (repeat) throw new InputError(fileName, `The key ${repeat.key} is given twice. Keep one.`, lineAt(repeat.offset));
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = /position (\d+)/.exec(messageOf(error))?.[1];
+    throw new InputError(
+      fileName,
+      `It is not valid JSON (${messageOf(error).replace(/\s+/g, ' ').slice(0, 120)}). Mend it there.`,
+      offset ? lineAt(Number(offset)) : undefined,
+    );
+  }
+}
+
+function offsetTooDeep(text: string): number {
+  for (let at = 0, depth = 0, isInString = false; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) isInString = !isInString;
+    else if (isInString) at += code === BACKSLASH ? 1 : 0;
+    else if (code === CLOSE_LIST || code === CLOSE_OBJECT) depth--;
+    else if ((code === OPEN_LIST || code === OPEN_OBJECT) && ++depth > DEEPEST_NESTING) return at;
+  }
+  return -1;
+}
+
+function repeatedKey(text: string): { key: string; offset: number } | undefined {
+  const open: Set<string>[] = [];
+  for (const { 0: token, 1: key, index } of text.matchAll(/("(?:[^"\\\n]|\\.){0,1000}")\s*:?|[{}]/g)) {
+    if (token === '}') open.pop();
+    else if (token === '{') open.push(new Set());
+    else if (token.endsWith(':')) {
+      if (open.at(-1)?.has(key)) return { key, offset: index };
+      open.at(-1)?.add(key);
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,178 @@
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
+import type { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import type { CodedText, ColumnData } from '../../model/row-batch.ts';
+import type { Column, ColumnType } from '../../model/tables.ts';
+import { knownOf, plainBytes, plainNumbers } from './plain.ts';
+import { compress } from './snappy.ts';
+
+type Footer = Parameters<typeof writeMetadata>[1];
+export type RowGroup = Footer['row_groups'][number];
+type SchemaElement = Footer['schema'][number];
+type ColumnMetaData = NonNullable<RowGroup['columns'][number]['meta_data']>;
+type PageHeader = Parameters<typeof writePageHeader>[1];
+
+const PARQUET_TYPES = {
+  string: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
+  binary: { type: 'BYTE_ARRAY' },
+  double: { type: 'DOUBLE' },
+  int: { type: 'INT32' },
+  bigint: { type: 'INT64' },
+  boolean: { type: 'BOOLEAN' },
+  // Not marked as UTC, so that no engine shifts it to the zone of its session.
+  timestamp: {
+    type: 'INT64',
+    converted_type: 'TIMESTAMP_MILLIS',
+    logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: false, unit: 'MILLIS' },
+  },
+} satisfies Record<FileColumn['type'], Partial<SchemaElement>>;
+
+export interface FileColumn extends Pick<Column, 'name'> {
+  type: ColumnType | 'binary';
+}
+
+export function schemaOf({ name, type }: FileColumn): SchemaElement {
+  return { name, repetition_type: 'OPTIONAL', ...PARQUET_TYPES[type] };
+}
+
+/** A smaller row group gets no statistics: reading it is as quick as reading them. */
+const ROWS_WORTH_SKIPPING = 5000;
+
+/** The page being put together. It is used again and again, since filling fresh memory is several times slower. */
+const page = new ByteWriter();
+
+/** One column of one row group, with a page for each batch. */
+export class ColumnChunk {
+  private readonly column: FileColumn;
+  private readonly pieces: Uint8Array[] = [];
+  private readonly dictionary = new Map<string, number>();
+  private rows = 0;
+  private nulls = 0;
+  private least = Infinity;
+  private greatest = -Infinity;
+  private uncompressedBytes = 0;
+
+  constructor(column: FileColumn) {
+    this.column = column;
+  }
+
+  add(data: ColumnData | undefined, rows: number): void {
+    const { name, type } = this.column;
+    const length = data && ('codes' in data ? data.codes : data).length;
+    if (!data || length !== rows) throw new Error(`The column ${name} has ${length} values, not ${rows}.`);
+    page.index = 0;
+    if ('codes' in data) this.writeCodes(data);
+    else if (type === 'string' || type === 'binary') this.writeBytes(data as (string | Uint8Array | null)[]);
+    else this.writeNumbers(data instanceof Float64Array ? data : new Float64Array(data as ArrayLike<number>), type);
+    const encoding = 'codes' in data ? 'RLE_DICTIONARY' : 'PLAIN';
+    const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
+    this.pieces.push(
+      ...this.sealPage({ type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } }),
+    );
+    this.rows += rows;
+  }
+
+  /** Its bytes, and their description if they start at `offset` in the file. */
+  finish(offset: number): { pieces: Uint8Array[]; description: ColumnMetaData } {
+    const { column, dictionary } = this;
+    const isCoded = dictionary.size > 0;
+    const head = isCoded ? this.dictionaryPage() : [];
+    const pieces = [...head, ...this.pieces];
+    const description: ColumnMetaData = {
+      type: PARQUET_TYPES[column.type].type,
+      encodings: isCoded ? ['PLAIN', 'RLE', 'RLE_DICTIONARY'] : ['PLAIN', 'RLE'],
+      path_in_schema: [column.name],
+      codec: 'SNAPPY',
+      num_values: BigInt(this.rows),
+      total_uncompressed_size: BigInt(this.uncompressedBytes),
+      total_compressed_size: BigInt(sizeOf(pieces)),
+      dictionary_page_offset: isCoded ? BigInt(offset) : undefined,
+      data_page_offset: BigInt(offset + sizeOf(head)),
+      statistics: this.rows < ROWS_WORTH_SKIPPING ? undefined : { null_count: BigInt(this.nulls), ...this.bounds() },
+    };
+    return { pieces, description };
+  }
+
+  /** By these a query on one run or hour skips the other row groups of a long day. */
+  private bounds(): ColumnMetaData['statistics'] {
+    if (this.dictionary.size === 1) {
+      const [only] = this.dictionary.keys();
+      return { min_value: only, max_value: only };
+    }
+    if (this.column.type === 'boolean' || this.least > this.greatest) return {};
+    // Parquet asks that a bound of zero take in both its signs.
+    return { min_value: this.least === 0 ? -0 : this.least, max_value: this.greatest === 0 ? 0 : this.greatest };
+  }
+
+  private writeCodes({ values, codes }: CodedText): void {
+    const { dictionary } = this;
+    const ownCodes = new Int32Array(values.length);
+    for (let i = 0; i < values.length; i++) {
+      ownCodes[i] = dictionary.get(values[i]) ?? dictionary.size;
+      dictionary.set(values[i], ownCodes[i]);
+    }
+    const bits = Math.max(1, 32 - Math.clz32(dictionary.size - 1));
+    this.writeLevels(codes.length);
+    page.appendUint8(bits);
+    if (values.length === 1 && bits <= 8) writeRun(codes.length, ownCodes[0]);
+    else writeRleBitPackedHybrid(page, lookUp(ownCodes, codes), bits);
+  }
+
+  private writeBytes(values: (string | Uint8Array | null)[]): void {
+    const known = values.filter((value) => value !== null);
+    this.nulls += values.length - known.length;
+    this.writeLevels(
+      values.length,
+      known.length < values.length ? Int32Array.from(values, (value) => (value === null ? 0 : 1)) : undefined,
+    );
+    plainBytes(page, known);
+  }
+
+  private writeNumbers(values: Float64Array, type: Exclude<ColumnType, 'string'>): void {
+    const { known, levels, least, greatest } = knownOf(values);
+    this.nulls += values.length - known.length;
+    this.least = Math.min(this.least, least);
+    this.greatest = Math.max(this.greatest, greatest);
+    this.writeLevels(values.length, levels);
+    plainNumbers(page, known, type);
+  }
+
+  /** Starts a data page. A level is 1 where the row has a value; without `levels`, every row has. */
+  private writeLevels(rows: number, levels?: Int32Array): void {
+    page.appendUint32(0);
+    if (levels) writeRleBitPackedHybrid(page, levels, 1);
+    else writeRun(rows, 1);
+    page.view.setUint32(0, page.index - 4, true);
+  }
+
+  private dictionaryPage(): Uint8Array[] {
+    page.index = 0;
+    plainBytes(page, [...this.dictionary.keys()]);
+    const header = { num_values: this.dictionary.size, encoding: 'PLAIN' } as const;
+    return this.sealPage({ type: 'DICTIONARY_PAGE', dictionary_page_header: header });
+  }
+
+  private sealPage(header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>): Uint8Array[] {
+    const size = page.index;
+    const body = compress(page.getBytes());
+    page.index = 0;
+    writePageHeader(page, { ...header, uncompressed_page_size: size, compressed_page_size: body.length });
+    this.uncompressedBytes += page.index + size;
+    return [Buffer.from(page.getBytes()), body];
+  }
+}
+
+export const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((size, piece) => size + piece.length, 0);
+
+/** One byte, repeated, in Parquet's run-length encoding. */
+function writeRun(count: number, byte: number): void {
+  page.appendVarInt(2 * count);
+  page.appendUint8(byte);
+}
+
+function lookUp(table: Int32Array, codes: ArrayLike<number>): Int32Array {
+  const values = new Int32Array(codes);
+  for (let i = 0; i < values.length; i++) values[i] = table[values[i]];
+  return values;
+}

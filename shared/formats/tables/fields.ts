@@ -1,0 +1,130 @@
+import { InputError } from '../../base/errors.ts';
+import { DEGREES_PER_RADIAN } from '../../base/geometry/angles.ts';
+import type { ColumnFormat } from '../../model/format-settings.ts';
+import type { TimeOptions } from './times.ts';
+
+/** Factors to our unit, which comes first. */
+const UNITS: Record<string, Record<string, number>> = {
+  angle: {
+    deg: 1,
+    '°': 1,
+    degree: 1,
+    degrees: 1,
+    rad: DEGREES_PER_RADIAN,
+    radians: DEGREES_PER_RADIAN,
+    gon: 0.9,
+    dms: 1,
+  },
+  rate: { 'deg/s': 1, '°/s': 1, dps: 1, 'rad/s': DEGREES_PER_RADIAN },
+  speed: { 'm/s': 1, mps: 1, 'km/h': 1 / 3.6, kph: 1 / 3.6, 'mm/s': 1e-3, 'cm/s': 0.01, mph: 0.44704, kn: 1852 / 3600 },
+  length: { m: 1, mm: 1e-3, cm: 0.01, km: 1000, ft: 0.3048 },
+  cant: { mm: 1, cm: 10, m: 1000 },
+  gradient: { '‰': 1, permille: 1, 'mm/m': 1, '%': 10, percent: 10 },
+};
+
+/** A column to look for. A `date` completes a `time` that has none. The kinds after `number` have units. */
+export interface Field {
+  name: string;
+  kind: 'text' | 'time' | 'date' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
+  aliases?: string;
+}
+
+export interface Binding {
+  field: Field;
+  index: number;
+  header: string;
+  unit: string;
+  factor: number;
+}
+
+/** What to read from a table, whatever its format. */
+export interface TableSpec extends Partial<TimeOptions> {
+  fields: Field[];
+  columns?: Record<string, ColumnFormat | undefined>;
+  /** What the header lacks, if anything. */
+  lacks(has: (field: string) => boolean): string | undefined;
+}
+
+export interface Table {
+  length: number;
+  bindings: Binding[];
+  /** By field, in our units. Times are in microseconds. */
+  numbers: Record<string, Float64Array | undefined>;
+  texts: Record<string, string[] | undefined>;
+  lines: Float64Array;
+  warnings: string[];
+}
+
+const bare = (text: string): string =>
+  text
+    .normalize()
+    .toLowerCase()
+    .replace(/[\s_./+#-]/g, '');
+
+/** A header's name and the unit in its brackets, with `whole` and `name` in their bare form. */
+function partsOf(header: string): { whole: string; name: string; unit: string } {
+  const [, name = header, unit = ''] = /^(.*?)\s*[[(](.*)[\])]$/.exec(header) ?? [];
+  return { whole: bare(header), name: bare(name), unit };
+}
+
+/** The unit that a header gives if it has one of the bare `names` ('' for none), or undefined if it has not. */
+function unitIn({ name, unit }: ReturnType<typeof partsOf>, names: string[], field: Field): string | undefined {
+  if (names.includes(name)) return unit;
+  const suffixes = names.filter((known) => name.startsWith(known)).map((known) => name.slice(known.length));
+  if (suffixes.length === 0) return undefined;
+  return Object.keys(UNITS[field.kind] ?? {}).find((known) => suffixes.includes(bare(known)));
+}
+
+export function bindColumns(
+  fileName: string,
+  headers: string[],
+  fields: Field[],
+  formats: Record<string, ColumnFormat | undefined>,
+): Binding[] {
+  const claimed = Object.values(formats).map((format) => format?.name && bare(format.name));
+  const parts = headers.map(partsOf);
+  return fields.flatMap((field) => {
+    const given = formats[field.name]?.name;
+    const find = (names: string[]): Binding[] =>
+      parts.flatMap((part, index) => {
+        if (!given && claimed.includes(part.whole)) return [];
+        const unit = given && part.whole === names[0] ? part.unit : unitIn(part, names, field);
+        return unit === undefined ? [] : [{ field, index, header: headers[index], unit, factor: 1 }];
+      });
+    const own = find([bare(given ?? field.name)]);
+    const found = own.length > 0 || given ? own : find(field.aliases?.split(' ').map(bare) ?? []);
+    if (found.length > 1) {
+      throw new InputError(
+        fileName,
+        `The columns ${found.map(({ header }) => `"${header}"`).join(' and ')} could each be ${field.name}. Name one in settings.json, under columns.${field.name}.`,
+      );
+    }
+    return found;
+  });
+}
+
+export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
+  const has = (name: string): boolean => bindings.some(({ field }) => field.name === name);
+  const named = fields.find(({ name }) => columns[name]?.name && !columns[name].isOptional && !has(name));
+  return named ? `${named.name}, which settings.json calls "${columns[named.name]?.name}"` : lacks(has);
+}
+
+export function applyUnit(fileName: string, binding: Binding, format: ColumnFormat | undefined): void {
+  const units = UNITS[binding.field.kind];
+  const unit = format?.unit ?? (binding.unit || Object.keys(units ?? {})[0]) ?? '';
+  if (binding.field.kind === 'time' && /gps|tai|local/i.test(binding.unit) && !format?.unit) {
+    throw new InputError(
+      fileName,
+      `"${binding.header}" may not be UTC. Give GPS time as GPS_WEEK and GPS_TOW, or set the vehicle's timestampZone and columns.timestamp.unit to "s".`,
+    );
+  }
+  const known = Object.entries(units ?? {}).find(([name]) => bare(name) === bare(unit));
+  if (units && !known) {
+    throw new InputError(
+      fileName,
+      `The unit "${unit}" of "${binding.header}" is unknown. Set columns.${binding.field.name}.unit in settings.json to one of ${Object.keys(units).join(', ')}.`,
+    );
+  }
+  binding.unit = known?.[0] ?? unit;
+  binding.factor = (known?.[1] ?? 1) * (format?.scale ?? 1);
+}

@@ -1,0 +1,68 @@
+import { InputError } from '../../base/errors.ts';
+import { decodeText } from '../files/text.ts';
+import { BLANK, Cells, TAB } from './cells.ts';
+import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
+
+const [SEMICOLON, COMMA] = [59, 44];
+const SEPARATORS = [SEMICOLON, TAB, COMMA, BLANK];
+const HEADER_LINES = 200;
+
+export interface Header {
+  /** The line itself, which comes again where files were joined. */
+  bytes: Buffer;
+  separator: number;
+  /** Cells in a row. */
+  width: number;
+  bindings: Binding[];
+}
+
+/** Looks for the first line that, with some separator, names the columns needed. */
+export class HeaderSearch {
+  private readonly fileName: string;
+  private readonly spec: TableSpec;
+  private nearest = { found: -1, problem: 'It has no header row.' };
+
+  constructor(fileName: string, spec: TableSpec) {
+    this.fileName = fileName;
+    this.spec = spec;
+  }
+
+  tryLine(bytes: Buffer, line: number): Header | undefined {
+    if (line > HEADER_LINES) throw this.failure();
+    for (const separator of SEPARATORS) {
+      const names = new Cells().split(bytes, 0, bytes.length, separator).texts();
+      if ((separator === BLANK || names.length === 1) && /[;,\t]/.test(names.join(''))) continue;
+      const bindings = bindColumns(this.fileName, names, this.spec.fields, this.spec.columns ?? {});
+      const lacking = lackingColumn(bindings, this.spec);
+      if (lacking === undefined) return { bytes, separator, width: names.findLastIndex(Boolean) + 1, bindings };
+      if (bindings.length <= this.nearest.found) continue;
+      const problem = `It has no column for ${lacking} (its header: ${names.join(', ').slice(0, 200)}).`;
+      this.nearest = { found: bindings.length, problem };
+    }
+    return undefined;
+  }
+
+  failure(): InputError {
+    const remedy = 'Rename the column, or name it in settings.json under columns.';
+    return new InputError(this.fileName, `${this.nearest.problem} ${remedy}`);
+  }
+}
+
+/** Settles each column's unit, given the first row under the header. Tells whether that is a row of units. */
+export function settleUnits(fileName: string, header: Header, row: Buffer, { columns = {} }: TableSpec): boolean {
+  const { bindings, separator } = header;
+  const text = decodeText(row);
+  const isUnitRow =
+    !/(^|[\s;,"])[-+]?\d/.test(text) && (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
+  const units =
+    separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : new Cells().split(row, 0, row.length, separator).texts();
+  for (const binding of bindings) {
+    if (isUnitRow) binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
+    applyUnit(fileName, binding, columns[binding.field.name]);
+  }
+  // Between blanks, degrees, minutes and seconds are three cells.
+  const wide = separator === BLANK ? bindings.filter(({ unit }) => unit === 'dms').map(({ index }) => index) : [];
+  for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
+  header.width += 2 * wide.length;
+  return isUnitRow;
+}

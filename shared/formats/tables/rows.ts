@@ -1,0 +1,193 @@
+import { InputError } from '../../base/errors.ts';
+import { countOf } from '../../base/wording.ts';
+import { BLANK, Cells, QUOTE } from './cells.ts';
+import type { Binding, Table } from './fields.ts';
+import type { Header } from './header.ts';
+import { EXACT_DIGITS, type Marks, parseDms, parseNumber, POWERS_OF_TEN } from './numbers.ts';
+import type { TimeParser } from './times.ts';
+
+const COMMA = 44;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+const NINE = 57;
+const TILDE = 126;
+
+interface PlainCell {
+  kind: 'number' | 'time' | 'text' | 'ignored';
+  /** Its place among the bindings. */
+  column: number;
+  factor: number;
+}
+
+/** What to do with each cell of a plain row. Empty if no row of this table can be read as one. */
+function plainCellsOf({ bindings, separator, width }: Header): PlainCell[] {
+  const spansCells = bindings.some(({ field, unit }) => field.kind === 'date' || unit === 'dms');
+  const sharesCells = new Set(bindings.map(({ index }) => index)).size < bindings.length;
+  if (separator === BLANK || spansCells || sharesCells) return [];
+  return Array.from({ length: width }, (_, cell): PlainCell => {
+    const column = bindings.findIndex(({ index }) => index === cell);
+    if (column < 0) return { kind: 'ignored', column, factor: NaN };
+    const { field, factor } = bindings[column];
+    return { kind: field.kind === 'time' || field.kind === 'text' ? field.kind : 'number', column, factor };
+  });
+}
+
+/** Collects the rows under a header into columns. */
+export class RowReader {
+  private readonly fileName: string;
+  private readonly header: Header;
+  private readonly times: TimeParser;
+  private readonly dateIndex: number | undefined;
+  private readonly plainCells: PlainCell[];
+  private readonly cells = new Cells();
+  private readonly marks: Marks = { point: false, comma: false };
+  private readonly unreadable = new Map<string, { count: number; line: number }>();
+  private readonly texts: string[][];
+  /** Per binding, and then the line numbers. */
+  private numbers: Float64Array[];
+  private length = 0;
+
+  constructor(fileName: string, header: Header, times: TimeParser, expectedRows: number) {
+    const { bindings } = header;
+    this.fileName = fileName;
+    this.header = header;
+    this.times = times;
+    this.dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
+    this.texts = bindings.map(() => []);
+    this.numbers = [...bindings, 'lines'].map(() => new Float64Array(expectedRows));
+    this.plainCells = plainCellsOf(header);
+  }
+
+  /** `isEnded` is false for a last line that may be cut off. */
+  add(bytes: Buffer, start: number, end: number, line: number, isEnded: boolean): void {
+    if (this.length === this.numbers[0].length) this.grow();
+    this.times.line = line;
+    if (!this.readPlain(bytes, start, end)) this.readAny(bytes, start, end, line, isEnded);
+    this.numbers[this.numbers.length - 1][this.length++] = line;
+  }
+
+  finish(): Table {
+    const { length, header } = this;
+    const warnings = [...this.unreadable].map(
+      ([name, { count, line }]) =>
+        `${this.fileName}: ${countOf(count, 'value')} of ${name} cannot be read as a number, the first in line ${line}.`,
+    );
+    const filled = this.numbers.map((values) => values.subarray(0, length));
+    const { bindings } = header;
+    const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled[bindings.length], warnings };
+    bindings.forEach(({ field }, i) => {
+      if (field.kind === 'text') table.texts[field.name] = this.texts[i];
+      else table.numbers[field.name] = filled[i];
+    });
+    return table;
+  }
+
+  private grow(): void {
+    this.numbers = this.numbers.map((values) => {
+      const larger = new Float64Array(Math.ceil(1.5 * values.length) + 16);
+      larger.set(values);
+      return larger;
+    });
+  }
+
+  /**
+   * Reads a row as programs write it in one pass: every cell there, in ASCII, with no quote or padding, and with a
+   * decimal mark that the file has shown before. For any other row it returns false, and `readAny` starts again.
+   */
+  private readPlain(bytes: Buffer, at: number, end: number): boolean {
+    const { plainCells, numbers, length } = this;
+    const { separator } = this.header;
+    for (let cell = 0; cell < plainCells.length; cell++, at++) {
+      if (at > end) return false;
+      const { kind, column, factor } = plainCells[cell];
+      if (kind === 'number') {
+        at = this.readDecimal(bytes, at, end, factor, numbers[column]);
+        if (at < 0) return false;
+        continue;
+      }
+      const from = at;
+      for (; at < end && bytes[at] !== separator; at++) if (bytes[at] === QUOTE) return false;
+      if (kind === 'ignored') continue;
+      if (at > from && (bytes[from] <= BLANK || bytes[at - 1] <= BLANK)) return false;
+      if (kind === 'time') numbers[column][length] = this.times.fromBytes(bytes, from, at);
+      else if (!this.readAscii(this.texts[column], bytes, from, at)) return false;
+    }
+    return plainCells.length > 0 && at > end;
+  }
+
+  /** Returns where the cell ends, or -1 if it holds more than a sign, digits and the known mark. */
+  private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
+    const first = from < end && bytes[from] === MINUS ? from + 1 : from;
+    const mark = this.marks.point ? POINT : this.marks.comma ? COMMA : -1;
+    let value = 0;
+    let point = -1;
+    let at = first;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if (byte >= ZERO && byte <= NINE) value = value * 10 + (byte - ZERO);
+      else if (byte === this.header.separator) break;
+      else if (byte === mark && point < 0) point = at;
+      else return -1;
+    }
+    const digits = at - first - (point < 0 ? 0 : 1);
+    if (digits === 0 || digits > EXACT_DIGITS) value = parseNumber(bytes, from, at);
+    else value = (first > from ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : at - point - 1];
+    column[this.length] = factor * value;
+    return at;
+  }
+
+  /** A text that repeats the one above it shares its string. */
+  private readAscii(texts: string[], bytes: Buffer, from: number, to: number): boolean {
+    const above = this.length > 0 ? texts[this.length - 1] : '';
+    let isSame = above.length === to - from;
+    for (let at = from; at < to; at++) {
+      if (bytes[at] > TILDE) return false;
+      isSame &&= bytes[at] === above.charCodeAt(at - from);
+    }
+    texts[this.length] = isSame ? above : bytes.toString('latin1', from, to);
+    return true;
+  }
+
+  /** A row with too many cells has no values. One with too few lacks the last, unless it may be cut off. */
+  private readAny(bytes: Buffer, start: number, end: number, line: number, isEnded: boolean): void {
+    const { bindings, separator, width } = this.header;
+    const cells = this.cells.split(bytes, start, end, separator);
+    const isWhole = cells.filled() <= width && (cells.count >= width || (isEnded && separator !== BLANK));
+    for (let i = 0; i < bindings.length; i++) {
+      const { field, index } = bindings[i];
+      const isThere = isWhole && index < cells.count;
+      if (field.kind === 'text') this.texts[i][this.length] = isThere ? cells.text(index).normalize() : '';
+      else if (!isThere || field.kind === 'date') this.numbers[i][this.length] = NaN;
+      else this.numbers[i][this.length] = field.kind === 'time' ? this.timeIn(index) : this.numberIn(bindings[i], line);
+    }
+    if (this.marks.point && this.marks.comma) {
+      throw new InputError(
+        this.fileName,
+        'Its numbers have both points and commas, so one may group thousands. Save it with one decimal mark and no grouping.',
+        line,
+      );
+    }
+  }
+
+  private timeIn(index: number): number {
+    const { cells, times, dateIndex } = this;
+    const whole = times.fromBytes(cells.bytes, cells.start(index), cells.end(index));
+    if (whole || dateIndex === undefined || dateIndex >= cells.count) return whole;
+    return times.fromText(`${cells.text(dateIndex)} ${cells.text(index)}`);
+  }
+
+  private numberIn({ field, index, factor, unit }: Binding, line: number): number {
+    const { cells } = this;
+    if (unit === 'dms') {
+      const last = this.header.separator === BLANK ? index + 2 : index;
+      return factor * parseDms(cells.bytes.toString('latin1', cells.start(index), cells.end(last)));
+    }
+    const value = factor * parseNumber(cells.bytes, cells.start(index), cells.end(index), this.marks);
+    if (Number.isNaN(value) && /\d/.test(cells.text(index))) {
+      const known = this.unreadable.get(field.name) ?? { count: 0, line };
+      this.unreadable.set(field.name, { ...known, count: known.count + 1 });
+    }
+    return value;
+  }
+}

@@ -1,0 +1,59 @@
+import { type Check, CHECKS, STATUSES } from '../../model/checks.ts';
+import type { CountName } from '../../model/tables.ts';
+import { INCOMPLETE, type Verdicts } from '../checks/integrity.ts';
+import type { Samples } from '../checks/samples.ts';
+import { Tallies } from './tally.ts';
+
+const MASKS = 1 << CHECKS.length;
+
+/** Counts points by the checks that they violated, skipped or lacked data for. */
+export class MaskCounts {
+  /** Incomplete points around a failed balise passage. */
+  nearFailedBalises = 0;
+  private readonly byStatusAndIntegrity = new Float64Array(STATUSES.length * MASKS);
+  private readonly bySkipped = new Float64Array(MASKS);
+  private readonly incompleteByLacking = new Float64Array(MASKS);
+
+  add({ skipped, lacking, baliseFailed }: Samples, { integrity, status }: Verdicts): void {
+    for (let i = 0; i < status.length; i++) {
+      this.byStatusAndIntegrity[status[i] * MASKS + integrity[i]]++;
+      this.bySkipped[skipped[i]]++;
+      if (status[i] !== INCOMPLETE) continue;
+      this.incompleteByLacking[lacking[i]]++;
+      this.nearFailedBalises += baliseFailed[i];
+    }
+  }
+
+  include(other: MaskCounts): void {
+    this.nearFailedBalises += other.nearFailedBalises;
+    other.byStatusAndIntegrity.forEach((count, i) => (this.byStatusAndIntegrity[i] += count));
+    other.bySkipped.forEach((count, mask) => (this.bySkipped[mask] += count));
+    other.incompleteByLacking.forEach((count, mask) => (this.incompleteByLacking[mask] += count));
+  }
+
+  /** The pairs of status and integrity that occur. */
+  flags(): { status: number; integrity: number; points: number }[] {
+    return [...this.byStatusAndIntegrity].flatMap((points, i) =>
+      points > 0 ? [{ status: Math.floor(i / MASKS), integrity: i % MASKS, points }] : [],
+    );
+  }
+
+  tally(): Record<CountName, number> {
+    const tallies = new Tallies();
+    const row = tallies.addRow();
+    for (const { integrity, status, points } of this.flags()) tallies.add(row, integrity, status, points);
+    return tallies.counts(row);
+  }
+
+  skipping(check: Check): number {
+    return countWith(this.bySkipped, check);
+  }
+
+  incompleteLacking(check: Check): number {
+    return countWith(this.incompleteByLacking, check);
+  }
+}
+
+function countWith(byMask: Float64Array, { value }: Check): number {
+  return byMask.reduce((sum, count, mask) => sum + (mask & value ? count : 0), 0);
+}

@@ -1,0 +1,178 @@
+import { unknownColumn } from '../base/columns.ts';
+import { InputError } from '../base/errors.ts';
+import { isInDegrees } from '../base/geometry/angles.ts';
+import { measureLine } from '../base/geometry/polyline.ts';
+import { splitIntoDays } from '../base/operating-day.ts';
+import { perCheck, type PerCheck, type Status, STATUSES } from '../model/checks.ts';
+import { curvatureOf, type Edge } from '../model/edge.ts';
+import type { FeaturePoints } from '../model/map-content.ts';
+import type { Recording, RouteEntry } from '../model/recording.ts';
+import { resolveSettings, type SettingsInput, vehicleSettings } from '../model/settings.ts';
+import { judgeSamples } from './checks/integrity.ts';
+import { placeRun } from './checks/place-run.ts';
+import { measureSamples } from './checks/samples.ts';
+import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
+import { assembleMap } from './map/assemble.ts';
+
+/** Units and signs are those of the uploads. */
+export interface Sample {
+  /** Microseconds since 1970, UTC. */
+  epochUs: number;
+  latitude: number;
+  longitude: number;
+  roll?: number;
+  pitch?: number;
+  yaw?: number;
+  yawRate?: number;
+  speed?: number;
+}
+
+export interface TrackFeature {
+  position: number;
+  cant?: number;
+  gradient?: number;
+  /** 0 or Infinity is straight. */
+  radius?: number;
+  azimuth?: number;
+}
+
+export interface TrackEdge {
+  id: string;
+  /** Longitude and latitude, WGS84. */
+  coordinates: number[][];
+  features?: TrackFeature[];
+}
+
+export interface RunInput {
+  /** In order of time. */
+  samples: Sample[];
+  route: (string | RouteEntry)[];
+  edges: TrackEdge[];
+  settings?: SettingsInput;
+  /** Picks the entry of `settings.vehicles`. */
+  vehicle?: string;
+}
+
+export interface CheckedPoint {
+  epochUs: number;
+  operatingDay: string;
+  edgeId: string;
+  edgePosition: number;
+  trackLatitude: number;
+  trackLongitude: number;
+  kilometrage: number;
+  /** Null where the check was skipped. */
+  errors: PerCheck<number | null>;
+  integrity: number;
+  skipped: number;
+  status: Status;
+}
+
+export interface RunResult {
+  points: CheckedPoint[];
+  /** By operating day, from this run alone. */
+  thresholds: Record<string, PerCheck<Threshold>>;
+  warnings: string[];
+}
+
+/** Checks one run in memory, as the pipeline would if it were the vehicle's only run. */
+export function checkRun(input: RunInput): RunResult {
+  const settings = resolveSettings(input.settings ?? {});
+  const vehicle = vehicleSettings(settings, input.vehicle ?? '');
+  const content = { name: 'edges', warnings: [], edges: input.edges.map(edgeOf), features: featuresOf(input.edges) };
+  const map = assembleMap([content], settings.featuresFromLine);
+  const recording = recordingOf(input.samples);
+  const route = input.route.map((entry) => (typeof entry === 'string' ? { edgeId: entry } : entry));
+  const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
+  const inputs = {
+    recordingName: 'samples',
+    routeName: 'route',
+    recording,
+    route,
+    edges,
+    passages: [],
+    balises: new Map(),
+  };
+  const run = placeRun(inputs, settings, vehicle);
+
+  const result: RunResult = { points: [], thresholds: {}, warnings: [...map.warnings, ...run.warnings] };
+  for (const { day, from, to } of splitIntoDays(recording.epochUs, settings)) {
+    const samples = measureSamples(run, run.model, from, to);
+    const estimator = new ThresholdEstimator(vehicle.sigmaCaps, samples.length);
+    estimator.add(samples);
+    const thresholds = (result.thresholds[day] = estimator.finish());
+    result.warnings.push(...thresholdWarnings(thresholds));
+    const { integrity, status } = judgeSamples(samples, { thresholds, requiredChecks: vehicle.requiredChecks });
+    for (let i = 0; i < samples.length; i++) {
+      result.points.push({
+        epochUs: samples.epochUs[i],
+        operatingDay: day,
+        edgeId: run.match.trajectory.edges[samples.edge[i]].id,
+        edgePosition: samples.edgePosition[i],
+        trackLatitude: samples.trackLatitude[i],
+        trackLongitude: samples.trackLongitude[i],
+        kilometrage: samples.kilometrage[i],
+        errors: perCheck(({ name, value }) => (samples.skipped[i] & value ? null : samples.errors[name][i])),
+        integrity: integrity[i],
+        skipped: samples.skipped[i],
+        status: STATUSES[status[i]],
+      });
+    }
+  }
+  return result;
+}
+
+function edgeOf({ id, coordinates }: TrackEdge): Edge {
+  const isValid = coordinates.every(([x, y]) => isInDegrees(x, y));
+  const line = isValid
+    ? measureLine(
+        coordinates.map(([x]) => x),
+        coordinates.map(([, y]) => y),
+      )
+    : undefined;
+  if (!line || line.position.length < 2)
+    throw new InputError('edges', `"${id}" needs two different points in degrees.`);
+  return { id, ...line, features: {}, links: [] };
+}
+
+function featuresOf(edges: TrackEdge[]): FeaturePoints {
+  const rows = edges.flatMap(({ features = [] }, edge) => features.map((feature) => ({ ...feature, edge })));
+  const column = (name: keyof TrackFeature): Float64Array => Float64Array.from(rows, (row) => row[name] ?? NaN);
+  const unknown = unknownColumn(rows.length);
+  const curvature = column('radius').map(curvatureOf);
+  return {
+    length: rows.length,
+    edgeIds: edges.map(({ id }) => id),
+    edge: Int32Array.from(rows, ({ edge }) => edge),
+    position: column('position'),
+    longitude: unknown,
+    latitude: unknown,
+    values: { cant: column('cant'), gradient: column('gradient'), azimuth: column('azimuth'), curvature },
+  };
+}
+
+function recordingOf(samples: Sample[]): Recording {
+  const bad = samples.findIndex(
+    ({ epochUs, longitude, latitude }, i) =>
+      !isInDegrees(longitude, latitude) || !(epochUs >= (samples[i - 1]?.epochUs ?? 0)),
+  );
+  if (bad >= 0)
+    throw new InputError(
+      'samples',
+      `Sample ${bad} needs a position in degrees, and a time not before the previous one.`,
+    );
+  if (samples.length === 0) throw new InputError('samples', 'There are none. Give at least one.');
+  const column = (name: keyof Sample): Float64Array => Float64Array.from(samples, (sample) => sample[name] ?? NaN);
+  return {
+    length: samples.length,
+    epochUs: column('epochUs'),
+    latitude: column('latitude'),
+    longitude: column('longitude'),
+    height: unknownColumn(samples.length),
+    roll: column('roll'),
+    pitch: column('pitch'),
+    yaw: column('yaw'),
+    yawRate: column('yawRate'),
+    speed: column('speed'),
+  };
+}

@@ -1,0 +1,51 @@
+import { type CheckName, CHECKS, encodeFlags, type PerCheck, STATUSES } from '../../model/checks.ts';
+import type { Samples } from './samples.ts';
+import type { Threshold } from './thresholds.ts';
+
+export const VERIFIED = STATUSES.indexOf('verified');
+export const INCOMPLETE = STATUSES.indexOf('incomplete');
+export const VIOLATED = STATUSES.indexOf('violated');
+
+/** The number of violated checks, by integrity value. */
+export const FLAG_COUNTS = Uint8Array.from(
+  { length: 64 },
+  (_, mask) => CHECKS.filter(({ value }) => mask & value).length,
+);
+
+/** What a day's samples are judged by. */
+export interface Criteria {
+  thresholds: PerCheck<Threshold>;
+  requiredChecks: readonly CheckName[];
+}
+
+export interface Verdicts {
+  integrity: Uint8Array;
+  /** Into `STATUSES`. */
+  status: Uint8Array;
+}
+
+export function judgeSamples(
+  { length, errors, lacking, baliseFailed }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed'>,
+  { thresholds, requiredChecks }: Criteria,
+): Verdicts {
+  const integrity = new Uint8Array(length);
+  for (const { name, value } of CHECKS) flagViolations(errors[name], thresholds[name].threshold, value, integrity);
+  return { integrity, status: statusesOf(integrity, lacking, encodeFlags(requiredChecks), baliseFailed) };
+}
+
+function flagViolations(errors: Float64Array, threshold: number, value: number, integrity: Uint8Array): void {
+  for (let i = 0; i < integrity.length; i++) if (Math.abs(errors[i]) >= threshold) integrity[i] |= value;
+}
+
+function statusesOf(
+  integrity: Uint8Array,
+  lacking: Uint8Array,
+  required: number,
+  baliseFailed: Uint8Array,
+): Uint8Array {
+  const status = new Uint8Array(integrity.length);
+  for (let i = 0; i < status.length; i++) {
+    status[i] = integrity[i] > 0 ? VIOLATED : lacking[i] & required || baliseFailed[i] ? INCOMPLETE : VERIFIED;
+  }
+  return status;
+}

@@ -1,0 +1,110 @@
+import { InputError } from '../../base/errors.ts';
+import { countOf, listSome } from '../../base/wording.ts';
+import type { Balise, Edge } from '../../model/edge.ts';
+import type { BalisePassage, Recording, RouteEntry } from '../../model/recording.ts';
+import type { Settings, VehicleSettings } from '../../model/settings.ts';
+import { closestApproach } from '../matching/approach.ts';
+import { matchRoute } from '../matching/match.ts';
+import { followMotion } from '../matching/motion.ts';
+import type { RouteStep } from '../matching/orientation.ts';
+import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
+import type { Model, PlacedRun } from './samples.ts';
+
+export interface RunInputs {
+  /** What messages call the two. */
+  recordingName: string;
+  routeName: string;
+  recording: Recording;
+  route: RouteEntry[];
+  edges: ReadonlyMap<string, Edge>;
+  passages: BalisePassage[];
+  balises: ReadonlyMap<string, Balise>;
+}
+
+export interface Placement extends PlacedRun {
+  model: Model;
+  passages: CheckedPassage[];
+  warnings: string[];
+}
+
+/** A recording that stays further (m) from its route is not of that route. */
+const FURTHEST_APPROACH = 1000;
+
+/** Calibrates a recording and puts it on its route, or refuses it. */
+export function placeRun(inputs: RunInputs, settings: Settings, vehicle: VehicleSettings): Placement {
+  const { steps, warnings } = resolveRoute(inputs);
+  const recording = calibrated(inputs.recording, vehicle);
+  const match = matchRoute(steps, recording);
+  const run = { recording, match, motion: followMotion(match, recording) };
+
+  const baliseModel = { antennaOffset: vehicle.baliseAntennaOffset, tolerance: settings.baliseTolerance };
+  const passages = checkPassages(inputs.passages, inputs.balises, run, baliseModel);
+  const warnOf = (some: CheckedPassage[], what: string): void => {
+    if (some.length === 0) return;
+    warnings.push(
+      `${countOf(some.length, 'balise passage')} ${what}: ${listSome(some.map((passage) => passage.baliseId))}.`,
+    );
+  };
+  warnOf(passages.filter(hasFailed), 'failed');
+  warnOf(
+    passages.filter(({ outcome }) => outcome === 'unknown_balise'),
+    'at balises that the map lacks',
+  );
+  warnOf(
+    passages.filter(({ outcome }) => outcome === 'not_recorded'),
+    'at times that the recording does not cover',
+  );
+
+  const baliseFailed = markFailedStretches(settings.baliseCheck === 'enforce' ? passages : [], recording.epochUs);
+  const { railDistance, featureLookup } = settings;
+  return {
+    ...run,
+    baliseFailed,
+    passages,
+    warnings,
+    model: { bogieDistance: vehicle.bogieDistance, railDistance, featureLookup },
+  };
+}
+
+function resolveRoute({ route, edges, recording, routeName, recordingName }: RunInputs): {
+  steps: RouteStep[];
+  warnings: string[];
+} {
+  const steps = route.flatMap(({ edgeId, direction }): RouteStep[] => {
+    const edge = edges.get(edgeId);
+    return edge ? [{ edge, forward: direction && direction === 'forward' }] : [];
+  });
+  const unknown = [...new Set(route.map(({ edgeId }) => edgeId))].filter((id) => !edges.has(id));
+  if (steps.length === 0) {
+    throw new InputError(
+      routeName,
+      `The map has none of its edges (${listSome(unknown)}). Use the ids of the map that is valid for this run.`,
+    );
+  }
+  const { longitude, latitude } = recording;
+  const closest = closestApproach(steps, longitude, latitude, FURTHEST_APPROACH);
+  if (closest > FURTHEST_APPROACH) {
+    const remedy =
+      closestApproach(steps, latitude, longitude, FURTHEST_APPROACH) <= FURTHEST_APPROACH
+        ? 'Latitude and longitude look swapped: exchange them in the recording, or in the map.'
+        : 'Check that the route belongs to this run, and the coordinate systems of recording and map.';
+    throw new InputError(
+      recordingName,
+      `It never comes within 1 km of its route (at best ${(closest / 1000).toFixed(1)} km). ${remedy}`,
+    );
+  }
+  const gaps = `${routeName} names ${countOf(unknown.length, 'edge')} that the map lacks, each taken as a gap: ${listSome(unknown)}.`;
+  return { steps, warnings: unknown.length > 0 ? [gaps] : [] };
+}
+
+function calibrated(recording: Recording, { mountingOffsets, odometerScale }: VehicleSettings): Recording {
+  const less = (angles: Float64Array, offset: number): Float64Array =>
+    offset === 0 ? angles : angles.map((angle) => angle - offset);
+  return {
+    ...recording,
+    roll: less(recording.roll, mountingOffsets.roll),
+    pitch: less(recording.pitch, mountingOffsets.pitch),
+    yaw: less(recording.yaw, mountingOffsets.yaw),
+    speed: odometerScale === 1 ? recording.speed : recording.speed.map((speed) => speed / odometerScale),
+  };
+}

@@ -1,0 +1,109 @@
+import { type Check, CHECKS, perCheck, type PerCheck, STANDSTILL_SPEED } from '../../model/checks.ts';
+import type { Samples } from './samples.ts';
+
+export interface Threshold {
+  /** How many errors are left after the outlier filter. */
+  samples: number;
+  /** Null with no samples. */
+  mean: number | null;
+  /** Before cap and floor. Null with no samples. */
+  sigma: number | null;
+  threshold: number;
+  /** The cap stands in for σ: σ is above it, or there are too few samples. */
+  capped: boolean;
+}
+
+const OUTLIER_SIGMAS = 5;
+const OUTLIER_ROUNDS = 10;
+const THRESHOLD_SIGMAS = 3;
+const FEWEST_SAMPLES = 30;
+
+/** Above this σ (1/m), the curvature check cannot tell a curve from straight track. */
+const BLIND_CURVATURE_SIGMA = 0.001;
+
+/** Gathers one day's errors, part by part, and derives the thresholds. */
+export class ThresholdEstimator {
+  private readonly caps: PerCheck<number>;
+  private readonly errors: PerCheck<Float64Array>;
+  private readonly counts = perCheck(() => 0);
+
+  /** `capacity` is the number of samples that will be added. */
+  constructor(caps: PerCheck<number>, capacity: number) {
+    this.caps = caps;
+    this.errors = perCheck(() => new Float64Array(capacity));
+  }
+
+  add({ speed, errors }: Pick<Samples, 'speed' | 'errors'>): void {
+    for (const { name } of CHECKS) {
+      const limit = OUTLIER_SIGMAS * this.caps[name];
+      this.counts[name] += copyMoving(errors[name], speed, limit, this.errors[name].subarray(this.counts[name]));
+    }
+  }
+
+  finish(): PerCheck<Threshold> {
+    return perCheck((check) =>
+      thresholdOf(check, this.caps[check.name], this.errors[check.name].subarray(0, this.counts[check.name])),
+    );
+  }
+}
+
+/** Copies the errors up to `limit` of moving samples, and returns their number. */
+function copyMoving(errors: Float64Array, speed: Float64Array, limit: number, target: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < errors.length; i++) {
+    // An unknown speed counts as moving; an unknown error fails the second test.
+    if (!(Math.abs(speed[i]) < STANDSTILL_SPEED) && Math.abs(errors[i]) <= limit) target[count++] = errors[i];
+  }
+  return count;
+}
+
+interface Kept {
+  count: number;
+  sum: number;
+}
+
+/** Moves those of the kept errors that lie within `limit` of `mean` to the front, and counts and sums them anew. */
+function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kept): void {
+  let count = 0;
+  let sum = 0;
+  for (let i = 0, before = kept.count; i < before; i++) {
+    const error = errors[i];
+    if (Math.abs(error - mean) > limit) continue;
+    errors[count++] = error;
+    sum += error;
+  }
+  kept.count = count;
+  kept.sum = sum;
+}
+
+function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold {
+  const kept: Kept = { count: errors.length, sum: NaN };
+  let [mean, sigma] = [0, Infinity];
+  // The first round keeps all.
+  for (let round = 0; round <= OUTLIER_ROUNDS; round++) {
+    const before = kept.count;
+    keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor), kept);
+    if (round > 0 && kept.count === before) break;
+    mean = check.centred ? kept.sum / kept.count : 0;
+    sigma = Math.sqrt(squaresAround(errors.subarray(0, kept.count), mean) / kept.count);
+  }
+  const samples = kept.count;
+  const capped = samples < FEWEST_SAMPLES || Math.max(sigma, check.floor) > cap;
+  // Rounded, so that 3 × 1.2 m is the 3.6 m between two tracks, not a hair beside it.
+  const threshold = Number((THRESHOLD_SIGMAS * (capped ? cap : Math.max(sigma, check.floor))).toPrecision(15));
+  return { samples, mean: samples > 0 ? mean : null, sigma: samples > 0 ? sigma : null, threshold, capped };
+}
+
+function squaresAround(errors: Float64Array, mean: number): number {
+  let squares = 0;
+  for (let i = 0; i < errors.length; i++) squares += (errors[i] - mean) * (errors[i] - mean);
+  return squares;
+}
+
+export function thresholdWarnings({ curvature: { sigma } }: PerCheck<Threshold>): string[] {
+  if (sigma === null || sigma <= BLIND_CURVATURE_SIGMA) return [];
+  return [
+    `The curvature σ is ${sigma.toPrecision(2)} /m, above ${BLIND_CURVATURE_SIGMA} /m, so the curvature check is blind. ` +
+      'Check the unit and sign of yaw_rate and of the radius, or lower sigmaCaps.curvature.',
+  ];
+}

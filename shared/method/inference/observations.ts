@@ -1,0 +1,106 @@
+import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
+import { STANDSTILL_SPEED } from '../../model/checks.ts';
+import type { Positions } from '../matching/anchors.ts';
+
+/** Metres between observations. Evidence grows with distance, so hours of parking outweigh nothing. */
+export const SPACING = 10;
+
+const SHORTEST_INTERVAL = 0.2; // s
+/** Above this speed (m/s) the train is not about to reverse. */
+const ROLLING = 2;
+/** Seconds without progress after which the train has come to rest, perhaps to reverse. */
+const PAUSE = 8;
+/** Metres after which the positions are believed although the odometer stands: it may be stuck. */
+const STUCK_ODOMETER = 50;
+/** Without an odometer, a position near one of this many last observations is taken for scatter. */
+const REMEMBERED = 4;
+/** Samples further apart than this (s) leave a hole, in which the train may have gone a long way round. */
+const HOLE = 3;
+/** No train is faster (m/s). */
+export const TOP_SPEED = 120;
+
+/** A sample that inference looks at. The totals run from the start of the recording. */
+export interface Observation {
+  index: number;
+  longitude: number;
+  latitude: number;
+  seconds: number;
+  /** How many times `SPACING` this observation stands for. */
+  weight: number;
+  /** Total of the most metres that the train can have run. */
+  reach: number;
+  /** Total of the odometer's metres, either way. */
+  odometer: number;
+  /** Total of the steps for which the odometer is unknown. */
+  unmeasured: number;
+  /** Total of the speed's changes of sign. */
+  signChanges: number;
+  /** Total of the steps in which the train may have stopped. */
+  slowSteps: number;
+}
+
+/** Thins a recording to about one sample every `SPACING`, with both its ends and the places where it halts. */
+export function observe({ length, epochUs, longitude, latitude, speed }: Positions): Observation[] {
+  const observations: Observation[] = [];
+  let [odometer, unmeasured, signChanges, slowSteps, holeReach] = [0, 0, 0, 0, 0];
+  let sign = 0;
+  let paused = false;
+  const distanceTo = (i: number, to: Observation): number =>
+    distanceBetween(longitude[i], latitude[i], to.longitude, to.latitude);
+
+  for (let i = 0; i < length; i++) {
+    const seconds = (epochUs[i] - epochUs[0]) / 1e6;
+    const pace = Math.abs(speed[i]);
+    if (i > 0) {
+      const interval = (epochUs[i] - epochUs[i - 1]) / 1e6;
+      const step = ((pace + Math.abs(speed[i - 1])) / 2) * interval;
+      if (interval > HOLE || Number.isNaN(step)) unmeasured++;
+      else odometer += step;
+      if (interval > HOLE || !(pace > ROLLING)) slowSteps++;
+      if (interval > HOLE) holeReach += 1.25 * interval * Math.max(paceAt(i - 1, -1), paceAt(i, 1));
+    }
+    if (pace >= STANDSTILL_SPEED) {
+      if (sign * speed[i] < 0) signChanges++;
+      sign = Math.sign(speed[i]);
+    }
+
+    const last = observations.at(-1);
+    let [weight, reach] = [1, 0];
+    if (last) {
+      const isFinal = i === length - 1;
+      if (seconds - last.seconds < SHORTEST_INTERVAL && !isFinal) continue;
+      const chord = distanceTo(i, last);
+      const progressed =
+        chord >= (pace < STANDSTILL_SPEED ? STUCK_ODOMETER : SPACING) &&
+        (pace >= STANDSTILL_SPEED || observations.slice(-REMEMBERED).every((other) => distanceTo(i, other) >= SPACING));
+      const halted = !paused && (signChanges > last.signChanges || seconds - last.seconds >= PAUSE);
+      if (!progressed && !halted && !isFinal) continue;
+      paused = !progressed;
+      const possible = Math.min(chord, TOP_SPEED * (seconds - last.seconds));
+      weight = Math.min(Math.max(possible / SPACING, 1), 4);
+      reach = last.reach + Math.max(holeReach > 0 ? 1.5 * chord : chord, odometer - last.odometer + holeReach);
+    }
+    holeReach = 0;
+    observations.push({
+      index: observations.length,
+      longitude: longitude[i],
+      latitude: latitude[i],
+      seconds,
+      weight,
+      reach,
+      odometer,
+      unmeasured,
+      signChanges,
+      slowSteps,
+    });
+  }
+  return observations;
+
+  /** The speed (m/s) at one side of a hole: the odometer's, or else from the next sample away from the hole. */
+  function paceAt(i: number, away: 1 | -1): number {
+    if (!Number.isNaN(speed[i])) return Math.abs(speed[i]);
+    const j = Math.min(Math.max(i + away, 0), length - 1);
+    const metres = distanceBetween(longitude[i], latitude[i], longitude[j], latitude[j]);
+    return Math.min(metres / Math.max(Math.abs(epochUs[j] - epochUs[i]) / 1e6, 1e-3), TOP_SPEED);
+  }
+}

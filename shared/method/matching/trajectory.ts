@@ -1,0 +1,163 @@
+import { directionBetween, lengthOf, type Polyline } from '../../base/geometry/polyline.ts';
+import type { Edge } from '../../model/edge.ts';
+import { type DirectedStep, gapBetween } from './orientation.ts';
+
+/** Edge ends further apart than this (m) leave a gap. */
+const JOINT_TOLERANCE = 1;
+
+/** A stretch of the trajectory between two reversals of the route. */
+export interface Strand {
+  index: number;
+  /** Stations, m. */
+  start: number;
+  end: number;
+  /** The length (m) of the edge on which the train reversed into this strand. It may have turned anywhere on it. */
+  overlap: number;
+  /** The sum of `overlap` up to and including this strand. */
+  totalOverlap: number;
+  /** With `origin`, folds stations onto one axis that is fixed to the track: see `trackAxis`. */
+  sense: 1 | -1;
+  origin: number;
+}
+
+/** One pass over an edge. */
+export interface Leg extends DirectedStep {
+  /** Into `Trajectory.edges`. */
+  edgeIndex: number;
+  /** Station, m. */
+  start: number;
+  length: number;
+  firstVertex: number;
+  lastVertex: number;
+  strand: Strand;
+  /** Counts gaps and reversals: legs of one piece continue each other smoothly. */
+  piece: number;
+}
+
+/**
+ * A route as one line. Its positions are called stations, to tell them from positions on an edge.
+ * The segment from one leg's last vertex to the next leg's first is a joint or a gap, and is no track.
+ */
+export interface Trajectory extends Polyline {
+  /** Each edge once. */
+  edges: Edge[];
+  legs: Leg[];
+  strands: Strand[];
+  legOfVertex: Int32Array;
+}
+
+export function buildTrajectory(steps: DirectedStep[]): Trajectory {
+  const vertexCount = steps.reduce((count, step) => count + step.edge.position.length, 0);
+  const longitude = new Float64Array(vertexCount);
+  const latitude = new Float64Array(vertexCount);
+  const position = new Float64Array(vertexCount);
+  const line = { longitude, latitude, position };
+  const legOfVertex = new Int32Array(vertexCount);
+  const edgeIndexes = new Map<Edge, number>();
+  const legs: Leg[] = [];
+  const strands: Strand[] = [{ index: 0, start: 0, end: 0, overlap: 0, totalOverlap: 0, sense: 1, origin: 0 }];
+
+  for (const step of steps) {
+    const { edge, forward } = step;
+    const previous = legs.at(-1);
+    const length = lengthOf(edge);
+    const gap = previous ? gapBetween(previous.edge, previous.forward, edge, forward) : 0;
+    let strand = strands[strands.length - 1];
+    const start = strand.end + gap;
+    const reverses = previous !== undefined && gap <= JOINT_TOLERANCE && turnsBack(previous, step);
+    if (reverses) {
+      const overlap = previous.edge === edge ? length : 0;
+      strand = {
+        index: strands.length,
+        start,
+        end: start,
+        overlap,
+        totalOverlap: strand.totalOverlap + overlap,
+        sense: strand.sense === 1 ? -1 : 1,
+        origin: trackAxis(strand, strand.end),
+      };
+      strands.push(strand);
+    }
+    strand.end = start + length;
+
+    const count = edge.position.length;
+    const firstVertex = previous ? previous.lastVertex + 1 : 0;
+    copyLine(edge, forward, start, line, firstVertex);
+    legOfVertex.fill(legs.length, firstVertex, firstVertex + count);
+    const edgeIndex = edgeIndexes.get(edge) ?? edgeIndexes.size;
+    edgeIndexes.set(edge, edgeIndex);
+    const piece = (previous?.piece ?? 0) + (reverses || gap > JOINT_TOLERANCE ? 1 : 0);
+    legs.push({
+      edge,
+      forward,
+      edgeIndex,
+      start,
+      length,
+      firstVertex,
+      lastVertex: firstVertex + count - 1,
+      strand,
+      piece,
+    });
+  }
+  return { longitude, latitude, position, legOfVertex, legs, strands, edges: [...edgeIndexes.keys()] };
+}
+
+function copyLine(source: Polyline, forward: boolean, start: number, target: Polyline, firstVertex: number): void {
+  const last = source.position.length - 1;
+  const length = source.position[last];
+  for (let i = 0; i <= last; i++) {
+    const vertex = forward ? i : last - i;
+    target.longitude[firstVertex + i] = source.longitude[vertex];
+    target.latitude[firstVertex + i] = source.latitude[vertex];
+    target.position[firstVertex + i] = start + (forward ? source.position[vertex] : length - source.position[vertex]);
+  }
+}
+
+/** Back over the same edge, or from one branch of a switch straight into the other. */
+function turnsBack(from: DirectedStep, to: DirectedStep): boolean {
+  const exit = inwardDirections(from.edge)[from.forward ? 1 : 0];
+  const entry = inwardDirections(to.edge)[to.forward ? 0 : 1];
+  return exit[0] * entry[0] + exit[1] * entry[1] > 0.5;
+}
+
+/** Run after run drives the same edges. */
+const knownDirections = new WeakMap<Edge, number[][]>();
+
+/** Unit vectors into the edge, from its start and from its end. */
+function inwardDirections(edge: Edge): number[][] {
+  let directions = knownDirections.get(edge);
+  if (directions) return directions;
+  const length = lengthOf(edge);
+  const chord = Math.min(length, 10); // m, longer than any digitising kink
+  directions = [directionBetween(edge, 0, chord), directionBetween(edge, length, length - chord)];
+  knownDirections.set(edge, directions);
+  return directions;
+}
+
+/** A coordinate (m) along the track that, unlike the station, runs back again after a reversal. */
+export function trackAxis(strand: Strand, station: number): number {
+  return strand.origin + strand.sense * (station - strand.start);
+}
+
+export function legAt(trajectory: Trajectory, segment: number): Leg {
+  return trajectory.legs[trajectory.legOfVertex[segment]];
+}
+
+export function edgePositionAt(leg: Leg, station: number): number {
+  const onLeg = Math.min(Math.max(station - leg.start, 0), leg.length);
+  return leg.forward ? onLeg : leg.length - onLeg;
+}
+
+export function stationAt(leg: Leg, edgePosition: number): number {
+  return leg.start + (leg.forward ? edgePosition : leg.length - edgePosition);
+}
+
+/** Whether a station on this segment is an end of the track: of the trajectory, or at a gap or a reversal. */
+export function isTrackEnd(trajectory: Trajectory, segment: number, station: number): boolean {
+  const { legs, legOfVertex, position } = trajectory;
+  const index = legOfVertex[segment];
+  const leg = legs[index];
+  if (station <= position[leg.firstVertex]) return index === 0 || legs[index - 1].piece !== leg.piece;
+  if (station >= position[leg.lastVertex]) return index === legs.length - 1 || legs[index + 1].piece !== leg.piece;
+  return false;
+}

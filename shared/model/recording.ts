@@ -1,0 +1,32 @@
+/**
+ * An INS recording in the coach's own frame, sorted by time. All columns have `length` values; a missing one is NaN.
+ * Time and position are never missing.
+ */
+export interface Recording {
+  length: number;
+  /** Whole microseconds since 1970, UTC. */
+  epochUs: Float64Array;
+  latitude: Float64Array;
+  longitude: Float64Array;
+  /** m */
+  height: Float64Array;
+  /** ° */
+  roll: Float64Array;
+  pitch: Float64Array;
+  yaw: Float64Array;
+  /** °/s about the body z-axis */
+  yawRate: Float64Array;
+  /** m/s, negative when running backwards */
+  speed: Float64Array;
+}
+
+export interface RouteEntry {
+  edgeId: string;
+  direction?: 'forward' | 'reverse';
+}
+
+/** The moment at which the balise antenna passed a balise. */
+export interface BalisePassage {
+  epochUs: number;
+  baliseId: string;
+}

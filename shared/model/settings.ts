@@ -1,0 +1,93 @@
+import { IANAZone, Info } from 'luxon';
+import * as z from 'zod';
+import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
+import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
+import { validate } from './validate.ts';
+
+export const zoneSchema = z
+  .string()
+  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
+    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
+  });
+const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
+const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
+const angle = z.number().min(-180).max(180).default(0);
+
+const vehicleSchema = z.strictObject({
+  bogieDistance: z.number().min(-100).max(100).default(19),
+  timestampZone: zoneSchema.default('UTC'),
+  requiredChecks: requiredChecks.optional(),
+  sigmaCaps: sigmaCaps.optional(),
+  mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
+  odometerScale: z.number().min(0.5).max(2).default(1),
+  baliseAntennaOffset: z.number().min(-1000).max(1000).default(0),
+  recording: recordingFormatSchema.prefault({}),
+});
+
+const settingsSchema = z.strictObject({
+  timeZone: zoneSchema.default('Europe/Zurich'),
+  dayStartsAt: z
+    .string()
+    .regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'Expected a time of day such as "03:00"')
+    .default('00:00'),
+  requiredChecks: requiredChecks.default([...CHECK_NAMES]),
+  sigmaCaps: sigmaCaps.default({}),
+  featureLookup: z.enum(['interpolate', 'nearest']).default('interpolate'),
+  featuresFromLine: z.boolean().default(false),
+  railDistance: z.number().min(0.3).max(3).default(1.5),
+  missingRoute: z.enum(['wait', 'infer']).default('wait'),
+  mapCrs: z.string().min(1).default('EPSG:4326'),
+  segmentLength: z.number().min(1).default(100),
+  h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
+  baliseCheck: z.enum(['report', 'enforce']).default('report'),
+  baliseTolerance: z.number().positive().default(2.5),
+  features: featureFormatSchema.prefault({}),
+  routes: routeFormatSchema.prefault({}),
+  vehicles: z.record(z.string(), vehicleSchema).default({}),
+});
+
+/** What `settings.json` may hold. */
+export type SettingsInput = z.input<typeof settingsSchema>;
+
+export type Settings = z.output<typeof settingsSchema>;
+
+/** A vehicle's own settings, with the general ones where it does not override them. */
+export interface VehicleSettings extends Omit<z.output<typeof vehicleSchema>, 'requiredChecks' | 'sigmaCaps'> {
+  requiredChecks: CheckName[];
+  sigmaCaps: PerCheck<number>;
+}
+
+export function resolveSettings(value: unknown, fileName = 'settings'): Settings {
+  return validate(settingsSchema, value, fileName, (key, known) =>
+    Object.hasOwn(vehicleSchema.shape, key) && known.includes('vehicles')
+      ? 'It belongs under vehicles.<name>.'
+      : undefined,
+  );
+}
+
+export const DEFAULT_SETTINGS: Settings = resolveSettings({});
+
+const DEFAULT_VEHICLE = vehicleSchema.parse({});
+
+export function vehicleSettings(settings: Settings, vehicle: string): VehicleSettings {
+  const name = vehicle.normalize();
+  const own = Object.entries(settings.vehicles).find(([key]) => key.normalize() === name)?.[1] ?? DEFAULT_VEHICLE;
+  return {
+    ...own,
+    requiredChecks: own.requiredChecks ?? settings.requiredChecks,
+    sigmaCaps: perCheck((check) => own.sigmaCaps?.[check.name] ?? settings.sigmaCaps[check.name] ?? check.cap),
+  };
+}
+
+/** A vehicle that is listed under a slightly different name silently gets the defaults, so say so. */
+export function vehicleNameWarnings(settings: Settings, vehicle: string): string[] {
+  const bare = (name: string): string =>
+    name
+      .normalize()
+      .toLowerCase()
+      .replace(/[\s_-]/g, '');
+  const names = Object.keys(settings.vehicles);
+  const similar = names.find((name) => bare(name) === bare(vehicle));
+  if (similar === undefined || names.some((name) => name.normalize() === vehicle)) return [];
+  return [`settings.json lists the vehicle "${similar}", not "${vehicle}", so the defaults apply. Use one spelling.`];
+}

@@ -1,0 +1,173 @@
+import { type Check, type CheckName, CHECKS } from './checks.ts';
+
+/** Glue's names. A timestamp is UTC, to the millisecond. */
+export type ColumnType = 'string' | 'double' | 'int' | 'bigint' | 'boolean' | 'timestamp';
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  /** With the unit. */
+  comment: string;
+}
+
+export interface TableDefinition {
+  /** What one row is. */
+  description: string;
+  /** The stage that writes it. */
+  stage: 'integrity' | 'aggregate';
+  /** The columns in the file. `PARTITION_COLUMN` is in the key. */
+  columns: Column[];
+}
+
+const column = (name: string, type: ColumnType, comment: string): Column => ({ name, type, comment });
+const perCheckColumns = (suffix: string, type: ColumnType, comment: (check: Check) => string): Column[] =>
+  CHECKS.map((check) => column(`${check.name}_${suffix}`, type, comment(check)));
+
+export const PARTITION_COLUMN = column('operating_day', 'string', 'Operating day, YYYY-MM-DD');
+
+const vehicle = column('vehicle', 'string', 'Name of the vehicle');
+const runId = column('run_id', 'string', 'Name of the run');
+const instant = [
+  column('recorded_at', 'timestamp', 'Time, UTC, cut to the millisecond'),
+  column('epoch_us', 'bigint', 'Exact time, microseconds since 1970 (UTC)'),
+];
+const integrity = column('integrity', 'int', 'Sum of the values of the violated checks, 0 to 63');
+const flagCount = column('flag_count', 'int', 'Number of violated checks, 0 to 6');
+const status = column('status', 'string', 'verified, incomplete or violated');
+const pointCount = column('point_count', 'bigint', 'Number of points');
+
+export const COUNT_COLUMNS: Column[] = [
+  pointCount,
+  column('verified_count', 'bigint', 'Number of verified points'),
+  column('incomplete_count', 'bigint', 'Number of incomplete points'),
+  ...perCheckColumns('violations', 'bigint', ({ name }) => `Number of points that violate the ${name} check`),
+];
+
+export type CountName = 'point_count' | 'verified_count' | 'incomplete_count' | `${CheckName}_violations`;
+
+export const TABLES = {
+  points: {
+    description: 'A row per sample. Angles, curvature and errors are in the driving frame.',
+    stage: 'integrity',
+    columns: [
+      vehicle,
+      runId,
+      ...instant,
+      column('latitude', 'double', 'INS latitude (°)'),
+      column('longitude', 'double', 'INS longitude (°)'),
+      column('height', 'double', 'INS height (m)'),
+      column('speed', 'double', 'Odometer speed (m/s), negative when running backwards'),
+      column('roll', 'double', 'INS roll (°), positive right side down'),
+      column('pitch', 'double', 'INS pitch (°), positive nose up'),
+      column('yaw', 'double', 'INS yaw (°), clockwise from true north, 0 to 360'),
+      column('curvature', 'double', 'INS curvature (1/m), positive to the right'),
+      column('edge_id', 'string', 'Edge of the track point'),
+      column('edge_position', 'double', 'Track point, from the start of the edge (m)'),
+      column('along_edge', 'boolean', 'The coach drives the way the edge points'),
+      column('track_latitude', 'double', 'Latitude of the track point (°)'),
+      column('track_longitude', 'double', 'Longitude of the track point (°)'),
+      column('kilometrage', 'double', 'Distance travelled since the first track point of the run (m)'),
+      ...perCheckColumns('error', 'double', ({ error, unit }) => `${error} (${unit}); null if skipped`),
+      integrity,
+      column('skipped', 'int', 'Sum of the values of the checks that did not run'),
+      flagCount,
+      status,
+      column('running_backwards', 'boolean', 'The coach drives against its own x-axis; held at a standstill'),
+      column('missing', 'int', 'Sum of the values of the required checks that lacked data'),
+      column('balise_failed', 'boolean', 'Near a failed balise passage, with baliseCheck set to enforce'),
+    ],
+  },
+  thresholds: {
+    description: 'A row per check. Values are in the unit of its error.',
+    stage: 'integrity',
+    columns: [
+      vehicle,
+      column('check_name', 'string', 'Name of the check'),
+      column('samples', 'bigint', 'Number of moving samples left after the outlier filter'),
+      column('mean', 'double', 'Mean error, in the unit of the check; 0 for geometry'),
+      column('sigma', 'double', 'Standard deviation (RMS for geometry) before cap and floor, in the unit of the check'),
+      column('threshold', 'double', 'An absolute error from here up is a violation, in the unit of the check'),
+      column('capped', 'boolean', 'The cap stands in for sigma: sigma is above it, or fewer than 30 samples are left'),
+      column('cap', 'double', 'The cap on sigma that applied, in the unit of the check'),
+    ],
+  },
+  flags: {
+    description: 'A row per integrity value and status.',
+    stage: 'aggregate',
+    columns: [vehicle, integrity, flagCount, status, pointCount],
+  },
+  cells: {
+    description: 'A row per H3 cell of the INS position, at each resolution.',
+    stage: 'aggregate',
+    columns: [
+      vehicle,
+      column('resolution', 'int', 'H3 resolution'),
+      column('cell', 'string', 'H3 index, hexadecimal'),
+      column('latitude', 'double', 'Latitude of the centre (°)'),
+      column('longitude', 'double', 'Longitude of the centre (°)'),
+      column('wkt', 'string', 'Outline, as a WKT polygon in longitude and latitude'),
+      ...COUNT_COLUMNS,
+    ],
+  },
+  segments: {
+    description: 'A row per segmentLength of an edge that holds a track point.',
+    stage: 'aggregate',
+    columns: [
+      vehicle,
+      column('edge_id', 'string', 'Name of the edge'),
+      column('segment_index', 'int', 'Number of the segment on its edge, from 0'),
+      column('from_position', 'double', 'Start, from the start of the edge (m)'),
+      column('to_position', 'double', 'End, from the start of the edge (m)'),
+      column('wkt', 'string', 'Course, as a WKT line string in longitude and latitude'),
+      ...COUNT_COLUMNS,
+      column('pass_count', 'int', 'Number of runs that moved over the segment'),
+      ...perCheckColumns(
+        'failed_passes',
+        'int',
+        ({ name }) => `Passes on which a third or more of the points violate ${name}`,
+      ),
+      ...perCheckColumns(
+        'error_sum',
+        'double',
+        ({ name, unit }) => `Mean absolute violating ${name} error, summed over its failed passes (${unit})`,
+      ),
+    ],
+  },
+  runs: {
+    description: 'A row per run. A run across the start of a day has a row in each day, for its share.',
+    stage: 'aggregate',
+    columns: [
+      vehicle,
+      runId,
+      column('started_at', 'timestamp', 'First sample, UTC'),
+      column('ended_at', 'timestamp', 'Last sample, UTC'),
+      column('distance', 'double', 'Distance travelled (m)'),
+      column('map_version', 'string', 'First day of the map that was used'),
+      column('route_source', 'string', 'given or inferred'),
+      ...COUNT_COLUMNS,
+      ...perCheckColumns('skipped', 'bigint', ({ name }) => `Number of points at which the ${name} check did not run`),
+    ],
+  },
+  balise_passages: {
+    description: 'A row per balise passage. A day with no passage has no file.',
+    stage: 'aggregate',
+    columns: [
+      vehicle,
+      runId,
+      ...instant,
+      column('balise_id', 'string', 'Name of the balise'),
+      column('edge_id', 'string', 'Edge of the balise'),
+      column('edge_position', 'double', 'The balise, from the start of the edge (m)'),
+      column('along_track_error', 'double', 'Antenna position by the INS minus balise position (m), positive ahead'),
+      column('outcome', 'string', 'passed, failed, off_route, unknown_balise or not_recorded'),
+    ],
+  },
+} satisfies Record<string, TableDefinition>;
+
+export type TableName = keyof typeof TABLES;
+
+export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
+
+export function tablesOf(stage: TableDefinition['stage']): TableName[] {
+  return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
+}

@@ -1,0 +1,119 @@
+import { lakeKeys } from '../../lake/layout.ts';
+import { readJson, writeJson } from '../../lake/object-store.ts';
+import type { DayState, Slice } from '../../lake/state.ts';
+import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
+import type { Samples } from '../../method/checks/samples.ts';
+import { ThresholdEstimator, thresholdWarnings } from '../../method/checks/thresholds.ts';
+import { CHECKS, encodeFlags, STATUSES } from '../../model/checks.ts';
+import { batchOfRows, repeated, type RowBatch } from '../../model/row-batch.ts';
+import { type Settings, vehicleSettings } from '../../model/settings.ts';
+import { TABLES } from '../../model/tables.ts';
+import { fingerprintOf } from '../fingerprint.ts';
+import type { JobOf, Outcome, StageContext } from '../jobs.ts';
+import { DayTables } from './day-tables.ts';
+import { DayParts, listSlices, readSlices } from './slices.ts';
+
+/** Derives one day's thresholds and writes its points. */
+export async function scoreDay(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
+  const outcome = await updatePoints(context, job, settings);
+  // Also when nothing changed: the worker before may have died just here.
+  await context.send([{ stage: 'aggregate', vehicle: job.vehicle, day: job.day }]);
+  return outcome;
+}
+
+async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
+  const tables = new DayTables(lake, job, 'integrity');
+  const objects = await listSlices(lake, job);
+  if (objects.length === 0) {
+    await tables.remove();
+    await lake.delete(lakeKeys.dayState(job));
+    return { result: 'removed' };
+  }
+  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
+  const slicesFingerprint = fingerprintOf(objects);
+  const fingerprint = fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
+  const old = await readJson<DayState>(lake, lakeKeys.dayState(job));
+  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.fingerprint()))
+    return { result: 'unchanged' };
+
+  const slices = await readSlices(lake, objects);
+  const parts = new DayParts(lake, slices);
+  const estimator = new ThresholdEstimator(sigmaCaps, parts.samples);
+  for (const slice of slices) for await (const samples of parts.of(slice)) estimator.add(samples);
+  const thresholds = estimator.finish();
+  const criteria = { thresholds, requiredChecks };
+
+  await tables.write('points', pointBatches(job.vehicle, slices, parts, criteria));
+  const rows = CHECKS.map(({ name }) => ({
+    vehicle: job.vehicle,
+    check_name: name,
+    ...thresholds[name],
+    cap: sigmaCaps[name],
+  }));
+  await tables.write('thresholds', batchOfRows(TABLES.thresholds.columns, rows));
+  const tablesFingerprint = await tables.fingerprint();
+  const state: DayState = {
+    fingerprint,
+    slicesFingerprint,
+    tablesFingerprint,
+    criteria,
+    warnings: thresholdWarnings(thresholds),
+  };
+  await writeJson(lake, lakeKeys.dayState(job), state);
+  return { result: 'done', samples: parts.samples };
+}
+
+async function* pointBatches(
+  vehicle: string,
+  slices: Slice[],
+  parts: DayParts,
+  criteria: Criteria,
+): AsyncGenerator<RowBatch> {
+  for (const slice of slices)
+    for await (const samples of parts.of(slice)) yield pointBatch(vehicle, slice, samples, criteria);
+}
+
+function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {
+  const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
+  const { integrity, status } = judgeSamples(samples, criteria);
+  const derived = {
+    recordedAt: new Float64Array(length),
+    flagCount: new Float64Array(length),
+    missing: new Float64Array(length),
+  };
+  derive(samples, integrity, encodeFlags(criteria.requiredChecks), derived);
+  return {
+    length,
+    columns: {
+      ...{ latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, integrity, skipped },
+      ...Object.fromEntries(CHECKS.map(({ name }) => [`${name}_error`, samples.errors[name]])),
+      vehicle: repeated(vehicle, length),
+      run_id: repeated(slice.run, length),
+      recorded_at: derived.recordedAt,
+      epoch_us: samples.epochUs,
+      edge_id: { values: slice.edgeIds, codes: samples.edge },
+      edge_position: samples.edgePosition,
+      along_edge: samples.alongEdge,
+      track_latitude: samples.trackLatitude,
+      track_longitude: samples.trackLongitude,
+      flag_count: derived.flagCount,
+      status: { values: STATUSES, codes: status },
+      running_backwards: samples.backwards,
+      missing: derived.missing,
+      balise_failed: samples.baliseFailed,
+    },
+  };
+}
+
+function derive(
+  { epochUs, lacking }: Samples,
+  integrity: Uint8Array,
+  required: number,
+  { recordedAt, flagCount, missing }: Record<'recordedAt' | 'flagCount' | 'missing', Float64Array>,
+): void {
+  for (let i = 0; i < integrity.length; i++) {
+    recordedAt[i] = Math.floor(epochUs[i] / 1000);
+    flagCount[i] = FLAG_COUNTS[integrity[i]];
+    missing[i] = lacking[i] & required;
+  }
+}

@@ -1,0 +1,137 @@
+import { latLngToCell } from 'h3-js';
+import { VIEW_NAMES } from '../../../shared/lake/sql/views.ts';
+import { writeSimulation } from '../../../shared/simulation/write.ts';
+import { scratchFolder } from '../../support/files.ts';
+import { lakeFrom, select } from '../../support/lake.ts';
+import { STRAIGHT_ROUTE, straightLineMap, straightLineRecording } from '../../support/straight-line.ts';
+
+function uploadsOf(runs) {
+  const files = straightLineMap();
+  runs.forEach((run, i) => {
+    files[`recordings/V/r${i}.csv`] = straightLineRecording({ start: `2019-05-0${i + 1}T06:00:00Z`, ...run });
+    files[`routes/V/r${i}.csv`] = STRAIGHT_ROUTE;
+  });
+  return files;
+}
+
+describe('two days on one line', () => {
+  // Five samples to each 100 m. Day 1 drives 0 to 400 m, day 2 only the first 200 m.
+  // Segment 0: 5 of 10 verified. Segment 1: 9 of 10 (one lacks pitch). Segment 2: 5 of 5. Segment 3: 4 of 5.
+  let lake;
+  beforeAll(async () => {
+    const first = { samples: 20, change: (i) => (i < 5 ? { roll: 5 } : i === 17 ? { roll: 5, yaw: 100 } : {}) };
+    lake = await lakeFrom(uploadsOf([first, { samples: 10, change: (i) => (i === 6 ? { pitch: '' } : {}) }]));
+  });
+
+  test('a segment’s length counts once, and exactly half is not above half', async () => {
+    const [network, segments] = await select(lake, 'network_availability', 'segment_availability');
+    expect(network).toEqual([
+      {
+        point_count: 30,
+        verified_count: 23,
+        availability: 23 / 30,
+        covered_km: 0.4,
+        km_above_half: 0.3,
+        share_above_half: expect.closeTo(0.75),
+      },
+    ]);
+    expect(segments.map((row) => [row.segment_index, row.day_count, row.availability])).toEqual([
+      [0, 2, 0.5],
+      [1, 2, 0.9],
+      [2, 1, 1],
+      [3, 1, 0.8],
+    ]);
+  });
+
+  test('days, flags, checks and thresholds', async () => {
+    const [days, flags, values, checks, thresholds, truth] = await select(
+      lake,
+      'daily_availability',
+      'flag_count_distribution',
+      'integrity_distribution',
+      'check_violations',
+      'threshold_distribution',
+      'ground_truth',
+    );
+    expect(
+      days.map((row) => [row.operating_day, row.availability, row.incomplete_count, Math.round(row.distance)]),
+    ).toEqual([
+      ['2019-05-01', 0.7, 0, 380],
+      ['2019-05-02', 0.9, 1, 180],
+    ]);
+    expect(flags.map((row) => [row.flag_count, row.point_count, row.share])).toEqual([
+      [0, 24, 0.8],
+      [1, 5, 5 / 30],
+      [2, 1, 1 / 30],
+    ]);
+    expect(values.map((row) => [row.integrity, row.point_count])).toEqual([
+      [0, 24],
+      [1, 5],
+      [5, 1],
+    ]);
+    expect(checks.map((row) => [row.violation_count, row.checked_count])).toEqual([
+      [6, 30],
+      [0, 29],
+      [1, 30],
+      [0, 30],
+      [0, 28],
+      [0, 30],
+    ]);
+    // With fewer than 30 samples a day, every threshold is three caps.
+    expect(thresholds.map((row) => [row.median_threshold, row.capped_count])).toEqual(
+      [1.8, 0.36, 3, 0.15, 0.9, 3.6].map((value) => [value, 2]),
+    );
+    expect(truth).toHaveLength(23);
+    expect(truth[0]).toMatchObject({
+      recorded_at: '2019-05-01T06:00:05.000Z',
+      edge_id: 'A',
+      edge_position: expect.closeTo(110, 3),
+      speed: 20,
+    });
+  });
+
+  test('cells hold the points that H3 puts into them', async () => {
+    const [points, cells] = await select(lake, 'points', 'cell_availability');
+    const expected = {};
+    for (const { latitude, longitude } of points) {
+      for (const cell of [5, 7, 9].map((resolution) => latLngToCell(latitude, longitude, resolution)))
+        expected[cell] = (expected[cell] ?? 0) + 1;
+    }
+    expect(Object.fromEntries(cells.map((row) => [row.cell, row.point_count]))).toEqual(expected);
+  });
+});
+
+test('map_faults lists what fails every day, and not what failed once', async () => {
+  const runs = [0, 1, 2].map((day) => ({
+    change: (i) => (i >= 5 && i < 10 ? { roll: 4 } : day === 1 && i >= 15 && i < 20 ? { north: 9 } : {}),
+  }));
+  const [faults] = await select(await lakeFrom(uploadsOf(runs)), 'map_faults');
+  expect(faults).toMatchObject([
+    {
+      fault_rank: 1,
+      edge_id: 'A',
+      segment_index: 1,
+      check_name: 'roll',
+      failed_passes: 3,
+      failed_days: 3,
+      disagreement: 4,
+    },
+  ]);
+});
+
+test('simulated wrong cant and displaced track rank first', async () => {
+  const uploads = scratchFolder();
+  const { mapFaults } = await writeSimulation(uploads, { faults: ['wrong-cant', 'displaced-track', 'gnss-jump'] });
+  const [rows] = await select(await lakeFrom(uploads), 'map_faults');
+  const checkOf = { 'wrong-cant': 'roll', 'displaced-track': 'geometry' };
+  const expected = new Set(mapFaults.map(({ fault, edgeId }) => `${edgeId} ${checkOf[fault]}`));
+  const ranked = [...new Set(rows.map((row) => `${row.edge_id} ${row.check_name}`))];
+  expect(new Set(ranked.slice(0, expected.size))).toEqual(expected);
+});
+
+test('an empty lake has one row of zeros for the network, and no other rows', async () => {
+  const results = await select(scratchFolder(), ...VIEW_NAMES);
+  expect(results.flat()).toEqual([
+    { point_count: 0, verified_count: 0, availability: null, covered_km: 0, km_above_half: 0, share_above_half: null },
+  ]);
+});

@@ -1,0 +1,169 @@
+import { createHash } from 'node:crypto';
+import { ObjectChangedError } from '../../shared/lake/object-store.ts';
+import { dispatch } from '../../shared/pipeline/dispatch.ts';
+import { unitOf } from '../../shared/pipeline/jobs.ts';
+import { runJob } from '../../shared/pipeline/stages/run-job.ts';
+import { Random } from '../../shared/simulation/random.ts';
+import { STRAIGHT_ROUTE, straightLineMap, straightLineRecording } from '../support/straight-line.ts';
+
+export class InjectedFault extends Error {}
+
+/** As in S3, a version follows from the content alone. */
+export function memoryStore() {
+  const objects = new Map();
+  const head = (key) => objects.get(key)?.object;
+  return {
+    list: async (prefix) =>
+      [...objects.keys()]
+        .filter((key) => key.startsWith(prefix))
+        .sort()
+        .map(head),
+    head: async (key) => head(key),
+    read: async (key) => objects.get(key)?.bytes,
+    async *stream({ key, version }) {
+      if (head(key)?.version !== version) throw new ObjectChangedError(key);
+      yield objects.get(key).bytes;
+    },
+    async write(key, body) {
+      const chunks = [];
+      for await (const chunk of ArrayBuffer.isView(body) ? [body] : body) chunks.push(Buffer.from(chunk));
+      const bytes = Buffer.concat(chunks);
+      const version = createHash('md5').update(bytes).digest('hex');
+      objects.set(key, { bytes, object: { key, size: bytes.length, version } });
+    },
+    delete: async (key) => void objects.delete(key),
+  };
+}
+
+const recording = (start, roll) =>
+  straightLineRecording({ start, samples: 30, change: (i) => (i % 7 ? {} : { roll }) });
+const recordings = [
+  recording('2019-05-02T06:00:00Z', 5),
+  recording('2019-05-02T09:00:00Z', 0.1),
+  recording('2019-05-03T06:00:00Z', 0.2),
+  recording('2019-05-02T21:59:45Z', 3),
+  'timestamp,latitude\nbroken\n',
+];
+const mapChoices = (version) =>
+  Object.keys(straightLineMap({ version })).map((key) => [
+    key,
+    [0, 40].map((cant) => straightLineMap({ version, cant })[key]),
+  ]);
+
+/** What each upload may hold. No map is ever refused: that keeps old results, so it is outside the invariant. */
+const CHOICES = [
+  ...['a', 'Zürich b'].flatMap((run) => [
+    [`recordings/MEWA12/${run}.csv`, recordings],
+    [`routes/MEWA12/${run}.csv`, [STRAIGHT_ROUTE, 'edge_id\nnowhere\n']],
+  ]),
+  ['settings.json', ['{}', '{"segmentLength":50}', '{"timeZone":"UTC"}', '{"sigmaCaps":{"roll":0.01}}']],
+  ...mapChoices('2018-01-01'),
+  ...mapChoices('2019-05-03'),
+];
+
+/** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
+export function randomChanges(pick) {
+  const first = CHOICES.map(([key, texts]) => [key, texts[pick(4) ? 0 : pick(texts.length)]]);
+  const changes = [];
+  while (first.length > 0) changes.push(...first.splice(pick(first.length), 1));
+  for (let count = 2 + pick(6); count > 0; count--) {
+    const [key, texts] = CHOICES[pick(CHOICES.length)];
+    changes.push([key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined]);
+  }
+  // Refused settings drop every job, and the settings that follow must make up for that.
+  const settingsAt = changes.findLastIndex(([key]) => key === 'settings.json');
+  if (pick(3) === 0) changes.splice(pick(settingsAt + 1), 0, ['settings.json', '{ broken']);
+  return changes;
+}
+
+/** Draws whole numbers below a bound. */
+export function picker(seed) {
+  const random = new Random(seed, 'chaos');
+  return (bound) => Math.floor(random.between(0, bound));
+}
+
+export const applyChange = (uploads, [key, text]) =>
+  text === undefined ? uploads.delete(key) : uploads.write(key, Buffer.from(text));
+
+export const finalFiles = (changes) => [...new Map(changes)].filter(([, text]) => text !== undefined);
+
+/** Each table file's key and content hash. */
+export const tablesIn = (lake) => lake.list('tables/');
+
+/** `store`, with each call passed through `through(action)`. */
+export function intercepted(store, through) {
+  const calls = ['list', 'head', 'read', 'write', 'delete'].map((name) => [
+    name,
+    (...args) => through(() => store[name](...args)),
+  ]);
+  return {
+    ...Object.fromEntries(calls),
+    async *stream(object) {
+      await through(async () => undefined);
+      yield* store.stream(object);
+    },
+  };
+}
+
+export const work = (context, message) => (message.stage ? runJob(context, message) : dispatch(context, message.keys));
+
+/**
+ * Plays changes against up to four workers. Every store and queue call waits for its turn, and `pick` decides whose
+ * turn it is. `faultAt(call)` may fail a call 'before' or 'after' it takes effect. Returns the number of calls.
+ */
+export async function play({ uploads, lake }, changes, { pick, faultAt, repeats = true }) {
+  const [queue, turns, errors, busy, left] = [[], [], [], new Set(), [...changes]];
+  let calls = 0;
+  const through = async (action) => {
+    await new Promise((resolve) => turns.push(resolve));
+    const fault = faultAt(calls++);
+    if (fault === 'before') throw new InjectedFault();
+    const result = await action();
+    if (fault === 'after') throw new InjectedFault();
+    return result;
+  };
+  const enqueue = (message) => queue.push(message, ...(repeats && pick(8) === 0 ? [message] : []));
+  const send = (jobs) => through(async () => jobs.forEach(enqueue));
+  const context = { uploads: intercepted(uploads, through), lake: intercepted(lake, through), send };
+  const groupOf = (message) => (message.stage ? unitOf(message) : message);
+  const start = (message) => {
+    queue.splice(queue.indexOf(message), 1);
+    busy.add(groupOf(message));
+    void work(context, message)
+      .catch((error) => {
+        if (error instanceof InjectedFault || error instanceof ObjectChangedError) queue.push(message);
+        else errors.push(error);
+      })
+      .finally(() => busy.delete(groupOf(message)));
+  };
+  const pace = [3, 20, 100][pick(3)];
+  while (left.length + queue.length + busy.size > 0) {
+    if (errors.length > 0) throw errors[0];
+    if (calls > 100_000) throw new Error('The queues never empty.');
+    const ready = queue.filter((message) => !busy.has(groupOf(message)));
+    if (left.length > 0 && (queue.length + busy.size === 0 || pick(pace) === 0)) {
+      const change = left.shift();
+      await applyChange(uploads, change);
+      enqueue({ keys: [change[0]] });
+    } else if (ready.length > 0 && busy.size < 4 && (busy.size === 0 || pick(4) === 0))
+      start(ready[pick(ready.length)]);
+    // The newest call goes first more often, which leaves some workers standing for long.
+    else turns.splice(pick(2) ? -1 : pick(turns.length), 1)[0]?.();
+    await new Promise(setImmediate);
+  }
+  if (errors.length > 0) throw errors[0];
+  return calls;
+}
+
+/** The tables of one run over `files` ([key, text]), a stage at a time and with nothing going wrong. */
+export async function cleanTables(files, lake = memoryStore()) {
+  const uploads = memoryStore();
+  for (const file of files) await applyChange(uploads, file);
+  const queue = new Map([['start', { keys: files.map(([key]) => key).sort() }]]);
+  const send = async (jobs) => jobs.forEach((job) => queue.set(unitOf(job), job));
+  for (const [unit, message] of queue) {
+    queue.delete(unit);
+    await work({ uploads, lake, send }, message);
+  }
+  return tablesIn(lake);
+}

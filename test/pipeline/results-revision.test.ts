@@ -1,0 +1,32 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { RESULTS_DIGESTS } from '../../shared/pipeline/results-revision.ts';
+import { writeFiles } from '../support/files.ts';
+import { allRows, lakeFrom } from '../support/lake.ts';
+import { unpackRelease } from '../support/releases.ts';
+
+/** The digests of released revisions. Rewriting one would leave those releases' lakes as they are. */
+const RELEASED = ['ad25e2c88397e356'];
+
+/** Each is laid over the uploads' own settings, to reach another part of the method. */
+const VARIATIONS = [
+  {},
+  { featureLookup: 'nearest', baliseCheck: 'enforce', baliseTolerance: 0.15, segmentLength: 250, dayStartsAt: '06:02' },
+  { vehicles: { SIM1: { bogieDistance: -15, odometerScale: 1.01, mountingOffsets: { roll: 0.1 } } } },
+];
+
+test('results change only together with the results revision', async () => {
+  const hash = createHash('sha256');
+  for (const variation of VARIATIONS) {
+    const uploads = join(unpackRelease(), 'uploads');
+    const own = JSON.parse(readFileSync(join(uploads, 'settings.json'), 'utf8'));
+    writeFiles(uploads, { 'settings.json': JSON.stringify({ ...own, ...variation }) });
+    // Rounded, since processors may differ in the last bits.
+    const rounded = (_, value) => (typeof value === 'number' ? Math.round(value * 1e7) : value);
+    hash.update(JSON.stringify(await allRows(await lakeFrom(uploads)), rounded));
+  }
+  // If this fails and the change is meant, add the new digest to RESULTS_DIGESTS.
+  expect(hash.digest('hex').slice(0, 16)).toBe(RESULTS_DIGESTS.at(-1));
+  expect(RESULTS_DIGESTS.slice(0, RELEASED.length)).toEqual(RELEASED);
+});

@@ -1,0 +1,59 @@
+import { createServer } from 'node:http';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { VIEW_NAMES, viewSql } from '../../../shared/lake/sql/views.ts';
+import { TABLE_NAMES } from '../../../shared/model/tables.ts';
+
+const PAGE_ROWS = 1000;
+
+/** CloudFormation's answer to DescribeStacks. */
+export function stackDescription(outputs) {
+  const members = Object.entries(outputs).map(
+    ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
+  );
+  return `<DescribeStacksResponse><DescribeStacksResult><Stacks><member><Outputs>${members.join('')}</Outputs></member></Stacks></DescribeStacksResult></DescribeStacksResponse>`;
+}
+
+export const athenaRow = (cells) => ({
+  Data: cells.map((cell) => (cell === null ? {} : { VarCharValue: String(cell) })),
+});
+
+/** Speaks CloudFormation's and Athena's protocols on loopback. DuckDB answers from a folder with every table. */
+export async function startFakeAthena(outputs, lakeFolder) {
+  const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
+  const connection = await instance.connect();
+  for (const table of TABLE_NAMES) {
+    const files = `'${lakeFolder}/tables/${table}/*/*.parquet'`;
+    await connection.run(`CREATE VIEW ${table} AS FROM read_parquet(${files}, hive_types_autocast = false)`);
+  }
+  for (const view of VIEW_NAMES) await connection.run(`CREATE VIEW ${view} AS ${viewSql(view)}`);
+  const [statements, results] = [[], []];
+  const actions = {
+    async StartQueryExecution({ QueryString }) {
+      statements.push(QueryString);
+      const result = await connection.runAndReadAll(QueryString);
+      const ColumnInfo = result.columnNames().map((Name, i) => ({
+        Name,
+        Type: String(result.columnType(i)).toLowerCase().replace('hugeint', 'bigint'),
+      }));
+      const rows = [result.columnNames(), ...result.getRows()].map(athenaRow);
+      return { QueryExecutionId: String(results.push({ ColumnInfo, rows }) - 1) };
+    },
+    GetQueryExecution: () => ({ QueryExecution: { StatementType: 'DML', Status: { State: 'SUCCEEDED' } } }),
+    GetQueryResults({ QueryExecutionId, NextToken = '0' }) {
+      const { ColumnInfo, rows } = results[QueryExecutionId];
+      const end = Number(NextToken) + PAGE_ROWS;
+      return {
+        ResultSet: { Rows: rows.slice(Number(NextToken), end), ResultSetMetadata: { ColumnInfo } },
+        NextToken: end < rows.length ? String(end) : undefined,
+      };
+    },
+  };
+  const server = createServer(async (request, response) => {
+    const body = Buffer.concat(await request.toArray()).toString();
+    const action = request.headers['x-amz-target']?.split('.')[1];
+    response.end(action ? JSON.stringify(await actions[action](JSON.parse(body))) : stackDescription(outputs));
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  const stop = () => (server.close(), connection.closeSync(), instance.closeSync());
+  return { endpoint: `http://127.0.0.1:${server.address().port}`, statements, stop };
+}
