@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { median } from 'simple-statistics';
 import { formatCount } from '../shared/base/wording.ts';
 import { openMap } from '../shared/lake/compiled-map.ts';
-import { type Job, SCORING_DELAY } from '../shared/pipeline/jobs.ts';
+import { INTEGRITY_DELAY, type Job } from '../shared/pipeline/jobs.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
 import { scoringsInBurst } from './burst.ts';
@@ -85,7 +85,7 @@ const CASES: Record<string, () => Promise<unknown>> = {
   matching: () => benchMatching(report),
   async burst() {
     await simulate({ days: 1, runsPerDay: 50, runMinutes: 15 });
-    for (const delay of [SCORING_DELAY, 0]) {
+    for (const delay of [INTEGRITY_DELAY, 0]) {
       remove(lake);
       stage({ stage: 'map', version: firstIn('maps') });
       const scorings = await scoringsInBurst({ uploads, lake }, delay);

@@ -5,7 +5,7 @@ import { Construct } from 'constructs';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
 import { tablesOf } from '../shared/model/tables.ts';
 import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
-import { SCORING_DELAY, type StageName } from '../shared/pipeline/jobs.ts';
+import { INTEGRITY_DELAY, type StageName } from '../shared/pipeline/jobs.ts';
 import { Worker, type WorkerProps } from './worker.ts';
 
 export type WorkerName = 'dispatch' | StageName;
@@ -18,7 +18,7 @@ interface Access {
   sendsTo?: StageName[];
 }
 
-const { tables, mapStates, mapData, runStates, runData, slices, dayStates, aggregateStates } = LAKE_FOLDERS;
+const { tables, mapStates, mapData, runStates, runData, slices, integrityStates, aggregateStates } = LAKE_FOLDERS;
 const tableFolders = (stage: 'integrity' | 'aggregate'): string[] => tablesOf(stage).map((name) => `${tables}${name}/`);
 
 const ACCESS: Record<WorkerName, Access> = {
@@ -30,8 +30,12 @@ const ACCESS: Record<WorkerName, Access> = {
     owns: [runStates, runData, slices],
     sendsTo: ['integrity'],
   },
-  integrity: { reads: [slices, runData], owns: [dayStates, ...tableFolders('integrity')], sendsTo: ['aggregate'] },
-  aggregate: { reads: [dayStates, slices, runData], owns: [aggregateStates, ...tableFolders('aggregate')] },
+  integrity: {
+    reads: [slices, runData],
+    owns: [integrityStates, ...tableFolders('integrity')],
+    sendsTo: ['aggregate'],
+  },
+  aggregate: { reads: [integrityStates, slices, runData], owns: [aggregateStates, ...tableFolders('aggregate')] },
 };
 
 /**
@@ -72,7 +76,7 @@ export class Pipeline extends Construct {
       dispatch: worker('dispatch', { fifo: false, batchSize: 10, timeout: Duration.minutes(5), memoryMb: 1024 }),
       map: stage('map'),
       preprocess: stage('preprocess'),
-      integrity: stage('integrity', Duration.seconds(SCORING_DELAY)),
+      integrity: stage('integrity', Duration.seconds(INTEGRITY_DELAY)),
       aggregate: stage('aggregate'),
     };
     for (const name of Object.keys(ACCESS) as WorkerName[]) this.connect(this.workers[name], ACCESS[name], props);

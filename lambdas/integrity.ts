@@ -1,5 +1,5 @@
-import { scoreDay } from '../shared/pipeline/stages/integrity.ts';
+import { integrityStage } from '../shared/pipeline/stages/integrity.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('integrity', scoreDay, awsContext());
+export const handler = stageHandler('integrity', integrityStage, awsContext());

@@ -1,5 +1,5 @@
-import { compileMap } from '../shared/pipeline/stages/map.ts';
+import { mapStage } from '../shared/pipeline/stages/map.ts';
 import { awsContext } from './aws-context.ts';
 import { stageHandler } from './handlers.ts';
 
-export const handler = stageHandler('map', compileMap, awsContext());
+export const handler = stageHandler('map', mapStage, awsContext());

@@ -1,12 +1,17 @@
 import { extname } from 'node:path';
 import { SingleBar } from 'cli-progress';
+import type { StageName } from '../../shared/pipeline/jobs.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
-import { type LocalRunOptions, type Phase, runLocally } from '../../shared/runtime/local/run.ts';
+import { type LocalRunOptions, runLocally } from '../../shared/runtime/local/run.ts';
 import { printSummary } from './summary.ts';
 import { note } from './terminal.ts';
 
-const LABELS: Record<Phase, string> = { maps: 'Compiling maps', runs: 'Preprocessing runs', days: 'Scoring days' };
+const LABELS: Partial<Record<StageName, string>> = {
+  map: 'Compiling maps',
+  preprocess: 'Preprocessing runs',
+  integrity: 'Scoring days',
+};
 
 export async function updateLake(
   uploads: string,
@@ -18,12 +23,12 @@ export async function updateLake(
     reprocess,
     workerFile: new URL(`./worker${extname(import.meta.url)}`, import.meta.url),
     onWait: () => note(`Waiting for another run on ${lake} to end.`),
-    onProgress(phase, done, total) {
-      if (done === 1) bar.start(total, 0, { label: LABELS[phase] });
+    onProgress(stage, done, total) {
+      if (done === 1) bar.start(total, 0, { label: LABELS[stage] });
       bar.update(done);
       if (done < total) return;
       bar.stop();
-      note(`${LABELS[phase]}: ${done}/${total}`);
+      note(`${LABELS[stage]}: ${done}/${total}`);
     },
   }).finally(() => bar.stop());
   const store = new FolderStore(lake);

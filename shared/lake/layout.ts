@@ -21,7 +21,7 @@ export const LAKE_FOLDERS = {
   runData: 'work/run-data/',
   slices: 'work/slices/',
   /** Written by the integrity stage. */
-  dayStates: 'work/days/',
+  integrityStates: 'work/days/',
   /** Written by the aggregate stage. */
   aggregateStates: 'work/aggregates/',
 } as const;
@@ -38,7 +38,7 @@ export const lakeKeys = {
   runData: (id: RunId): string => `${LAKE_FOLDERS.runData}${runPath(id)}/`,
   slices: (id: DayId): string => `${LAKE_FOLDERS.slices}${dayPath(id)}/`,
   slice: (id: DayId & RunId): string => `${lakeKeys.slices(id)}${encodeName(id.run)}.json`,
-  dayState: (id: DayId): string => `${LAKE_FOLDERS.dayStates}${dayPath(id)}.json`,
+  integrityState: (id: DayId): string => `${LAKE_FOLDERS.integrityStates}${dayPath(id)}.json`,
   aggregateState: (id: DayId): string => `${LAKE_FOLDERS.aggregateStates}${dayPath(id)}.json`,
 };
 

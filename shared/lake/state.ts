@@ -56,7 +56,7 @@ export interface Slice {
   passages: CheckedPassage[];
 }
 
-export interface DayState {
+export interface IntegrityState {
   fingerprint: string;
   /** Of the slices alone. */
   slicesFingerprint: string;

@@ -6,7 +6,7 @@ export interface Check {
   /** Its bit in `integrity` and `skipped`. */
   value: number;
   unit: string;
-  /** What the error is. */
+  /** How the error is defined, in words. */
   error: string;
   /** Default upper limit of σ. */
   cap: number;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { ObjectStore } from '../lake/object-store.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
 
-/** Stands for all that a unit of work depends on. */
+/** A hash of the inputs of a unit of work. While it stays the same, the work need not be done again. */
 export function fingerprintOf(...inputs: unknown[]): string {
   return createHash('sha256')
     .update(JSON.stringify([RESULTS_REVISION, inputs]))
@@ -10,7 +10,7 @@ export function fingerprintOf(...inputs: unknown[]): string {
     .slice(0, 32);
 }
 
-/** Stands for files as they now lie, so that one that was deleted, or left by a stage that died, gets noticed. */
+/** A hash of the files' present versions. It changes when one is deleted, or is replaced by a stage that then dies. */
 export async function fingerprintFiles(store: ObjectStore, keys: string[]): Promise<string> {
   return fingerprintOf(await Promise.all(keys.map((key) => store.head(key))));
 }

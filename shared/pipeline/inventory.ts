@@ -37,7 +37,7 @@ export async function allRunJobs({ uploads, lake }: Stores): Promise<JobOf<'prep
 
 export async function allDayJobs({ lake }: Stores): Promise<JobOf<'integrity'>[]> {
   const days: string[][] = [];
-  for (const folder of [LAKE_FOLDERS.slices, LAKE_FOLDERS.dayStates, LAKE_FOLDERS.aggregateStates]) {
+  for (const folder of [LAKE_FOLDERS.slices, LAKE_FOLDERS.integrityStates, LAKE_FOLDERS.aggregateStates]) {
     for (const names of await listNames(lake, folder)) days.push(names);
   }
   for (const { key } of await lake.list(LAKE_FOLDERS.tables)) {

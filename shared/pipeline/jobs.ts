@@ -16,10 +16,10 @@ export type JobOf<Stage extends StageName> = Extract<Job, { stage: Stage }>;
 export const STAGE_NAMES: readonly StageName[] = ['map', 'preprocess', 'integrity', 'aggregate'];
 
 /**
- * Seconds that a job waits on the integrity queue. The first then scores all runs that came together, and the others
- * find nothing to do.
+ * Seconds that a job waits on the integrity queue. When many runs arrive together, the first job then covers them all,
+ * and the others find nothing to do.
  */
-export const SCORING_DELAY = 30;
+export const INTEGRITY_DELAY = 30;
 
 export interface StageContext {
   uploads: ObjectStore;

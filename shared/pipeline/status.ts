@@ -4,7 +4,7 @@ import { compareText } from '../base/text-order.ts';
 import { formatInstant } from '../base/wording.ts';
 import { LAKE_FOLDERS } from '../lake/layout.ts';
 import { type ObjectStore, readJson } from '../lake/object-store.ts';
-import type { DayState, MapState, RunState } from '../lake/state.ts';
+import type { IntegrityState, MapState, RunState } from '../lake/state.ts';
 import { vehicleNameWarnings } from '../model/settings.ts';
 import { misplacedWarnings } from '../model/uploads.ts';
 import { allRunJobs } from './inventory.ts';
@@ -36,7 +36,7 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     if (map.reason) (map.status === 'refused' ? status.refusals : status.warnings).push(map.reason);
     status.warnings.push(...map.warnings);
   }
-  for (const [name, day] of await readStates<DayState>(lake, LAKE_FOLDERS.dayStates)) {
+  for (const [name, day] of await readStates<IntegrityState>(lake, LAKE_FOLDERS.integrityStates)) {
     status.warnings.push(...day.warnings.map((warning) => `${name}: ${warning}`));
   }
   if (uploads) {

@@ -17,7 +17,7 @@ const SQUAT = 3e-4;
 const SWAY = { roll: 1e-3, rollWave: 0.134, pitch: 2e-4, pitchWave: 0.273, yaw: 2.5e-4, yawWave: 0.171 };
 
 /**
- * A rigid body on two bogies, each on its two rails. Attitude is read off the body's axes, and owes nothing to the
+ * A rigid body on two bogies, each on its two rails. Attitude is read off the body's axes, and does not use the
  * formulas of the checks. `place` fills the public fields, which are in the coach's own frame.
  */
 export class Coach {

@@ -9,7 +9,7 @@ export class Random {
     let hash = 0x811c9dc5; // FNV-1a
     for (const byte of new TextEncoder().encode(purpose.join('/'))) hash = Math.imul(hash ^ byte, 0x01000193);
     this.generator = xoroshiro128plus(hash);
-    // The first outputs still resemble the seed.
+    // The first outputs still resemble the seed, so they are thrown away.
     for (let i = 0; i < 16; i++) this.generator.next();
   }
 

@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
 import { type Selection, whereSql } from '../../lake/sql/selection.ts';
 import type { VehicleSettings } from '../../model/settings.ts';
-import { type Estimate, FITS, robustFit } from './fit.ts';
+import { type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
 
 export type Calibration = Record<'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance', Estimate | undefined>;
 
@@ -36,16 +36,16 @@ export async function calibrate(
   const inCurves = pairs('yaw', 'track_curvature');
   const isWinding =
     inCurves.length > 0 && standardDeviation(inCurves.map(([curvature]) => curvature)) > LEAST_CURVATURE;
-  const yawLine = isWinding ? robustFit(inCurves, FITS.line) : undefined;
+  const yawLine = isWinding ? fitWithoutOutliers(inCurves, FITS.line) : undefined;
   const { mountingOffsets, odometerScale, bogieDistance } = current;
   return {
-    roll: plus(mountingOffsets.roll, 1, robustFit(pairs('roll'), FITS.level)?.b),
-    pitch: plus(mountingOffsets.pitch, 1, robustFit(pairs('pitch'), FITS.level)?.b),
-    yaw: plus(mountingOffsets.yaw, 1, (yawLine ?? robustFit(pairs('yaw'), FITS.level))?.b),
+    roll: plus(mountingOffsets.roll, 1, fitWithoutOutliers(pairs('roll'), FITS.level)?.b),
+    pitch: plus(mountingOffsets.pitch, 1, fitWithoutOutliers(pairs('pitch'), FITS.level)?.b),
+    yaw: plus(mountingOffsets.yaw, 1, (yawLine ?? fitWithoutOutliers(pairs('yaw'), FITS.level))?.b),
     odometerScale: plus(
       odometerScale,
       odometerScale,
-      robustFit(pairs('longitudinal_error', 'step'), FITS.proportion)?.m,
+      fitWithoutOutliers(pairs('longitudinal_error', 'step'), FITS.proportion)?.m,
     ),
     // The yaw error grows by curvature × half the error in the distance (equation 1).
     bogieDistance: plus(bogieDistance, 2 * RADIANS_PER_DEGREE, yawLine?.m),

@@ -1,4 +1,5 @@
-import { linearRegression, mean, median, medianAbsoluteDeviation, sampleStandardDeviation } from 'simple-statistics';
+import { linearRegression, mean, median, medianAbsoluteDeviation } from 'simple-statistics';
+import { jackknifeError } from '../../base/statistics.ts';
 
 export interface Estimate {
   value: number;
@@ -19,11 +20,11 @@ export const FITS = {
   line: (pairs: Pairs): Line => linearRegression(pairs),
 };
 
-/**
- * Fits without outliers. Errors of neighbouring samples are alike, so the uncertainty comes from leaving out
- * whole blocks of time (a jackknife).
- */
-export function robustFit(pairs: Pairs, fit: (pairs: Pairs) => Line): Record<keyof Line, Estimate> | undefined {
+/** The fit of the pairs that lie within seven median deviations of it, with its standard errors. */
+export function fitWithoutOutliers(
+  pairs: Pairs,
+  fit: (pairs: Pairs) => Line,
+): Record<keyof Line, Estimate> | undefined {
   if (pairs.length < FEWEST_PAIRS) return undefined;
   let kept = pairs;
   let line: Line = { b: 0, m: 0 };
@@ -33,12 +34,9 @@ export function robustFit(pairs: Pairs, fit: (pairs: Pairs) => Line): Record<key
     kept = pairs.filter((_, i) => !(Math.abs(residuals[i] - centre) > 7 * spread));
     line = fit(kept);
   }
-  const partial = Array.from({ length: BLOCKS }, (_, block) =>
-    fit(kept.filter((_, i) => Math.floor((BLOCKS * i) / kept.length) !== block)),
-  );
   const estimate = (name: keyof Line): Estimate => ({
     value: line[name],
-    uncertainty: (sampleStandardDeviation(partial.map((other) => other[name])) * (BLOCKS - 1)) / Math.sqrt(BLOCKS),
+    uncertainty: jackknifeError(kept, BLOCKS, (some) => fit(some)[name]),
   });
   return { b: estimate('b'), m: estimate('m') };
 }

@@ -14,7 +14,7 @@ export interface CompareOptions {
 }
 
 /** One candidate sample. A number that does not apply is NaN. */
-export interface Sample {
+export interface ComparedSample {
   /** With the clock offset removed, if one was. */
   epochUs: number;
   /** `compared`, or why it was not. */
@@ -99,10 +99,10 @@ export function compareSample(
   runs: RunTruth[],
   options: CompareOptions,
   clockOffset: number,
-): Sample {
+): ComparedSample {
   const epochUs = candidate.epochUs[i] - Math.round(clockOffset * 1e6);
   const [run, truth] = truthAt(runs, epochUs, options.maxGap);
-  const sample: Sample = {
+  const sample: ComparedSample = {
     epochUs,
     outcome: 'reason' in truth ? truth.reason : 'compared',
     runId: run?.id,

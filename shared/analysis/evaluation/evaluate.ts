@@ -2,9 +2,9 @@ import { UserError } from '../../base/errors.ts';
 import { formatCount, formatInstant } from '../../base/wording.ts';
 import type { Candidate } from './candidate.ts';
 import { type ClockEstimate, estimateClock } from './clock.ts';
-import { type CompareOptions, compareSample, type Sample } from './compare.ts';
+import { type ComparedSample, type CompareOptions, compareSample } from './compare.ts';
 import { type Bounded, boundSample, type IntegrityClass } from './protection.ts';
-import { errorStatistics, type ErrorStatistics, meanOf, median } from './statistics.ts';
+import { errorStatistics, type ErrorStatistics, meanOf, percentile } from './statistics.ts';
 import type { RunTruth } from './truth.ts';
 
 export interface EvaluationOptions extends CompareOptions {
@@ -49,7 +49,7 @@ export interface Evaluation {
   truthLimit: string;
 }
 
-export type EvaluatedSample = Sample & Partial<Bounded>;
+export type EvaluatedSample = ComparedSample & Partial<Bounded>;
 
 const TRUTH_LIMIT =
   "The ground truth's absolute along-track accuracy is that of the INS: a smaller error cannot be resolved. Across the track it is the map's, and for speed the odometer's.";
@@ -62,7 +62,7 @@ const period = (from: number, to: number): Period => ({
   seconds: (to - from) / 1e6,
 });
 
-function stretchesOf(samples: Sample[]): Stretch[] {
+function stretchesOf(samples: ComparedSample[]): Stretch[] {
   const stretches: Stretch[] = [];
   let first = 0;
   samples.forEach(({ outcome, runId, epochUs }, i) => {
@@ -86,7 +86,9 @@ function stretchesOf(samples: Sample[]): Stretch[] {
 /** Only time within a run counts: a log may rest while the vehicle does. */
 function outagesOf(times: number[], runs: RunTruth[], stated: number | undefined): Evaluation['outages'] {
   const steps = times.slice(1).map((time, i) => (time - times[i]) / 1e6);
-  const threshold = stated ?? 2.5 * median(steps.filter((step) => step > 0));
+  // A step that occurred: in a short log, the mean of the two middle steps could be half an outage.
+  const usualStep = percentile(Float64Array.from(steps.filter((step) => step > 0)).sort(), 50);
+  const threshold = stated ?? 2.5 * usualStep;
   const periods = steps
     .flatMap((step, i) =>
       step > threshold

@@ -1,5 +1,5 @@
 import type { Candidate } from './candidate.ts';
-import type { Sample } from './compare.ts';
+import type { ComparedSample } from './compare.ts';
 
 export type IntegrityClass = 'nominal' | 'unavailable' | 'misleading' | 'hazardouslyMisleading';
 
@@ -13,7 +13,7 @@ export interface Bounded {
 export function boundSample(
   { of, over, under }: NonNullable<Candidate['bounds']>,
   i: number,
-  sample: Sample,
+  sample: ComparedSample,
   alertLimit: number | undefined,
 ): Bounded | undefined {
   if (sample.outcome !== 'compared') return undefined;

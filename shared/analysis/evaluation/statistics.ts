@@ -1,3 +1,5 @@
+import { median } from 'simple-statistics';
+
 /** The mean keeps its sign. Percentiles and maximum are of the absolute error. */
 export interface ErrorStatistics {
   count: number;
@@ -14,8 +16,7 @@ export function percentile(sorted: Float64Array, percent: number): number {
   return sorted[Math.ceil((percent * sorted.length) / 100) - 1] ?? NaN;
 }
 
-export const median = (values: number[]): number => percentile(Float64Array.from(values).sort(), 50);
-
+/** NaN with no values. */
 export const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** NaNs are left out. With no value, every figure is NaN. */
@@ -43,7 +44,7 @@ function leastSquares([first, ...rest]: number[][], target: number[]): number[] 
 }
 
 /** A linear fit with Huber's weights, which a few jumps of the candidate do not pull away. */
-export function robustFit(columns: number[][], target: number[]): number[] {
+export function huberFit(columns: number[][], target: number[]): number[] {
   let factors = leastSquares(columns, target);
   for (let round = 0; round < 8; round++) {
     const residuals = target.map((value, i) =>

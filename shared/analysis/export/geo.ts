@@ -6,7 +6,10 @@ import type { Column } from '../../model/tables.ts';
 
 const WKB_CODES = { Point: 1, LineString: 2, Polygon: 3 };
 
-function shapeOf({ wkt, track_longitude, track_latitude }: Row): { type: keyof typeof WKB_CODES; points: number[][] } {
+function geometryOf({ wkt, track_longitude, track_latitude }: Row): {
+  type: keyof typeof WKB_CODES;
+  points: number[][];
+} {
   if (typeof wkt !== 'string') return { type: 'Point', points: [[Number(track_longitude), Number(track_latitude)]] };
   return { type: wkt.startsWith('POLYGON') ? 'Polygon' : 'LineString', points: wktCoordinates(wkt) };
 }
@@ -17,7 +20,7 @@ export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGen
   for await (const page of pages) {
     yield rowsOf(page)
       .map((row) => {
-        const { type, points } = shapeOf(row);
+        const { type, points } = geometryOf(row);
         const geometry = { type, coordinates: { Point: points[0], LineString: points, Polygon: [points] }[type] };
         return `${count++ ? ',' : ''}\n${JSON.stringify({ type: 'Feature', geometry, properties: { ...row, wkt: undefined } })}`;
       })
@@ -27,7 +30,7 @@ export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGen
 }
 
 function wkbOf(row: Row): Uint8Array {
-  const { type, points } = shapeOf(row);
+  const { type, points } = geometryOf(row);
   const head = [WKB_CODES[type], ...{ Point: [], LineString: [points.length], Polygon: [1, points.length] }[type]];
   const littleEndian = Buffer.of(1);
   return Buffer.concat([

@@ -1,3 +1,4 @@
+import { median } from 'simple-statistics';
 import { wrap180 } from '../../base/geometry/angles.ts';
 import type { Row } from '../../lake/sql/engine.ts';
 
@@ -17,7 +18,7 @@ export const MOST_LAG = 50;
 export function correlate(points: Row[]): Correlation[] {
   const moving = points.filter((point) => point.speed === null || Math.abs(Number(point.speed)) >= 2);
   const steps = moving.slice(1).map((point, i) => Math.abs(Number(point.kilometrage) - Number(moving[i].kilometrage)));
-  const step = steps.sort((a, b) => a - b)[steps.length >> 1];
+  const step = steps.length > 0 ? median(steps) : NaN;
   return ['roll', 'pitch', 'yaw', 'curvature'].flatMap((signal) => {
     const known = moving.filter((point) => point[`${signal}_error`] !== null && Number(point.geometry_error) < 20);
     const ins = Float64Array.from(known, (point) => Number(point[signal]));

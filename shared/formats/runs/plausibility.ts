@@ -21,7 +21,7 @@ export function plausibilityWarnings(recording: Recording): string[] {
   const warn = (isSo: boolean, doubt: string, column: string, remedy: string): void => {
     if (isSo) warnings.push(`${doubt}. If so, set the vehicle's recording.columns.${column}${remedy}.`);
   };
-  // Half of the angle's double is blind to which end of the coach leads.
+  // Doubling the difference before wrapping it makes 180° count as 0°, so a coach that runs backwards fits too.
   const offAxis = (factor: number): number =>
     typical(stretches.map(({ yaw, course }) => Math.abs(wrap180(2 * (factor * yaw - course))) / 2));
 

@@ -22,7 +22,7 @@ export function whereSql({ from, to, vehicle, run }: Selection): string {
   );
 }
 
-/** The binned tables know no runs, so for a run they give its vehicle's whole days. */
+/** The binned tables have no run_id, so a selected run selects its vehicle's whole days there. */
 export function selectedSource(selection: Selection): TableSource {
   const where = whereSql(selection);
   const ofRun = `vehicle || '/' || operating_day IN (SELECT vehicle || '/' || operating_day FROM runs WHERE ${where})`;

@@ -17,11 +17,11 @@ export interface CellShape {
 /** A point nearer (rad, 6 cm) to a side than this is left to H3. */
 const SIDE_MARGIN = 1e-8;
 
-/** Shapes point at each other, so they are forgotten all at once. */
+/** The cache is emptied as a whole at this size. Shapes refer to their neighbours, so dropping one would free nothing. */
 const MOST_SHAPES = 100_000;
 const shapes = new Map<string, CellShape>();
 
-export function shapeOf(cell: string): CellShape {
+export function cellShapeOf(cell: string): CellShape {
   let shape = shapes.get(cell);
   if (shape) return shape;
   if (shapes.size === MOST_SHAPES) shapes.clear();

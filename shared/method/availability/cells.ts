@@ -3,7 +3,7 @@ import { compareText } from '../../base/text-order.ts';
 import { repeated, type RowBatch } from '../../model/row-batch.ts';
 import type { Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
-import { type CellShape, shapeOf, sideCrossed, unitVectors } from './cell-shape.ts';
+import { type CellShape, cellShapeOf, sideCrossed, unitVectors } from './cell-shape.ts';
 import { Tallies } from './tally.ts';
 
 interface Points extends Pick<Samples, 'latitude' | 'longitude'> {
@@ -71,7 +71,7 @@ function nextShape(
 ): CellShape {
   const guess = left?.beyond[side];
   if (guess && sideCrossed(guess, points.vectors, i) < 0) return guess;
-  const shape = shapeOf(latLngToCell(points.latitude[i], points.longitude[i], resolution));
+  const shape = cellShapeOf(latLngToCell(points.latitude[i], points.longitude[i], resolution));
   if (left) left.beyond[side] = shape;
   return shape;
 }

@@ -1,10 +1,16 @@
 import { CHECKS } from '../../model/checks.ts';
 import { NumberRows } from './tally.ts';
 
-/** A number of points or passes, and then for each check a number of them and a sum of errors. */
+// A row starts with a total, of points or of passes. Then each check has two numbers: its failures and its error sum.
+const TOTAL = 0;
+const failuresOf = (check: number): number => 1 + 2 * check;
+const errorSumOf = (check: number): number => 2 + 2 * check;
 const WIDTH = 1 + 2 * CHECKS.length;
 
-/** Counts, per segment, the runs that moved over it, and those of them on which a third of the points failed a check. */
+/** A pass fails a check when at least one in so many of its points does. */
+const ONE_IN = 3;
+
+/** Counts, per segment, the runs that moved over it, and those of them that failed each check. */
 export class Passes {
   /** Of the present run: its points, each check's violations, and the sum of their absolute errors. */
   private readonly run = new NumberRows(WIDTH);
@@ -20,33 +26,36 @@ export class Passes {
   /** `errors` has a column per check. */
   add(row: number, integrity: number, errors: Float64Array[], sample: number): void {
     const { values } = this.run;
-    if (values[row * WIDTH]++ === 0) this.passedRows.push(row);
-    for (let check = 0, at = row * WIDTH + 1; integrity >> check; check++, at += 2) {
+    const start = row * WIDTH;
+    if (values[start + TOTAL]++ === 0) this.passedRows.push(row);
+    for (let check = 0; integrity >> check; check++) {
       if (!((integrity >> check) & 1)) continue;
-      values[at]++;
-      values[at + 1] += Math.abs(errors[check][sample]);
+      values[start + failuresOf(check)]++;
+      values[start + errorSumOf(check)] += Math.abs(errors[check][sample]);
     }
   }
 
   endRun(): void {
     const [run, ended] = [this.run.values, this.ended.values];
     for (const row of this.passedRows) {
-      const first = row * WIDTH;
-      ended[first]++;
-      for (let at = first + 1; at < first + WIDTH; at += 2) {
-        if (3 * run[at] >= run[first]) {
-          ended[at]++;
-          ended[at + 1] += run[at + 1] / run[at];
-        }
-        run[at] = run[at + 1] = 0;
+      const start = row * WIDTH;
+      ended[start + TOTAL]++;
+      for (let check = 0; check < CHECKS.length; check++) {
+        const violations = run[start + failuresOf(check)];
+        if (ONE_IN * violations < run[start + TOTAL]) continue;
+        ended[start + failuresOf(check)]++;
+        ended[start + errorSumOf(check)] += run[start + errorSumOf(check)] / violations;
       }
-      run[first] = 0;
+      run.fill(0, start, start + WIDTH);
     }
     this.passedRows = [];
   }
 
   columns(rows: Int32Array): Record<string, Float64Array> {
-    const names = ['pass_count', ...CHECKS.flatMap(({ name }) => [`${name}_failed_passes`, `${name}_error_sum`])];
-    return Object.fromEntries(names.map((name, i) => [name, this.ended.column(i, rows)]));
+    const perCheck = CHECKS.flatMap(({ name }, check) => [
+      [`${name}_failed_passes`, this.ended.column(failuresOf(check), rows)],
+      [`${name}_error_sum`, this.ended.column(errorSumOf(check), rows)],
+    ]);
+    return { pass_count: this.ended.column(TOTAL, rows), ...Object.fromEntries(perCheck) };
   }
 }

@@ -25,7 +25,7 @@ interface Course {
 }
 
 interface Bin {
-  /** In the tallies and the passes. */
+  /** Its row in the tallies and in the passes. */
   row: number;
   edgeId: string;
   index: number;

@@ -30,7 +30,10 @@ export class NumberRows {
   }
 }
 
-/** Rows of counts, in the order of `COUNT_COLUMNS`: points, verified, incomplete, then each check's violations. */
+// Places in a row, as in `COUNT_COLUMNS`. The other checks' violations follow the first's.
+const [POINTS, VERIFIED_POINTS, INCOMPLETE_POINTS, FIRST_VIOLATIONS] = [0, 1, 2, 3];
+
+/** Rows of counts. */
 export class Tallies extends NumberRows {
   constructor() {
     super(COUNT_COLUMNS.length);
@@ -39,10 +42,12 @@ export class Tallies extends NumberRows {
   add(row: number, integrity: number, status: number, points = 1): void {
     const { values } = this;
     const at = row * this.width;
-    values[at] += points;
-    if (status === VERIFIED) values[at + 1] += points;
-    else if (status === INCOMPLETE) values[at + 2] += points;
-    else for (let check = 0; integrity >> check; check++) values[at + 3 + check] += points * ((integrity >> check) & 1);
+    values[at + POINTS] += points;
+    if (status === VERIFIED) values[at + VERIFIED_POINTS] += points;
+    else if (status === INCOMPLETE) values[at + INCOMPLETE_POINTS] += points;
+    else
+      for (let check = 0; integrity >> check; check++)
+        values[at + FIRST_VIOLATIONS + check] += points * ((integrity >> check) & 1);
   }
 
   columns(rows: Int32Array): Record<string, Float64Array> {

@@ -1,4 +1,5 @@
 import { type CheckName, CHECKS, encodeFlags, type PerCheck, STATUSES } from '../../model/checks.ts';
+import { isViolation } from './equations.ts';
 import type { Samples } from './samples.ts';
 import type { Threshold } from './thresholds.ts';
 
@@ -20,7 +21,7 @@ export interface Criteria {
 
 export interface Verdicts {
   integrity: Uint8Array;
-  /** Into `STATUSES`. */
+  /** Per sample, an index into `STATUSES`. */
   status: Uint8Array;
 }
 
@@ -34,7 +35,7 @@ export function judgeSamples(
 }
 
 function flagViolations(errors: Float64Array, threshold: number, value: number, integrity: Uint8Array): void {
-  for (let i = 0; i < integrity.length; i++) if (Math.abs(errors[i]) >= threshold) integrity[i] |= value;
+  for (let i = 0; i < integrity.length; i++) if (isViolation(errors[i], threshold)) integrity[i] |= value;
 }
 
 function statusesOf(

@@ -1,4 +1,4 @@
-import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, wrap180, wrap360 } from '../../base/geometry/angles.ts';
+import { wrap180, wrap360 } from '../../base/geometry/angles.ts';
 import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
 import { CHECK_VALUES, CHECKS, CURVATURE_SPEED, perCheck, type PerCheck } from '../../model/checks.ts';
 import type { Recording } from '../../model/recording.ts';
@@ -6,12 +6,20 @@ import { profileAt } from '../map/profile.ts';
 import type { Match } from '../matching/match.ts';
 import type { Motion } from '../matching/motion.ts';
 import { edgePositionAt, isTrackEnd, legAt } from '../matching/trajectory.ts';
+import {
+  chordAngle,
+  curvatureFromYawRate,
+  longitudinalError,
+  odometerDistance,
+  pitchFromGradient,
+  rollFromCant,
+} from './equations.ts';
 
 /** Samples with their track points and errors, in the driving frame. Unknown values are NaN; flags are 0 or 1. */
 export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
   /** From the INS, 1/m. */
   curvature: Float64Array;
-  /** Into the run's edges. */
+  /** An index into the trajectory's `edges`. */
   edge: Int32Array;
   edgePosition: Float64Array;
   trackLatitude: Float64Array;
@@ -102,11 +110,10 @@ function measureGeometry(samples: Samples, { trajectory, segment, station }: Mat
   }
 }
 
-/** Roll, pitch, yaw and curvature: the report's equations 1, 2, 3 and 8. */
+/** Turns the map's features and the INS angles into the driving frame, and compares them. */
 function measureAttitude(samples: Samples, { recording, match }: PlacedRun, model: Model, from: number): void {
   const { errors } = samples;
   const nearest = model.featureLookup === 'nearest';
-  const railDistanceMm = model.railDistance * 1000;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     const { features } = match.trajectory.edges[samples.edge[row]];
     const at = samples.edgePosition[row];
@@ -117,30 +124,24 @@ function measureAttitude(samples: Samples, { recording, match }: PlacedRun, mode
     const curvature = edgeSign * profileAt(features.curvature, at, nearest);
     const azimuth = profileAt(features.azimuth, at, nearest, true) + (edgeSign < 0 ? 180 : 0);
     // The sensor keeps its end of the coach, so the chord's angle takes the curvature along the coach's x-axis.
-    const chordAngle = model.bogieDistance === 0 ? 0 : arcsine((coachSign * curvature * model.bogieDistance) / 2);
+    const chord = chordAngle(coachSign * curvature, model.bogieDistance);
 
     const roll = coachSign * wrap180(recording.roll[i]);
     const pitch = coachSign * wrap180(recording.pitch[i]);
     const yaw = wrap360(recording.yaw[i] + (coachSign < 0 ? 180 : 0));
     const speed = Math.abs(recording.speed[i]);
-    const turnRate = Math.cos(roll * RADIANS_PER_DEGREE) * recording.yawRate[i] * RADIANS_PER_DEGREE;
     samples.roll[row] = roll;
     samples.pitch[row] = pitch;
     samples.yaw[row] = yaw;
-    samples.curvature[row] = speed >= CURVATURE_SPEED ? turnRate / speed : NaN;
-    errors.roll[row] = roll - arcsine(cant / railDistanceMm);
-    errors.pitch[row] = pitch - Math.atan(gradient / 1000) * DEGREES_PER_RADIAN;
-    errors.yaw[row] = wrap180(yaw - azimuth - chordAngle);
+    samples.curvature[row] = speed >= CURVATURE_SPEED ? curvatureFromYawRate(recording.yawRate[i], roll, speed) : NaN;
+    errors.roll[row] = roll - rollFromCant(cant, model.railDistance);
+    errors.pitch[row] = pitch - pitchFromGradient(gradient);
+    errors.yaw[row] = wrap180(yaw - azimuth - chord);
     errors.curvature[row] = samples.curvature[row] - curvature;
   }
 }
 
-/** In degrees. An impossible map value gives ±90°, and so fails its check instead of skipping it. */
-function arcsine(sine: number): number {
-  return Math.asin(sine > 1 ? 1 : sine < -1 ? -1 : sine) * DEGREES_PER_RADIAN;
-}
-
-/** Equations 10 and 11, with signed speeds so that they hold across a reversal. */
+/** The speeds keep their signs, so that the comparison holds across a reversal. */
 function measureLongitudinal(samples: Samples, { recording, motion }: PlacedRun, from: number): void {
   const { epochUs, speed } = recording;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
@@ -149,8 +150,8 @@ function measureLongitudinal(samples: Samples, { recording, motion }: PlacedRun,
       samples.errors.longitudinal[row] = NaN;
       continue;
     }
-    const odometer = (((samples.backwards[row] ? -1 : 1) * (speed[i] + speed[i - 1])) / 2) * seconds;
-    samples.errors.longitudinal[row] = odometer - (motion.kilometrage[i] - motion.kilometrage[i - 1]);
+    const odometer = (samples.backwards[row] ? -1 : 1) * odometerDistance(speed[i - 1], speed[i], seconds);
+    samples.errors.longitudinal[row] = longitudinalError(odometer, motion.kilometrage[i - 1], motion.kilometrage[i]);
   }
 }
 
@@ -158,7 +159,10 @@ function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): vo
   for (let row = 0; row < masks.length; row++) if (Number.isNaN(errors[row])) masks[row] |= value;
 }
 
-/** A skip is in the nature of its check only if the recording has the channels that the check needs. */
+/**
+ * Every skipped check lacked data, except curvature at low speed and longitudinal on the first sample.
+ * Even those count as lacking if the recording has no values for them.
+ */
 function markLacking(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
   const { skipped, lacking, length } = samples;
   lacking.set(skipped);

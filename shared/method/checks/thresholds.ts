@@ -1,4 +1,5 @@
 import { type Check, CHECKS, perCheck, type PerCheck, STANDSTILL_SPEED } from '../../model/checks.ts';
+import { sigmaAround } from './equations.ts';
 import type { Samples } from './samples.ts';
 
 export interface Threshold {
@@ -51,7 +52,7 @@ export class ThresholdEstimator {
 function copyMoving(errors: Float64Array, speed: Float64Array, limit: number, target: Float64Array): number {
   let count = 0;
   for (let i = 0; i < errors.length; i++) {
-    // An unknown speed counts as moving; an unknown error fails the second test.
+    // Comparisons with NaN are false, so an unknown speed counts as moving and an unknown error is left out.
     if (!(Math.abs(speed[i]) < STANDSTILL_SPEED) && Math.abs(errors[i]) <= limit) target[count++] = errors[i];
   }
   return count;
@@ -85,19 +86,13 @@ function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold
     keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor), kept);
     if (round > 0 && kept.count === before) break;
     mean = check.centred ? kept.sum / kept.count : 0;
-    sigma = Math.sqrt(squaresAround(errors.subarray(0, kept.count), mean) / kept.count);
+    sigma = sigmaAround(errors.subarray(0, kept.count), mean);
   }
   const samples = kept.count;
   const capped = samples < FEWEST_SAMPLES || Math.max(sigma, check.floor) > cap;
-  // Rounded, so that 3 × 1.2 m is the 3.6 m between two tracks, not a hair beside it.
+  // Rounded, so that 3 × 1.2 m is the 3.6 m between two tracks, and not 3.5999999999999996.
   const threshold = Number((THRESHOLD_SIGMAS * (capped ? cap : Math.max(sigma, check.floor))).toPrecision(15));
   return { samples, mean: samples > 0 ? mean : null, sigma: samples > 0 ? sigma : null, threshold, capped };
-}
-
-function squaresAround(errors: Float64Array, mean: number): number {
-  let squares = 0;
-  for (let i = 0; i < errors.length; i++) squares += (errors[i] - mean) * (errors[i] - mean);
-  return squares;
 }
 
 export function thresholdWarnings({ curvature: { sigma } }: PerCheck<Threshold>): string[] {

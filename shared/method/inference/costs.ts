@@ -10,7 +10,7 @@ export const UNEXPLAINED = 3.2;
 /** A position this close (m) to a track is evidence for that track. Further off, it only shows the track's shape. */
 export const NEAR = 25;
 
-/** Leaving or entering the network. So dear in mid-track that drift must follow another track for kilometres to win. */
+/** Leaving or entering the network. In mid-track it costs so much that only kilometres along another track outweigh it. */
 const GAP = { atDeadEnd: 5, atJoint: 40, midway: 60 };
 const REVERSAL = { signChanged: 3, possible: 15, whileRolling: 40 };
 const BRANCHING = 1;

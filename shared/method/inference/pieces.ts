@@ -2,7 +2,7 @@ import { longestFit } from './costs.ts';
 import { type Network, shortestPaths, type Way } from './network.ts';
 import type { Step } from './viterbi.ts';
 
-/** Up to this length (m), the track between two matches is taken as driven without more ado. */
+/** Up to this length (m), the track between two matches counts as driven with no further evidence. */
 export const SHORT_MOVE = 150;
 
 /** A step, with the metres of track since its piece's first. */

@@ -49,7 +49,7 @@ export function supportedWays(piece: Visit[], observationCount: number, onTrack:
     if (to - from > SHORT_MOVE && !isDrift(marks.slice(anchors[i - 1], anchors[i] + 1))) doubted.push([from, to]);
   }
 
-  // Beside a gap nothing vouches for a way but its own positions, and drift is no excuse: the map may lack its neighbour.
+  // A way beside a gap is kept only if positions lie on it. Those further off may be on a track that the map lacks.
   const canEnd = (visit: Visit, atGap: boolean): boolean =>
     atGap ? medianDistance(visit.marks) <= onTrack || isProven(visit, onTrack) : visit.marks.some(isNear);
   const firstAnchored = piece.findIndex((visit) => canEnd(visit, cutBefore));

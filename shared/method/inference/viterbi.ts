@@ -18,7 +18,7 @@ const MOST_PLACES = 64;
 const MOST_WAITING = 8;
 /** Waiting hypotheses within this distance (m) on one way count as one. */
 const SAME_STRETCH = 100;
-/** Entering the map in mid-run must be earned, or a line that merely crosses the positions would be listed. */
+/** Entering the map in mid-run has a cost. Without it, a line that merely crosses the positions would be listed. */
 const LATE_START = 10;
 
 const GAP: Move = { cost: 0, reverses: false, kind: 'gap', length: NaN };

@@ -77,7 +77,7 @@ function estimateAt(edge: Edge, height: Float64Array | undefined, vertex: number
     east.push((longitude[i] - longitude[vertex]) * scale.east);
     north.push((latitude[i] - latitude[vertex]) * scale.north);
     up.push(height ? height[i] : NaN);
-    // A huddle of vertices fixes no more of a curve than one does.
+    // Vertices that lie close together say no more about a curve than one does, so they count once.
     if (position[i] - latest >= CLOSEST_ESTIMATES) [distinct, latest] = [distinct + 1, position[i]];
   }
   if (distinct < 3) return unknownAt(position[vertex]);

@@ -38,11 +38,11 @@ const ACCELERATION = 0.5; // m/s²
 // Costs are negative log-likelihoods, per anchor.
 const distanceCost = (metres: number): number => 0.5 * Math.log(1 + (metres * metres) / 9);
 const UNMATCHED_COST = distanceCost(WIDE_RADIUS);
-/** Dearer than lying on the neighbouring track, so that route order beats nearness. */
+/** Higher than the cost of lying on the neighbouring track, so that route order counts for more than nearness. */
 const AGAINST_ROUTE_COST = 2;
 const REVERSAL_COST = 0.5;
 const MISMATCH_COST = 1 / 20; // per m between the way along the trajectory and the way that the coach made
-/** No jump is dearer than this, so matching recovers from anything within some 4 km. */
+/** No jump costs more. After a wrong match, some 4 km of good positions outweigh it, and matching recovers. */
 const JUMP_COST = 200;
 const LATE_START_COST = 1e-6; // per m: among equal passages, the first
 

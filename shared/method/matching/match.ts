@@ -65,7 +65,7 @@ function projectBetween(
 
 /** The segment that lies so many metres ahead of an anchor, or behind it, within its strand. */
 function segmentBeside({ position }: Trajectory, { station, strand, segment }: Anchor, metres: number): number {
-  // Stations repeat at a joint. Staying a hair inside the strand keeps to this side of a reversal.
+  // Stations repeat at a joint. A target just inside the strand finds the segment on this side of a reversal.
   const hair = 1e-7;
   const target =
     metres < 0 ? Math.max(station + metres, strand.start + hair) : Math.min(station + metres, strand.end - hair);

@@ -22,7 +22,7 @@ export interface Strand {
 
 /** One pass over an edge. */
 export interface Leg extends DirectedStep {
-  /** Into `Trajectory.edges`. */
+  /** An index into `Trajectory.edges`. */
   edgeIndex: number;
   /** Station, m. */
   start: number;
@@ -120,7 +120,7 @@ function turnsBack(from: DirectedStep, to: DirectedStep): boolean {
   return exit[0] * entry[0] + exit[1] * entry[1] > 0.5;
 }
 
-/** Run after run drives the same edges. */
+/** A cache, since run after run drives the same edges. */
 const knownDirections = new WeakMap<Edge, number[][]>();
 
 /** Unit vectors into the edge, from its start and from its end. */

@@ -1,6 +1,6 @@
 import { lakeKeys } from '../../lake/layout.ts';
 import { readJson, writeJson } from '../../lake/object-store.ts';
-import type { AggregateState, DayState, Slice } from '../../lake/state.ts';
+import type { AggregateState, IntegrityState, Slice } from '../../lake/state.ts';
 import { CellBins } from '../../method/availability/cells.ts';
 import { MaskCounts } from '../../method/availability/mask-counts.ts';
 import { SegmentBins } from '../../method/availability/segments.ts';
@@ -16,15 +16,15 @@ import { DayParts, listSlices, readSlices, readTrack } from './slices.ts';
 
 type Row = Parameters<typeof batchOfRows>[1][number];
 
-/** Bins one scored day into the small tables. */
-export async function aggregateDay(
+/** Bins one day into the small tables, with the thresholds that the integrity stage found. */
+export async function aggregateStage(
   { lake }: StageContext,
   job: JobOf<'aggregate'>,
   settings: Settings,
 ): Promise<Outcome> {
   const { vehicle } = job;
   const tables = new DayTables(lake, job, 'aggregate');
-  const day = await readJson<DayState>(lake, lakeKeys.dayState(job));
+  const day = await readJson<IntegrityState>(lake, lakeKeys.integrityState(job));
   if (!day) {
     await tables.remove();
     await lake.delete(lakeKeys.aggregateState(job));
@@ -35,9 +35,8 @@ export async function aggregateDay(
   if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.fingerprint()))
     return { result: 'unchanged' };
   const objects = await listSlices(lake, job);
-  // The slices have changed since the scoring, so another scoring is on its way, and this stage after it.
-  if (fingerprintOf(objects) !== day.slicesFingerprint)
-    return { result: 'waiting', reason: 'the day to be scored again' };
+  // The slices have changed since the integrity stage ran. It will run again, and then send another job here.
+  if (fingerprintOf(objects) !== day.slicesFingerprint) return { result: 'waiting', reason: 'the integrity stage' };
 
   const slices = await readSlices(lake, objects);
   const parts = new DayParts(lake, slices);

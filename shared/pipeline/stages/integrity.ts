@@ -1,6 +1,6 @@
 import { lakeKeys } from '../../lake/layout.ts';
 import { readJson, writeJson } from '../../lake/object-store.ts';
-import type { DayState, Slice } from '../../lake/state.ts';
+import type { IntegrityState, Slice } from '../../lake/state.ts';
 import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
 import type { Samples } from '../../method/checks/samples.ts';
 import { ThresholdEstimator, thresholdWarnings } from '../../method/checks/thresholds.ts';
@@ -14,9 +14,13 @@ import { DayTables } from './day-tables.ts';
 import { DayParts, listSlices, readSlices } from './slices.ts';
 
 /** Derives one day's thresholds and writes its points. */
-export async function scoreDay(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
+export async function integrityStage(
+  context: StageContext,
+  job: JobOf<'integrity'>,
+  settings: Settings,
+): Promise<Outcome> {
   const outcome = await updatePoints(context, job, settings);
-  // Also when nothing changed: the worker before may have died just here.
+  // Sent even if nothing changed, since an earlier worker may have died between writing the tables and sending this.
   await context.send([{ stage: 'aggregate', vehicle: job.vehicle, day: job.day }]);
   return outcome;
 }
@@ -26,13 +30,13 @@ async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, set
   const objects = await listSlices(lake, job);
   if (objects.length === 0) {
     await tables.remove();
-    await lake.delete(lakeKeys.dayState(job));
+    await lake.delete(lakeKeys.integrityState(job));
     return { result: 'removed' };
   }
   const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
   const slicesFingerprint = fingerprintOf(objects);
   const fingerprint = fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
-  const old = await readJson<DayState>(lake, lakeKeys.dayState(job));
+  const old = await readJson<IntegrityState>(lake, lakeKeys.integrityState(job));
   if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.fingerprint()))
     return { result: 'unchanged' };
 
@@ -52,14 +56,14 @@ async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, set
   }));
   await tables.write('thresholds', batchOfRows(TABLES.thresholds.columns, rows));
   const tablesFingerprint = await tables.fingerprint();
-  const state: DayState = {
+  const state: IntegrityState = {
     fingerprint,
     slicesFingerprint,
     tablesFingerprint,
     criteria,
     warnings: thresholdWarnings(thresholds),
   };
-  await writeJson(lake, lakeKeys.dayState(job), state);
+  await writeJson(lake, lakeKeys.integrityState(job), state);
   return { result: 'done', samples: parts.samples };
 }
 

@@ -19,12 +19,8 @@ export async function readMap(uploads: ObjectStore, files: StoredObject[], setti
   return assembleMap(contents, settings.featuresFromLine);
 }
 
-/** Brings one version of the map up to date, and then has every run look at it. */
-export async function compileMap(
-  context: StageContext,
-  { version }: JobOf<'map'>,
-  settings: Settings,
-): Promise<Outcome> {
+/** Brings one version of the map up to date, and then sends a job for every run, since any may depend on it. */
+export async function mapStage(context: StageContext, { version }: JobOf<'map'>, settings: Settings): Promise<Outcome> {
   const { uploads, lake } = context;
   const files = await findMapFiles(uploads, version);
   if (files.length === 0) {

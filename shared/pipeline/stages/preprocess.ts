@@ -10,8 +10,8 @@ import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 import { mapFor, prepareRun } from './prepare-run.ts';
 import { writeSlices } from './slices.ts';
 
-/** Brings one run's slices up to date, and then has each day that it is in, or has left, scored. */
-export async function preprocess(
+/** Brings one run's slices up to date, and then sends an integrity job for each day that it is in or has left. */
+export async function preprocessStage(
   context: StageContext,
   job: JobOf<'preprocess'>,
   settings: Settings,
@@ -19,7 +19,7 @@ export async function preprocess(
   const { uploads, lake } = context;
   const id = { vehicle: job.vehicle, run: job.run };
   const stateKey = lakeKeys.runState(id);
-  const score = (days: string[]): Promise<void> =>
+  const sendDays = (days: string[]): Promise<void> =>
     context.send(days.map((day) => ({ stage: 'integrity', vehicle: id.vehicle, day })));
 
   const old = await readJson<RunState>(lake, stateKey);
@@ -35,7 +35,7 @@ export async function preprocess(
     old?.fingerprint === fingerprint &&
     old.mapFingerprint === (await mapFor(lake, old.firstDay))?.fingerprint
   ) {
-    await score(old.days);
+    await sendDays(old.days);
     return { result: 'unchanged' };
   }
 
@@ -44,14 +44,14 @@ export async function preprocess(
   const days = frozen ? (old?.days ?? []) : spans.map(({ day }) => day);
   const touched = [...new Set([...(old?.days ?? []), ...days])];
   if (!frozen && touched.length > 0) {
-    // Whoever follows a worker that died below learns from this which days to put right.
+    // If this worker dies in the next lines, the next one reads here which days it may have touched.
     await writeJson(lake, stateKey, { ...id, status: 'pending', warnings: [], days: touched } satisfies RunState);
     const written = result && (await writeSlices(lake, id, result, spans, encodeFlags(own.requiredChecks)));
     state.missingData = written?.missingData;
     for (const day of touched) if (!days.includes(day)) await lake.delete(lakeKeys.slice({ ...id, day }));
     await deleteUnder(lake, lakeKeys.runData(id), written?.prefix);
   }
-  await score(touched);
+  await sendDays(touched);
   if (isGone) {
     await lake.delete(stateKey);
     return { result: 'removed' };

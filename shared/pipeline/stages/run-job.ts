@@ -5,13 +5,13 @@ import { runStage, type Stage } from '../run-stage.ts';
 export const anyStage: Stage = async (context, job, settings) => {
   switch (job.stage) {
     case 'map':
-      return (await import('./map.ts')).compileMap(context, job, settings);
+      return (await import('./map.ts')).mapStage(context, job, settings);
     case 'preprocess':
-      return (await import('./preprocess.ts')).preprocess(context, job, settings);
+      return (await import('./preprocess.ts')).preprocessStage(context, job, settings);
     case 'integrity':
-      return (await import('./integrity.ts')).scoreDay(context, job, settings);
+      return (await import('./integrity.ts')).integrityStage(context, job, settings);
     case 'aggregate':
-      return (await import('./aggregate.ts')).aggregateDay(context, job, settings);
+      return (await import('./aggregate.ts')).aggregateStage(context, job, settings);
   }
 };
 

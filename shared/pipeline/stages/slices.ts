@@ -76,12 +76,12 @@ export async function readSlices(lake: ObjectStore, objects: StoredObject[]): Pr
   return slices.sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
 }
 
-/** A day of up to this many samples stays in memory, since it is read twice for scoring and once for aggregating. */
+/** A day of up to this many samples stays in memory, since it is read twice by the integrity stage and once by the aggregate stage. */
 const KEPT_SAMPLES = 4 * PART_ROWS;
 
 /** Reads the parts of one day's slices. */
 export class DayParts {
-  /** Of the last day that was read. A part never changes. */
+  /** The parts of the last day that was read, by key. They cannot go stale, since a new result gets new keys. */
   private static kept = new Map<string, Samples>();
   readonly samples: number;
   private readonly lake: ObjectStore;

@@ -119,7 +119,7 @@ export class FolderStore implements ObjectStore {
   }
 }
 
-/** The change time also moves when a tool puts the old modification time back. */
+/** The version includes the change time (ctime), since tools such as rsync put the old modification time back. */
 function describe(key: string, stats: BigIntStats): StoredObject {
   return { key, size: Number(stats.size), version: `${stats.size}-${stats.mtimeNs}-${stats.ctimeNs}` };
 }

@@ -18,14 +18,12 @@ const SOURCE_KEY = 'work/source.json';
 /** With some 50,000 new samples, other threads are started at once. */
 const BYTES_BEFORE_THREADS = 5e6;
 
-export type Phase = 'maps' | 'runs' | 'days';
-
 export interface LocalRunOptions {
   /** Redo the runs of these days even if nothing changed. */
   reprocess?: { from?: string; to?: string };
   /** The module that other threads run. Without it there is one thread. */
   workerFile?: URL;
-  onProgress?(phase: Phase, done: number, total: number): void;
+  onProgress?(stage: StageName, done: number, total: number): void;
   onWait?(): void;
 }
 
@@ -54,23 +52,23 @@ export async function runLocally(
     const forced = options.reprocess ? await reprocessJobs(context, options.reprocess) : [];
     if ((await newRecordingBytes(objects, context.lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
     const reports: JobReport[] = [];
-    const work = (phase: Phase, tasks: Job[][]): Promise<void> => {
+    const work = (stage: StageName, tasks: Job[][]): Promise<void> => {
       let done = 0;
       return pool.run(tasks, (more) => {
         reports.push(...more);
-        options.onProgress?.(phase, ++done, tasks.length);
+        options.onProgress?.(stage, ++done, tasks.length);
       });
     };
     const withForced = (jobs: Job[], stage: StageName): Job[][] =>
       distinctJobs(jobs.concat(forced.filter((job) => job.stage === stage))).map((job) => [job]);
 
-    await work('maps', withForced(await allMapJobs(context), 'map'));
+    await work('map', withForced(await allMapJobs(context), 'map'));
     // Without its map, a run would be checked against an older one.
     if (reports.some(({ result }) => result === 'failed')) return reports;
-    await work('runs', withForced(await allRunJobs(context), 'preprocess'));
-    // One thread scores and aggregates a day, so that its samples are read once.
+    await work('preprocess', withForced(await allRunJobs(context), 'preprocess'));
+    // One thread does a day's integrity and aggregate stages, so that its samples are read once.
     const days = (await allDayJobs(context)).map((job): Job[] => [job, { ...job, stage: 'aggregate' }]);
-    await work('days', days);
+    await work('integrity', days);
     return reports;
   } finally {
     await pool.close();
