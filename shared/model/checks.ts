@@ -26,6 +26,9 @@ export const CHECKS: readonly Check[] = [
   { name: 'geometry', value: 32, unit: 'm', cap: 1.2, floor: 0.1, centred: false, error: 'Horizontal distance from the INS position to the track point' },
 ];
 
+/** How many values `integrity` can take. */
+export const MASK_COUNT = 1 << CHECKS.length;
+
 export type PerCheck<T> = Record<CheckName, T>;
 
 export function perCheck<T>(valueFor: (check: Check) => T): PerCheck<T> {
@@ -41,7 +44,8 @@ export function encodeFlags(names: readonly CheckName[]): number {
 
 /** The checks named by an `integrity` or `skipped` value. */
 export function decodeFlags(mask: number): CheckName[] {
-  if (!Number.isInteger(mask) || mask < 0 || mask > 63) throw new RangeError(`Flags run from 0 to 63, not ${mask}.`);
+  if (!Number.isInteger(mask) || mask < 0 || mask >= MASK_COUNT)
+    throw new RangeError(`Flags run from 0 to ${MASK_COUNT - 1}, not ${mask}.`);
   return CHECKS.filter((check) => mask & check.value).map((check) => check.name);
 }
 

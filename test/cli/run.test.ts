@@ -1,6 +1,8 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { lockLake } from '../../shared/runtime/local/lock.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
 import { railtruth, startRailtruth } from '../support/cli.ts';
 import { scratchFolder, writeFiles } from '../support/files.ts';
@@ -115,6 +117,19 @@ test('a killed run blocks nothing, and two runs at once give the rows of one', a
     (table) => `SELECT count(*) AS n, sum(hash(t))::varchar AS digest FROM ${table} t`,
   );
   expect(await select(lake, ...digests)).toEqual(await select(await lakeFrom(uploads), ...digests));
+});
+
+test('a run waits, and writes nothing, while another holds the lake', async () => {
+  const [uploads, lake] = [scratchFolder(straightLineUploads()), await lakeFrom(straightLineUploads())];
+  rmSync(join(lake, 'tables'), { recursive: true });
+  const release = await lockLake(lake, () => undefined);
+  const { child, done } = startRailtruth(['run', uploads, '--lake', lake]);
+  const first = await Promise.race([once(child.stderr, 'data'), done]);
+  const hadTables = existsSync(join(lake, 'tables'));
+  release();
+  expect([first, hadTables]).toEqual([[expect.stringContaining('Waiting for another run')], false]);
+  expect((await done).status).toBe(0);
+  expect(await pointCount(lake)).toBe(45);
 });
 
 test('an inferred route is marked and can be saved, and a given one replaces it', async () => {

@@ -1,22 +1,20 @@
-import { type Check, CHECKS, STATUSES } from '../../model/checks.ts';
+import { type Check, MASK_COUNT, STATUSES } from '../../model/checks.ts';
 import type { CountName } from '../../model/tables.ts';
 import { INCOMPLETE, type Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import { Tallies } from './tally.ts';
 
-const MASKS = 1 << CHECKS.length;
-
 /** Counts points by the checks that they violated, skipped or lacked data for. */
 export class MaskCounts {
   /** Incomplete points around a failed balise passage. */
   nearFailedBalises = 0;
-  private readonly byStatusAndIntegrity = new Float64Array(STATUSES.length * MASKS);
-  private readonly bySkipped = new Float64Array(MASKS);
-  private readonly incompleteByLacking = new Float64Array(MASKS);
+  private readonly byStatusAndIntegrity = new Float64Array(STATUSES.length * MASK_COUNT);
+  private readonly bySkipped = new Float64Array(MASK_COUNT);
+  private readonly incompleteByLacking = new Float64Array(MASK_COUNT);
 
   add({ skipped, lacking, baliseFailed }: Samples, { integrity, status }: Verdicts): void {
     for (let i = 0; i < status.length; i++) {
-      this.byStatusAndIntegrity[status[i] * MASKS + integrity[i]]++;
+      this.byStatusAndIntegrity[status[i] * MASK_COUNT + integrity[i]]++;
       this.bySkipped[skipped[i]]++;
       if (status[i] !== INCOMPLETE) continue;
       this.incompleteByLacking[lacking[i]]++;
@@ -34,7 +32,7 @@ export class MaskCounts {
   /** The pairs of status and integrity that occur. */
   flags(): { status: number; integrity: number; points: number }[] {
     return [...this.byStatusAndIntegrity].flatMap((points, i) =>
-      points > 0 ? [{ status: Math.floor(i / MASKS), integrity: i % MASKS, points }] : [],
+      points > 0 ? [{ status: Math.floor(i / MASK_COUNT), integrity: i % MASK_COUNT, points }] : [],
     );
   }
 

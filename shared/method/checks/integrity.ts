@@ -1,4 +1,4 @@
-import { type CheckName, CHECKS, encodeFlags, type PerCheck, STATUSES } from '../../model/checks.ts';
+import { type CheckName, CHECKS, encodeFlags, MASK_COUNT, type PerCheck, STATUSES } from '../../model/checks.ts';
 import { isViolation } from './equations.ts';
 import type { Samples } from './samples.ts';
 import type { Threshold } from './thresholds.ts';
@@ -9,7 +9,7 @@ export const VIOLATED = STATUSES.indexOf('violated');
 
 /** The number of violated checks, by integrity value. */
 export const FLAG_COUNTS = Uint8Array.from(
-  { length: 64 },
+  { length: MASK_COUNT },
   (_, mask) => CHECKS.filter(({ value }) => mask & value).length,
 );
 

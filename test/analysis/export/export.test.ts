@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { railtruth } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/files.ts';
 import { lakeFrom, select } from '../../support/lake.ts';
-import { degreesEast, straightLineUploads } from '../../support/straight-line.ts';
+import { degreesEast, straightLineRecording, straightLineUploads } from '../../support/straight-line.ts';
 
 let lake;
 beforeAll(async () => (lake = await lakeFrom(straightLineUploads())));
@@ -40,4 +40,23 @@ test('GeoJSON has five segments on each edge, and DuckDB reads the GeoParquet’
     recorded_at: '2019-05-02T06:00:00.000Z',
     wkt: expect.stringContaining(`POINT (${String(degreesEast(10)).slice(0, 11)}`),
   });
+});
+
+test('no flag lets through a point that lacked a required check, or lies near a failed balise', async () => {
+  // Sample 3 has no pitch. The passage at 20 s passes and the one at 30 s fails, which leaves samples 0 to 20.
+  const doubtful = await lakeFrom({
+    ...straightLineUploads(),
+    'recordings/MEWA12/first.csv': straightLineRecording({ change: (i) => (i === 3 ? { pitch: '' } : {}) }),
+    'maps/2018-01-01/balises.csv': 'balise_id,edge_id,position\none,A,410\ntwo,B,100\n',
+    'balises/MEWA12/first.csv': 'timestamp,balise_id\n2019-05-02T06:00:20Z,one\n2019-05-02T06:00:30Z,two\n',
+    'settings.json': '{"baliseCheck": "enforce"}',
+  });
+  const secondsIn = async (...args) =>
+    JSON.parse(readFileSync(await exported('a.geojson', '--lake', doubtful, ...args), 'utf8')).features.map(
+      ({ properties }) => new Date(properties.recorded_at).getUTCSeconds(),
+    );
+  const upTo20 = [...Array(21).keys()];
+  expect(await secondsIn()).toEqual(upTo20.filter((second) => second !== 3));
+  expect(await secondsIn('--max-flags', '6')).toEqual(upTo20.filter((second) => second !== 3));
+  expect(await secondsIn('--tolerate', 'pitch')).toEqual(upTo20);
 });

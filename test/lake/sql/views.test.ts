@@ -135,3 +135,26 @@ test('an empty lake has one row of zeros for the network, and no other rows', as
     { point_count: 0, verified_count: 0, availability: null, covered_km: 0, km_above_half: 0, share_above_half: null },
   ]);
 });
+
+test('a pass fails when a third of its points do', async () => {
+  // At 17 m/s, each of the first two segments has six samples. Two of the first's fail, and one of the second's.
+  const change = (i) => ({ east: 5 + 17 * i, speed: 17, roll: [1, 2, 8].includes(i) ? 4 : 0 });
+  const [segments] = await select(await lakeFrom(uploadsOf([{ samples: 12, change }])), 'segments');
+  expect(segments).toMatchObject([
+    { point_count: 6, pass_count: 1, roll_failed_passes: 1, roll_error_sum: 4 },
+    { point_count: 6, pass_count: 1, roll_failed_passes: 0, roll_error_sum: 0 },
+  ]);
+});
+
+test('a segment takes its shape from the latest map', async () => {
+  const later = straightLineMap({ version: '2019-05-02' });
+  const key = 'maps/2019-05-02/track.geojson';
+  // Both edges move north by 0.000001°, which is 11 cm.
+  const lake = await lakeFrom({ ...uploadsOf([{}, {}]), ...later, [key]: later[key].replaceAll(',0]', ',0.000001]') });
+  const [segments] = await select(lake, 'segment_availability');
+  expect(segments).toHaveLength(10);
+  expect(segments[0]).toMatchObject({
+    day_count: 2,
+    wkt: expect.stringMatching(/^LINESTRING \(10.0000000 0.0000010,/),
+  });
+});

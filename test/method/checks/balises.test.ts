@@ -62,3 +62,15 @@ test('passages that cannot be judged say why, and reject nothing', async () => {
   expect(passages.map((row) => row.outcome)).toEqual(['unknown_balise', 'not_recorded']);
   expect(flags).toEqual([{ integrity: 0, status: 'verified', point_count: 40 }]);
 });
+
+test('the antenna trails when the coach runs backwards', async () => {
+  // The coach faces west, so the antenna is 10 m behind: it passes 130 m at 6.5 s, and 720 m at 36 s.
+  const [passages] = await results({
+    ...uploads(() => 0, {}, [
+      ['06.500', 'one'],
+      ['36.000', 'two'],
+    ]),
+    'recordings/MEWA12/first.csv': straightLineRecording({ change: () => ({ yaw: 270, speed: -20 }) }),
+  });
+  expect(passages).toEqual(Array(2).fill({ error: expect.closeTo(0), outcome: 'passed' }));
+});
