@@ -9,6 +9,10 @@ export default {
   setupFiles: ['<rootDir>/test/support/environment.ts'],
   // Globals are slow to look up in jest's sandbox, and the hot loops use these.
   sandboxInjectedGlobals: ['Math', 'Number'],
+  // Commands and Lambdas are tested in processes of their own, which the coverage does not see.
+  collectCoverageFrom: ['shared/**/*.ts'],
+  coverageProvider: 'v8',
+  coverageReporters: ['text-summary', 'html'],
   testTimeout: 180_000,
   maxWorkers: 2,
 };
