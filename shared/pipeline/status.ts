@@ -5,10 +5,10 @@ import { formatInstant } from '../base/wording.ts';
 import { LAKE_FOLDERS } from '../lake/layout.ts';
 import { type ObjectStore, readJson } from '../lake/object-store.ts';
 import type { IntegrityState, MapState, RunState } from '../lake/state.ts';
-import { vehicleNameWarnings } from '../model/settings.ts';
 import { misplacedWarnings } from '../model/uploads.ts';
 import { allRunJobs } from './inventory.ts';
 import { loadSettings } from './settings-file.ts';
+import { vehicleNameWarnings } from './vehicle-names.ts';
 
 export interface LakeStatus {
   runs: RunState[];

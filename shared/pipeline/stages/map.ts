@@ -7,12 +7,12 @@ import { lakeKeys } from '../../lake/layout.ts';
 import { deleteUnder, inputFile, type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import type { MapState } from '../../lake/state.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
-import type { Settings } from '../../model/settings.ts';
+import { mapSettings, type MapSettings, type Settings } from '../../model/settings.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import { allRunJobs } from '../inventory.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 
-export async function readMap(uploads: ObjectStore, files: StoredObject[], settings: Settings): Promise<TrackMap> {
+export async function readMap(uploads: ObjectStore, files: StoredObject[], settings: MapSettings): Promise<TrackMap> {
   const contents = [];
   for (const file of files)
     contents.push({ ...(await readMapFile(inputFile(uploads, file), settings)), name: file.key });
@@ -30,10 +30,10 @@ export async function mapStage(context: StageContext, { version }: JobOf<'map'>,
     return { result: 'removed' };
   }
 
-  const fingerprint = fingerprintOf(files, settings.mapCrs, settings.features, settings.featuresFromLine);
+  const fingerprint = fingerprintOf(files, mapSettings(settings));
   let state = await readMapState(lake, version);
   if (state?.fingerprint !== fingerprint || (await lake.list(state.prefix)).length !== state.fileCount) {
-    const map = await readMap(uploads, files, settings).catch(refusalOf);
+    const map = await readMap(uploads, files, mapSettings(settings)).catch(refusalOf);
     const prefix = `${lakeKeys.mapData(version)}${randomUUID()}/`;
     const base = { fingerprint, prefix, fileCount: 0, announced: false, warnings: [] };
     if (map instanceof InputError) state = { ...base, status: 'refused', reason: map.message };

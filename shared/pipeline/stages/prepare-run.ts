@@ -54,7 +54,7 @@ export async function prepareRun(
     );
     if (!recordingFile) return waiting(`its recording, recordings/${vehicle}/${run}.csv`);
     const own = vehicleSettings(settings, vehicle);
-    const reading = { format: own.recording, timestampZone: own.timestampZone };
+    const reading = { ...own, format: own.recording };
     const { recording } = noting(await readRecording(recordingFile, reading));
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
