@@ -28,14 +28,18 @@ const ACCESS: Record<WorkerName, Access> = {
     uploads: RUN_PREFIXES,
     reads: [mapStates, mapData],
     owns: [runStates, runData, slices],
-    sendsTo: ['integrity'],
+    sendsTo: ['integrity', 'map'],
   },
   integrity: {
-    reads: [slices, runData],
+    reads: [runStates, slices, runData, `${tables}runs/`],
     owns: [integrityStates, ...tableFolders('integrity')],
-    sendsTo: ['aggregate'],
+    sendsTo: ['aggregate', 'preprocess'],
   },
-  aggregate: { reads: [integrityStates, slices, runData], owns: [aggregateStates, ...tableFolders('aggregate')] },
+  aggregate: {
+    reads: [mapStates, mapData, runStates, slices, runData, integrityStates, `${tables}points/`],
+    owns: [aggregateStates, ...tableFolders('aggregate')],
+    sendsTo: ['preprocess', 'map'],
+  },
 };
 
 /**

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, UsageError } from '../shared/base/errors.ts';
+import { explained } from '../shared/base/system-errors.ts';
 import { note } from './support/terminal.ts';
 
 /** Each command's module adds it to the program. Only the one that is called gets loaded, for a quick start. */
@@ -30,17 +31,22 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') throw error;
-  process.exit();
-});
+// A reader such as `head` may close its pipe early. The work goes on, since a lake must not be left half done.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) === 'EPIPE') return;
+    if (stream === process.stdout && !process.exitCode) fail(explained(error, 'The output cannot be written'));
+    process.exitCode = 1;
+  });
+}
 
-main().catch((error: unknown) => {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-    return;
-  }
+function fail(error: unknown): void {
   note(`error: ${process.env.RAILTRUTH_DEBUG && error instanceof Error ? error.stack : messageOf(error)}`);
   process.exitCode = error instanceof UsageError ? 2 : 1;
+}
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else
+    fail(error instanceof Error && 'path' in error ? explained(error, `${String(error.path)} cannot be used`) : error);
 });

@@ -11,9 +11,17 @@ const notification = z.union([
 
 const name = z.string().min(1);
 const day = z.string().refine(isDay);
+const force = z.boolean().optional();
+const runJob = z.object({
+  stage: z.literal('preprocess'),
+  vehicle: name,
+  run: name,
+  force,
+  repairDays: z.array(day).optional(),
+});
 const job = z.discriminatedUnion('stage', [
-  z.object({ stage: z.literal('map'), version: day }),
-  z.object({ stage: z.literal('preprocess'), vehicle: name, run: name, force: z.boolean().optional() }),
+  z.object({ stage: z.literal('map'), version: day, force, damagedKey: name.optional(), resume: runJob.optional() }),
+  runJob,
   z.object({ stage: z.literal('integrity'), vehicle: name, day }),
   z.object({ stage: z.literal('aggregate'), vehicle: name, day }),
 ]);

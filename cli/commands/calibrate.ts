@@ -1,42 +1,62 @@
 import type { Command } from 'commander';
+import { appliedCalibration } from '../../shared/analysis/calibration/applied.ts';
 import { calibrate } from '../../shared/analysis/calibration/calibrate.ts';
 import type { Estimate } from '../../shared/analysis/calibration/fit.ts';
 import { selectRuns } from '../../shared/analysis/report/collect.ts';
-import { UsageError, UserError } from '../../shared/base/errors.ts';
+import { refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
+import type { ObjectStore } from '../../shared/lake/object-store.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
-import { vehicleSettings } from '../../shared/model/settings.ts';
+import type { AppliedCalibration } from '../../shared/lake/state.ts';
+import { resolveSettings, vehicleSettings } from '../../shared/model/settings.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { withSelectionOptions } from '../support/selection.ts';
 import { note, print } from '../support/terminal.ts';
 
-const rounded = (estimate?: Estimate): number | undefined => estimate && Number(estimate.value.toFixed(5));
-
 export function register(program: Command): void {
   withSelectionOptions(program.command('calibrate'))
     .description('estimate a vehicle’s mounting offsets, odometer scale and bogie distance, and print them as settings')
     .action((options: ResultsOptions & Selection) =>
-      withEngine(options, async (engine, { uploads }) => {
+      withEngine(options, async (engine, { lake, uploads }) => {
         const vehicles = [...new Set((await selectRuns(engine, options)).map((run) => String(run.vehicle)))];
         if (vehicles.length === 0) throw new UserError('No run matches. See "railtruth status".');
         if (vehicles.length > 1) throw new UsageError(`Give --vehicle, one of: ${vehicles.join(', ')}.`);
-        if (!uploads)
-          throw new UserError(
-            'The uploads folder is gone, so the settings in force are unknown. Use "railtruth run" first.',
-          );
-        const found = await calibrate(engine, options, vehicleSettings(await loadSettings(uploads), vehicles[0]));
-        for (const [name, estimate] of Object.entries(found)) {
-          note(
-            `${name}: ${estimate ? `${rounded(estimate)} ± ${estimate.uncertainty.toPrecision(2)}` : 'too little data'}`,
-          );
-        }
-        const mountingOffsets = { roll: rounded(found.roll), pitch: rounded(found.pitch), yaw: rounded(found.yaw) };
-        const own = {
-          mountingOffsets,
-          odometerScale: rounded(found.odometerScale),
-          bogieDistance: rounded(found.bogieDistance),
-        };
-        print(JSON.stringify({ vehicles: { [vehicles[0]]: own } }, null, 2));
+        const [vehicle] = vehicles;
+        const applied = (await appliedCalibration(engine, lake, options)) ?? (await presentSettings(uploads, vehicle));
+        const values: Record<string, number | undefined> = {};
+        for (const [name, estimate] of Object.entries(await calibrate(engine, options, applied)))
+          values[name] = usableValue(name, estimate);
+        print(JSON.stringify(settingsWith(vehicle, values), null, 2));
       }),
     );
+}
+
+async function presentSettings(uploads: ObjectStore | undefined, vehicle: string): Promise<AppliedCalibration> {
+  const problem = 'the lake does not record the settings with which these points were made';
+  if (!uploads) throw new UserError(`The uploads folder is gone, and ${problem}. Use "railtruth run" first.`);
+  note(
+    `warning: ${problem}, so those of settings.json are assumed. If you have changed them since, use "railtruth run" first.`,
+  );
+  return vehicleSettings(await loadSettings(uploads), vehicle);
+}
+
+function settingsWith(vehicle: string, { roll, pitch, yaw, ...rest }: Record<string, number | undefined>): unknown {
+  return { vehicles: { [vehicle]: { mountingOffsets: { roll, pitch, yaw }, ...rest } } };
+}
+
+/** Shows an estimate, and returns its value unless settings.json would be refused for it. */
+function usableValue(name: string, estimate: Estimate | undefined): number | undefined {
+  if (!estimate || !Number.isFinite(estimate.value)) return void note(`${name}: too little data`);
+  const value = Number(estimate.value.toFixed(5));
+  const shown = `${name}: ${value} ± ${estimate.uncertainty.toPrecision(2)}`;
+  try {
+    resolveSettings(settingsWith('any', { [name]: value }));
+  } catch (error) {
+    refusalOf(error);
+    return void note(
+      `${shown}. That is too far off for a calibration, and is left out. Check the units and signs with "railtruth check".`,
+    );
+  }
+  note(shown);
+  return value;
 }

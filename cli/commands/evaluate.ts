@@ -1,4 +1,4 @@
-import { stat, writeFile } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
@@ -22,6 +22,7 @@ import { vehicleSettings } from '../../shared/model/settings.ts';
 import { validate } from '../../shared/model/validate.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { localFile } from '../support/local-file.ts';
+import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
 import { note, print, textTable } from '../support/terminal.ts';
 
@@ -107,7 +108,7 @@ async function run(log: string, flags: Flags): Promise<void> {
   const { candidate, runs } = await withEngine(flags, async (engine, { lake, uploads }) => {
     const timestampZone = format.timestampZone ?? (await zoneOfVehicle(uploads, vehicle));
     const candidate = await readLog(log, { ...format, timestampZone });
-    return { candidate, runs: await loadTruth(engine, lake, vehicle, candidate, shiftUs) };
+    return { candidate, runs: await loadTruth(engine, lake, vehicle, candidate, shiftUs, flags.maxGap) };
   });
   const { evaluation, samples } = evaluate(candidate, runs, flags);
   const limits = judge(evaluation, [...(flags.max ?? []), ...(flags.min ?? [])]);
@@ -120,7 +121,7 @@ async function run(log: string, flags: Flags): Promise<void> {
       charts: chartsOf(evaluation, samples),
       alertLimit,
     });
-    await writeFile(
+    await writeOutput(
       out,
       extension === '.csv'
         ? csvChunks(samplePages(samples))

@@ -1,7 +1,4 @@
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { type Command, Option } from 'commander';
 import { csvChunks } from '../../shared/analysis/export/csv.ts';
 import { geoJsonChunks, geoParquetChunks } from '../../shared/analysis/export/geo.ts';
@@ -11,8 +8,9 @@ import { selectedSource, type Selection, whereSql } from '../../shared/lake/sql/
 import { VIEWS, viewSql } from '../../shared/lake/sql/views.ts';
 import { CHECK_NAMES, type CheckName, CHECKS } from '../../shared/model/checks.ts';
 import { type Column, TABLES } from '../../shared/model/tables.ts';
+import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
-import { withSelectionOptions } from '../support/selection.ts';
+import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
 import { note } from '../support/terminal.ts';
 
 interface Options extends ResultsOptions, Selection {
@@ -45,13 +43,10 @@ export function register(program: Command): void {
       const write = WRITERS[extname(options.out).toLowerCase()];
       if (!write) throw new UsageError(`Give --out one of the extensions ${Object.keys(WRITERS).join(', ')}.`);
       const { sql, columns } = queryFor(options);
-      const partial = `${options.out}.partial`;
-      try {
-        await withEngine(options, (engine) => pipeline(write(engine.pages(sql), columns), createWriteStream(partial)));
-        await rename(partial, options.out);
-      } finally {
-        await rm(partial, { force: true });
-      }
+      await withEngine(options, async (engine) => {
+        await warnIfNothingSelected(engine, options);
+        await writeOutput(options.out, write(engine.pages(sql), columns));
+      });
       note(`Wrote ${options.out}.`);
     });
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { closest } from 'fastest-levenshtein';
 import { csvChunks } from '../../shared/analysis/export/csv.ts';
@@ -12,14 +11,18 @@ import { note, print, textTable } from '../support/terminal.ts';
 const TABLE_ROWS = 1000;
 const CELL_WIDTH = 60;
 
-const WRITERS = { table: writeTable, csv: writeCsv, json: writeJson };
+const WRITERS: Record<string, (pages: AsyncIterable<ResultPage>) => Promise<void>> = {
+  table: writeTable,
+  csv: (pages) => writeAll(csvChunks(pages)),
+  json: (pages) => writeAll(jsonChunks(pages)),
+};
 
 export function register(program: Command): void {
   withResultsOptions(program.command('query'))
     .description('show a view or table, or run SQL')
     .argument('<view or SQL>', `SQL, or one of: ${VIEW_NAMES.join(', ')}`)
     .addOption(new Option('--format <format>', 'how to print the rows').choices(Object.keys(WRITERS)).default('table'))
-    .action(async (text: string, options: ResultsOptions & { format: keyof typeof WRITERS }) => {
+    .action(async (text: string, options: ResultsOptions & { format: string }) => {
       const sql = expandQuery(text);
       if (/^\s*\w*\s*$/.test(sql)) {
         const nearest = closest(text, [...VIEW_NAMES, ...TABLE_NAMES]);
@@ -31,23 +34,18 @@ export function register(program: Command): void {
     });
 }
 
-async function write(text: string): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+/** Stops early, and quietly, once standard output takes no more. */
+async function writeAll(chunks: AsyncIterable<string>): Promise<void> {
+  for await (const text of chunks) if (await new Promise((resolve) => process.stdout.write(text, resolve))) return;
 }
 
-async function writeJson(pages: AsyncIterable<ResultPage>): Promise<void> {
+async function* jsonChunks(pages: AsyncIterable<ResultPage>): AsyncGenerator<string> {
   let count = 0;
   for await (const page of pages)
-    await write(
-      rowsOf(page)
-        .map((row) => `${count++ ? ',' : '['}\n${JSON.stringify(row)}`)
-        .join(''),
-    );
-  await write(count ? '\n]\n' : '[]\n');
-}
-
-async function writeCsv(pages: AsyncIterable<ResultPage>): Promise<void> {
-  for await (const text of csvChunks(pages)) await write(text);
+    yield rowsOf(page)
+      .map((row) => `${count++ ? ',' : '['}\n${JSON.stringify(row)}`)
+      .join('');
+  yield count ? '\n]\n' : '[]\n';
 }
 
 async function writeTable(pages: AsyncIterable<ResultPage>): Promise<void> {

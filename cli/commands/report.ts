@@ -1,11 +1,11 @@
-import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { renderPage } from '../../shared/analysis/page/render.ts';
 import { collectReport, type ReportData } from '../../shared/analysis/report/collect.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
+import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
-import { withSelectionOptions } from '../support/selection.ts';
+import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
 import { note } from '../support/terminal.ts';
 
 export function register(program: Command): void {
@@ -14,6 +14,7 @@ export function register(program: Command): void {
     .option('--out <file>', 'the page', 'report.html')
     .action((options: ResultsOptions & Selection & { out: string }) =>
       withEngine(options, async (engine, { lake, uploads }) => {
+        await warnIfNothingSelected(engine, options);
         const { runs, refusals } = await readStatus(lake, uploads);
         const problems = [
           ...runs
@@ -28,7 +29,7 @@ export function register(program: Command): void {
           (chosen.join(', ') || 'All vehicles and days') +
           (options.run ? '. Network figures cover that vehicle’s whole days.' : '');
         const data: ReportData = { ...(await collectReport(engine, options)), scope, problems };
-        await writeFile(options.out, await renderPage({ title: 'Ground truth availability', entry: 'report', data }));
+        await writeOutput(options.out, await renderPage({ title: 'Ground truth availability', entry: 'report', data }));
         note(`Wrote ${options.out}.`);
       }),
     );

@@ -25,7 +25,7 @@ export function register(program: Command): void {
       }
       const folder = await uploadsFolderOf(lake);
       if (!folder)
-        throw new UserError(`${options.lake} has no uploads folder yet. Use "railtruth run <uploads>" first.`);
-      await updateLake(folder, options.lake, { from, to });
+        throw new UserError(`${options.lake} does not know its uploads folder. Use "railtruth run <uploads>".`);
+      await updateLake(folder, { lake: options.lake, reprocess: { from, to } });
     });
 }

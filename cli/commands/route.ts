@@ -3,9 +3,8 @@ import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'csv-stringify/sync';
 import { codeOf, UsageError, UserError } from '../../shared/base/errors.ts';
-import { lakeKeys } from '../../shared/lake/layout.ts';
-import { readJson } from '../../shared/lake/object-store.ts';
-import type { RunState } from '../../shared/lake/state.ts';
+import { readRunState } from '../../shared/lake/state.ts';
+import { DamagedError } from '../../shared/lake/work-files.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 
 export function register(program: Command): void {
@@ -16,7 +15,9 @@ export function register(program: Command): void {
     .action(async (name: string, options: ResultsOptions & { out?: string }) => {
       const [vehicle, run] = name.normalize().split('/');
       if (!run) throw new UsageError(`Name the run as <vehicle>/<run>, not "${name}".`);
-      const state = await readJson<RunState>((await openResults(options)).lake, lakeKeys.runState({ vehicle, run }));
+      const state = await readRunState((await openResults(options)).lake, { vehicle, run }, (key) => {
+        throw new DamagedError(key);
+      });
       if (!state?.inferredRoute)
         throw new UserError(`${name} has no inferred route. "railtruth status" marks the runs that have one.`);
       const text = stringify([

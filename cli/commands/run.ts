@@ -7,5 +7,7 @@ export function register(program: Command): void {
     .description('bring a local lake up to date with a folder of uploads')
     .argument('<uploads>', 'folder with maps/, recordings/ and routes/')
     .option('--lake <dir>', 'where the results go', './lake')
-    .action((uploads: string, { lake }: { lake: string }) => updateLake(uploads, lake));
+    .option('--dry-run', 'show what would happen, and change nothing')
+    .option('--yes', 'do not ask before most of the lake is removed')
+    .action(updateLake);
 }

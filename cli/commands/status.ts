@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { RunState } from '../../shared/lake/state.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
+import { outOfDateLines } from '../support/summary.ts';
 import { print } from '../support/terminal.ts';
 
 export function register(program: Command): void {
@@ -10,13 +11,13 @@ export function register(program: Command): void {
     .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'json']).default('text'))
     .action(async (options: ResultsOptions & { format: string }) => {
       const { lake, uploads, firstDay = '' } = await openResults(options);
-      const { runs, refusals, warnings } = await readStatus(lake, uploads);
+      const { runs, refusals, warnings, outOfDate } = await readStatus(lake, uploads);
       for (const run of runs) {
         if (run.days.some((day) => day < firstDay))
           run.warnings.push(`Athena hides its days before ${firstDay}, the stack's first day.`);
       }
       if (options.format === 'json') {
-        const shown = runs.map(({ vehicle, run, status, reason, days, routeSource, warnings }) => ({
+        const shown = runs.map(({ vehicle, run, status, reason, days, routeSource, warnings, repeats }) => ({
           vehicle,
           run,
           status,
@@ -24,14 +25,20 @@ export function register(program: Command): void {
           days,
           routeSource,
           warnings,
+          repeats: repeats.map(({ of, samples }) => ({ run: of, samples })),
         }));
-        return print(JSON.stringify({ runs: shown, refusals, warnings }, null, 2));
+        return print(JSON.stringify({ runs: shown, refusals, warnings, outOfDate }, null, 2));
       }
       for (const run of runs) {
         print(`${run.vehicle}/${run.run}: ${describe(run)}`);
         for (const warning of run.warnings) print(`  warning: ${warning}`);
       }
-      if (runs.length === 0) print('There are no runs.');
+      if (runs.length + outOfDate.length === 0) print('There are no runs.');
+      for (const line of outOfDateLines(outOfDate)) print(line);
+      if (outOfDate.length > 0)
+        print(
+          `${options.stack ? 'If no jobs are queued, "railtruth reprocess"' : '"railtruth run"'} redoes those days.`,
+        );
       for (const refusal of refusals) print(`refused: ${refusal}`);
       for (const warning of warnings) print(`warning: ${warning}`);
     });
@@ -39,6 +46,6 @@ export function register(program: Command): void {
 
 function describe({ status, reason, days, routeSource }: RunState): string {
   if (status === 'done') return `done (${days.join(', ')}${routeSource === 'inferred' ? '; route inferred' : ''})`;
-  if (status === 'pending') return 'pending: not processed yet';
+  if (status === 'pending') return `pending: ${reason ?? 'not processed yet'}`;
   return status === 'waiting' ? `waiting for ${reason}` : `refused: ${reason}`;
 }

@@ -5,7 +5,7 @@ import { countOf } from '../../shared/base/wording.ts';
 import { classifyUpload, misplacedWarnings } from '../../shared/model/uploads.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { openDeployment } from '../../shared/runtime/aws/deployment.ts';
-import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
 import { note, print } from '../support/terminal.ts';
 
 /** What a file depends on goes first, so that little is processed twice. */
@@ -18,7 +18,7 @@ export function register(program: Command): void {
     .argument('<uploads>', 'folder with maps/, recordings/ and routes/')
     .requiredOption('--stack <name>', 'the deployment')
     .action(async (folder: string, { stack }: { stack: string }) => {
-      const source = new FolderStore(folder);
+      const source = new UploadsFolder(folder);
       const objects = await source.list('');
       for (const warning of misplacedWarnings(objects)) note(`warning: ${warning}`);
       const groups = ORDER.map((kind) => objects.filter(({ key }) => classifyUpload(key).kind === kind));

@@ -2,12 +2,15 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { UserError } from '../../shared/base/errors.ts';
 import { isDay } from '../../shared/base/operating-day.ts';
-import { hasLakeMarker } from '../../shared/lake/layout.ts';
+import { LAKE_MARKER_KEY } from '../../shared/lake/layout.ts';
+import { readMarker } from '../../shared/lake/marker.ts';
 import type { ObjectStore } from '../../shared/lake/object-store.ts';
 import type { SqlEngine } from '../../shared/lake/sql/engine.ts';
+import { damageMessage } from '../../shared/lake/work-files.ts';
 import type { Job } from '../../shared/pipeline/jobs.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { uploadsFolderOf } from '../../shared/runtime/local/run.ts';
+import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
 import { note } from './terminal.ts';
 
 export interface ResultsOptions {
@@ -44,11 +47,14 @@ export async function openResults({ lake: folder, stack }: ResultsOptions): Prom
     );
   }
   const lake = new FolderStore(folder);
-  if (!(await hasLakeMarker(lake))) note(`warning: nothing has been processed into ${folder} yet.`);
-  const uploads = await uploadsFolderOf(lake);
+  const warnOfDamage = (key: string): void => note(`warning: ${damageMessage([key])}`);
+  const marker = await readMarker(lake);
+  if (marker === 'damaged') warnOfDamage(LAKE_MARKER_KEY);
+  else if (marker !== 'present') note(`warning: nothing has been processed into ${folder} yet.`);
+  const uploads = await uploadsFolderOf(lake, warnOfDamage);
   return {
     lake,
-    uploads: uploads !== undefined && existsSync(uploads) ? new FolderStore(uploads) : undefined,
+    uploads: uploads !== undefined && existsSync(uploads) ? new UploadsFolder(uploads) : undefined,
     engine: async () => (await import('../../shared/runtime/local/duckdb-engine.ts')).openDuckDb(lake),
   };
 }

@@ -1,19 +1,22 @@
-import { countOf, formatCount, formatPercent } from '../../shared/base/wording.ts';
-import { LAKE_FOLDERS } from '../../shared/lake/layout.ts';
-import type { ObjectStore } from '../../shared/lake/object-store.ts';
+import { countOf, formatCount, formatPercent, listSome } from '../../shared/base/wording.ts';
+import { runName } from '../../shared/lake/layout.ts';
 import type { AggregateState } from '../../shared/lake/state.ts';
 import { CHECK_NAMES } from '../../shared/model/checks.ts';
-import { type LakeStatus, readStates } from '../../shared/pipeline/status.ts';
+import type { RunStatus } from '../../shared/pipeline/copies.ts';
+import { distinctJobs } from '../../shared/pipeline/inventory.ts';
+import { pointsIn, type PublishedDay } from '../../shared/pipeline/published.ts';
+import { lossesBetween } from '../../shared/pipeline/removals.ts';
+import type { LakeStatus, OutOfDateDay } from '../../shared/pipeline/status.ts';
 import type { JobReport } from '../../shared/runtime/local/batch.ts';
 import { note, print } from './terminal.ts';
 
 const LINES_SHOWN = 20;
 
 /** Tells what a local run did and what the lake now holds. False if anything is refused or failed. */
-export async function printSummary(lake: ObjectStore, status: LakeStatus, reports: JobReport[]): Promise<boolean> {
+export function printSummary(status: LakeStatus, before: PublishedDay[], reports: JobReport[]): boolean {
   const { runs } = status;
   const done = (stage: string): number =>
-    reports.filter(({ job, result }) => job.stage === stage && result === 'done').length;
+    distinctJobs(reports.flatMap(({ job, result }) => (job.stage === stage && result === 'done' ? job : []))).length;
   const warnings = runs.flatMap(({ vehicle, run, warnings }) =>
     warnings.map((warning) => `${vehicle}/${run}: ${warning}`),
   );
@@ -23,7 +26,9 @@ export async function printSummary(lake: ObjectStore, status: LakeStatus, report
   );
 
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
-  await printAvailability(lake, status);
+  printLosses(status, before);
+  printAvailability(status);
+  showSome(print, outOfDateLines(status.outOfDate));
   const waiting = runs.filter((run) => run.status === 'waiting');
   showSome(
     print,
@@ -39,11 +44,50 @@ export async function printSummary(lake: ObjectStore, status: LakeStatus, report
   return refusals.length + failures.length === 0;
 }
 
-async function printAvailability(lake: ObjectStore, { runs }: LakeStatus): Promise<void> {
-  const days = (await readStates<AggregateState>(lake, LAKE_FOLDERS.aggregateStates)).map(([, state]) => state);
+function printLosses({ runs, days }: LakeStatus, before: PublishedDay[]): void {
+  const losses = lossesBetween(before, days);
+  if (losses.length === 0) return;
+  const lost = losses.reduce((sum, loss) => sum + loss.before - loss.after, 0);
+  print(
+    `Removed ${formatCount(lost)} of the ${countOf(pointsIn(before), 'point')} that the lake held, from ${countOf(losses.length, 'run')}:`,
+  );
+  const byName = new Map(runs.map((run) => [runName(run), run]));
+  // Every one is listed, since "railtruth status" no longer knows a run that is gone.
+  for (const loss of losses) {
+    const amount =
+      loss.after === 0
+        ? countOf(loss.before, 'point')
+        : `from ${formatCount(loss.before)} to ${countOf(loss.after, 'point')}`;
+    print(`  ${runName(loss)}: ${amount}; ${causeOfLoss(byName.get(runName(loss)))}.`);
+  }
+}
+
+function causeOfLoss(run: RunStatus | undefined): string {
+  if (!run) return 'its files are gone';
+  if (run.status === 'waiting') return `it waits for ${run.reason}`;
+  if (run.status === 'refused') return 'it is refused';
+  return run.repeats.length > 0 ? `it repeats ${listSome(run.repeats.map(({ of }) => of))}` : 'it was read anew';
+}
+
+/** A line for each cause and vehicle. */
+export function outOfDateLines(days: OutOfDateDay[]): string[] {
+  const causes = { upgrade: 'since another release made the results', pending: 'since the work is not finished' };
+  const groups = new Map<string, string[]>();
+  for (const { vehicle, day, cause } of days) {
+    const head = `Days of ${vehicle} that are out of date, ${causes[cause]}`;
+    groups.set(head, [...(groups.get(head) ?? []), day]);
+  }
+  return [...groups].map(([head, names]) => `${head}: ${names.join(', ')}.`);
+}
+
+function printAvailability({ runs, days: published }: LakeStatus): void {
+  const days = published.flatMap(({ aggregate }) => aggregate ?? []);
   const sum = (pick: (day: AggregateState) => number): number => days.reduce((total, day) => total + pick(day), 0);
   const points = sum((day) => day.counts.point_count);
-  if (points === 0) return print('The lake holds no points.');
+  const uncounted = pointsIn(published) - points;
+  if (uncounted > 0)
+    print(`The days that are out of date keep ${countOf(uncounted, 'point')}, which no figure here includes.`);
+  if (points === 0) return uncounted > 0 ? undefined : print('The lake holds no points.');
   const verified = sum((day) => day.counts.verified_count);
   print(
     `Availability: ${formatPercent(verified / points)} (${formatCount(verified)} of ${countOf(points, 'point')} verified).`,

@@ -1,3 +1,4 @@
+import { createInterface } from 'node:readline';
 import Table from 'cli-table3';
 
 /** Users' text must not steer the terminal: control characters other than line feed are shown escaped. */
@@ -13,6 +14,17 @@ export function print(text: string): void {
 /** Progress, warnings and errors go to standard error. */
 export function note(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
+}
+
+export const canAsk = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
+
+/** Only "y" or "yes" confirms. The end of the input does not. */
+export async function isConfirmed(question: string): Promise<boolean> {
+  process.stderr.write(`${question} [y/N] `);
+  const lines = createInterface({ input: process.stdin });
+  const { value } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  return /^\s*y(es)?\s*$/i.test(String(value));
 }
 
 /** An aligned text table. Columns listed in `rightAligned` are for numbers. */

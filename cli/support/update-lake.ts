@@ -1,11 +1,17 @@
 import { extname } from 'node:path';
 import { SingleBar } from 'cli-progress';
+import { UserError } from '../../shared/base/errors.ts';
+import { countOf, formatCount, listSome } from '../../shared/base/wording.ts';
+import { runName } from '../../shared/lake/layout.ts';
 import type { StageName } from '../../shared/pipeline/jobs.ts';
+import { pointsIn, type PublishedDay } from '../../shared/pipeline/published.ts';
+import type { Removal } from '../../shared/pipeline/removals.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
-import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { localContext } from '../../shared/runtime/local/batch.ts';
+import { withScratchFolder } from '../../shared/runtime/local/interruption.ts';
 import { type LocalRunOptions, runLocally } from '../../shared/runtime/local/run.ts';
 import { printSummary } from './summary.ts';
-import { note } from './terminal.ts';
+import { canAsk, isConfirmed, note, print } from './terminal.ts';
 
 const LABELS: Partial<Record<StageName, string>> = {
   map: 'Compiling maps',
@@ -13,16 +19,29 @@ const LABELS: Partial<Record<StageName, string>> = {
   integrity: 'Scoring days',
 };
 
-export async function updateLake(
-  uploads: string,
-  lake: string,
-  reprocess?: LocalRunOptions['reprocess'],
-): Promise<void> {
+export interface UpdateOptions extends Pick<LocalRunOptions, 'reprocess'> {
+  lake: string;
+  dryRun?: boolean;
+  /** Ask nothing. */
+  yes?: boolean;
+}
+
+export function updateLake(uploads: string, options: UpdateOptions): Promise<void> {
+  return options.dryRun ? withScratchFolder((scratch) => update(uploads, options, scratch)) : update(uploads, options);
+}
+
+async function update(uploads: string, { lake, reprocess, yes }: UpdateOptions, scratch?: string): Promise<void> {
   const bar = new SingleBar({ format: '{label} {bar} {value}/{total}', clearOnComplete: true, linewrap: true });
+  let before: PublishedDay[] = [];
   const reports = await runLocally(uploads, lake, {
     reprocess,
+    scratch,
     workerFile: new URL(`./worker${extname(import.meta.url)}`, import.meta.url),
     onWait: () => note(`Waiting for another run on ${lake} to end.`),
+    async onStart(published, removals) {
+      before = published;
+      if (!yes && scratch === undefined) await confirmRemovals(lake, pointsIn(published), removals);
+    },
     onProgress(stage, done, total) {
       if (done === 1) bar.start(total, 0, { label: LABELS[stage] });
       bar.update(done);
@@ -31,11 +50,18 @@ export async function updateLake(
       note(`${LABELS[stage]}: ${done}/${total}`);
     },
   }).finally(() => bar.stop());
-  const store = new FolderStore(lake);
-  const isClean = await printSummary(
-    store,
-    await readStatus(store, new FolderStore(uploads, { listOnce: true })),
-    reports,
+  const stores = localContext({ uploads, lake, scratch });
+  if (scratch !== undefined) print(`This is a dry run: ${lake} is unchanged. A real run would end like this.`);
+  if (!printSummary(await readStatus(stores.lake, stores.uploads), before, reports)) process.exitCode = 1;
+}
+
+/** Scripts are not asked. They learn of removals from the summary. */
+async function confirmRemovals(lake: string, points: number, removals: Removal[]): Promise<void> {
+  const going = removals.reduce((sum, removal) => sum + removal.points, 0);
+  if (2 * going <= points || !canAsk()) return;
+  note(
+    `This removes ${formatCount(going)} of the ${countOf(points, 'point')} in ${lake}, since the uploads lack the files of ${countOf(removals.length, 'run')}: ${listSome(removals.map(runName))}.`,
   );
-  if (!isClean) process.exitCode = 1;
+  if (!(await isConfirmed('Remove them?')))
+    throw new UserError('The lake is unchanged. Give other uploads their own --lake.');
 }

@@ -5,9 +5,9 @@ import { type Bounds, boundsOf } from '../base/geometry/polyline.ts';
 import { compareText } from '../base/text-order.ts';
 import type { TrackMap } from '../method/map/assemble.ts';
 import type { Balise, Edge } from '../model/edge.ts';
-import { LAKE_FOLDERS, lakeKeys, listNames } from './layout.ts';
-import { type ObjectStore, readColumns, readJson, writeColumns } from './object-store.ts';
-import type { MapState } from './state.ts';
+import type { ObjectStore } from './object-store.ts';
+import { type Compilation, compilationOf, readMapState } from './state.ts';
+import { type Checksums, readColumns, writeColumns } from './work-files.ts';
 
 interface MapIndex {
   shardOfEdge: Map<string, number>;
@@ -22,8 +22,8 @@ const NEAR = 0.03;
 
 const cache = new LRUCache<string, object>({ max: 160 });
 
-/** Writes the map in shards, and returns the number of files. */
-export async function writeMap(lake: ObjectStore, prefix: string, { edges, balises }: TrackMap): Promise<number> {
+/** Writes the map in shards. */
+export async function writeMap(lake: ObjectStore, prefix: string, { edges, balises }: TrackMap): Promise<Checksums> {
   const edgeBounds = edges.map(boundsOf);
   const shards: Edge[][] = [];
   const index: MapIndex = { shardOfEdge: new Map(), bounds: [] };
@@ -47,8 +47,12 @@ export async function writeMap(lake: ObjectStore, prefix: string, { edges, balis
     ['balises', balises],
     ...shards.map((shard, i): [string, object] => [`edges-${i}`, shard]),
   ];
-  for (const [name, content] of files) await writeColumns(lake, `${prefix}${name}.cbor`, content);
-  return files.length;
+  const checksums: Checksums = {};
+  for (const [name, content] of files) {
+    const key = `${prefix}${name}.cbor`;
+    checksums[key] = await writeColumns(lake, key, content);
+  }
+  return checksums;
 }
 
 /** Flatbush packs its tree along a Hilbert curve, and a search for everything walks it. */
@@ -62,11 +66,11 @@ function neighbourhoodOrder(bounds: Bounds[]): number[] {
 /** A map in the lake, of which only the parts in use are read. */
 export class CompiledMap {
   private readonly lake: ObjectStore;
-  private readonly prefix: string;
+  readonly compilation: Compilation;
 
-  constructor(lake: ObjectStore, state: MapState) {
+  constructor(lake: ObjectStore, compilation: Compilation) {
     this.lake = lake;
-    this.prefix = state.prefix;
+    this.compilation = compilation;
   }
 
   /** Those of the edges that the map has. */
@@ -101,25 +105,16 @@ export class CompiledMap {
   }
 
   private async file<T extends object>(name: string): Promise<T> {
-    const key = `${this.prefix}${name}.cbor`;
-    const content = (cache.get(key) as T | undefined) ?? (await readColumns<T>(this.lake, key));
+    const key = `${this.compilation.prefix}${name}.cbor`;
+    const content =
+      (cache.get(key) as T | undefined) ?? (await readColumns<T>(this.lake, key, this.compilation.checksums));
     cache.set(key, content);
     return content;
   }
 }
 
-/** The map that is valid on a day. */
-export async function mapVersionFor(lake: ObjectStore, day: string): Promise<string | undefined> {
-  return (await listNames(lake, LAKE_FOLDERS.mapStates))
-    .map(([version]) => version)
-    .findLast((version) => version <= day);
-}
-
-export function readMapState(lake: ObjectStore, version: string): Promise<MapState | undefined> {
-  return readJson<MapState>(lake, lakeKeys.mapState(version));
-}
-
+/** The map with which results of this version were made, if the lake has it. */
 export async function openMap(lake: ObjectStore, version: string): Promise<CompiledMap | undefined> {
-  const state = await readMapState(lake, version);
-  return state?.status === 'done' ? new CompiledMap(lake, state) : undefined;
+  const compilation = compilationOf(await readMapState(lake, version));
+  return compilation && new CompiledMap(lake, compilation);
 }

@@ -1,9 +1,8 @@
-import { UserError } from '../base/errors.ts';
 import { encodeName, type RunId } from '../model/uploads.ts';
-import { type ObjectStore, readJson, writeJson } from './object-store.ts';
 
-export const LAKE_FORMAT_VERSION = 1;
 export const LAKE_MARKER_KEY = 'lake.json';
+
+export const WORK_FOLDER = 'work/';
 
 export interface DayId {
   vehicle: string;
@@ -36,30 +35,12 @@ export const lakeKeys = {
   mapData: (version: string): string => `${LAKE_FOLDERS.mapData}${version}/`,
   runState: (id: RunId): string => `${LAKE_FOLDERS.runStates}${runPath(id)}.json`,
   runData: (id: RunId): string => `${LAKE_FOLDERS.runData}${runPath(id)}/`,
+  vehicleSlices: (vehicle: string): string => `${LAKE_FOLDERS.slices}${encodeName(vehicle)}/`,
   slices: (id: DayId): string => `${LAKE_FOLDERS.slices}${dayPath(id)}/`,
   slice: (id: DayId & RunId): string => `${lakeKeys.slices(id)}${encodeName(id.run)}.json`,
   integrityState: (id: DayId): string => `${LAKE_FOLDERS.integrityStates}${dayPath(id)}.json`,
   aggregateState: (id: DayId): string => `${LAKE_FOLDERS.aggregateStates}${dayPath(id)}.json`,
 };
 
-/** The names in the keys under one of the `work/` folders: a map version, or a vehicle and then a run or day. */
-export async function listNames(lake: ObjectStore, folder: string): Promise<string[][]> {
-  return (await lake.list(folder))
-    .filter(({ key }) => key.endsWith('.json') && !key.includes('/.'))
-    .map(({ key }) => key.slice(folder.length, -'.json'.length).split('/').map(decodeURIComponent));
-}
-
-/** Whether the lake is marked. It refuses one that a later release wrote. */
-export async function hasLakeMarker(lake: ObjectStore): Promise<boolean> {
-  const marker = await readJson<{ formatVersion: number }>(lake, LAKE_MARKER_KEY);
-  if (marker && marker.formatVersion !== LAKE_FORMAT_VERSION) {
-    throw new UserError(
-      `The lake has format version ${marker.formatVersion}, and this railtruth knows version ${LAKE_FORMAT_VERSION}. Upgrade railtruth.`,
-    );
-  }
-  return marker !== undefined;
-}
-
-export async function markLake(lake: ObjectStore): Promise<void> {
-  if (!(await hasLakeMarker(lake))) await writeJson(lake, LAKE_MARKER_KEY, { formatVersion: LAKE_FORMAT_VERSION });
-}
+export const dayName = ({ vehicle, day }: DayId): string => `${vehicle}/${day}`;
+export const runName = ({ vehicle, run }: RunId): string => `${vehicle}/${run}`;

@@ -1,5 +1,3 @@
-import { decode } from 'cbor-x/decode';
-import { Encoder } from 'cbor-x/encode';
 import type { InputFile } from '../formats/files/input-file.ts';
 
 export interface StoredObject {
@@ -34,40 +32,6 @@ export function inputFile(store: ObjectStore, object: StoredObject): InputFile {
   return { name: object.key, size: object.size, open: () => store.stream(object) };
 }
 
-export async function readJson<T>(store: ObjectStore, key: string): Promise<T | undefined> {
-  const bytes = await store.read(key);
-  return bytes && (JSON.parse(new TextDecoder().decode(bytes)) as T);
-}
-
 export function writeJson(store: ObjectStore, key: string, value: unknown): Promise<void> {
   return store.write(key, new TextEncoder().encode(JSON.stringify(value)));
-}
-
-/** Reads columns that a state file points to. They are missing only if that state has been replaced since. */
-export async function readColumns<T>(store: ObjectStore, key: string): Promise<T> {
-  const bytes = await store.read(key);
-  if (!bytes) throw new ObjectChangedError(key);
-  return decode(bytes) as T;
-}
-
-// cbor-x documents useBuffer, but its types lack it.
-const encoder = new Encoder({ useRecords: false }) as Encoder & { useBuffer(buffer: Buffer): void };
-
-/** The buffer of the last finished write. Filling fresh memory is several times slower. */
-let spareBuffer: Buffer | undefined;
-
-/** CBOR keeps typed arrays as their bytes. */
-export async function writeColumns(store: ObjectStore, key: string, value: unknown): Promise<void> {
-  encoder.useBuffer(spareBuffer ?? Buffer.allocUnsafeSlow(1 << 16));
-  spareBuffer = undefined;
-  const bytes = encoder.encode(value);
-  await store.write(key, bytes);
-  spareBuffer = Buffer.from(bytes.buffer);
-}
-
-/** Deletes what lies under `prefix`, except under `keptPrefix`. */
-export async function deleteUnder(store: ObjectStore, prefix: string, keptPrefix?: string): Promise<void> {
-  for (const { key } of await store.list(prefix)) {
-    if (keptPrefix === undefined || !key.startsWith(keptPrefix)) await store.delete(key);
-  }
 }

@@ -1,76 +1,177 @@
-import type { CheckedPassage } from '../method/checks/balises.ts';
-import type { Criteria } from '../method/checks/integrity.ts';
-import type { PerCheck } from '../model/checks.ts';
-import type { RouteEntry } from '../model/recording.ts';
-import type { CountName } from '../model/tables.ts';
-import type { RunId } from '../model/uploads.ts';
+// What the stages note in work/. A field that the first release did not write is optional, or has a default.
+import * as z from 'zod';
+import { isDay } from '../base/operating-day.ts';
+import { CHECK_NAMES, perCheck } from '../model/checks.ts';
+import { COUNT_COLUMNS, type CountName } from '../model/tables.ts';
+import { lakeKeys } from './layout.ts';
+import type { ObjectStore } from './object-store.ts';
+import { readState } from './work-files.ts';
 
-export interface MapState {
-  status: 'done' | 'waiting' | 'refused';
-  reason?: string;
-  warnings: string[];
-  fingerprint: string;
-  /** Where its files lie, and how many they are. They never change: a new compilation gets a new prefix. */
-  prefix: string;
-  fileCount: number;
-  /** The runs have been told of this state. */
-  announced: boolean;
-}
+const texts = z.array(z.string());
+const day = z.string().refine(isDay);
+const count = z.int().min(0);
+const checksums = z.record(z.string(), z.number()).optional();
+const routeSource = z.enum(['given', 'inferred']);
+/** The results revision that made it. */
+const revision = z.int().default(1);
 
-export type RouteSource = 'given' | 'inferred';
+/** A map's files in the lake. They never change: a new compilation gets a new prefix. */
+const compilationSchema = z.object({
+  fingerprint: z.string(),
+  prefix: z.string(),
+  checksums,
+});
 
-export interface RunState extends RunId {
+const mapStateSchema = compilationSchema.extend({
+  status: z.enum(['done', 'waiting', 'refused']),
+  reason: z.string().optional(),
+  warnings: texts,
+  /** Of a refused map: the last good compilation, since the results made with it are still published. */
+  kept: compilationSchema.optional(),
+  /** Every run has been sent a job since this state was written. */
+  announced: z.boolean(),
+});
+
+const runStateSchema = z.object({
+  vehicle: z.string(),
+  run: z.string(),
   /** `pending` while its slices are being replaced. */
-  status: 'done' | 'waiting' | 'refused' | 'pending';
-  reason?: string;
-  warnings: string[];
+  status: z.enum(['done', 'waiting', 'refused', 'pending']),
+  reason: z.string().optional(),
+  warnings: texts,
+  revision,
   /** Of its files and settings, and of the map for `firstDay`. */
-  fingerprint?: string;
-  mapFingerprint?: string;
-  firstDay?: string;
+  fingerprint: z.string().optional(),
+  mapFingerprint: z.string().optional(),
+  firstDay: day.optional(),
   /** Every day that may hold a slice of it. */
-  days: string[];
-  startedUs?: number;
-  endedUs?: number;
-  routeSource?: RouteSource;
-  inferredRoute?: RouteEntry[];
+  days: z.array(day),
+  /** While it is pending: those of `days` that it is leaving. */
+  leaves: z.array(day).optional(),
+  /** Its map is refused, so whatever is published of it stays. */
+  held: z.boolean().optional(),
+  /** Where its samples lie, and the size of those and of its slices. */
+  dataPrefix: z.string().optional(),
+  bytes: count.optional(),
+  startedUs: z.number().optional(),
+  endedUs: z.number().optional(),
+  /** A checksum of its times and positions, to find the same recording under two vehicles. */
+  trace: z.number().optional(),
+  routeSource: routeSource.optional(),
+  inferredRoute: z
+    .array(z.object({ edgeId: z.string(), direction: z.enum(['forward', 'reverse']).optional() }))
+    .optional(),
   /** Why checks lacked data. */
-  missingData?: string[];
-}
+  missingData: texts.optional(),
+});
+
+/** The vehicle's settings that `calibrate` corrects, as they were when a run was measured. */
+const calibrationSchema = z.object({
+  mountingOffsets: z.object({ roll: z.number(), pitch: z.number(), yaw: z.number() }),
+  odometerScale: z.number(),
+  bogieDistance: z.number(),
+});
+
+const passageSchema = z.object({
+  epochUs: z.number(),
+  baliseId: z.string(),
+  edgeId: z.string().nullable(),
+  edgePosition: z.number().nullable(),
+  error: z.number().nullable(),
+  outcome: z.enum(['passed', 'failed', 'off_route', 'unknown_balise', 'not_recorded']),
+});
 
 /** One run's share of one day. Its data never changes: a new result gets new keys. */
-export interface Slice {
-  run: string;
-  samples: number;
-  startedUs: number;
+export const sliceSchema = z.object({
+  run: z.string(),
+  revision,
+  samples: count,
+  startedUs: z.number(),
+  endedUs: z.number().optional(),
   /** The kilometrage at the sample before its first, so that the distances of a run’s days add up. */
-  startMetres: number;
-  mapVersion: string;
-  mapFingerprint: string;
-  routeSource: RouteSource;
+  startMetres: z.number(),
+  mapVersion: day,
+  mapFingerprint: z.string(),
+  routeSource,
+  calibration: calibrationSchema.optional(),
+  /** How many kinds of measurement the run has. Of two copies of a sample, that with more is counted. */
+  channels: count.default(0),
   /** Keys of its `Samples`, in order. */
-  parts: string[];
-  /** Key of the lines of `edgeIds`. */
-  track: string;
-  edgeIds: string[];
-  passages: CheckedPassage[];
-}
+  parts: texts,
+  /** Key of the lines of `edgeIds`. It also tells this slice from every other. */
+  track: z.string(),
+  checksums,
+  edgeIds: texts,
+  passages: z.array(passageSchema),
+});
 
-export interface IntegrityState {
-  fingerprint: string;
-  /** Of the slices alone. */
-  slicesFingerprint: string;
-  tablesFingerprint: string;
-  criteria: Criteria;
-  warnings: string[];
-}
+const thresholdSchema = z.object({
+  samples: count,
+  mean: z.number().nullable(),
+  sigma: z.number().nullable(),
+  threshold: z.number(),
+  capped: z.boolean(),
+});
 
-export interface AggregateState {
-  fingerprint: string;
-  tablesFingerprint: string;
-  counts: Record<CountName, number>;
+/** `run` has so many `samples` that the run `of` has too. `differing` others lie in the time that the two share. */
+const repeatSchema = z.object({ run: z.string(), of: z.string(), samples: count, differing: count });
+
+const dayStateSchema = z.object({
+  fingerprint: z.string(),
+  /** Of the stage's table files: their versions, and their size, which is the same in a copy of the lake. */
+  tablesFingerprint: z.string(),
+  tableBytes: count.optional(),
+});
+
+const integrityStateSchema = dayStateSchema.extend({
+  /** The oldest among its own and its slices'. */
+  revision,
+  slicesFingerprint: z.string(),
+  runs: z.array(sliceSchema.pick({ run: true, track: true, mapVersion: true, calibration: true })).optional(),
+  repeats: z.array(repeatSchema).default([]),
+  criteria: z.object({
+    thresholds: z.object(perCheck(() => thresholdSchema)),
+    requiredChecks: z.array(z.enum(CHECK_NAMES)),
+  }),
+  warnings: texts,
+});
+
+const aggregateStateSchema = dayStateSchema.extend({
+  /** Of the integrity state that it was made from. */
+  integrityFingerprint: z.string().optional(),
+  runs: z.array(z.object({ run: z.string(), track: z.string(), points: count })).optional(),
+  counts: z.record(z.enum(COUNT_COLUMNS.map(({ name }) => name as CountName)), count),
   /** Incomplete points, by the required check that lacked data. */
-  incomplete: PerCheck<number>;
+  incomplete: z.object(perCheck(() => count)),
   /** Incomplete points around a failed balise passage. */
-  nearFailedBalises: number;
+  nearFailedBalises: count,
+});
+
+export type Compilation = z.output<typeof compilationSchema>;
+export type MapState = z.output<typeof mapStateSchema>;
+export type RunState = z.output<typeof runStateSchema>;
+export type AppliedCalibration = z.output<typeof calibrationSchema>;
+export type Slice = z.output<typeof sliceSchema>;
+export type Repeat = z.output<typeof repeatSchema>;
+export type IntegrityState = z.output<typeof integrityStateSchema>;
+export type AggregateState = z.output<typeof aggregateStateSchema>;
+
+/** A damaged state reads as a missing one, so that its stage makes it again. */
+type StateReader<Id, State> = (
+  lake: ObjectStore,
+  id: Id,
+  onDamage?: (key: string) => void,
+) => Promise<State | undefined>;
+
+function readerOf<Id, State>(keyOf: (id: Id) => string, schema: z.ZodType<State>): StateReader<Id, State> {
+  return (lake, id, onDamage) => readState(lake, keyOf(id), schema, onDamage);
 }
+
+export const readMapState = readerOf(lakeKeys.mapState, mapStateSchema);
+export const readRunState = readerOf(lakeKeys.runState, runStateSchema);
+export const readIntegrityState = readerOf(lakeKeys.integrityState, integrityStateSchema);
+export const readAggregateState = readerOf(lakeKeys.aggregateState, aggregateStateSchema);
+
+/** The files with which a map's published results were made. */
+export const compilationOf = (state: MapState | undefined): Compilation | undefined =>
+  state?.status === 'done' ? compilationSchema.parse(state) : state?.kept;

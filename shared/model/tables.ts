@@ -8,6 +8,8 @@ export interface Column {
   type: ColumnType;
   /** With the unit. */
   comment: string;
+  /** Files of the first release lack it, and give null. A local query lists it after `operating_day`. */
+  isAdded?: boolean;
 }
 
 export interface TableDefinition {
@@ -20,6 +22,7 @@ export interface TableDefinition {
 }
 
 const column = (name: string, type: ColumnType, comment: string): Column => ({ name, type, comment });
+const added = (own: Column): Column => ({ ...own, isAdded: true });
 const perCheckColumns = (suffix: string, type: ColumnType, comment: (check: Check) => string): Column[] =>
   CHECKS.map((check) => column(`${check.name}_${suffix}`, type, comment(check)));
 
@@ -44,6 +47,27 @@ export const COUNT_COLUMNS: Column[] = [
 ];
 
 export type CountName = 'point_count' | 'verified_count' | 'incomplete_count' | `${CheckName}_violations`;
+
+const SEGMENT_COLUMNS = [
+  vehicle,
+  column('edge_id', 'string', 'Name of the edge'),
+  column('segment_index', 'int', 'Number of the segment on its edge, from 0'),
+  column('from_position', 'double', 'Start, from the start of the edge (m)'),
+  column('to_position', 'double', 'End, from the start of the edge (m)'),
+  column('wkt', 'string', 'Course, as a WKT line string in longitude and latitude'),
+  ...COUNT_COLUMNS,
+  column('pass_count', 'int', 'Number of runs that moved over the segment'),
+  ...perCheckColumns(
+    'failed_passes',
+    'int',
+    ({ name }) => `Passes on which a third or more of the points violate ${name}`,
+  ),
+  ...perCheckColumns(
+    'error_sum',
+    'double',
+    ({ name, unit }) => `Mean absolute violating ${name} error, summed over its failed passes (${unit})`,
+  ),
+];
 
 export const TABLES = {
   points: {
@@ -113,23 +137,9 @@ export const TABLES = {
     description: 'A row per segmentLength of an edge that holds a track point.',
     stage: 'aggregate',
     columns: [
-      vehicle,
-      column('edge_id', 'string', 'Name of the edge'),
-      column('segment_index', 'int', 'Number of the segment on its edge, from 0'),
-      column('from_position', 'double', 'Start, from the start of the edge (m)'),
-      column('to_position', 'double', 'End, from the start of the edge (m)'),
-      column('wkt', 'string', 'Course, as a WKT line string in longitude and latitude'),
-      ...COUNT_COLUMNS,
-      column('pass_count', 'int', 'Number of runs that moved over the segment'),
-      ...perCheckColumns(
-        'failed_passes',
-        'int',
-        ({ name }) => `Passes on which a third or more of the points violate ${name}`,
-      ),
-      ...perCheckColumns(
-        'error_sum',
-        'double',
-        ({ name, unit }) => `Mean absolute violating ${name} error, summed over its failed passes (${unit})`,
+      ...SEGMENT_COLUMNS,
+      added(
+        column('superseded', 'boolean', 'A later map changed this edge, so the views count it from carried_segments'),
       ),
     ],
   },
@@ -160,6 +170,15 @@ export const TABLES = {
       column('edge_position', 'double', 'The balise, from the start of the edge (m)'),
       column('along_track_error', 'double', 'Antenna position by the INS minus balise position (m), positive ahead'),
       column('outcome', 'string', 'passed, failed, off_route, unknown_balise or not_recorded'),
+    ],
+  },
+  carried_segments: {
+    description:
+      'The superseded rows of segments, binned again on the newest map that has their track. Passes are judged by that map. A day with none has no file.',
+    stage: 'aggregate',
+    columns: [
+      ...SEGMENT_COLUMNS,
+      column('last_map_version', 'string', 'Null if the newest map has this track, or else the last map that does'),
     ],
   },
 } satisfies Record<string, TableDefinition>;

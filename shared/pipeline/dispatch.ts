@@ -1,7 +1,8 @@
 import { InputError, refusalOf } from '../base/errors.ts';
-import { lakeKeys, markLake } from '../lake/layout.ts';
-import { readJson } from '../lake/object-store.ts';
-import type { RunState } from '../lake/state.ts';
+import { versionValidOn } from '../lake/find-uploads.ts';
+import { dayName } from '../lake/layout.ts';
+import { markLake } from '../lake/marker.ts';
+import { readRunState } from '../lake/state.ts';
 import { misplacedWarnings, SETTINGS_KEY } from '../model/uploads.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from './inventory.ts';
 import type { Job, StageContext } from './jobs.ts';
@@ -25,14 +26,23 @@ export async function dispatch(
   return { warnings };
 }
 
-/** Jobs that redo every run with a sample in the span of days, changed or not. */
+/** Jobs that redo every run with a sample in the span of days, and its map, changed or not. */
 export async function reprocessJobs(stores: Stores, { from, to }: { from?: string; to?: string }): Promise<Job[]> {
-  const jobs = await allMapJobs(stores);
   const isInSpan = (day: string): boolean => day >= (from ?? day) && day <= (to ?? day);
+  const runs: Job[] = [];
+  const [firstDays, runDays] = [new Set<string>(), new Set<string>()];
   for (const job of await allRunJobs(stores)) {
-    const state = await readJson<RunState>(stores.lake, lakeKeys.runState(job));
+    const state = await readRunState(stores.lake, job);
     const days = state?.firstDay ? [state.firstDay, ...state.days] : [];
-    if (days.length === 0 || days.some(isInSpan)) jobs.push({ ...job, force: true });
+    if (days.length > 0 && !days.some(isInSpan)) continue;
+    runs.push({ ...job, force: true });
+    if (state?.firstDay) firstDays.add(state.firstDay);
+    for (const day of state?.days ?? []) runDays.add(dayName({ vehicle: job.vehicle, day }));
   }
-  return jobs;
+  const maps = await allMapJobs(stores);
+  const versions = maps.map(({ version }) => version);
+  const used = new Set([...firstDays].map((day) => versionValidOn(day, versions)));
+  // No run leads to a day whose runs have gone together with their states.
+  const days = (await allDayJobs(stores)).filter((job) => isInSpan(job.day) && !runDays.has(dayName(job)));
+  return [...maps.map((job) => ({ ...job, force: used.has(job.version) })), ...runs, ...days];
 }

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { ObjectStore } from '../lake/object-store.ts';
+import type { RunFiles } from '../lake/find-uploads.ts';
+import type { StoredObject } from '../lake/object-store.ts';
+import { mapSettings, type Settings, vehicleSettings } from '../model/settings.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
 
 /** A hash of the inputs of a unit of work. While it stays the same, the work need not be done again. */
@@ -10,7 +12,13 @@ export function fingerprintOf(...inputs: unknown[]): string {
     .slice(0, 32);
 }
 
-/** A hash of the files' present versions. It changes when one is deleted, or is replaced by a stage that then dies. */
-export async function fingerprintFiles(store: ObjectStore, keys: string[]): Promise<string> {
-  return fingerprintOf(await Promise.all(keys.map((key) => store.head(key))));
+export const mapFingerprint = (files: StoredObject[], settings: Settings): string =>
+  fingerprintOf(files, mapSettings(settings));
+
+/** Of a run's files, and of the settings that the preprocess stage uses. */
+export function runFingerprint(files: RunFiles, settings: Settings, vehicle: string): string {
+  // Settings that only other stages use are blanked, so that a new setting counts unless it is listed here.
+  const blank = { sigmaCaps: 0, requiredChecks: 0, vehicles: 0, segmentLength: 0, h3Resolutions: 0 };
+  const versions = Object.values(files).map((objects) => objects.map(({ key, version }) => [key.normalize(), version]));
+  return fingerprintOf(versions, { ...settings, ...blank }, { ...vehicleSettings(settings, vehicle), sigmaCaps: 0 });
 }

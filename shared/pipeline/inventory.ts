@@ -1,5 +1,6 @@
-import { isDay } from '../base/operating-day.ts';
-import { LAKE_FOLDERS, listNames } from '../lake/layout.ts';
+import { groupMapFiles, groupRunFiles } from '../lake/find-uploads.ts';
+import { runName } from '../lake/layout.ts';
+import { listDaysWithState, listMapVersions, listRuns, listSlices, listTables } from '../lake/listing.ts';
 import { classifyUpload } from '../model/uploads.ts';
 import { type Job, type JobOf, type StageContext, unitOf } from './jobs.ts';
 
@@ -18,31 +19,26 @@ export function jobsForKey(key: string): JobOf<'map' | 'preprocess'>[] {
 
 // Each list holds what is uploaded and what the lake still has, since the latter may have to go.
 
-export async function allMapJobs({ uploads, lake }: Stores): Promise<Job[]> {
-  const uploaded = (await uploads.list('maps/')).flatMap(({ key }) => jobsForKey(key));
-  const known = await listNames(lake, LAKE_FOLDERS.mapStates);
-  return distinctJobs([...uploaded, ...known.map(([version]): Job => ({ stage: 'map', version }))]);
+export async function allMapJobs({ uploads, lake }: Stores): Promise<JobOf<'map'>[]> {
+  const versions = new Set([...groupMapFiles(await uploads.list('maps/')).keys(), ...(await listMapVersions(lake))]);
+  return [...versions].map((version) => ({ stage: 'map', version }));
 }
 
 export async function allRunJobs({ uploads, lake }: Stores): Promise<JobOf<'preprocess'>[]> {
-  const uploaded = (await uploads.list(''))
-    .flatMap(({ key }) => jobsForKey(key))
-    .filter((job) => job.stage === 'preprocess');
-  const known = await listNames(lake, LAKE_FOLDERS.runStates);
-  return distinctJobs([
-    ...uploaded,
-    ...known.map(([vehicle, run]) => ({ stage: 'preprocess' as const, vehicle, run })),
-  ]);
+  const known = await listRuns(lake);
+  const jobs = new Map<string, JobOf<'preprocess'>>();
+  for (const { vehicle, run } of [...groupRunFiles(await uploads.list('')).values(), ...known])
+    jobs.set(runName({ vehicle, run }), { stage: 'preprocess', vehicle, run });
+  const withState = new Set(known.map(runName));
+  for (const { vehicle, run, day } of await listSlices(lake)) {
+    const name = runName({ vehicle, run });
+    if (!withState.has(name))
+      jobs.set(name, { stage: 'preprocess', vehicle, run, repairDays: [...(jobs.get(name)?.repairDays ?? []), day] });
+  }
+  return [...jobs.values()];
 }
 
-export async function allDayJobs({ lake }: Stores): Promise<JobOf<'integrity'>[]> {
-  const days: string[][] = [];
-  for (const folder of [LAKE_FOLDERS.slices, LAKE_FOLDERS.integrityStates, LAKE_FOLDERS.aggregateStates]) {
-    for (const names of await listNames(lake, folder)) days.push(names);
-  }
-  for (const { key } of await lake.list(LAKE_FOLDERS.tables)) {
-    const [, day = '', vehicle] = /operating_day=([^/]+)\/([^./][^/]*)\.parquet$/.exec(key) ?? [];
-    if (isDay(day)) days.push([decodeURIComponent(vehicle), day]);
-  }
-  return distinctJobs(days.map(([vehicle, day]) => ({ stage: 'integrity' as const, vehicle, day })));
+export async function allDayJobs({ lake }: Pick<Stores, 'lake'>): Promise<JobOf<'integrity'>[]> {
+  const days = [...(await listSlices(lake)), ...(await listDaysWithState(lake)), ...(await listTables(lake)).files];
+  return distinctJobs(days.map(({ vehicle, day }) => ({ stage: 'integrity' as const, vehicle, day })));
 }

@@ -1,5 +1,8 @@
 import { InputError, refusalOf } from '../base/errors.ts';
+import { listSome } from '../base/wording.ts';
+import { ownerOf } from '../lake/listing.ts';
 import { ObjectChangedError } from '../lake/object-store.ts';
+import { DamagedError } from '../lake/work-files.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Job, Outcome, StageContext } from './jobs.ts';
 import { loadSettings } from './settings-file.ts';
@@ -11,13 +14,35 @@ const ATTEMPTS = 4;
 
 /** Does one job. Bad input is an outcome; an error is a passing fault, and the job must be repeated. */
 export async function runStage<Own extends Job>(stage: Stage<Own>, context: StageContext, job: Own): Promise<Outcome> {
+  let damage: DamagedError | undefined;
   for (let attempt = 1; ; attempt++) {
     try {
       const settings = await loadSettings(context.uploads).catch(refusalOf);
       if (settings instanceof InputError) return { result: 'blocked', reason: settings.message };
-      return await stage(context, job, settings);
+      return await sendRepairs(context, await stage(context, job, settings));
     } catch (error) {
-      if (!(error instanceof ObjectChangedError) || attempt === ATTEMPTS) throw error;
+      if (!(error instanceof ObjectChangedError || error instanceof DamagedError)) throw error;
+      // A file that another worker has just replaced is missed only once, since the next attempt reads the new state.
+      if (error instanceof DamagedError && error.keys[0] === damage?.keys[0]) {
+        const repairs = error.keys.flatMap((key) => repairJobs(key, job));
+        return sendRepairs(context, { result: 'waiting', reason: `${listSome(error.keys)} to be made again`, repairs });
+      }
+      if (attempt === ATTEMPTS) throw error;
+      if (error instanceof DamagedError) damage = error;
     }
   }
+}
+
+async function sendRepairs(context: StageContext, outcome: Outcome): Promise<Outcome> {
+  if (outcome.repairs) await context.send(outcome.repairs);
+  return outcome;
+}
+
+/** The job that makes a file in work/ again, which `job` needs. */
+function repairJobs(key: string, job: Job): Job[] {
+  const owner = ownerOf(key);
+  if ('version' in owner) {
+    return [{ stage: 'map', ...owner, damagedKey: key, resume: job.stage === 'preprocess' ? job : undefined }];
+  }
+  return 'day' in job ? [{ stage: 'preprocess', ...owner, repairDays: [job.day] }] : [];
 }

@@ -1,75 +1,138 @@
 import pMap from 'p-map';
-import { InputError, refusalOf } from '../base/errors.ts';
+import { InputError, refusalOf, UserError } from '../base/errors.ts';
 import { compareText } from '../base/text-order.ts';
-import { formatInstant } from '../base/wording.ts';
-import { LAKE_FOLDERS } from '../lake/layout.ts';
-import { type ObjectStore, readJson } from '../lake/object-store.ts';
-import type { IntegrityState, MapState, RunState } from '../lake/state.ts';
-import { misplacedWarnings } from '../model/uploads.ts';
-import { allRunJobs } from './inventory.ts';
+import { listSome } from '../base/wording.ts';
+import { groupRunFiles, noRunFiles } from '../lake/find-uploads.ts';
+import { type DayId, dayName, runName } from '../lake/layout.ts';
+import { listMapVersions, listRuns } from '../lake/listing.ts';
+import type { ObjectStore } from '../lake/object-store.ts';
+import { readMapState, readRunState, type RunState } from '../lake/state.ts';
+import { damageMessage } from '../lake/work-files.ts';
+import { misplacedWarnings, type RunId } from '../model/uploads.ts';
+import { addRepeats, type RunStatus, warnOfCopies } from './copies.ts';
+import { runFingerprint } from './fingerprint.ts';
+import { type PublishedDay, readPublished } from './published.ts';
+import { RESULTS_REVISION } from './results-revision.ts';
 import { loadSettings } from './settings-file.ts';
 import { vehicleNameWarnings } from './vehicle-names.ts';
 
+export interface OutOfDateDay extends DayId {
+  /** `upgrade`: another release made its results. `pending`: its tables are not yet those of its runs. */
+  cause: 'upgrade' | 'pending';
+}
+
 export interface LakeStatus {
-  runs: RunState[];
+  runs: RunStatus[];
+  days: PublishedDay[];
+  outOfDate: OutOfDateDay[];
   /** Of maps and of settings.json. */
   refusals: string[];
   /** Those that belong to no one run. */
   warnings: string[];
 }
 
-/** Every state in one of the `work/` folders, under its name. */
-export async function readStates<T>(lake: ObjectStore, folder: string): Promise<[string, T][]> {
-  const keys = (await lake.list(folder)).map(({ key }) => key).filter((key) => key.endsWith('.json'));
-  const states = await pMap(keys, (key) => readJson<T>(lake, key), { concurrency: 32 });
-  return keys.flatMap((key, i): [string, T][] => {
-    const state = states[i];
-    return state ? [[decodeURIComponent(key.slice(folder.length, -'.json'.length)), state]] : [];
-  });
-}
-
 /** With `uploads`, it also tells of files that no stage has seen or will see. */
 export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Promise<LakeStatus> {
-  const runs = (await readStates<RunState>(lake, LAKE_FOLDERS.runStates)).map(([, state]) => state);
-  const status: LakeStatus = { runs, refusals: [], warnings: [] };
-  for (const [, map] of await readStates<MapState>(lake, LAKE_FOLDERS.mapStates)) {
-    if (map.reason) (map.status === 'refused' ? status.refusals : status.warnings).push(map.reason);
-    status.warnings.push(...map.warnings);
+  const damaged: string[] = [];
+  const onDamage = (key: string): void => void damaged.push(key);
+  const { days, foreignKeys } = await readPublished(lake, onDamage);
+  const runs = await pMap(
+    await listRuns(lake),
+    async (id): Promise<RunStatus> => {
+      const state = await readRunState(lake, id, onDamage);
+      return { ...(state ?? unseenRun(id)), ...id, repeats: [] };
+    },
+    { concurrency: 32 },
+  );
+  const status: LakeStatus = { runs, days, outOfDate: outOfDateDays(days, runs), refusals: [], warnings: [] };
+  const { warnings } = status;
+
+  for (const version of await listMapVersions(lake)) {
+    const map = await readMapState(lake, version, onDamage);
+    if (map?.reason) (map.status === 'refused' ? status.refusals : warnings).push(map.reason);
+    warnings.push(...(map?.warnings ?? []));
   }
-  for (const [name, day] of await readStates<IntegrityState>(lake, LAKE_FOLDERS.integrityStates)) {
-    status.warnings.push(...day.warnings.map((warning) => `${name}: ${warning}`));
+  for (const day of days)
+    warnings.push(...(day.integrity?.warnings ?? []).map((warning) => `${dayName(day)}: ${warning}`));
+  if (damaged.length > 0) warnings.push(damageMessage(damaged.sort()));
+  if (foreignKeys.length > 0) {
+    warnings.push(
+      `The lake has files that are unreadable or not its own: ${listSome(foreignKeys)}. Local queries pass over them, but other tools may count them. Move them out of tables/.`,
+    );
   }
+  addRepeats(runs, days);
+  warnOfCopies(runs);
+  markUnpublished(runs, days);
   if (uploads) {
-    const known = new Set(runs.map(({ vehicle, run }) => `${vehicle}/${run}`));
-    for (const { vehicle, run } of await allRunJobs({ uploads, lake })) {
-      if (!known.has(`${vehicle}/${run}`)) runs.push({ vehicle, run, status: 'pending', warnings: [], days: [] });
-    }
-    status.warnings.push(...misplacedWarnings(await uploads.list('')));
-    const settings = await loadSettings(uploads).catch(refusalOf);
-    if (settings instanceof InputError) status.refusals.unshift(settings.message);
-    else
-      for (const vehicle of new Set(runs.map((run) => run.vehicle)))
-        status.warnings.push(...vehicleNameWarnings(settings, vehicle));
+    await compareWithUploads(status, uploads).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
+      warnings.push(error.message);
+    });
   }
-  warnOfOverlaps(runs);
   runs.sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.run, b.run));
   return status;
 }
 
-/** A vehicle is in one place at a time, so an overlap is probably the same data twice. */
-export function warnOfOverlaps(runs: Pick<RunState, 'vehicle' | 'run' | 'startedUs' | 'endedUs' | 'warnings'>[]): void {
-  const latest = new Map<string, { run: string; endedUs: number }>();
-  for (const { vehicle, run, startedUs, endedUs, warnings } of runs.toSorted(
-    (a, b) => (a.startedUs ?? 0) - (b.startedUs ?? 0),
-  )) {
-    if (startedUs === undefined || endedUs === undefined) continue;
-    const other = latest.get(vehicle);
-    if (other && startedUs < other.endedUs) {
-      const span = `${formatInstant(startedUs)} to ${formatInstant(Math.min(endedUs, other.endedUs))}`;
-      warnings.push(
-        `It overlaps the run ${other.run} in time (${span}), and both are counted. Delete one if they are the same ride.`,
+function unseenRun({ vehicle, run }: RunId): RunStatus {
+  return { vehicle, run, status: 'pending', revision: RESULTS_REVISION, warnings: [], days: [], repeats: [] };
+}
+
+/** Whether both stages have published a day with the present slice of a run. The first release noted no runs. */
+function hasPublished(day: PublishedDay | undefined, { run, dataPrefix }: RunState): boolean {
+  return [day?.integrity, day?.aggregate].every((state) => {
+    if (!state?.runs) return state !== undefined && dataPrefix === undefined;
+    return state.runs.some((slice) => slice.run === run && slice.track.startsWith(dataPrefix ?? ''));
+  });
+}
+
+/** A run is done only once its rows are in the tables. */
+function markUnpublished(runs: RunStatus[], days: PublishedDay[]): void {
+  const byName = new Map(days.map((day) => [dayName(day), day]));
+  for (const run of runs) {
+    const open = run.days.filter((day) => !hasPublished(byName.get(dayName({ ...run, day })), run));
+    if (run.status === 'done' && open.length > 0)
+      Object.assign(run, { status: 'pending', reason: `not yet in the tables of ${open.join(', ')}` });
+  }
+}
+
+function outOfDateDays(days: PublishedDay[], runs: RunState[]): OutOfDateDay[] {
+  const runsByDay = new Map<string, RunState[]>();
+  for (const run of runs) {
+    for (const name of run.days.map((day) => dayName({ ...run, day })))
+      runsByDay.set(name, [...(runsByDay.get(name) ?? []), run]);
+  }
+  return days.flatMap((published): OutOfDateDay[] => {
+    const { vehicle, day, integrity, aggregate } = published;
+    if (integrity && integrity.revision !== RESULTS_REVISION) return [{ vehicle, day, cause: 'upgrade' }];
+    const expected = runsByDay.get(dayName(published)) ?? [];
+    const isCurrent =
+      integrity !== undefined &&
+      aggregate?.integrityFingerprint === integrity.fingerprint &&
+      expected.length === integrity.runs?.length &&
+      expected.every((run) => run.status !== 'pending' && hasPublished(published, run));
+    return isCurrent ? [] : [{ vehicle, day, cause: 'pending' }];
+  });
+}
+
+async function compareWithUploads({ runs, warnings, refusals }: LakeStatus, uploads: ObjectStore): Promise<void> {
+  const objects = await uploads.list('');
+  const uploaded = groupRunFiles(objects);
+  const known = new Set(runs.map(runName));
+  for (const [name, id] of uploaded) if (!known.has(name)) runs.push(unseenRun(id));
+  warnings.push(...misplacedWarnings(objects));
+  const settings = await loadSettings(uploads).catch(refusalOf);
+  if (settings instanceof InputError) return void refusals.unshift(settings.message);
+
+  warnings.push(...vehicleNameWarnings(settings, [...new Set([...uploaded.values()].map(({ vehicle }) => vehicle))]));
+  for (const run of runs) {
+    if (run.status !== 'done' || run.revision !== RESULTS_REVISION) continue;
+    const files = uploaded.get(runName(run))?.files ?? noRunFiles();
+    const twice = Object.values(files).find((ofKind) => ofKind.length > 1);
+    if (twice)
+      run.warnings.push(
+        `Only one of ${twice.map(({ key }) => key).join(' and ')} has been read. Delete or rename the other.`,
       );
-    }
-    if (!other || endedUs > other.endedUs) latest.set(vehicle, { run, endedUs });
+    else if (run.fingerprint !== runFingerprint(files, settings, run.vehicle))
+      run.warnings.push('Its files or settings have changed since it was processed.');
   }
 }

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
-import { straightLineUploads } from '../support/straight-line.ts';
+import { straightLineMap, straightLineUploads } from '../support/straight-line.ts';
 import { expectAthenaSql } from '../support/trino.ts';
 
 const DUCKDB_TYPES = { string: 'VARCHAR', int: 'INTEGER' };
@@ -42,6 +42,7 @@ beforeAll(async () => {
   ];
   lake = await lakeFrom({
     ...straightLineUploads(),
+    ...straightLineMap({ version: '2020-01-01', cant: 10 }),
     'balises/MEWA12/first.csv': 'timestamp,balise_id\n2019-05-02T06:00:03Z,b\n',
   });
 });
@@ -82,7 +83,7 @@ test('options reach the template, and a wrong one is named', () => {
 });
 
 test('Glue’s columns are those of the Parquet files, and of what the views yield', async () => {
-  expect([tables.length, views.length]).toEqual([7, 10]);
+  expect([tables.length, views.length]).toEqual([8, 10]);
   const fileOf = ({ Name }) => `FROM read_parquet('${lake}/tables/${Name}/*/*.parquet', hive_partitioning = false)`;
   const described = await select(
     lake,

@@ -6,11 +6,10 @@ import { lockLake } from '../../shared/runtime/local/lock.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
 import { railtruth, startRailtruth } from '../support/cli.ts';
 import { scratchFolder, writeFiles } from '../support/files.ts';
-import { lakeFrom, select } from '../support/lake.ts';
+import { lakeFrom, pointCount, select } from '../support/lake.ts';
 import { STRAIGHT_ROUTE, straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
 
 const run = (uploads, lake) => railtruth(['run', uploads, '--lake', lake]);
-const pointCount = async (lake) => (await select(lake, 'network_availability'))[0][0].point_count;
 
 test('a run sums up, a second does nothing, an added run redoes its day alone, and reprocess redoes a span', async () => {
   const [uploads, lake] = [scratchFolder(straightLineUploads()), scratchFolder()];

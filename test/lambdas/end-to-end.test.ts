@@ -1,9 +1,11 @@
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
-import { applyChange, finalFiles, picker, randomChanges } from '../pipeline/chaos-schedule.ts';
+import { randomChanges } from '../pipeline/chaos-changes.ts';
+import { applyChange, finalFiles, picker } from '../pipeline/chaos-schedule.ts';
 import { dataPath, describeWithData, scratchFolder } from '../support/files.ts';
 import { allRows, lakeFrom } from '../support/lake.ts';
 import {
+  runFiles,
   STRAIGHT_ROUTE,
   straightLineMap,
   straightLineRecording,
@@ -96,4 +98,18 @@ test('a job that fails comes again after half a minute, then after ever longer',
   await applyChange(stack.uploads, ['recordings/V/a.csv', straightLineRecording()]);
   await stack.settle();
   expect(delays).toEqual([30, 120, 600, 3600]);
+});
+
+test('the roles suffice to mend lost work files, and to carry segments over to a later map', async () => {
+  const files = { ...straightLineUploads(), ...straightLineMap({ version: '2020-01-01', cant: 10 }) };
+  for (const file of Object.entries(files)) await applyChange(stack.uploads, file);
+  await stack.settle();
+  // The later map keeps its state, so that the aggregate stage looks for its files.
+  for (const { key } of await stack.lake.list('work/'))
+    if (key !== 'work/maps/2020-01-01.json') await stack.lake.delete(key);
+  const later = runFiles('MEWA12/later', { start: '2019-05-02T09:00:00Z' });
+  for (const file of Object.entries(later)) await applyChange(stack.uploads, file);
+  await stack.settle();
+  expect(await stack.lake.list('tables/carried_segments/')).toHaveLength(1);
+  await expectRowsOfLocalRun({ ...files, ...later });
 });

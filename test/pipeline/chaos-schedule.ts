@@ -4,7 +4,6 @@ import { dispatch } from '../../shared/pipeline/dispatch.ts';
 import { unitOf } from '../../shared/pipeline/jobs.ts';
 import { runJob } from '../../shared/pipeline/stages/run-job.ts';
 import { Random } from '../../shared/simulation/random.ts';
-import { STRAIGHT_ROUTE, straightLineMap, straightLineRecording } from '../support/straight-line.ts';
 
 export class InjectedFault extends Error {}
 
@@ -33,47 +32,6 @@ export function memoryStore() {
     },
     delete: async (key) => void objects.delete(key),
   };
-}
-
-const recording = (start, roll) =>
-  straightLineRecording({ start, samples: 30, change: (i) => (i % 7 ? {} : { roll }) });
-const recordings = [
-  recording('2019-05-02T06:00:00Z', 5),
-  recording('2019-05-02T09:00:00Z', 0.1),
-  recording('2019-05-03T06:00:00Z', 0.2),
-  recording('2019-05-02T21:59:45Z', 3),
-  'timestamp,latitude\nbroken\n',
-];
-const mapChoices = (version) =>
-  Object.keys(straightLineMap({ version })).map((key) => [
-    key,
-    [0, 40].map((cant) => straightLineMap({ version, cant })[key]),
-  ]);
-
-/** What each upload may hold. No map is ever refused: that keeps old results, so it is outside the invariant. */
-const CHOICES = [
-  ...['a', 'Zürich b'].flatMap((run) => [
-    [`recordings/MEWA12/${run}.csv`, recordings],
-    [`routes/MEWA12/${run}.csv`, [STRAIGHT_ROUTE, 'edge_id\nnowhere\n']],
-  ]),
-  ['settings.json', ['{}', '{"segmentLength":50}', '{"timeZone":"UTC"}', '{"sigmaCaps":{"roll":0.01}}']],
-  ...mapChoices('2018-01-01'),
-  ...mapChoices('2019-05-03'),
-];
-
-/** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
-export function randomChanges(pick) {
-  const first = CHOICES.map(([key, texts]) => [key, texts[pick(4) ? 0 : pick(texts.length)]]);
-  const changes = [];
-  while (first.length > 0) changes.push(...first.splice(pick(first.length), 1));
-  for (let count = 2 + pick(6); count > 0; count--) {
-    const [key, texts] = CHOICES[pick(CHOICES.length)];
-    changes.push([key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined]);
-  }
-  // Refused settings drop every job, and the settings that follow must make up for that.
-  const settingsAt = changes.findLastIndex(([key]) => key === 'settings.json');
-  if (pick(3) === 0) changes.splice(pick(settingsAt + 1), 0, ['settings.json', '{ broken']);
-  return changes;
 }
 
 /** Draws whole numbers below a bound. */
@@ -111,7 +69,11 @@ export const work = (context, message) => (message.stage ? runJob(context, messa
  * Plays changes against up to four workers. Every store and queue call waits for its turn, and `pick` decides whose
  * turn it is. `faultAt(call)` may fail a call 'before' or 'after' it takes effect. Returns the number of calls.
  */
-export async function play({ uploads, lake }, changes, { pick, faultAt, repeats = true }) {
+export async function play(
+  { uploads, lake },
+  changes,
+  { pick, faultAt, repeats = true, afterChange = () => undefined },
+) {
   const [queue, turns, errors, busy, left] = [[], [], [], new Set(), [...changes]];
   let calls = 0;
   const through = async (action) => {
@@ -145,6 +107,7 @@ export async function play({ uploads, lake }, changes, { pick, faultAt, repeats 
       const change = left.shift();
       await applyChange(uploads, change);
       enqueue({ keys: [change[0]] });
+      await afterChange();
     } else if (ready.length > 0 && busy.size < 4 && (busy.size === 0 || pick(4) === 0))
       start(ready[pick(ready.length)]);
     // The newest call goes first more often, which leaves some workers standing for long.

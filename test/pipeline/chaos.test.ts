@@ -1,25 +1,24 @@
+import { SCHEDULES } from '../support/damage.ts';
 import { straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
-import {
-  applyChange,
-  cleanTables,
-  finalFiles,
-  memoryStore,
-  picker,
-  play,
-  randomChanges,
-  tablesIn,
-} from './chaos-schedule.ts';
+import { damageAtRandom, randomChanges } from './chaos-changes.ts';
+import { applyChange, cleanTables, finalFiles, memoryStore, picker, play, tablesIn } from './chaos-schedule.ts';
 
 const newStores = () => ({ uploads: memoryStore(), lake: memoryStore() });
 
 describe('once the queues are empty, the tables are those of one clean run', () => {
-  test.each([0, 50, 100, 150])('after 50 schedules of changes, repeats and faults from seed %i', async (first) => {
+  const firstSeeds = Array.from({ length: Math.ceil(SCHEDULES / 50) }, (_, i) => 50 * i);
+  test.each(firstSeeds)('after 50 schedules of changes, repeats, faults and damage from seed %i', async (first) => {
     let withTables = 0;
     for (let seed = first; seed < first + 50; seed++) {
       const pick = picker(seed);
       const changes = randomChanges(pick);
       const stores = newStores();
-      await play(stores, changes, { pick, faultAt: () => ['before', 'after'][pick(150)] });
+      const isDamaged = seed % 2 === 1;
+      const afterChange = () => isDamaged && pick(5) === 0 && damageAtRandom(stores.lake, pick);
+      const chaos = { pick, faultAt: () => ['before', 'after'][pick(150)] };
+      await play(stores, changes, { ...chaos, afterChange });
+      // Damage sends no event. An event for settings.json has every unit of work looked at, as a local run does.
+      if (isDamaged) await play(stores, [changes.findLast(([key]) => key === 'settings.json')], chaos);
       const tables = await cleanTables(finalFiles(changes));
       expect({ seed, tables: await tablesIn(stores.lake) }).toEqual({ seed, tables });
       if (tables.length > 0) withTables++;

@@ -2,21 +2,16 @@ import { readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { runLocally } from '../../shared/runtime/local/run.ts';
 import { scratchFolder, writeFiles } from '../support/files.ts';
-import { lakeFrom, select } from '../support/lake.ts';
+import { lakeFrom, processed, select } from '../support/lake.ts';
 import { degreesEast, straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
 
 const run = async (uploads, lake) => (await runLocally(uploads, lake)).filter(({ result }) => result === 'done');
-
-async function processed(files = straightLineUploads()) {
-  const uploads = scratchFolder(files);
-  return { uploads, lake: await lakeFrom(uploads) };
-}
 
 const firstValue = async (lake, column) =>
   (await select(lake, `SELECT ${column} AS value FROM points ORDER BY epoch_us LIMIT 1`))[0][0].value;
 
 test('a change of a vehicle’s own settings redoes its runs', async () => {
-  const { uploads, lake } = await processed();
+  const { uploads, lake } = await processed(straightLineUploads());
   writeFiles(uploads, { 'settings.json': '{"vehicles": {"MEWA12": {"mountingOffsets": {"roll": 0.25}}}}' });
   await run(uploads, lake);
   expect(await firstValue(lake, 'roll_error')).toBe(-0.25);
@@ -27,7 +22,7 @@ test.each([
   // Degrees from a meridian 0.00005° east of Greenwich: the track starts 5.566 m further east.
   ['mapCrs', '+proj=longlat +datum=WGS84 +pm=0.00005', 'edge_position', 4.434],
 ])('a change of %s compiles the map again', async (key, value, column, expected) => {
-  const { uploads, lake } = await processed();
+  const { uploads, lake } = await processed(straightLineUploads());
   writeFiles(uploads, { 'settings.json': JSON.stringify({ [key]: value }) });
   await run(uploads, lake);
   expect(await firstValue(lake, column)).toBeCloseTo(expected, 2);
@@ -49,7 +44,7 @@ test('so does a change of featuresFromLine', async () => {
 });
 
 test.each(['points', 'thresholds', 'segments'])('a deleted or damaged file of %s is written again', async (table) => {
-  const { uploads, lake } = await processed();
+  const { uploads, lake } = await processed(straightLineUploads());
   const file = join(lake, `tables/${table}/operating_day=2019-05-02/MEWA12.parquet`);
   const whole = readFileSync(file);
   for (const spoil of [rmSync, truncateSync]) {

@@ -54,3 +54,15 @@ export function straightLineUploads() {
     'routes/MEWA12/first.csv': STRAIGHT_ROUTE,
   };
 }
+
+/** The files of one run over the whole line. `recording` is its text, or the options for `straightLineRecording`. */
+export const runFiles = (name, recording = {}, route = STRAIGHT_ROUTE) => ({
+  [`recordings/${name}.csv`]: typeof recording === 'string' ? recording : straightLineRecording(recording),
+  [`routes/${name}.csv`]: route,
+});
+
+/** The header and the samples `from` up to `to` of a recording. */
+export function cutRecording(text, from, to = Infinity) {
+  const [header, ...rows] = text.trim().split('\n');
+  return [header, ...rows.slice(from, to), ''].join('\n');
+}

@@ -2,7 +2,7 @@ import { standardDeviation } from 'simple-statistics';
 import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
 import { type Selection, whereSql } from '../../lake/sql/selection.ts';
-import type { VehicleSettings } from '../../model/settings.ts';
+import type { AppliedCalibration } from '../../lake/state.ts';
 import { type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
 
 export type Calibration = Record<'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance', Estimate | undefined>;
@@ -12,11 +12,11 @@ const MOST_POINTS = 300_000;
 /** Below this σ of curvature (1/m), the track is too straight to show the bogie distance. */
 const LEAST_CURVATURE = 2e-4;
 
-/** The vehicle's true values: those in force, corrected by what its errors still show. */
+/** The vehicle's true values: those with which its points were made, corrected by what its errors still show. */
 export async function calibrate(
   engine: SqlEngine,
   selection: Selection,
-  current: VehicleSettings,
+  applied: AppliedCalibration,
 ): Promise<Calibration> {
   const rows = await queryRows<Record<string, number | null>>(
     engine,
@@ -37,7 +37,7 @@ export async function calibrate(
   const isWinding =
     inCurves.length > 0 && standardDeviation(inCurves.map(([curvature]) => curvature)) > LEAST_CURVATURE;
   const yawLine = isWinding ? fitWithoutOutliers(inCurves, FITS.line) : undefined;
-  const { mountingOffsets, odometerScale, bogieDistance } = current;
+  const { mountingOffsets, odometerScale, bogieDistance } = applied;
   return {
     roll: plus(mountingOffsets.roll, 1, fitWithoutOutliers(pairs('roll'), FITS.level)?.b),
     pitch: plus(mountingOffsets.pitch, 1, fitWithoutOutliers(pairs('pitch'), FITS.level)?.b),

@@ -3,8 +3,9 @@ import { formatCount, formatInstant } from '../../base/wording.ts';
 import type { Candidate } from './candidate.ts';
 import { type ClockEstimate, estimateClock } from './clock.ts';
 import { type ComparedSample, type CompareOptions, compareSample } from './compare.ts';
+import { period, type Period, type Presence, presenceOf } from './presence.ts';
 import { type Bounded, boundSample, type IntegrityClass } from './protection.ts';
-import { errorStatistics, type ErrorStatistics, meanOf, percentile } from './statistics.ts';
+import { errorStatistics, type ErrorStatistics, meanOf } from './statistics.ts';
 import type { RunTruth } from './truth.ts';
 
 export interface EvaluationOptions extends CompareOptions {
@@ -14,12 +15,6 @@ export interface EvaluationOptions extends CompareOptions {
   alertLimit?: number;
   /** s. A longer time with no position is an outage. */
   outage?: number;
-}
-
-interface Period {
-  from: string;
-  to: string;
-  seconds: number;
 }
 
 /** Neighbouring samples that were not compared for one reason, and the track point at which they begin. */
@@ -32,7 +27,7 @@ interface Stretch extends Period {
 }
 
 /** The result as `--format json` prints it, with null for NaN. */
-export interface Evaluation {
+export interface Evaluation extends Presence {
   kind: Candidate['kind'];
   samples: { total: number; compared: number; share: number; notCompared: Record<string, number> };
   alongTrack: ErrorStatistics;
@@ -44,7 +39,6 @@ export interface Evaluation {
   clock: Omit<ClockEstimate, 'offset' | 'drift'> & { removed: number };
   odometryDrift: number;
   integrity: ({ of: string; alertLimit: number; breaches: number } & Record<IntegrityClass, number>) | null;
-  outages: { threshold: number; count: number; seconds: number; longest: number; periods: Period[] };
   notCompared: Stretch[];
   truthLimit: string;
 }
@@ -55,12 +49,6 @@ const TRUTH_LIMIT =
   "The ground truth's absolute along-track accuracy is that of the INS: a smaller error cannot be resolved. Across the track it is the map's, and for speed the odometer's.";
 /** The clock is fitted to at most so many samples, evenly spread. */
 const CLOCK_SAMPLES = 10_000;
-
-const period = (from: number, to: number): Period => ({
-  from: formatInstant(from),
-  to: formatInstant(to),
-  seconds: (to - from) / 1e6,
-});
 
 function stretchesOf(samples: ComparedSample[]): Stretch[] {
   const stretches: Stretch[] = [];
@@ -81,26 +69,6 @@ function stretchesOf(samples: ComparedSample[]): Stretch[] {
     first = i + 1;
   });
   return stretches;
-}
-
-/** Only time within a run counts: a log may rest while the vehicle does. */
-function outagesOf(times: number[], runs: RunTruth[], stated: number | undefined): Evaluation['outages'] {
-  const steps = times.slice(1).map((time, i) => (time - times[i]) / 1e6);
-  // A step that occurred: in a short log, the mean of the two middle steps could be half an outage.
-  const usualStep = percentile(Float64Array.from(steps.filter((step) => step > 0)).sort(), 50);
-  const threshold = stated ?? 2.5 * usualStep;
-  const periods = steps
-    .flatMap((step, i) =>
-      step > threshold
-        ? runs.map((run) =>
-            period(Math.max(times[i], run.times[0] ?? 0), Math.min(times[i + 1], run.times.at(-1) ?? 0)),
-          )
-        : [],
-    )
-    .filter(({ seconds }) => seconds > threshold);
-  const seconds = periods.reduce((sum, outage) => sum + outage.seconds, 0);
-  const longest = periods.reduce((most, outage) => Math.max(most, outage.seconds), 0);
-  return { threshold, count: periods.length, seconds, longest, periods };
 }
 
 function integrityOf(samples: EvaluatedSample[], of: string, alertLimit = NaN): Evaluation['integrity'] {
@@ -170,7 +138,11 @@ export function evaluate(
     clock: { ...clock, removed },
     odometryDrift: drift,
     integrity: bounds ? integrityOf(samples, bounds.of, alertLimit) : null,
-    outages: outagesOf([from, ...samples.map(({ epochUs }) => epochUs), to], runs, options.outage),
+    ...presenceOf(
+      [from, ...samples.map(({ epochUs }) => epochUs), to],
+      runs.map((run) => run.span),
+      options.outage,
+    ),
     notCompared: stretchesOf(samples),
     truthLimit: TRUTH_LIMIT,
   };

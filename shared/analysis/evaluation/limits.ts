@@ -19,6 +19,7 @@ export const FIGURES = [
   ...within('integrity', 'breaches nominal unavailable misleading hazardouslyMisleading'),
   ...within('outages', 'count seconds longest'),
   ...within('samples', 'compared share'),
+  ...within('coverage', 'share secondsBefore secondsAfter'),
   'rightTrackShare',
   'clockOffset',
   'odometryDrift',

@@ -25,13 +25,14 @@ const spanOf = (row: RunDay): [number, number] => [
   1000 * Date.parse(row.ended_at) + 999,
 ];
 
-/** The vehicle's runs around the candidate's log. `shiftUs` is taken off the log's times. */
+/** The vehicle's runs around the candidate's log. `shiftUs` is taken off the log's times, and `maxGap` is in s. */
 export async function loadTruth(
   engine: SqlEngine,
   lake: ObjectStore,
   vehicle: string,
   candidate: Candidate,
   shiftUs: number,
+  maxGap: number,
 ): Promise<RunTruth[]> {
   const all = await queryRows<RunDay>(
     engine,
@@ -61,6 +62,7 @@ export async function loadTruth(
 
   const days = within(MARGIN);
   const runs: RunTruth[] = [];
+  let latest: TruthPoint | undefined;
   for (const [id, version] of new Map(days.map((row) => [row.run_id, row.map_version]))) {
     const map = await openMap(lake, version);
     if (!map) throw new UserError(`The map ${version} of run ${id} is not ready. See "railtruth status".`);
@@ -89,7 +91,16 @@ export async function loadTruth(
       'speed',
     ];
     for await (const { rows } of engine.pages(sql)) {
-      for (const point of rowsOf<TruthPoint>({ columns, rows })) run.add(point);
+      for (const point of rowsOf<TruthPoint>({ columns, rows })) {
+        // A logger may split a trip into files. The step from one to the next is truth like any other.
+        const step = latest && run.times.length === 0 ? (point.epochUs - latest.epochUs) / 1e6 : NaN;
+        if (latest && step > 0 && step <= maxGap) run.add(latest);
+        run.add(point);
+        if (!latest || point.epochUs > latest.epochUs) latest = point;
+      }
+    }
+    for (const { run_id, started_at, ended_at } of own) {
+      if (run_id === id) for (const time of [started_at, ended_at]) run.include(1000 * Date.parse(time));
     }
     runs.push(run);
   }

@@ -15,6 +15,15 @@ const fixed = (value: number | undefined, digits = 3): string =>
 const longest = <T extends { seconds: number }>(periods: T[], shown: number): T[] =>
   periods.toSorted((a, b) => b.seconds - a.seconds).slice(0, shown);
 
+function coverageLine({ coverage: { share, runSeconds, secondsBefore, secondsAfter } }: Evaluation): string {
+  const ends = [
+    ...(secondsBefore > 0 ? [`begins ${fixed(secondsBefore, 0)} s after the run does`] : []),
+    ...(secondsAfter > 0 ? [`stops ${fixed(secondsAfter, 0)} s before the run does`] : []),
+  ];
+  const covers = `The log covers ${formatPercent(share)} of the ${fixed(runSeconds, 0)} s that the vehicle was recorded.`;
+  return ends.length > 0 ? `${covers} It ${ends.join(' and ')}, which counts as no outage.` : covers;
+}
+
 function errorSection(evaluation: Evaluation): Section {
   const { samples, kind, rightTrackShare, odometryDrift, clock } = evaluation;
   const figures = ['mean', 'rms', 'p50', 'p95', 'p99', 'max'] as const;
@@ -27,6 +36,7 @@ function errorSection(evaluation: Evaluation): Section {
     title: 'Errors',
     lines: [
       `Compared ${formatCount(samples.compared)} of ${countOf(samples.total, 'sample')} (${formatPercent(samples.share)}), read as ${kind}.`,
+      coverageLine(evaluation),
       ...(clock.removed === 0 ? [] : [`A clock offset of ${fixed(clock.removed)} s was removed first.`]),
       kind === 'position reports'
         ? `Odometry drift: ${formatPercent(odometryDrift, 2)} of the distance from the balise group.`

@@ -1,5 +1,6 @@
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Balise } from '../../model/edge.ts';
+import type { Span } from './presence.ts';
 import { axisAt, type DrivenTrack, type Side, type Visit } from './track.ts';
 
 export interface TruthPoint {
@@ -39,6 +40,8 @@ export class RunTruth {
   readonly id: string;
   readonly track: DrivenTrack;
   readonly balises: Map<string, Balise>;
+  /** The whole run's first and last time. The points may be only those around the log. */
+  readonly span: Span = [Infinity, -Infinity];
   readonly times: number[] = [];
   private readonly verdicts: string[] = [];
   private readonly visits: (Visit | undefined)[] = [];
@@ -69,11 +72,17 @@ export class RunTruth {
     this.joined.push(visit !== undefined);
     if (edge) this.lastVisit = visit ??= { edge, origin: 0, sign, neighbours: {} };
     this.times.push(epochUs);
+    this.include(epochUs);
     this.verdicts.push(status);
     this.visits.push(visit);
     this.positions.push(position);
     this.speeds.push(travel * Math.abs(speed ?? NaN));
     this.travels.push(travel);
+  }
+
+  include(epochUs: number): void {
+    this.span[0] = Math.min(this.span[0], epochUs);
+    this.span[1] = Math.max(this.span[1], epochUs);
   }
 
   covers(epochUs: number): boolean {

@@ -42,7 +42,7 @@ const computed = (name: string, type: ColumnType, expression: string, comment: s
 });
 
 /** A table's column under its own name, type and comment. */
-function carried(table: TableName, name: string, expression = name): ViewColumn {
+function columnOf(table: TableName, name: string, expression = name): ViewColumn {
   const column = [...TABLES[table].columns, PARTITION_COLUMN].find((candidate) => candidate.name === name);
   if (!column) throw new Error(`The table ${table} has no column ${name}.`);
   return { ...column, expression };
@@ -59,23 +59,37 @@ const availability = computed(
 );
 const summedCounts = COUNT_COLUMNS.map((column) => ({ ...column, expression: `sum(${column.name})` }));
 const pointsAndShare = [
-  carried('flags', 'point_count', 'sum(point_count)'),
+  columnOf('flags', 'point_count', 'sum(point_count)'),
   computed('share', 'double', ratio('sum(point_count)', 'sum(sum(point_count)) OVER ()'), 'Share of all points'),
 ];
 
-/** If a later map moves an edge, its segments take the latest shape. */
+const segmentFields = TABLES.segments.columns.flatMap(({ name }) => (name === 'superseded' ? [] : name)).join(', ');
+
+/** Every point once, on the newest map that has its track. */
+const trackSegments = (source: TableSource): string => `(
+  SELECT operating_day, ${segmentFields}, CAST(NULL AS varchar) AS last_map_version
+  FROM ${source('segments')} own WHERE NOT coalesce(superseded, false)
+  UNION ALL
+  SELECT operating_day, ${segmentFields}, last_map_version FROM ${source('carried_segments')} moved
+)`;
+
+/** A later map may give the id of a lifted track to another. */
+const SEGMENT_KEY = 'edge_id, segment_index, last_map_version';
+
+/** Days that have not yet been carried over to a later map may give a segment several shapes. */
 const latest = (name: string): string => `max_by(${name}, operating_day)`;
-const segmentColumns = (expression: (name: string) => string): ViewColumn[] => [
-  carried('segments', 'edge_id'),
-  carried('segments', 'segment_index'),
-  ...['from_position', 'to_position', 'wkt'].map((name) => carried('segments', name, expression(name))),
+const segmentColumns = [
+  columnOf('segments', 'edge_id'),
+  columnOf('segments', 'segment_index'),
+  ...['from_position', 'to_position', 'wkt'].map((name) => columnOf('segments', name, latest(name))),
 ];
+const lastMapVersion = columnOf('carried_segments', 'last_map_version');
 
 const forEachCheck = (select: (check: Check) => string): string =>
   `(\n  ${CHECKS.map(select).join('\n  UNION ALL\n  ')}\n)`;
 const byCheckName = (expression: (check: Check) => string): string =>
   `CASE check_name ${CHECKS.map((check) => `WHEN '${check.name}' THEN ${expression(check)}`).join(' ')} END`;
-const checkName = carried('thresholds', 'check_name');
+const checkName = columnOf('thresholds', 'check_name');
 const checkValue = computed(
   'check_value',
   'int',
@@ -99,15 +113,16 @@ export const VIEWS = {
     columns: [
       ...['operating_day', 'vehicle', 'run_id', 'recorded_at', 'epoch_us', 'edge_id', 'edge_position', 'along_edge'],
       ...['track_latitude', 'track_longitude', 'kilometrage', 'speed', 'running_backwards'],
-    ].map((name) => carried('points', name)),
+    ].map((name) => columnOf('points', name)),
     from: (source) => `${source('points')} p WHERE status = 'verified'`,
     orderBy: 'vehicle, epoch_us, run_id, kilometrage',
   },
   network_availability: {
-    description: 'One row for the whole network. A segment counts once, however often it was driven.',
+    description:
+      'One row for the whole network. A piece of track counts once, however often it was driven and in however many maps it is.',
     columns: [
-      carried('segments', 'point_count', 'coalesce(sum(point_count), 0)'),
-      carried('segments', 'verified_count', 'coalesce(sum(verified_count), 0)'),
+      columnOf('segments', 'point_count', 'coalesce(sum(point_count), 0)'),
+      columnOf('segments', 'verified_count', 'coalesce(sum(verified_count), 0)'),
       availability,
       computed('covered_km', 'double', 'coalesce(sum(length_m), 0) / 1000', 'Length of the segments with a point (km)'),
       computed(
@@ -126,15 +141,15 @@ export const VIEWS = {
     from: (source) => `(
   SELECT sum(point_count) AS point_count, sum(verified_count) AS verified_count,
     ${latest('to_position - from_position')} AS length_m
-  FROM ${source('segments')} s GROUP BY edge_id, segment_index
+  FROM ${trackSegments(source)} s GROUP BY ${SEGMENT_KEY}
 ) covered`,
   },
   daily_availability: {
     description: 'Availability by operating day, over all vehicles.',
     columns: [
-      carried('runs', 'operating_day'),
+      columnOf('runs', 'operating_day'),
       computed('run_count', 'bigint', 'count(*)', 'Number of runs'),
-      carried('runs', 'distance', 'sum(distance)'),
+      columnOf('runs', 'distance', 'sum(distance)'),
       availability,
       ...summedCounts,
     ],
@@ -142,22 +157,24 @@ export const VIEWS = {
     orderBy: 'operating_day',
   },
   segment_availability: {
-    description: 'Availability by track segment, over all days and vehicles.',
+    description:
+      'Availability by track segment, over all days and vehicles, named as in the newest map that has the track.',
     columns: [
-      ...segmentColumns(latest),
+      ...segmentColumns,
       computed('day_count', 'bigint', 'count(DISTINCT operating_day)', 'Number of days with a point'),
       availability,
       ...summedCounts,
+      lastMapVersion,
     ],
-    from: (source) => `${source('segments')} s GROUP BY edge_id, segment_index`,
-    orderBy: 'edge_id, segment_index',
+    from: (source) => `${trackSegments(source)} s GROUP BY ${SEGMENT_KEY}`,
+    orderBy: SEGMENT_KEY,
   },
   cell_availability: {
     description: 'Availability by H3 cell, over all days and vehicles. Each resolution holds every point.',
     columns: [
-      carried('cells', 'resolution'),
-      carried('cells', 'cell'),
-      ...['latitude', 'longitude', 'wkt'].map((name) => carried('cells', name, `min(${name})`)),
+      columnOf('cells', 'resolution'),
+      columnOf('cells', 'cell'),
+      ...['latitude', 'longitude', 'wkt'].map((name) => columnOf('cells', name, `min(${name})`)),
       availability,
       ...summedCounts,
     ],
@@ -166,13 +183,13 @@ export const VIEWS = {
   },
   flag_count_distribution: {
     description: 'Points by their number of violated checks.',
-    columns: [carried('flags', 'flag_count'), ...pointsAndShare],
+    columns: [columnOf('flags', 'flag_count'), ...pointsAndShare],
     from: (source) => `${source('flags')} f GROUP BY flag_count`,
     orderBy: 'flag_count',
   },
   integrity_distribution: {
     description: 'Points by integrity value.',
-    columns: [carried('flags', 'integrity'), carried('flags', 'flag_count'), ...pointsAndShare],
+    columns: [columnOf('flags', 'integrity'), columnOf('flags', 'flag_count'), ...pointsAndShare],
     from: (source) => `${source('flags')} f GROUP BY integrity, flag_count`,
     orderBy: 'integrity',
   },
@@ -183,7 +200,7 @@ export const VIEWS = {
       checkValue,
       computed('violation_count', 'bigint', 'sum(violations)', 'Number of points that violate it'),
       computed('checked_count', 'bigint', 'sum(point_count - skipped)', 'Number of points at which it ran'),
-      carried('runs', 'point_count', 'sum(point_count)'),
+      columnOf('runs', 'point_count', 'sum(point_count)'),
       computed('share', 'double', ratio('sum(violations)', 'sum(point_count)'), 'Violations over all points'),
     ],
     from: (source) =>
@@ -227,7 +244,7 @@ export const VIEWS = {
   },
   map_faults: {
     description:
-      'Segments where one check fails on most passes, at least three times and on at least two days: there the map is probably wrong.',
+      'Segments of the newest map where one check fails on most passes, at least three times and on at least two days: there it is probably wrong.',
     columns: [
       computed(
         'fault_rank',
@@ -235,7 +252,7 @@ export const VIEWS = {
         `row_number() OVER (ORDER BY ${failedShare} * ln(1 + ${severity}) DESC, edge_id, segment_index, check_name)`,
         'From 1, by failed_share times ln(1 + severity)',
       ),
-      ...segmentColumns(latest),
+      ...segmentColumns,
       checkName,
       computed('pass_count', 'bigint', 'sum(pass_count)', 'Number of runs that moved over the segment'),
       computed('failed_passes', 'bigint', 'sum(failed_passes)', 'Number of those that failed the check'),
@@ -250,8 +267,9 @@ export const VIEWS = {
     ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failed_passes,
     ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
     ${byCheckName(({ name }) => `${name}_error_sum`)} AS error_sum
-  FROM ${source('segments')} s
+  FROM ${trackSegments(source)} s
   JOIN ${source('thresholds')} t ON t.vehicle = s.vehicle AND t.operating_day = s.operating_day
+  WHERE last_map_version IS NULL
 ) passes
 GROUP BY edge_id, segment_index, check_name
 HAVING 2 * sum(passes.failed_passes) > sum(passes.pass_count) AND sum(passes.failed_passes) >= 3 AND count(DISTINCT failed_day) >= 2`,

@@ -3,38 +3,41 @@ import { lengthOf, pointAt, type Polyline, segmentAt } from '../../base/geometry
 import { wktPoint } from '../../base/geometry/wkt.ts';
 import { compareText } from '../../base/text-order.ts';
 import { CHECKS, STANDSTILL_SPEED } from '../../model/checks.ts';
-import { repeated, type RowBatch } from '../../model/row-batch.ts';
+import { type ColumnData, repeated, type RowBatch } from '../../model/row-batch.ts';
 import type { Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import { Passes } from './passes.ts';
 import { Tallies } from './tally.ts';
 
-/** The edges that one run drove, and the map that they are from. */
-export interface DrivenEdges {
+/** An edge as one map draws it. */
+export interface Course {
+  edgeId: string;
+  line: Polyline;
   mapVersion: string;
   mapFingerprint: string;
-  edgeIds: string[];
+  /** Courses of one id share their rows only if this is the same. It fills a column of its own. */
+  label: string | number | null;
+  /** Narrows a segment, given from and to (m), to the part that counts. */
+  clip?(from: number, to: number): [number, number];
 }
 
-/** An edge as one map draws it. */
-interface Course {
-  mapVersion: string;
-  line: Polyline;
-  /** The WKT of those of its segments that were needed so far. */
-  texts: string[];
+/** Points on courses. One whose `edge` is -1 is passed over. */
+export interface PlacedPoints
+  extends Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'errors'>, Verdicts {
+  /** The checks that count against a pass, if they are not those of `integrity`. */
+  failures?: Uint8Array;
 }
 
 interface Bin {
   /** Its row in the tallies and in the passes. */
   row: number;
-  edgeId: string;
   index: number;
   /** From the latest map with which the segment was driven. */
   course: Course;
 }
 
 /** Turning vertices into text is slow, and the same segments are driven day after day, so their WKT is kept. */
-const textsByMap = new LRUCache<string, Map<string, string[]>>({ max: 2 });
+const textsByMap = new LRUCache<string, Map<string, string[]>>({ max: 4, memoMethod: () => new Map() });
 
 /** Counts points by segment of their edge. */
 export class SegmentBins {
@@ -42,72 +45,58 @@ export class SegmentBins {
   private readonly byEdge = new Map<string, Bin[]>();
   private readonly tallies = new Tallies();
   private readonly passes = new Passes();
-  private run: DrivenEdges | undefined;
-  private textsByEdge = new Map<string, string[]>();
 
   constructor(segmentLength: number) {
     this.segmentLength = segmentLength;
   }
 
-  /** The parts of one run must follow each other. */
-  add(run: DrivenEdges, lines: Polyline[], samples: Samples, verdicts: Verdicts): void {
-    if (run !== this.run) this.startRun(run);
-    const rows = new Int32Array(samples.length);
-    for (let i = 0; i < samples.length;) i = this.findRowsOnEdge(run, lines, samples, i, rows);
-    this.count(rows, samples, verdicts);
+  /** The points that follow make new passes. */
+  startRun(): void {
+    this.passes.endRun();
   }
 
-  batch(vehicle: string): RowBatch {
+  /** `points.edge` is an index into `courses`. */
+  add(courses: Course[], points: PlacedPoints): void {
+    const rows = new Int32Array(points.edge.length).fill(-1);
+    for (let i = 0; i < rows.length;)
+      i = points.edge[i] < 0 ? i + 1 : this.findRowsOnEdge(courses[points.edge[i]], points, i, rows);
+    this.count(rows, points);
+  }
+
+  batch(vehicle: string, labelColumn: string): RowBatch {
     this.passes.endRun();
     const bins: Bin[] = [];
-    for (const edgeId of [...this.byEdge.keys()].sort(compareText))
-      this.byEdge.get(edgeId)?.forEach((bin) => bins.push(bin));
+    for (const key of [...this.byEdge.keys()].sort(compareText)) this.byEdge.get(key)?.forEach((bin) => bins.push(bin));
     const rows = new Int32Array(bins.map(({ row }) => row));
+    const spans = bins.map((bin) => this.spanOf(bin));
     return {
       length: bins.length,
       columns: {
         vehicle: repeated(vehicle, bins.length),
-        edge_id: bins.map(({ edgeId }) => edgeId),
+        edge_id: bins.map(({ course }) => course.edgeId),
         segment_index: bins.map(({ index }) => index),
-        from_position: bins.map(({ index }) => index * this.segmentLength),
-        to_position: bins.map((bin) => this.endOf(bin)),
-        wkt: bins.map((bin) => (bin.course.texts[bin.index] ??= this.lineString(bin))),
+        from_position: spans.map(([from]) => from),
+        to_position: spans.map(([, to]) => to),
+        wkt: this.lineStrings(bins, spans),
         ...this.tallies.columns(rows),
         ...this.passes.columns(rows),
+        [labelColumn]: bins.map(({ course }) => course.label) as ColumnData,
       },
     };
   }
 
-  private startRun(run: DrivenEdges): void {
-    this.passes.endRun();
-    this.run = run;
-    const key = `${run.mapFingerprint} ${this.segmentLength}`;
-    this.textsByEdge = textsByMap.get(key) ?? new Map();
-    textsByMap.set(key, this.textsByEdge);
-  }
-
-  /** Finds the rows of the samples from `first` until the edge changes, and returns where that is. */
-  private findRowsOnEdge(
-    run: DrivenEdges,
-    lines: Polyline[],
-    samples: Samples,
-    first: number,
-    rows: Int32Array,
-  ): number {
+  /** Finds the rows of the points from `first` until the edge changes, and returns where that is. */
+  private findRowsOnEdge(course: Course, points: PlacedPoints, first: number, rows: Int32Array): number {
     const { segmentLength } = this;
-    const edge = samples.edge[first];
-    const edgeId = run.edgeIds[edge];
-    let texts = this.textsByEdge.get(edgeId);
-    if (!texts) this.textsByEdge.set(edgeId, (texts = []));
-    const course = { mapVersion: run.mapVersion, line: lines[edge], texts };
     const lastIndex = Math.max(0, Math.ceil(lengthOf(course.line) / segmentLength) - 1);
-    let bins = this.byEdge.get(edgeId);
-    if (!bins) this.byEdge.set(edgeId, (bins = []));
+    const key = `${course.edgeId}\0${course.label}`;
+    let bins = this.byEdge.get(key);
+    if (!bins) this.byEdge.set(key, (bins = []));
     let i = first;
-    for (let bin: Bin | undefined; i < rows.length && samples.edge[i] === edge; i++) {
-      const index = Math.min(Math.floor(samples.edgePosition[i] / segmentLength), lastIndex);
+    for (let bin: Bin | undefined; i < rows.length && points.edge[i] === points.edge[first]; i++) {
+      const index = Math.min(Math.floor(points.edgePosition[i] / segmentLength), lastIndex);
       if (bin?.index !== index) {
-        bin = bins[index] ??= { row: this.addRow(), edgeId, index, course };
+        bin = bins[index] ??= { row: this.addRow(), index, course };
         if (course.mapVersion > bin.course.mapVersion) bin.course = course;
       }
       rows[i] = bin.row;
@@ -120,27 +109,40 @@ export class SegmentBins {
     return this.tallies.addRow();
   }
 
-  private count(rows: Int32Array, samples: Samples, { integrity, status }: Verdicts): void {
-    const errors = CHECKS.map(({ name }) => samples.errors[name]);
+  private count(rows: Int32Array, points: PlacedPoints): void {
+    const { integrity, status, failures = integrity } = points;
+    const errors = CHECKS.map(({ name }) => points.errors[name]);
     for (let i = 0; i < rows.length; i++) {
+      if (rows[i] < 0) continue;
       this.tallies.add(rows[i], integrity[i], status[i]);
       // A standing coach, or one beyond the end of the track, says nothing about this segment's place on the map.
-      if (samples.atTrackEnd[i] || Math.abs(samples.speed[i]) < STANDSTILL_SPEED) continue;
-      this.passes.add(rows[i], integrity[i], errors, i);
+      if (points.atTrackEnd[i] || Math.abs(points.speed[i]) < STANDSTILL_SPEED) continue;
+      this.passes.add(rows[i], failures[i], errors, i);
     }
   }
 
-  private endOf({ index, course }: Bin): number {
-    return Math.min((index + 1) * this.segmentLength, lengthOf(course.line));
+  private spanOf({ index, course }: Bin): [number, number] {
+    const [from, to] = [index * this.segmentLength, Math.min((index + 1) * this.segmentLength, lengthOf(course.line))];
+    return course.clip?.(from, to) ?? [from, to];
   }
 
-  private lineString(bin: Bin): string {
-    const { line } = bin.course;
-    const [from, to] = [bin.index * this.segmentLength, this.endOf(bin)];
-    const points = [`LINESTRING (${wktPoint(...pointAt(line, from))}`];
-    for (let i = segmentAt(line, from) + 1; line.position[i] < to; i++)
-      points.push(wktPoint(line.longitude[i], line.latitude[i]));
-    points.push(`${wktPoint(...pointAt(line, to))})`);
-    return points.join(', ');
+  private lineStrings(bins: Bin[], spans: [number, number][]): string[] {
+    let texts: string[] = [];
+    return bins.map(({ index, course }, i) => {
+      if (course.clip) return lineString(course.line, ...spans[i]);
+      if (course !== bins[i - 1]?.course) {
+        const ofMap = textsByMap.memo(`${course.mapFingerprint} ${this.segmentLength}`);
+        ofMap.set(course.edgeId, (texts = ofMap.get(course.edgeId) ?? []));
+      }
+      return (texts[index] ??= lineString(course.line, ...spans[i]));
+    });
   }
+}
+
+function lineString(line: Polyline, from: number, to: number): string {
+  const points = [`LINESTRING (${wktPoint(...pointAt(line, from))}`];
+  for (let i = segmentAt(line, from) + 1; line.position[i] < to; i++)
+    points.push(wktPoint(line.longitude[i], line.latitude[i]));
+  points.push(`${wktPoint(...pointAt(line, to))})`);
+  return points.join(', ');
 }

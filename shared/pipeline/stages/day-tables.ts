@@ -1,20 +1,22 @@
 import { encodeParquet } from '../../formats/parquet/write.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
+import { totalSize } from '../../lake/listing.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
+import { readOwnTable } from '../../lake/table-files.ts';
 import type { RowBatch } from '../../model/row-batch.ts';
 import { type TableDefinition, type TableName, TABLES, tablesOf } from '../../model/tables.ts';
-import { fingerprintFiles } from '../fingerprint.ts';
+import { fingerprintOf } from '../fingerprint.ts';
 
 /** The files that one stage publishes for one vehicle and day. */
 export class DayTables {
   private readonly lake: ObjectStore;
   private readonly id: DayId;
-  private readonly keys: string[];
+  private readonly tables: TableName[];
 
   constructor(lake: ObjectStore, id: DayId, stage: TableDefinition['stage']) {
     this.lake = lake;
     this.id = id;
-    this.keys = tablesOf(stage).map((table) => lakeKeys.table(table, id));
+    this.tables = tablesOf(stage);
   }
 
   /** A table with no rows has no file. */
@@ -24,11 +26,17 @@ export class DayTables {
     return this.lake.write(key, encodeParquet(TABLES[table].columns, 'length' in rows ? [rows] : rows));
   }
 
-  async remove(): Promise<void> {
-    for (const key of this.keys) await this.lake.delete(key);
+  /** Unless a state shows that the stage wrote this day, only a file that says so itself is deleted. */
+  async remove({ hasState }: { hasState: boolean }): Promise<void> {
+    for (const table of this.tables) {
+      if (hasState || (await readOwnTable(this.lake, table, this.id, [])))
+        await this.lake.delete(lakeKeys.table(table, this.id));
+    }
   }
 
-  fingerprint(): Promise<string> {
-    return fingerprintFiles(this.lake, this.keys);
+  /** The fingerprint changes when a file is deleted, or is replaced by a stage that then dies. */
+  async describe(): Promise<{ tablesFingerprint: string; tableBytes: number }> {
+    const objects = await Promise.all(this.tables.map((table) => this.lake.head(lakeKeys.table(table, this.id))));
+    return { tablesFingerprint: fingerprintOf(objects), tableBytes: totalSize(objects) };
   }
 }

@@ -1,6 +1,6 @@
 import { lakeKeys } from '../../lake/layout.ts';
-import { readJson, writeJson } from '../../lake/object-store.ts';
-import type { IntegrityState, Slice } from '../../lake/state.ts';
+import { writeJson } from '../../lake/object-store.ts';
+import { type IntegrityState, readIntegrityState, type Slice } from '../../lake/state.ts';
 import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
 import type { Samples } from '../../method/checks/samples.ts';
 import { ThresholdEstimator, thresholdWarnings } from '../../method/checks/thresholds.ts';
@@ -10,8 +10,11 @@ import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import { TABLES } from '../../model/tables.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
+import { RESULTS_REVISION } from '../results-revision.ts';
+import { DaySamples } from './day-samples.ts';
 import { DayTables } from './day-tables.ts';
-import { DayParts, listSlices, readSlices } from './slices.ts';
+import { requireSlicesOfPublishedRuns } from './published-runs.ts';
+import { findSlices } from './slices.ts';
 
 /** Derives one day's thresholds and writes its points. */
 export async function integrityStage(
@@ -25,29 +28,30 @@ export async function integrityStage(
   return outcome;
 }
 
-async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
+async function updatePoints(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
+  const { lake } = context;
   const tables = new DayTables(lake, job, 'integrity');
-  const objects = await listSlices(lake, job);
+  const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
+  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
+  const fingerprint = fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
+  const old = await readIntegrityState(lake, job);
+  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint)
+    return { result: 'unchanged' };
+
+  await requireSlicesOfPublishedRuns(context, job, objects, old?.runs);
   if (objects.length === 0) {
-    await tables.remove();
+    await tables.remove({ hasState: old !== undefined });
     await lake.delete(lakeKeys.integrityState(job));
     return { result: 'removed' };
   }
-  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
-  const slicesFingerprint = fingerprintOf(objects);
-  const fingerprint = fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
-  const old = await readJson<IntegrityState>(lake, lakeKeys.integrityState(job));
-  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.fingerprint()))
-    return { result: 'unchanged' };
 
-  const slices = await readSlices(lake, objects);
-  const parts = new DayParts(lake, slices);
-  const estimator = new ThresholdEstimator(sigmaCaps, parts.samples);
-  for (const slice of slices) for await (const samples of parts.of(slice)) estimator.add(samples);
+  const day = await DaySamples.open(lake, objects);
+  const estimator = new ThresholdEstimator(sigmaCaps, day.count);
+  for (const slice of day.slices) for await (const { samples } of day.of(slice)) estimator.add(samples);
   const thresholds = estimator.finish();
   const criteria = { thresholds, requiredChecks };
 
-  await tables.write('points', pointBatches(job.vehicle, slices, parts, criteria));
+  await tables.write('points', pointBatches(job.vehicle, day, criteria));
   const rows = CHECKS.map(({ name }) => ({
     vehicle: job.vehicle,
     check_name: name,
@@ -55,26 +59,23 @@ async function updatePoints({ lake }: StageContext, job: JobOf<'integrity'>, set
     cap: sigmaCaps[name],
   }));
   await tables.write('thresholds', batchOfRows(TABLES.thresholds.columns, rows));
-  const tablesFingerprint = await tables.fingerprint();
   const state: IntegrityState = {
     fingerprint,
     slicesFingerprint,
-    tablesFingerprint,
+    ...(await tables.describe()),
+    revision: Math.min(RESULTS_REVISION, ...day.slices.map(({ revision }) => revision)),
+    runs: day.slices.map(({ run, track, mapVersion, calibration }) => ({ run, track, mapVersion, calibration })),
+    repeats: day.repeats,
     criteria,
     warnings: thresholdWarnings(thresholds),
   };
   await writeJson(lake, lakeKeys.integrityState(job), state);
-  return { result: 'done', samples: parts.samples };
+  return { result: 'done', samples: day.count };
 }
 
-async function* pointBatches(
-  vehicle: string,
-  slices: Slice[],
-  parts: DayParts,
-  criteria: Criteria,
-): AsyncGenerator<RowBatch> {
-  for (const slice of slices)
-    for await (const samples of parts.of(slice)) yield pointBatch(vehicle, slice, samples, criteria);
+async function* pointBatches(vehicle: string, day: DaySamples, criteria: Criteria): AsyncGenerator<RowBatch> {
+  for (const slice of day.slices)
+    for await (const { samples } of day.of(slice)) yield pointBatch(vehicle, slice, samples, criteria);
 }
 
 function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {

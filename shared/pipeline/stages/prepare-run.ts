@@ -1,44 +1,54 @@
+import { crc32 } from 'node:zlib';
 import { InputError, refusalOf } from '../../base/errors.ts';
 import { operatingDayAt } from '../../base/operating-day.ts';
 import { readPassages } from '../../formats/runs/passages.ts';
 import { readRecording } from '../../formats/runs/recording.ts';
 import { readRoute } from '../../formats/runs/route.ts';
-import { CompiledMap, mapVersionFor, readMapState } from '../../lake/compiled-map.ts';
-import { inputFile, ObjectChangedError, type ObjectStore, type StoredObject } from '../../lake/object-store.ts';
-import type { MapState, RunState, Slice } from '../../lake/state.ts';
+import { CompiledMap } from '../../lake/compiled-map.ts';
+import { groupMapFiles, type RunFiles, versionValidOn } from '../../lake/find-uploads.ts';
+import { listMapVersions } from '../../lake/listing.ts';
+import { inputFile } from '../../lake/object-store.ts';
+import { type MapState, readMapState, type RunState, type Slice } from '../../lake/state.ts';
 import { type Placement, placeRun } from '../../method/checks/place-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
-import type { RunFileKind, RunId } from '../../model/uploads.ts';
+import type { RunId } from '../../model/uploads.ts';
+import { mapFingerprint } from '../fingerprint.ts';
 import type { Stores } from '../inventory.ts';
+import { RESULTS_REVISION } from '../results-revision.ts';
 
 export interface PreparedRun {
   state: Omit<RunState, 'days'>;
   /** Only if it can be published. */
-  result?: { placement: Placement } & Pick<Slice, 'mapVersion' | 'mapFingerprint' | 'routeSource'>;
-  /** Its map is refused, so what is published stays. */
-  frozen?: boolean;
+  result?: { placement: Placement } & Pick<Slice, 'mapVersion' | 'mapFingerprint' | 'routeSource' | 'calibration'>;
+  /** The version of its map, if the map stage has yet to compile that. Nothing is decided until then. */
+  awaitedMap?: string;
 }
 
+/**
+ * The map that is valid on a day. The uploads say which that is, since its state may be lost.
+ * It has no `state` until the map stage has caught up with its files and settings.
+ */
 export async function mapFor(
-  lake: ObjectStore,
-  day: string | undefined,
-): Promise<(MapState & { version: string }) | undefined> {
-  const version = day && (await mapVersionFor(lake, day));
-  if (!version) return undefined;
+  { uploads, lake }: Stores,
+  day: string,
+  settings: Settings,
+): Promise<{ version: string; state?: MapState } | undefined> {
+  const files = groupMapFiles(await uploads.list('maps/'));
+  const version = versionValidOn(day, [...files.keys(), ...(await listMapVersions(lake))]);
+  if (version === undefined) return undefined;
   const state = await readMapState(lake, version);
-  if (!state) throw new ObjectChangedError(`maps/${version}/`);
-  return { ...state, version };
+  return state?.fingerprint === mapFingerprint(files.get(version) ?? [], settings) ? { version, state } : { version };
 }
 
 /** Reads a run's files and places it on the map, or finds why that cannot be done. It writes nothing. */
 export async function prepareRun(
   { uploads, lake }: Stores,
   { vehicle, run }: RunId,
-  files: Record<RunFileKind, StoredObject[]>,
+  files: RunFiles,
   settings: Settings,
 ): Promise<PreparedRun> {
-  const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [] };
+  const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [], revision: RESULTS_REVISION };
   const waiting = (reason: string): PreparedRun => ({ state: { ...state, reason } });
   const noting = <T extends { warnings: string[] }>(read: T): T => (state.warnings.push(...read.warnings), read);
   try {
@@ -59,19 +69,19 @@ export async function prepareRun(
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
     state.firstDay = operatingDayAt(state.startedUs, settings).day;
-    const mapState = await mapFor(lake, state.firstDay);
+    state.trace = traceOf(recording);
+    const { version, state: mapState } = (await mapFor({ uploads, lake }, state.firstDay, settings)) ?? {};
+    if (version !== undefined && !mapState) return { state, awaitedMap: version };
     state.mapFingerprint = mapState?.fingerprint;
 
     const given = routeFile && noting(await readRoute(routeFile, settings.routes)).entries;
     const passages = passagesFile ? noting(await readPassages(passagesFile, reading)).passages : [];
     if (!given && settings.missingRoute === 'wait') return waiting(`its route, routes/${vehicle}/${run}.csv`);
-    if (!mapState) return waiting(`a map that is valid on ${state.firstDay}`);
-    if (mapState.status === 'waiting') return waiting(`the track edges of the map in maps/${mapState.version}/`);
+    if (version === undefined || !mapState) return waiting(`a map that is valid on ${state.firstDay}`);
+    if (mapState.status === 'waiting') return waiting(`the track edges of the map in maps/${version}/`);
     if (mapState.status === 'refused') {
-      return {
-        ...waiting(`a mended map: maps/${mapState.version}/ is refused, and earlier results stay as they are`),
-        frozen: true,
-      };
+      state.held = true;
+      return waiting(`a mended map: maps/${version}/ is refused, and earlier results stay as they are`);
     }
 
     const map = new CompiledMap(lake, mapState);
@@ -86,14 +96,20 @@ export async function prepareRun(
       balises: passages.length > 0 ? await map.balises() : new Map(),
     };
     const placement = noting(placeRun(inputs, settings, own));
+    const { mountingOffsets, odometerScale, bogieDistance } = own;
+    const calibration = { mountingOffsets, odometerScale, bogieDistance };
     const routeSource = given ? 'given' : 'inferred';
     return {
       state: { ...state, status: 'done', routeSource },
-      result: { placement, routeSource, mapVersion: mapState.version, mapFingerprint: mapState.fingerprint },
+      result: { placement, routeSource, calibration, mapVersion: version, mapFingerprint: mapState.fingerprint },
     };
   } catch (error) {
     return { state: { ...state, status: 'refused', reason: refusalOf(error).message } };
   }
+}
+
+function traceOf({ epochUs, latitude, longitude }: Recording): number {
+  return crc32(epochUs, crc32(latitude, crc32(longitude)));
 }
 
 async function inferredRoute(map: CompiledMap, recording: Recording, name: string): Promise<RouteEntry[]> {

@@ -1,12 +1,16 @@
 import { splitIntoDays } from '../../base/operating-day.ts';
 import { findRunFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
-import { deleteUnder, readJson, writeJson } from '../../lake/object-store.ts';
-import type { RunState } from '../../lake/state.ts';
+import { deleteData, listData, listSlices, totalSize } from '../../lake/listing.ts';
+import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
+import { readRunState, type RunState } from '../../lake/state.ts';
 import { encodeFlags } from '../../model/checks.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
-import { fingerprintOf } from '../fingerprint.ts';
-import type { JobOf, Outcome, StageContext } from '../jobs.ts';
+import type { RunId } from '../../model/uploads.ts';
+import { runFingerprint } from '../fingerprint.ts';
+import type { Stores } from '../inventory.ts';
+import type { Job, JobOf, Outcome, StageContext } from '../jobs.ts';
+import { RESULTS_REVISION } from '../results-revision.ts';
 import { mapFor, prepareRun } from './prepare-run.ts';
 import { writeSlices } from './slices.ts';
 
@@ -18,48 +22,73 @@ export async function preprocessStage(
 ): Promise<Outcome> {
   const { uploads, lake } = context;
   const id = { vehicle: job.vehicle, run: job.run };
-  const stateKey = lakeKeys.runState(id);
+  const save = (state: RunState): Promise<void> => writeJson(lake, lakeKeys.runState(id), state);
   const sendDays = (days: string[]): Promise<void> =>
     context.send(days.map((day) => ({ stage: 'integrity', vehicle: id.vehicle, day })));
 
-  const old = await readJson<RunState>(lake, stateKey);
+  const old = await readRunState(lake, id);
   const files = await findRunFiles(uploads, id);
-  const isGone = Object.values(files).every((objects) => objects.length === 0);
-  if (isGone && !old) return { result: 'unchanged' };
-  const own = vehicleSettings(settings, id.vehicle);
-  // Settings that only other stages use are blanked, so that a new setting counts unless it is listed here.
-  const blank = { sigmaCaps: 0, requiredChecks: 0, vehicles: 0, segmentLength: 0, h3Resolutions: 0 };
-  const fingerprint = fingerprintOf(files, { ...settings, ...blank }, { ...own, sigmaCaps: 0 });
+  const fingerprint = runFingerprint(files, settings, id.vehicle);
   if (
     !job.force &&
+    !job.repairDays &&
     old?.fingerprint === fingerprint &&
-    old.mapFingerprint === (await mapFor(lake, old.firstDay))?.fingerprint
+    (await stillHolds(context, id, old, settings))
   ) {
     await sendDays(old.days);
     return { result: 'unchanged' };
   }
 
-  const { state, result, frozen } = await prepareRun(context, id, files, settings);
+  const { state, result, awaitedMap } = await prepareRun(context, id, files, settings);
+  if (awaitedMap !== undefined) {
+    const repairs: Job[] = [{ stage: 'map', version: awaitedMap, resume: job }];
+    return { result: 'waiting', reason: `maps/${awaitedMap}/ to be compiled`, repairs };
+  }
+  const earlierDays = union(old?.days ?? job.repairDays ?? (await findDays(lake, id)), job.repairDays ?? []);
   const spans = result ? splitIntoDays(result.placement.recording.epochUs, settings) : [];
-  const days = frozen ? (old?.days ?? []) : spans.map(({ day }) => day);
-  const touched = [...new Set([...(old?.days ?? []), ...days])];
-  if (!frozen && touched.length > 0) {
+  const days = state.held ? earlierDays : spans.map(({ day }) => day);
+  const touched = union(earlierDays, days);
+  if (!state.held) {
+    const leaves = touched.filter((day) => !days.includes(day));
     // If this worker dies in the next lines, the next one reads here which days it may have touched.
-    await writeJson(lake, stateKey, { ...id, status: 'pending', warnings: [], days: touched } satisfies RunState);
-    const written = result && (await writeSlices(lake, id, result, spans, encodeFlags(own.requiredChecks)));
-    state.missingData = written?.missingData;
-    for (const day of touched) if (!days.includes(day)) await lake.delete(lakeKeys.slice({ ...id, day }));
-    await deleteUnder(lake, lakeKeys.runData(id), written?.prefix);
+    if (touched.length > 0)
+      await save({ ...id, status: 'pending', warnings: [], revision: RESULTS_REVISION, days: touched, leaves });
+    const required = encodeFlags(vehicleSettings(settings, id.vehicle).requiredChecks);
+    if (result) Object.assign(state, await writeSlices(lake, id, result, spans, required));
+    for (const day of leaves) await lake.delete(lakeKeys.slice({ ...id, day }));
+    await deleteData(lake, lakeKeys.runData(id), state.dataPrefix);
   }
-  await sendDays(touched);
-  if (isGone) {
-    await lake.delete(stateKey);
-    return { result: 'removed' };
+  // A held run cannot be repaired. Its days would only ask again, without end.
+  if (!(state.held && job.repairDays)) await sendDays(touched);
+  if (Object.values(files).every((objects) => objects.length === 0)) {
+    await lake.delete(lakeKeys.runState(id));
+    return { result: old || touched.length > 0 ? 'removed' : 'unchanged' };
   }
-  await writeJson(lake, stateKey, { ...state, fingerprint, days } satisfies RunState);
+  await save({ ...state, fingerprint, days, bytes: await storedBytes(lake, id, days) });
   return {
     result: state.status as Outcome['result'],
     reason: state.reason,
     samples: result?.placement.recording.length,
   };
+}
+
+const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
+
+/** Whether a run's map is the same as when its state was written, and its files in the lake are whole. */
+async function stillHolds(stores: Stores, id: RunId, state: RunState, settings: Settings): Promise<boolean> {
+  const map = state.firstDay === undefined ? undefined : await mapFor(stores, state.firstDay, settings);
+  const isSameMap = map ? map.state && map.state.fingerprint === state.mapFingerprint : !state.mapFingerprint;
+  return Boolean(isSameMap) && state.bytes === (await storedBytes(stores.lake, id, state.days));
+}
+
+async function storedBytes(lake: ObjectStore, id: RunId, days: string[]): Promise<number> {
+  const slices = await Promise.all(days.map((day) => lake.head(lakeKeys.slice({ ...id, day }))));
+  return totalSize([...slices, ...(await listData(lake, lakeKeys.runData(id)))]);
+}
+
+/** The days of a run that has no state. A new run has no data either, which spares looking through all slices. */
+async function findDays(lake: ObjectStore, id: RunId): Promise<string[]> {
+  if ((await listData(lake, lakeKeys.runData(id))).length === 0) return [];
+  const slices = await listSlices(lake, lakeKeys.vehicleSlices(id.vehicle));
+  return slices.filter(({ run }) => run === id.run).map(({ day }) => day);
 }

@@ -3,23 +3,21 @@ import type { Polyline } from '../../base/geometry/polyline.ts';
 import type { DaySpan } from '../../base/operating-day.ts';
 import { compareText } from '../../base/text-order.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
-import {
-  ObjectChangedError,
-  type ObjectStore,
-  readColumns,
-  readJson,
-  type StoredObject,
-  writeColumns,
-  writeJson,
-} from '../../lake/object-store.ts';
-import type { Slice } from '../../lake/state.ts';
+import { listSlices } from '../../lake/listing.ts';
+import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { type RunState, type Slice, sliceSchema } from '../../lake/state.ts';
+import { DamagedError, readColumns, readState, writeColumns } from '../../lake/work-files.ts';
+import type { Course } from '../../method/availability/segments.ts';
 import { missingDataCauses } from '../../method/checks/missing-data.ts';
-import { measureSamples, type Samples } from '../../method/checks/samples.ts';
+import type { Placement } from '../../method/checks/place-run.ts';
+import { measureSamples } from '../../method/checks/samples.ts';
 import type { RunId } from '../../model/uploads.ts';
+import { fingerprintOf } from '../fingerprint.ts';
+import { RESULTS_REVISION } from '../results-revision.ts';
 import type { PreparedRun } from './prepare-run.ts';
 
 /** Some 20 MB. Later stages hold one part at a time. */
-const PART_ROWS = 1 << 17;
+export const PART_ROWS = 1 << 17;
 
 /** Writes a run's data under a new prefix, and points each day's slice at it. */
 export async function writeSlices(
@@ -28,19 +26,21 @@ export async function writeSlices(
   { placement, ...source }: NonNullable<PreparedRun['result']>,
   spans: DaySpan[],
   requiredMask: number,
-): Promise<{ prefix: string; missingData: string[] }> {
+): Promise<Pick<RunState, 'dataPrefix' | 'missingData'>> {
   const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
   const { edges } = placement.match.trajectory;
   const track = `${prefix}track.cbor`;
-  await writeColumns(lake, track, joinLines(edges));
+  const trackChecksum = await writeColumns(lake, track, joinLines(edges));
   const causes = new Set<string>();
   for (const [index, { day, from, to, endUs }] of spans.entries()) {
     const parts: string[] = [];
+    const checksums = { [track]: trackChecksum };
     for (let start = from; start < to; start += PART_ROWS) {
       const samples = measureSamples(placement, placement.model, start, Math.min(start + PART_ROWS, to));
       for (const cause of missingDataCauses(samples, placement, start, requiredMask)) causes.add(cause);
-      parts.push(`${prefix}samples-${start}.cbor`);
-      await writeColumns(lake, parts[parts.length - 1], samples);
+      const key = `${prefix}samples-${start}.cbor`;
+      parts.push(key);
+      checksums[key] = await writeColumns(lake, key, samples);
     }
     // A passage outside the recording goes to the nearest of its days.
     const passages = placement.passages.filter(
@@ -51,55 +51,47 @@ export async function writeSlices(
     const slice: Slice = {
       ...source,
       run: id.run,
+      revision: RESULTS_REVISION,
       samples: to - from,
       startedUs: placement.recording.epochUs[from],
+      endedUs: placement.recording.epochUs[to - 1],
       startMetres: placement.motion.kilometrage[Math.max(0, from - 1)],
+      channels: channelCount(placement),
       parts,
       track,
+      checksums,
       edgeIds,
       passages,
     };
     await writeJson(lake, lakeKeys.slice({ ...id, day }), slice);
   }
-  return { prefix, missingData: [...causes] };
+  return { dataPrefix: prefix, missingData: [...causes] };
 }
 
-export async function listSlices(lake: ObjectStore, id: DayId): Promise<StoredObject[]> {
-  return (await lake.list(lakeKeys.slices(id))).filter(({ key }) => key.endsWith('.json'));
+/** The slices of one day, and a fingerprint of their present versions. */
+export async function findSlices(
+  lake: ObjectStore,
+  id: DayId,
+): Promise<{ objects: StoredObject[]; fingerprint: string }> {
+  const objects = (await listSlices(lake, lakeKeys.slices(id))).map(({ object }) => object);
+  return { objects, fingerprint: fingerprintOf(objects) };
 }
 
 /** In the order of the day, so that no result depends on the order of uploads. */
 export async function readSlices(lake: ObjectStore, objects: StoredObject[]): Promise<Slice[]> {
-  const slices = await Promise.all(
-    objects.map(async ({ key }) => (await readJson<Slice>(lake, key)) ?? Promise.reject(new ObjectChangedError(key))),
-  );
-  return slices.sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
+  const slices = await Promise.all(objects.map(({ key }) => readState(lake, key, sliceSchema)));
+  const damaged = objects.filter((_, i) => !slices[i]).map(({ key }) => key);
+  if (damaged.length > 0) throw new DamagedError(...damaged);
+  return slices
+    .filter((slice) => slice !== undefined)
+    .sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
 }
 
-/** A day of up to this many samples stays in memory, since it is read twice by the integrity stage and once by the aggregate stage. */
-const KEPT_SAMPLES = 4 * PART_ROWS;
-
-/** Reads the parts of one day's slices. */
-export class DayParts {
-  /** The parts of the last day that was read, by key. They cannot go stale, since a new result gets new keys. */
-  private static kept = new Map<string, Samples>();
-  readonly samples: number;
-  private readonly lake: ObjectStore;
-
-  constructor(lake: ObjectStore, slices: Slice[]) {
-    this.lake = lake;
-    this.samples = slices.reduce((sum, slice) => sum + slice.samples, 0);
-    const keys = new Set(slices.flatMap(({ parts }) => parts));
-    DayParts.kept = new Map([...DayParts.kept].filter(([key]) => keys.has(key)));
-  }
-
-  async *of(slice: Slice): AsyncGenerator<Samples> {
-    for (const key of slice.parts) {
-      const samples = DayParts.kept.get(key) ?? (await readColumns<Samples>(this.lake, key));
-      if (this.samples <= KEPT_SAMPLES) DayParts.kept.set(key, samples);
-      yield samples;
-    }
-  }
+/** A channel that is there at all counts, and so do balise passages. */
+function channelCount({ recording, passages }: Placement): number {
+  const { height, roll, pitch, yaw, yawRate, speed } = recording;
+  const present = [height, roll, pitch, yaw, yawRate, speed].filter((values) => values.some(Number.isFinite));
+  return present.length + Math.min(passages.length, 1);
 }
 
 /** Lines end to end: a few long arrays are stored much faster than many short ones. */
@@ -118,12 +110,12 @@ function joinLines(lines: Polyline[]): JoinedLines {
   return { starts, longitude: join('longitude'), latitude: join('latitude'), position: join('position') };
 }
 
-/** The lines of a slice's `edgeIds`. */
-export async function readTrack(lake: ObjectStore, slice: Slice): Promise<Polyline[]> {
-  const { starts, longitude, latitude, position } = await readColumns<JoinedLines>(lake, slice.track);
-  return slice.edgeIds.map((_, i) => ({
-    longitude: longitude.subarray(starts[i], starts[i + 1]),
-    latitude: latitude.subarray(starts[i], starts[i + 1]),
-    position: position.subarray(starts[i], starts[i + 1]),
-  }));
+/** The edges that a slice drove, in the order of its `edgeIds`. */
+export async function readCourses(lake: ObjectStore, slice: Slice): Promise<Course[]> {
+  const { starts, longitude, latitude, position } = await readColumns<JoinedLines>(lake, slice.track, slice.checksums);
+  return slice.edgeIds.map((edgeId, i) => {
+    const of = (values: Float64Array): Float64Array => values.subarray(starts[i], starts[i + 1]);
+    const line = { longitude: of(longitude), latitude: of(latitude), position: of(position) };
+    return { edgeId, line, mapVersion: slice.mapVersion, mapFingerprint: slice.mapFingerprint, label: null };
+  });
 }

@@ -39,7 +39,15 @@ export async function openDeployment(stackName: string, note: (text: string) => 
     uploads: new S3Store(s3, output('UploadsBucket')),
     firstDay: output('FirstDay'),
     send: (jobs) =>
-      sendJobs(new SQSClient(), { map: output('MapQueueUrl'), preprocess: output('PreprocessQueueUrl') }, jobs),
+      sendJobs(
+        new SQSClient(),
+        {
+          map: output('MapQueueUrl'),
+          preprocess: output('PreprocessQueueUrl'),
+          integrity: output('IntegrityQueueUrl'),
+        },
+        jobs,
+      ),
     engine: async () =>
       openAthena(
         new AthenaClient({ maxAttempts: 8 }),

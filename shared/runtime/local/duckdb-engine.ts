@@ -1,23 +1,32 @@
 import { type DuckDBDataChunk, DuckDBInstance, type DuckDBResult, DuckDBTypeId } from '@duckdb/node-api';
 import { messageOf, UserError } from '../../base/errors.ts';
 import { LAKE_FOLDERS } from '../../lake/layout.ts';
+import { listDaysWithState, listTables, type TableFile } from '../../lake/listing.ts';
 import { type ResultPage, type SqlEngine, sqlText, type SqlValue } from '../../lake/sql/engine.ts';
 import { SQL_TYPES, VIEW_NAMES, viewSql } from '../../lake/sql/views.ts';
+import { readOwnTable } from '../../lake/table-files.ts';
 import { PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
 import type { FolderStore } from './folder-store.ts';
 
+const REMEDY = '\n"railtruth run" writes damaged tables again.';
+
 /** An embedded DuckDB that shows a local lake as Athena shows a deployed one. */
 export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
+  const files = await ownTableFiles(lake);
   const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
   const setup = await instance.connect();
   try {
     await setup.run("SET GLOBAL TimeZone = 'UTC'");
-    for (const table of TABLE_NAMES) await setup.run(`CREATE VIEW ${table} AS ${await tableSql(lake, table)}`);
+    for (const table of TABLE_NAMES) {
+      // DuckDB takes each path as a pattern.
+      const paths = files.flatMap((file) =>
+        file.table === table ? sqlText(`${lake.root}/${file.key}`.replace(/[*?[]/g, '[$&]')) : [],
+      );
+      await setup.run(`CREATE VIEW ${table} AS ${tableSql(table, paths)}`);
+    }
     for (const view of VIEW_NAMES) await setup.run(`CREATE VIEW ${view} AS ${viewSql(view)}`);
   } catch (error) {
-    throw new UserError(
-      `The lake ${lake.root} cannot be read: ${messageOf(error)}\n"railtruth run" writes damaged tables again.`,
-    );
+    throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
   } finally {
     setup.closeSync();
   }
@@ -29,7 +38,8 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
       try {
         // Not streamed: there, an error in mid-result would look like the result's end.
         const result = await connection.run(sql).catch((error: unknown) => {
-          throw new UserError(`The query failed: ${messageOf(error)}`);
+          const isOfFile = messageOf(error).includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
+          throw new UserError(`The query failed: ${messageOf(error)}${isOfFile ? REMEDY : ''}`);
         });
         const columns = result.deduplicatedColumnNames();
         if (result.chunkCount === 0) yield { columns, rows: [] };
@@ -42,15 +52,36 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
   };
 }
 
-async function tableSql(lake: FolderStore, table: TableName): Promise<string> {
-  const columns = [...TABLES[table].columns, PARTITION_COLUMN];
-  const folder = `${LAKE_FOLDERS.tables}${table}/`;
-  if (!(await lake.list(folder)).some(({ key }) => key.endsWith('.parquet'))) {
-    return `SELECT ${columns.map(({ name, type }) => `CAST(NULL AS ${SQL_TYPES[type]}) AS ${name}`).join(', ')} WHERE false`;
+/**
+ * The files are named one by one, and the day is taken from the last folder alone. A pattern, or DuckDB's own reading
+ * of partitions, would also take in backups, hidden files and the names of folders above the lake.
+ */
+function tableSql(table: TableName, paths: string[]): string {
+  const { columns } = TABLES[table];
+  const ordered = [
+    ...columns.filter(({ isAdded }) => !isAdded),
+    PARTITION_COLUMN,
+    ...columns.filter(({ isAdded }) => isAdded),
+  ];
+  if (paths.length === 0)
+    return `SELECT ${ordered.map(({ name, type }) => `CAST(NULL AS ${SQL_TYPES[type]}) AS ${name}`).join(', ')} WHERE false`;
+  const day = `regexp_extract(filename, '=([0-9-]+).[^=]*$', 1) AS ${PARTITION_COLUMN.name}`;
+  // With a schema, a column that an older file lacks is null.
+  const schema = columns.map(
+    ({ name, type }) => `'${name}': {name: '${name}', type: '${SQL_TYPES[type]}', default_value: NULL}`,
+  );
+  return `SELECT ${ordered.map((column) => (column === PARTITION_COLUMN ? day : column.name)).join(', ')}
+    FROM read_parquet([${paths.join(', ')}], hive_partitioning = false, filename = true, schema = MAP {${schema.join(', ')}})`;
+}
+
+/** Without copies under another name, such as "MEWA12 copy.parquet", and users' own files. */
+async function ownTableFiles(lake: FolderStore): Promise<TableFile[]> {
+  const { files } = await listTables(lake);
+  const vehicles = new Set((await listDaysWithState(lake)).map(({ vehicle }) => vehicle));
+  for (const file of files.toSorted((a, b) => a.size - b.size)) {
+    if (!vehicles.has(file.vehicle) && (await readOwnTable(lake, file.table, file, []))) vehicles.add(file.vehicle);
   }
-  const files = sqlText(`${lake.root.replace(/[*?[]/g, '[$&]')}/${folder}*/*.parquet`);
-  const options = 'hive_partitioning = true, hive_types_autocast = false';
-  return `SELECT ${columns.map(({ name }) => name).join(', ')} FROM read_parquet(${files}, ${options})`;
+  return files.filter(({ vehicle }) => vehicles.has(vehicle));
 }
 
 function plainRows(result: DuckDBResult, chunk: DuckDBDataChunk): SqlValue[][] {

@@ -1,8 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import fs, { type BigIntStats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { codeOf } from '../../base/errors.ts';
+import { explained } from '../../base/system-errors.ts';
 import { compareText } from '../../base/text-order.ts';
+import { WORK_FOLDER } from '../../lake/layout.ts';
 import { ObjectChangedError, type ObjectStore, type StoredObject } from '../../lake/object-store.ts';
 
 const CHUNK_BYTES = 1 << 20;
@@ -11,29 +15,27 @@ const CHUNK_BYTES = 1 << 20;
 const DEEPEST_KEY = 8;
 
 /** Files are written here and then renamed, so that no reader sees half of one. */
-const STAGING_FOLDER = 'work/staging';
+export const STAGING_FOLDER = 'work/staging';
+export const STAGED_NAME = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 /** A folder as an object store. Calls are synchronous inside: for small local files that is several times faster. */
 export class FolderStore implements ObjectStore {
   readonly root: string;
-  private readonly listings: Map<string, string[]> | undefined;
 
-  /** With `listOnce`, each folder is read once, and files that are added later go unseen. */
-  constructor(root: string, { listOnce = false }: { listOnce?: boolean } = {}) {
+  constructor(root: string) {
     this.root = resolve(root);
-    this.listings = listOnce ? new Map() : undefined;
   }
 
+  /** Hidden files and folders are left out. */
   async list(prefix: string): Promise<StoredObject[]> {
     const objects: StoredObject[] = [];
     const visit = (folder: string, namePrefix: string): void => {
       for (const name of this.namesIn(folder)) {
-        if (!name.startsWith(namePrefix)) continue;
+        if (!name.startsWith(namePrefix) || name.startsWith('.')) continue;
         const key = folder + name;
         const stats = this.statsOf(key);
         if (stats?.isFile()) objects.push(describe(key, stats));
-        else if (stats?.isDirectory() && !name.startsWith('.') && key.split('/').length < DEEPEST_KEY)
-          visit(`${key}/`, '');
+        else if (stats?.isDirectory() && key.split('/').length < DEEPEST_KEY) visit(`${key}/`, '');
       }
     };
     const cut = prefix.lastIndexOf('/') + 1;
@@ -47,11 +49,13 @@ export class FolderStore implements ObjectStore {
   }
 
   async read(key: string): Promise<Uint8Array | undefined> {
-    return unlessMissing(() => fs.readFileSync(this.pathOf(key)));
+    return this.reading(key, (path) =>
+      fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? fs.readFileSync(path) : undefined,
+    );
   }
 
   async *stream({ key, size, version }: StoredObject): AsyncIterable<Uint8Array> {
-    const file = unlessMissing(() => fs.openSync(this.pathOf(key), 'r'));
+    const file = this.reading(key, (path) => fs.openSync(path, 'r'));
     if (file === undefined) throw new ObjectChangedError(key);
     try {
       let offset = 0;
@@ -62,7 +66,11 @@ export class FolderStore implements ObjectStore {
         if (!isSame || (count === 0 && offset < size)) throw new ObjectChangedError(key);
         offset += count;
         if (count > 0) yield chunk.subarray(0, count);
+        // Gives Ctrl-C a chance in a long file.
+        if (offset < size) await setImmediate();
       } while (offset < size);
+    } catch (error) {
+      throw explained(error, `${this.pathOf(key)} cannot be read`);
     } finally {
       fs.closeSync(file);
     }
@@ -71,23 +79,30 @@ export class FolderStore implements ObjectStore {
   async write(key: string, body: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
     const target = this.pathOf(key);
     const staged = this.pathOf(`${STAGING_FOLDER}/${randomUUID()}`);
-    const file = inFolderOf(staged, () => fs.openSync(staged, 'wx'));
     try {
+      const file = inFolderOf(staged, () => fs.openSync(staged, 'wx'));
       try {
         for await (const chunk of ArrayBuffer.isView(body) ? [body] : body) fs.writeFileSync(file, chunk);
+        // After a power cut, a file that was renamed unflushed may be empty. Those in work/ are checked and made again.
+        if (!key.startsWith(WORK_FOLDER)) await promisify(fs.fdatasync)(file);
       } finally {
         fs.closeSync(file);
       }
       inFolderOf(target, () => fs.renameSync(staged, target));
     } catch (error) {
-      fs.rmSync(staged, { force: true });
-      throw error;
+      if (fs.existsSync(staged)) fs.rmSync(staged);
+      throw this.writeFailure(error);
     }
   }
 
   async delete(key: string): Promise<void> {
     const path = this.pathOf(key);
-    unlessMissing(() => fs.unlinkSync(path));
+    try {
+      if (!this.statsOf(key)?.isFile()) return;
+      fs.rmSync(path, { force: true });
+    } catch (error) {
+      throw this.writeFailure(error);
+    }
     try {
       for (let folder = dirname(path); folder !== this.root; folder = dirname(folder)) fs.rmdirSync(folder);
     } catch {
@@ -97,40 +112,41 @@ export class FolderStore implements ObjectStore {
 
   /** Removes what killed writers left behind. Only for the holder of the lake's lock. */
   clearStaging(): void {
-    fs.rmSync(this.pathOf(STAGING_FOLDER), { recursive: true, force: true });
+    for (const name of this.namesIn(STAGING_FOLDER))
+      if (STAGED_NAME.test(name)) fs.rmSync(this.pathOf(`${STAGING_FOLDER}/${name}`), { force: true });
   }
 
-  private pathOf(key: string): string {
+  writeFailure(error: unknown): unknown {
+    return explained(error, `The lake ${this.root} cannot be written`);
+  }
+
+  protected pathOf(key: string): string {
     if (/(^|\/)\.\.(\/|$)/.test(key)) throw new Error(`The key ${key} leads out of ${this.root}.`);
     return join(this.root, key);
   }
 
-  private statsOf(key: string): BigIntStats | undefined {
-    return unlessMissing(() => fs.statSync(this.pathOf(key), { bigint: true, throwIfNoEntry: false }));
+  protected statsOf(key: string): BigIntStats | undefined {
+    return this.reading(key, (path) => fs.statSync(path, { bigint: true, throwIfNoEntry: false }));
   }
 
-  private namesIn(folder: string): string[] {
-    const known = this.listings?.get(folder);
-    if (known) return known;
-    const path = this.pathOf(folder);
-    const names = (this.statsOf(folder) && unlessMissing(() => fs.readdirSync(path))) ?? [];
-    this.listings?.set(folder, names);
-    return names;
+  protected namesIn(folder: string): string[] {
+    return (this.statsOf(folder) && this.reading(folder, (path) => fs.readdirSync(path))) ?? [];
+  }
+
+  /** Undefined only if nothing is there. What cannot be read must never pass for deleted. */
+  protected reading<T>(key: string, action: (path: string) => T | undefined): T | undefined {
+    try {
+      return action(this.pathOf(key));
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+      throw explained(error, `${this.pathOf(key)} cannot be read`);
+    }
   }
 }
 
 /** The version includes the change time (ctime), since tools such as rsync put the old modification time back. */
 function describe(key: string, stats: BigIntStats): StoredObject {
   return { key, size: Number(stats.size), version: `${stats.size}-${stats.mtimeNs}-${stats.ctimeNs}` };
-}
-
-function unlessMissing<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw error;
-  }
 }
 
 /** Makes the folder if it is missing. Another thread may remove an empty one at any moment, hence the repetition. */

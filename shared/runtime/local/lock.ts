@@ -5,6 +5,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../base/errors.ts';
 
+export const LOCKS_FOLDER = 'work/locks';
+
+/** Host, process id, the process's start, and a random id. */
+export const CLAIM_NAME = /^[^,]+,\d+,[^,]*,[0-9a-f-]{36}$/;
+
 const HEARTBEAT_MS = 10_000;
 
 /** A claim from another machine, whose process we cannot see, lapses after this long without a heartbeat. */
@@ -15,7 +20,7 @@ const LAPSE_MS = 300_000;
  * then looks for others, so two can never both see none. The claim of a killed process does not count.
  */
 export async function lockLake(root: string, onWait: () => void): Promise<() => void> {
-  const folder = join(root, 'work/locks');
+  const folder = join(root, LOCKS_FOLDER);
   const host = encodeURIComponent(hostname());
   const name = [host, process.pid, startOf(process.pid), randomUUID()].join(',');
   const claim = join(folder, name);
@@ -29,12 +34,13 @@ export async function lockLake(root: string, onWait: () => void): Promise<() => 
   fs.mkdirSync(folder, { recursive: true });
   for (let waits = 0; ; waits++) {
     fs.writeFileSync(claim, '');
-    if (!fs.readdirSync(folder).some((other) => other !== name && other.includes(',') && isLive(other))) break;
+    if (!fs.readdirSync(folder).some((other) => other !== name && CLAIM_NAME.test(other) && isLive(other))) break;
     fs.rmSync(claim, { force: true });
     if (waits === 1) onWait();
     await sleep(50 + 200 * Math.random());
   }
-  const heartbeat = setInterval(() => fs.writeFileSync(claim, ''), HEARTBEAT_MS).unref();
+  // A failed beat is no error of its own: the next write to the lake tells what is wrong.
+  const heartbeat = setInterval(() => fs.writeFile(claim, '', () => undefined), HEARTBEAT_MS).unref();
   return () => {
     clearInterval(heartbeat);
     fs.rmSync(claim, { force: true });

@@ -1,17 +1,23 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { UserError } from '../../base/errors.ts';
-import { LAKE_FOLDERS, listNames, markLake } from '../../lake/layout.ts';
-import { type ObjectStore, readJson, type StoredObject, writeJson } from '../../lake/object-store.ts';
-import { classifyUpload, misplacedWarnings } from '../../model/uploads.ts';
+import * as z from 'zod';
+import { groupRunFiles } from '../../lake/find-uploads.ts';
+import { runName } from '../../lake/layout.ts';
+import { listRuns, totalSize } from '../../lake/listing.ts';
+import { markLake } from '../../lake/marker.ts';
+import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { readState } from '../../lake/work-files.ts';
 import { reprocessJobs } from '../../pipeline/dispatch.ts';
-import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey } from '../../pipeline/inventory.ts';
-import type { Job, StageName } from '../../pipeline/jobs.ts';
+import { allDayJobs, allMapJobs, allRunJobs } from '../../pipeline/inventory.ts';
+import { type Job, type StageContext, type StageName, unitOf } from '../../pipeline/jobs.ts';
+import { type PublishedDay, readPublished } from '../../pipeline/published.ts';
+import { foreseenRemovals, type Removal } from '../../pipeline/removals.ts';
 import { loadSettings } from '../../pipeline/settings-file.ts';
 import { type JobReport, localContext } from './batch.ts';
 import { FolderStore } from './folder-store.ts';
+import { requireMounted, requireOwnLake, requireUploads } from './guards.ts';
+import { withCleanup } from './interruption.ts';
 import { lockLake } from './lock.ts';
 import { JobPool } from './pool.ts';
+import { UploadsFolder } from './uploads-folder.ts';
 
 const SOURCE_KEY = 'work/source.json';
 
@@ -21,15 +27,22 @@ const BYTES_BEFORE_THREADS = 5e6;
 export interface LocalRunOptions {
   /** Redo the runs of these days even if nothing changed. */
   reprocess?: { from?: string; to?: string };
+  /** For a dry run: an empty folder that takes all changes in the lake's place. */
+  scratch?: string;
   /** The module that other threads run. Without it there is one thread. */
   workerFile?: URL;
+  /** Sees the lake before anything changes, and what will go from it. It may stop the run by throwing. */
+  onStart?(published: PublishedDay[], removals: Removal[]): Promise<void>;
   onProgress?(stage: StageName, done: number, total: number): void;
   onWait?(): void;
 }
 
 /** The uploads folder from which a local lake was last brought up to date. */
-export async function uploadsFolderOf(lake: ObjectStore): Promise<string | undefined> {
-  return (await readJson<{ uploads: string }>(lake, SOURCE_KEY))?.uploads;
+export async function uploadsFolderOf(
+  lake: ObjectStore,
+  onDamage?: (key: string) => void,
+): Promise<string | undefined> {
+  return (await readState(lake, SOURCE_KEY, z.object({ uploads: z.string() }), onDamage))?.uploads;
 }
 
 /** Brings a local lake up to date, and tells how each job went. */
@@ -38,67 +51,79 @@ export async function runLocally(
   lakeFolder: string,
   options: LocalRunOptions = {},
 ): Promise<JobReport[]> {
-  const folders = { uploads: resolve(uploadsFolder), lake: resolve(lakeFolder) };
-  if (folders.uploads === folders.lake) throw new UserError('The lake needs a folder of its own. Give another --lake.');
-  const objects = await requireUploads(uploadsFolder);
-  const release = await lockLake(folders.lake, () => options.onWait?.());
+  const [uploads, lake] = [new UploadsFolder(uploadsFolder), new FolderStore(lakeFolder)];
+  const folders = { uploads: uploads.root, lake: lake.root, scratch: options.scratch };
+  const objects = await requireUploads(uploads);
+  await requireOwnLake(lake, uploads);
+  const release =
+    options.scratch === undefined
+      ? await lockLake(lake.root, () => options.onWait?.()).catch((error: unknown) =>
+          Promise.reject(lake.writeFailure(error)),
+        )
+      : undefined;
   const context = localContext(folders);
   const pool = new JobPool(folders, context, options.workerFile);
-  try {
-    await markLake(context.lake);
-    new FolderStore(folders.lake).clearStaging();
-    if ((await uploadsFolderOf(context.lake)) !== folders.uploads)
-      await writeJson(context.lake, SOURCE_KEY, { uploads: folders.uploads });
-    const forced = options.reprocess ? await reprocessJobs(context, options.reprocess) : [];
-    if ((await newRecordingBytes(objects, context.lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
-    const reports: JobReport[] = [];
-    const work = (stage: StageName, tasks: Job[][]): Promise<void> => {
-      let done = 0;
-      return pool.run(tasks, (more) => {
-        reports.push(...more);
-        options.onProgress?.(stage, ++done, tasks.length);
-      });
-    };
-    const withForced = (jobs: Job[], stage: StageName): Job[][] =>
-      distinctJobs(jobs.concat(forced.filter((job) => job.stage === stage))).map((job) => [job]);
+  const remove = (): void => {
+    if (release) lake.clearStaging();
+    release?.();
+  };
+  return withCleanup(
+    async () => {
+      const { days } = await readPublished(lake);
+      const removals = foreseenRemovals(days, objects, await loadSettings(uploads));
+      requireMounted(uploads, removals);
+      await options.onStart?.(days, removals);
 
-    await work('map', withForced(await allMapJobs(context), 'map'));
-    // Without its map, a run would be checked against an older one.
-    if (reports.some(({ result }) => result === 'failed')) return reports;
-    await work('preprocess', withForced(await allRunJobs(context), 'preprocess'));
-    // One thread does a day's integrity and aggregate stages, so that its samples are read once.
-    const days = (await allDayJobs(context)).map((job): Job[] => [job, { ...job, stage: 'aggregate' }]);
-    await work('integrity', days);
-    return reports;
-  } finally {
-    await pool.close();
-    release();
-  }
+      // What a killed run left may be the very thing that fills the disk.
+      if (release) lake.clearStaging();
+      await markLake(context.lake);
+      if ((await uploadsFolderOf(lake)) !== uploads.root)
+        await writeJson(context.lake, SOURCE_KEY, { uploads: uploads.root });
+      if ((await newRecordingBytes(objects, lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
+      return workUntilSettled(pool, context, options);
+    },
+    { stop: () => pool.close(), remove },
+  );
 }
 
-/** A wrong path must not empty the lake, and refused settings must leave it as it is. */
-async function requireUploads(folder: string): Promise<StoredObject[]> {
-  if (!existsSync(folder))
-    throw new UserError(`The uploads folder ${folder} does not exist. Check the path; the lake is untouched.`);
-  const uploads = new FolderStore(folder);
-  const objects = await uploads.list('');
-  if (!objects.some(({ key }) => jobsForKey(key).length > 0)) {
-    const layout = 'maps/<YYYY-MM-DD>/, recordings/<vehicle>/ and routes/<vehicle>/';
-    throw new UserError(
-      [
-        `The uploads folder ${folder} has no files in ${layout}. Check the path; the lake is untouched.`,
-        ...misplacedWarnings(objects).slice(0, 5),
-      ].join('\n'),
+/** Goes through all stages, and again for as long as one asks for a repair that has not been tried. */
+async function workUntilSettled(pool: JobPool, context: StageContext, options: LocalRunOptions): Promise<JobReport[]> {
+  const reports: JobReport[] = [];
+  const work = (stage: StageName, tasks: Job[][]): Promise<void> => {
+    let done = 0;
+    return pool.run(tasks, (more) => {
+      reports.push(...more);
+      options.onProgress?.(stage, ++done, tasks.length);
+    });
+  };
+  const tried = new Set<string>();
+  let extra = options.reprocess ? await reprocessJobs(context, options.reprocess) : [];
+  do {
+    await work('map', tasksOf(await allMapJobs(context), extra, 'map'));
+    await work('preprocess', tasksOf(await allRunJobs(context), extra, 'preprocess'));
+    // One thread does a day's integrity and aggregate stages, so that its samples are read once.
+    await work(
+      'integrity',
+      (await allDayJobs(context)).map((job): Job[] => [job, { ...job, stage: 'aggregate' }]),
     );
-  }
-  await loadSettings(uploads);
-  return objects;
+    extra = reports
+      .flatMap((report) => ('repairs' in report && report.repairs) || [])
+      .flatMap((job) => (job.stage === 'map' && job.resume ? [{ ...job, resume: undefined }, job.resume] : job))
+      .filter((job) => tried.size < tried.add(JSON.stringify(job)).size);
+  } while (extra.length > 0 && !reports.some(({ result }) => result === 'failed'));
+  return reports;
+}
+
+/** A task for each unit of work, since no two jobs of a unit may run at once. Extra jobs replace its usual one. */
+function tasksOf(usual: Job[], extra: Job[], stage: StageName): Job[][] {
+  const tasks = new Map<string, Job[]>();
+  for (const job of extra) if (job.stage === stage) tasks.set(unitOf(job), [...(tasks.get(unitOf(job)) ?? []), job]);
+  return [...tasks.values(), ...usual.filter((job) => !tasks.has(unitOf(job))).map((job) => [job])];
 }
 
 async function newRecordingBytes(uploaded: StoredObject[], lake: ObjectStore): Promise<number> {
-  const known = new Set((await listNames(lake, LAKE_FOLDERS.runStates)).map((names) => names.join('/')));
-  return uploaded.reduce((bytes, { key, size }) => {
-    const upload = classifyUpload(key);
-    return upload.kind === 'recording' && !known.has(`${upload.vehicle}/${upload.run}`) ? bytes + size : bytes;
-  }, 0);
+  const known = new Set((await listRuns(lake)).map(runName));
+  return totalSize(
+    [...groupRunFiles(uploaded)].flatMap(([name, { files }]) => (known.has(name) ? [] : files.recording)),
+  );
 }

@@ -1,7 +1,9 @@
+import { resolveSettings } from '../../../shared/model/settings.ts';
 import { writeSimulation } from '../../../shared/simulation/write.ts';
 import { railtruth } from '../../support/cli.ts';
 import { scratchFolder, writeFiles } from '../../support/files.ts';
 import { lakeFrom, select } from '../../support/lake.ts';
+import { runFiles, straightLineMap } from '../../support/straight-line.ts';
 
 const availabilityOf = async (lake) => (await select(lake, 'network_availability'))[0][0].availability;
 
@@ -24,6 +26,20 @@ test('calibrate recovers simulated values, and its settings restore availability
     bogieDistance: expect.closeTo(15, 0),
   });
   writeFiles(uploads, { 'settings.json': stdout });
+  // The points are still those of the old settings, so the correction must not be added again.
+  expect((await railtruth(['calibrate', '--lake', lake])).stdout).toBe(stdout);
   expect(await availabilityOf(lake)).toBeLessThan(0.1);
   expect(await availabilityOf(await lakeFrom(uploads))).toBeGreaterThan(0.85);
+});
+
+test('a value that settings.json may not hold is left out, and the rest is printed', async () => {
+  // The speed is in km/h, so the odometer's scale comes out as 3.6.
+  const change = (i) => ({ east: 10 + 5 * i, speed: 18, roll: 0.5 });
+  const lake = await lakeFrom({ ...straightLineMap(), ...runFiles('V/a', { samples: 150, change }) });
+  const { stdout, stderr } = await railtruth(['calibrate', '--lake', lake]);
+  expect(stderr).toMatch(/odometerScale: 3.6 .*is left out/);
+  expect(resolveSettings(JSON.parse(stdout)).vehicles.V).toMatchObject({
+    odometerScale: 1,
+    mountingOffsets: { roll: 0.5 },
+  });
 });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { csvChunks } from '../../../shared/analysis/export/csv.ts';
 import { railtruth } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/files.ts';
 import { lakeFrom, select } from '../../support/lake.ts';
@@ -59,4 +60,20 @@ test('no flag lets through a point that lacked a required check, or lies near a 
   expect(await secondsIn()).toEqual(upTo20.filter((second) => second !== 3));
   expect(await secondsIn('--max-flags', '6')).toEqual(upTo20.filter((second) => second !== 3));
   expect(await secondsIn('--tolerate', 'pitch')).toEqual(upTo20);
+});
+
+test.each([
+  [['--vehicle', 'MEWA21'], 'no vehicle "MEWA21" has any points. Did you mean "MEWA12"?'],
+  [['--run', 'frist'], 'no run "frist" has any points. Did you mean "first"?'],
+  [['--from', '2020-01-01'], 'no run matches'],
+])('%j selects nothing, and is told so', async (args, warning) => {
+  const { stderr } = await railtruth(['export', '--lake', lake, '--out', join(scratchFolder(), 'a.csv'), ...args]);
+  expect(stderr).toContain(warning);
+});
+
+test('in CSV, text that is a plain number stays as it is, and a formula is disarmed', async () => {
+  const rows = ['-12', '+3.5', '-12+A1', '-', '@x'].map((text) => [text]);
+  expect((await Array.fromAsync(csvChunks([{ columns: ['id'], rows }]))).join('')).toBe(
+    "id\n-12\n+3.5\n'-12+A1\n'-\n'@x\n",
+  );
 });

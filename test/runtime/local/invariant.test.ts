@@ -1,48 +1,14 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import { readPublished } from '../../../shared/pipeline/published.ts';
+import { lossesBetween } from '../../../shared/pipeline/removals.ts';
 import { FolderStore } from '../../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../../shared/runtime/local/run.ts';
+import { damageAtRandom, randomChanges, REFUSED } from '../../pipeline/chaos-changes.ts';
+import { picker } from '../../pipeline/chaos-schedule.ts';
+import { SCHEDULES } from '../../support/damage.ts';
 import { scratchFolder, writeFiles } from '../../support/files.ts';
-import { allRows, lakeFrom } from '../../support/lake.ts';
-import {
-  STRAIGHT_ROUTE,
-  straightLineMap,
-  straightLineRecording,
-  straightLineUploads,
-} from '../../support/straight-line.ts';
-
-const recordings = [
-  ...['2019-05-02T08:00:00Z', '2019-05-02T21:59:40Z', '2019-05-04T08:00:00Z'].map((start, n) =>
-    straightLineRecording({ start, change: (i) => ({ roll: 0.1 * (n + 1) * Math.sin(i) }) }),
-  ),
-  'not,a\nrecording,at all\n',
-];
-const laterMap = straightLineMap({ version: '2019-05-03', cant: 30 });
-const VERSIONS = {
-  'recordings/MEWA12/a.csv': recordings,
-  'recordings/MEWA12/first.csv': recordings,
-  'recordings/_Wägeli 2/b.csv': recordings,
-  'routes/MEWA12/a.csv': [STRAIGHT_ROUTE, 'edge_id\nA\n'],
-  'routes/MEWA12/first.csv': [STRAIGHT_ROUTE],
-  'routes/_Wägeli 2/b.csv': [STRAIGHT_ROUTE],
-  'settings.json': [
-    { segmentLength: 70 },
-    { timeZone: 'UTC' },
-    { sigmaCaps: { roll: 0.02 } },
-    { h3Resolutions: [8] },
-  ].map((value) => JSON.stringify(value)),
-  ...Object.fromEntries(Object.entries(laterMap).map(([key, text]) => [key, [text]])),
-};
-
-const change = fc.record({
-  key: fc.constantFrom(...Object.keys(VERSIONS)),
-  version: fc.option(fc.nat(11), { freq: 4 }),
-});
-const step = fc.record({
-  changes: fc.array(change, { minLength: 1, maxLength: 5 }),
-  survivingWrites: fc.option(fc.nat(14), { freq: 3 }),
-});
+import { lakeFrom, statusOf, tableFiles } from '../../support/lake.ts';
 
 /** After so many writes and deletions, no more get through, as if the process had died. */
 function dieAfter(count) {
@@ -54,23 +20,48 @@ function dieAfter(count) {
   }
 }
 
-test('after any changes and interruptions, the tables equal those of one clean run', async () => {
-  await fc.assert(
-    fc.asyncProperty(fc.array(step, { minLength: 3, maxLength: 7 }), async (steps) => {
-      const uploads = scratchFolder({ ...straightLineUploads(), 'routes/MEWA12/a.csv': STRAIGHT_ROUTE });
-      const lake = scratchFolder();
-      for (const { changes, survivingWrites } of steps) {
-        for (const { key, version } of changes) {
-          if (version === null) rmSync(join(uploads, key), { force: true });
-          else writeFiles(uploads, { [key]: VERSIONS[key][version % VERSIONS[key].length] });
-        }
-        if (survivingWrites !== null) dieAfter(survivingWrites);
-        await runLocally(uploads, lake).catch((error) => expect(error.message).toBe('died'));
-        jest.restoreAllMocks();
-      }
-      await runLocally(uploads, lake);
-      expect(await allRows(lake)).toEqual(await allRows(await lakeFrom(uploads)));
-    }),
-    { seed: 20190502, numRuns: 25, endOnFailure: true },
+const publishedIn = async (lake) => (await readPublished(new FolderStore(lake))).days;
+
+/** The runs that must keep their rows: their files are those with which they were published, and so are the maps. */
+const isUntouchedBy = (changes) => (run) =>
+  changes.every(([key, text]) =>
+    key.startsWith('maps/') ? text === REFUSED : key !== 'settings.json' && !key.includes(run.vehicle),
   );
-});
+
+async function playLocally(seed) {
+  const pick = picker(seed);
+  const changes = randomChanges(pick);
+  const [uploads, lake] = [scratchFolder(), scratchFolder()];
+  // What has changed since the lake was last up to date.
+  let unsettled = [];
+  for (let count = 8; changes.length > 0; count = 1 + pick(4)) {
+    for (const [key, text] of changes.splice(0, count)) {
+      if (text === undefined) rmSync(join(uploads, key), { force: true });
+      else writeFiles(uploads, { [key]: text });
+      unsettled.push([key, text]);
+    }
+    const before = await publishedIn(lake);
+    if (pick(2) === 0) await damageAtRandom(new FolderStore(lake), pick);
+    if (pick(3) === 0) dieAfter(pick(20));
+    const reports = await runLocally(uploads, lake).catch((error) => {
+      expect(error.message).toMatch(/^died$|^settings.json/);
+      return [{ result: 'failed' }];
+    });
+    jest.restoreAllMocks();
+    expect(lossesBetween(before, await publishedIn(lake)).filter(isUntouchedBy(unsettled))).toEqual([]);
+    if (reports.every(({ result }) => result !== 'failed') && (await statusOf(lake)).refusals.length === 0)
+      unsettled = [];
+  }
+  await runLocally(uploads, lake);
+  const clean = await lakeFrom(uploads);
+  expect(tableFiles(lake)).toEqual(tableFiles(clean));
+  const { runs, outOfDate } = await statusOf(lake, uploads);
+  expect([outOfDate, runs.filter(({ status }) => status === 'pending')]).toEqual([[], []]);
+  for (const folder of [uploads, lake, clean]) rmSync(folder, { recursive: true });
+}
+
+// Folders are slower than memory, so they get a quarter as many schedules as the queues.
+test.each(Array.from({ length: Math.ceil(SCHEDULES / 4) }, (_, seed) => seed))(
+  'whatever is changed, damaged or interrupted, no row goes without cause, and the tables end as those of one clean run: seed %i',
+  playLocally,
+);

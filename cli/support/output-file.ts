@@ -1,0 +1,24 @@
+import { randomUUID } from 'node:crypto';
+import { createWriteStream, openSync, rmSync } from 'node:fs';
+import { realpath, rename, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { explained } from '../../shared/base/system-errors.ts';
+import { withCleanup } from '../../shared/runtime/local/interruption.ts';
+
+/** Writes a file that the user named. It appears whole or not at all, also after Ctrl-C. */
+export async function writeOutput(path: string, content: string | AsyncIterable<string | Uint8Array>): Promise<void> {
+  const chunks = typeof content === 'string' ? [content] : content;
+  try {
+    // A pipe or a device, such as /dev/stdout, cannot be replaced.
+    if ((await stat(path).catch(() => undefined))?.isFile() === false)
+      return await pipeline(chunks, createWriteStream(path));
+    const target = await realpath(path).catch(() => path);
+    const partial = join(dirname(target), `.railtruth-${randomUUID()}.partial`);
+    const file = createWriteStream('', { fd: openSync(partial, 'wx') });
+    const write = (): Promise<void> => pipeline(chunks, file).then(() => rename(partial, target));
+    await withCleanup(write, { remove: () => rmSync(partial, { force: true }) });
+  } catch (error) {
+    throw explained(error, `${path} cannot be written`);
+  }
+}

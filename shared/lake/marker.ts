@@ -1,0 +1,26 @@
+import { UserError } from '../base/errors.ts';
+import { LAKE_MARKER_KEY } from './layout.ts';
+import type { ObjectStore } from './object-store.ts';
+
+const FORMAT_VERSION = 1;
+const MARKER_TEXT = JSON.stringify({ formatVersion: FORMAT_VERSION });
+
+/** `damaged` is what a power cut leaves of a marker: nothing, its start, or zeros. `foreign` is someone else's file. */
+export type Marker = 'present' | 'absent' | 'damaged' | 'foreign';
+
+/** Looks at the file that marks a lake as ours. A lake of a later release is refused. */
+export async function readMarker(lake: ObjectStore): Promise<Marker> {
+  const bytes = await lake.read(LAKE_MARKER_KEY);
+  if (!bytes) return 'absent';
+  const text = new TextDecoder().decode(bytes).replaceAll('\0', '');
+  const version = /^\s*\{[^]*"formatVersion"\s*:\s*(\d+)[^]*\}\s*$/.exec(text)?.[1];
+  if (version === undefined) return MARKER_TEXT.startsWith(text) ? 'damaged' : 'foreign';
+  if (Number(version) === FORMAT_VERSION) return 'present';
+  throw new UserError(
+    `The lake has format version ${version}, and this railtruth knows version ${FORMAT_VERSION}. Upgrade railtruth.`,
+  );
+}
+
+export async function markLake(lake: ObjectStore): Promise<void> {
+  if ((await readMarker(lake)) !== 'present') await lake.write(LAKE_MARKER_KEY, Buffer.from(MARKER_TEXT));
+}

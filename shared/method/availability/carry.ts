@@ -1,0 +1,114 @@
+// Carries the points of an edge that a later map has changed over to that map, so that one track has one history.
+import { wrap180 } from '../../base/geometry/angles.ts';
+import { LocalScale } from '../../base/geometry/ellipsoid.ts';
+import { lengthOf, pointAt, type Polyline } from '../../base/geometry/polyline.ts';
+import { perCheck, type PerCheck } from '../../model/checks.ts';
+import type { Edge, FeatureName } from '../../model/edge.ts';
+import { chordAngle, pitchFromGradient, rollFromCant } from '../checks/equations.ts';
+import { judgeSamples, type Verdicts } from '../checks/integrity.ts';
+import type { Model, Samples } from '../checks/samples.ts';
+import type { Threshold } from '../checks/thresholds.ts';
+import { profileAt } from '../map/profile.ts';
+import { directionAt, type Successor } from './same-track.ts';
+import type { Course, PlacedPoints } from './segments.ts';
+
+/** What became of an edge. */
+export interface Succession {
+  earlier: Edge;
+  /** Per piece of equal length: where the newest map with that track has it. Undefined if no later map has. */
+  pieces: ((Successor & { course: Course }) | undefined)[];
+  /** For the pieces that no later map has. */
+  leftover: Course;
+}
+
+export interface CarryModel extends Pick<Model, 'bogieDistance' | 'railDistance' | 'featureLookup'> {
+  thresholds: PerCheck<Threshold>;
+}
+
+/** Narrows a segment of an edge to those of its pieces that no later map has. */
+export function clipToLeftover(pieces: Succession['pieces'], length: number): Course['clip'] {
+  const step = length / pieces.length;
+  return (from, to) => {
+    const [first, end] = [Math.floor(from / step), Math.ceil(to / step)];
+    const within = pieces.slice(first, end);
+    if (!within.includes(undefined)) return [from, to];
+    return [
+      Math.max(from, (first + within.indexOf(undefined)) * step),
+      Math.min(to, (first + within.lastIndexOf(undefined) + 1) * step),
+    ];
+  };
+}
+
+/**
+ * The points of the changed edges, on the later maps. Their verdicts stay as they were published. Their errors become
+ * those against the later map, so that a fault which it has mended no longer fails any pass.
+ */
+export function carryOver(
+  samples: Samples,
+  verdicts: Verdicts,
+  successions: (Succession | undefined)[],
+  model: CarryModel,
+): { courses: Course[]; points: PlacedPoints } {
+  const { length, speed, atTrackEnd } = samples;
+  const courses = new Map<Course, number>();
+  const [edge, edgePosition] = [new Int32Array(length).fill(-1), samples.edgePosition.slice()];
+  const errors = perCheck(({ name }) => samples.errors[name].slice());
+  for (let i = 0; i < length; i++) {
+    const succession = successions[samples.edge[i]];
+    if (!succession) continue;
+    const { earlier, pieces, leftover } = succession;
+    const at = samples.edgePosition[i];
+    const later = pieces[Math.min(Math.floor((pieces.length * at) / lengthOf(earlier)), pieces.length - 1)];
+    const course = later?.course ?? leftover;
+    courses.set(course, (edge[i] = courses.get(course) ?? courses.size));
+    if (!later) continue;
+
+    edgePosition[i] = Math.min(Math.max(later.offset + later.sign * at, 0), lengthOf(later.edge));
+    const [edgeSign, coachSign] = [samples.alongEdge[i] ? 1 : -1, samples.backwards[i] ? -1 : 1];
+    const before = expectedAt(earlier, at, edgeSign, coachSign, model);
+    const after = expectedAt(later.edge, edgePosition[i], edgeSign * later.sign, coachSign, model);
+    for (const name of ATTITUDE_CHECKS) {
+      // The earlier map's features are unknown if the lake no longer has that map. The error then stays.
+      if (!Number.isNaN(before[name])) errors[name][i] += wrap180(before[name] - after[name]);
+    }
+    if (later.distance > 0)
+      errors.geometry[i] = distanceAcross(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]);
+  }
+  const { integrity: failures } = judgeSamples(
+    { ...samples, errors },
+    { thresholds: model.thresholds, requiredChecks: [] },
+  );
+  return {
+    courses: [...courses.keys()],
+    points: { edge, edgePosition, speed, atTrackEnd, errors, failures, ...verdicts },
+  };
+}
+
+const ATTITUDE_CHECKS = ['roll', 'pitch', 'yaw', 'curvature'] as const;
+
+/** What a map makes the INS read, in the driving frame. */
+function expectedAt(
+  { features }: Edge,
+  at: number,
+  edgeSign: number,
+  coachSign: number,
+  { featureLookup, railDistance, bogieDistance }: CarryModel,
+): Record<(typeof ATTITUDE_CHECKS)[number], number> {
+  const feature = (name: FeatureName): number =>
+    profileAt(features[name], at, featureLookup === 'nearest', name === 'azimuth');
+  const curvature = edgeSign * feature('curvature');
+  return {
+    roll: rollFromCant(edgeSign * feature('cant'), railDistance),
+    pitch: pitchFromGradient(edgeSign * feature('gradient')),
+    yaw: feature('azimuth') + (edgeSign < 0 ? 180 : 0) + chordAngle(coachSign * curvature, bogieDistance),
+    curvature,
+  };
+}
+
+/** Metres from a line to a point, at right angles to its direction at `at`. */
+function distanceAcross(line: Polyline, at: number, longitude: number, latitude: number): number {
+  const [footLongitude, footLatitude] = pointAt(line, at);
+  const [aheadEast, aheadNorth] = directionAt(line, at);
+  const { east, north } = new LocalScale().at(latitude);
+  return Math.abs((longitude - footLongitude) * east * aheadNorth - (latitude - footLatitude) * north * aheadEast);
+}

@@ -1,0 +1,78 @@
+// Tells of runs that hold the same ride.
+import { countOf, formatInstant } from '../base/wording.ts';
+import { runName } from '../lake/layout.ts';
+import type { Repeat, RunState } from '../lake/state.ts';
+import type { PublishedDay } from './published.ts';
+
+export interface RunStatus extends RunState {
+  /** The runs that have some of its samples too. Those samples are counted for them. */
+  repeats: Omit<Repeat, 'run'>[];
+}
+
+/** Adds up each run's repeats over its days. */
+export function addRepeats(runs: RunStatus[], days: PublishedDay[]): void {
+  const byName = new Map(runs.map((run) => [runName(run), run]));
+  for (const { vehicle, integrity } of days) {
+    for (const { run, ...repeat } of integrity?.repeats ?? []) {
+      const repeats = byName.get(runName({ vehicle, run }))?.repeats;
+      const known = repeats?.find(({ of }) => of === repeat.of);
+      if (!known) repeats?.push(repeat);
+      else
+        Object.assign(known, {
+          samples: known.samples + repeat.samples,
+          differing: known.differing + repeat.differing,
+        });
+    }
+  }
+}
+
+export function warnOfCopies(runs: RunStatus[]): void {
+  const inOrder = runs
+    .filter(({ status }) => status === 'done')
+    .sort((a, b) => (a.startedUs ?? 0) - (b.startedUs ?? 0));
+  for (const { repeats, warnings } of inOrder) {
+    for (const { of, samples, differing } of repeats) {
+      const rest =
+        differing > 0 ? ` In the same time it has ${countOf(differing, 'other sample')}, counted as well.` : '';
+      warnings.push(`It repeats ${countOf(samples, 'sample')} of the run ${of}, counted there only.${rest}`);
+    }
+  }
+  warnOfOverlaps(inOrder);
+  warnOfOtherVehicles(inOrder);
+}
+
+/** A vehicle is in one place at a time, so an overlap is probably the same ride twice, even if the samples differ. */
+function warnOfOverlaps(inOrder: RunStatus[]): void {
+  const latest = new Map<string, { state: RunStatus; endedUs: number }>();
+  for (const state of inOrder) {
+    const { vehicle, startedUs = NaN, endedUs = NaN } = state;
+    const other = latest.get(vehicle);
+    if (other && startedUs < other.endedUs && !areCopies(state, other.state)) {
+      const span = `${formatInstant(startedUs)} to ${formatInstant(Math.min(endedUs, other.endedUs))}`;
+      state.warnings.push(
+        `It overlaps the run ${other.state.run} in time (${span}), and both are counted. Delete one if they are the same ride.`,
+      );
+    }
+    if (!other || endedUs > other.endedUs) latest.set(vehicle, { state, endedUs });
+  }
+}
+
+/** One repeats the other, or both repeat a third. */
+function areCopies(a: RunStatus, b: RunStatus): boolean {
+  const sourcesOf = ({ run, repeats }: RunStatus): string[] => [run, ...repeats.map(({ of }) => of)];
+  return sourcesOf(a).some((run) => sourcesOf(b).includes(run));
+}
+
+function warnOfOtherVehicles(runs: RunStatus[]): void {
+  const first = new Map<string, RunStatus>();
+  for (const run of runs) {
+    if (run.trace === undefined) continue;
+    const identity = `${run.startedUs} ${run.trace}`;
+    const other = first.get(identity) ?? run;
+    first.set(identity, other);
+    if (other.vehicle === run.vehicle) continue;
+    run.warnings.push(
+      `It is the same recording as ${runName(other)}, under another vehicle, and both are counted. Delete the one that is misfiled.`,
+    );
+  }
+}

@@ -1,0 +1,81 @@
+import { damage, DAMAGES, WORK_PARTS } from '../support/damage.ts';
+import { cutRecording, STRAIGHT_ROUTE, straightLineMap, straightLineRecording } from '../support/straight-line.ts';
+
+const recording = (start, roll) =>
+  straightLineRecording({ start, samples: 30, change: (i) => (i % 7 ? {} : { roll }) });
+const morning = recording('2019-05-02T06:00:00Z', 5);
+
+/** Two runs often draw the same one, or parts of the same. */
+const RECORDINGS = [
+  morning,
+  cutRecording(morning, 0, 16),
+  cutRecording(morning, 15),
+  recording('2019-05-02T09:00:00Z', 0.1),
+  recording('2019-05-03T06:00:00Z', 0.2),
+  recording('2019-05-02T21:59:45Z', 3),
+  'timestamp,latitude\nbroken\n',
+];
+
+const SETTINGS = [
+  {},
+  { segmentLength: 50, h3Resolutions: [8] },
+  { timeZone: 'UTC' },
+  { sigmaCaps: { roll: 0.01 } },
+  { vehicles: { MEWA12: { mountingOffsets: { roll: 0.1 }, odometerScale: 1.01 } } },
+  { vehicles: { MEWA12: { requiredChecks: ['geometry'], sigmaCaps: { roll: 2 } } } },
+  { features: { columns: { cant: { scale: 2 } } } },
+  { featuresFromLine: true, missingRoute: 'infer' },
+].map((settings) => JSON.stringify(settings));
+
+export const REFUSED = '{ broken';
+
+const mapChoices = (version) =>
+  Object.keys(straightLineMap({ version })).map((key) => [
+    key,
+    [0, 40].map((cant) => straightLineMap({ version, cant })[key]),
+  ]);
+
+/** What each upload may hold, the usual text first. */
+const CHOICES = [
+  ...['MEWA12/a', 'MEWA12/Zürich b', '_Wägeli 2/c'].flatMap((run) => [
+    [`recordings/${run}.csv`, RECORDINGS],
+    [`routes/${run}.csv`, [STRAIGHT_ROUTE, 'edge_id\nA\n', 'edge_id\nnowhere\n']],
+  ]),
+  ['settings.json', SETTINGS],
+  ...mapChoices('2018-01-01'),
+  ...mapChoices('2019-05-03'),
+];
+
+/** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
+export function randomChanges(pick) {
+  const first = CHOICES.map(([key, texts]) => [
+    key,
+    texts[key.startsWith('routes') && pick(4) ? 0 : pick(texts.length)],
+  ]);
+  const changes = [];
+  while (first.length > 0) changes.push(...first.splice(pick(first.length), 1));
+  for (let count = 2 + pick(6); count > 0; count--) {
+    const [key, texts] = CHOICES[pick(CHOICES.length)];
+    changes.push([key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined]);
+  }
+  // A refused map or settings file keeps old results, so each is mended later, and the lake must then catch up.
+  for (const key of ['settings.json', 'maps/2018-01-01/track.geojson', 'maps/2019-05-03/track.geojson']) {
+    if (pick(3) > 0) continue;
+    const at = pick(changes.length + 1);
+    const mended = changes.findLast((change) => change[0] === key);
+    changes.splice(at, 0, [key, REFUSED]);
+    changes.splice(at + 1 + pick(changes.length - at), 0, mended);
+  }
+  return changes;
+}
+
+/** Damages some or all files in a part of work/. */
+export function damageAtRandom(lake, pick) {
+  const [kinds, oneIn] = [Object.keys(DAMAGES), 1 + pick(3)];
+  return damage(
+    lake,
+    `work/${WORK_PARTS[pick(WORK_PARTS.length)]}`,
+    kinds[pick(kinds.length)],
+    () => pick(oneIn) === 0,
+  );
+}
