@@ -152,7 +152,10 @@ export async function deploy() {
       if (!failures.some(({ itemIdentifier }) => itemIdentifier === MessageId))
         await aws.sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
       else if (Number(Attributes.ApproximateReceiveCount) < 20)
-        await aws.sqs.send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout: 0 }));
+        await aws.sqs
+          .send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout: 0 }))
+          // After its fifth try, the handler has made the message visible already.
+          .catch((error) => expect(error.name).toBe('MessageNotInflight'));
       else throw new Error(`A job keeps failing. Denied: ${JSON.stringify(stack.denied[0])}\n${stack.log.at(-1)}`);
     }
     return true;

@@ -1,7 +1,8 @@
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { VIEW_NAMES, viewSql } from '../../../shared/lake/sql/views.ts';
-import { TABLE_NAMES } from '../../../shared/model/tables.ts';
+import { SQL_TYPES, VIEW_NAMES, viewSql } from '../../../shared/lake/sql/views.ts';
+import { PARTITION_COLUMN, TABLE_NAMES, TABLES } from '../../../shared/model/tables.ts';
 
 const PAGE_ROWS = 1000;
 
@@ -17,13 +18,17 @@ export const athenaRow = (cells) => ({
   Data: cells.map((cell) => (cell === null ? {} : { VarCharValue: String(cell) })),
 });
 
-/** Speaks CloudFormation's and Athena's protocols on loopback. DuckDB answers from a folder with every table. */
+/** Speaks CloudFormation's and Athena's protocols on loopback. DuckDB answers from a folder of tables. */
 export async function startFakeAthena(outputs, lakeFolder) {
   const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
   const connection = await instance.connect();
   for (const table of TABLE_NAMES) {
-    const files = `'${lakeFolder}/tables/${table}/*/*.parquet'`;
-    await connection.run(`CREATE VIEW ${table} AS FROM read_parquet(${files}, hive_types_autocast = false)`);
+    const folder = `${lakeFolder}/tables/${table}`;
+    // As in Athena, a table with no files is empty.
+    const columns = [...TABLES[table].columns, PARTITION_COLUMN].map(({ name, type }) => `${name} ${SQL_TYPES[type]}`);
+    await connection.run(`CREATE TABLE ${table} (${columns.join(', ')})`);
+    if (existsSync(folder))
+      await connection.run(`INSERT INTO ${table} BY NAME FROM read_parquet('${folder}/*/*.parquet')`);
   }
   for (const view of VIEW_NAMES) await connection.run(`CREATE VIEW ${view} AS ${viewSql(view)}`);
   const [statements, results] = [[], []];
