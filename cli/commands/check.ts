@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError, refusalOf, UserError } from '../../shared/base/errors.ts';
-import { countOf, listSome } from '../../shared/base/wording.ts';
+import { countOf, formatInstant, listSome } from '../../shared/base/wording.ts';
 import { describeMapFile, describeRecording } from '../../shared/formats/describe.ts';
 import type { InputFile } from '../../shared/formats/files/input-file.ts';
 import { readSettings } from '../../shared/formats/files/settings.ts';
@@ -118,11 +118,12 @@ async function describe(
   settings: Settings,
   vehicle: string,
 ): Promise<{ lines: string[]; warnings: string[] }> {
-  const { recording: format, timestampZone } = vehicleSettings(settings, vehicle);
+  const own = vehicleSettings(settings, vehicle);
+  const options = { ...own, format: own.recording };
   switch (kind) {
     case 'recording': {
-      const { recording, bindings, warnings } = await readRecording(file, { format, timestampZone });
-      return { lines: describeRecording(recording, bindings), warnings };
+      const { recording, bindings, timeScale, warnings } = await readRecording(file, options);
+      return { lines: describeRecording(recording, bindings, timeScale), warnings };
     }
     case 'map': {
       const content = await readMapFile(file, settings);
@@ -141,8 +142,11 @@ async function describe(
       };
     }
     case 'passages': {
-      const { passages, warnings } = await readPassages(file, { format, timestampZone });
-      return { lines: [countOf(passages.length, 'balise passage')], warnings };
+      const { passages, timeScale, warnings } = await readPassages(file, options);
+      const times = passages.map(({ epochUs }) => epochUs);
+      const span =
+        times.length > 0 ? ` from ${formatInstant(times[0])} to ${formatInstant(times[times.length - 1])}` : '';
+      return { lines: [countOf(passages.length, 'balise passage') + span, `time scale: ${timeScale}`], warnings };
     }
     case 'settings':
       return { lines: [JSON.stringify(await readSettings(file))], warnings: [] };

@@ -5,7 +5,7 @@ import type { Recording } from '../model/recording.ts';
 import type { Binding } from './tables/fields.ts';
 
 /** How a recording was read, as lines for a person. */
-export function describeRecording(recording: Recording, bindings: Binding[]): string[] {
+export function describeRecording(recording: Recording, bindings: Binding[], timeScale: string): string[] {
   const { length, epochUs } = recording;
   const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
   const [roll, pitch, yaw, yawRate, speed] = [
@@ -21,6 +21,7 @@ export function describeRecording(recording: Recording, bindings: Binding[]): st
   return [
     ...bindings.map(({ field, header, unit }) => `${field.name}: column "${header}"${unit && ` (${unit})`}`),
     `${countOf(length, 'sample')} from ${formatInstant(epochUs[0])} to ${formatInstant(epochUs[length - 1])}`,
+    `time scale: ${timeScale}`,
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
     `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
     `checks it supports: ${Object.entries(supported)

@@ -19,24 +19,42 @@ export interface ColumnFormat {
 const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
 const place = ['latitude', 'longitude', 'easting', 'northing'];
 
+const TIME_COLUMNS = 'timestamp date gps_week gps_tow year month day hour minute second'.split(' ');
+const HEMISPHERES = ['north_south', 'east_west'];
+
 export const RECORDING_COLUMNS = [
-  'timestamp',
-  'date',
+  ...TIME_COLUMNS,
   ...place,
+  ...HEMISPHERES,
   ...'height roll pitch yaw yaw_rate speed direction'.split(' '),
 ];
+
+const timeFormatSchema = z.strictObject({
+  dateOrder: z.enum(['day-first', 'month-first']).optional(),
+  /** It wins over what the file says. "local" is the vehicle's `timestampZone`. */
+  timeScale: z.enum(['utc', 'gps', 'tai', 'local']).optional(),
+  /** What times count from that are plain numbers. */
+  timeEpoch: z.enum(['unix', 'gps']).optional(),
+  /** Dates GPS weeks that have wrapped around at 1024. */
+  aroundYear: z.int().min(1990).max(2090).optional(),
+});
 
 export const recordingFormatSchema = z.strictObject({
   ...common,
   /** The values of the direction column that mean running backwards. */
   backwardsValues: z.array(z.string()).optional(),
-  dateOrder: z.enum(['day-first', 'month-first']).optional(),
+  ...timeFormatSchema.shape,
+  /** Spreads the rows that share a whole second over that second. */
+  spreadTimes: z.boolean().optional(),
+  /** The grid from whose north the yaw is counted. */
+  yawGrid: z.string().min(1).optional(),
   columns: columnsOf(RECORDING_COLUMNS),
 });
+export const passageFormatSchema = timeFormatSchema.extend({ columns: columnsOf([...TIME_COLUMNS, 'balise_id']) });
 export const featureFormatSchema = z.strictObject({
   ...common,
   gridAzimuth: z.boolean().optional(),
-  columns: columnsOf(['edge_id', 'position', ...place, 'cant', 'gradient', 'radius', 'azimuth']),
+  columns: columnsOf(['edge_id', 'position', ...place, ...HEMISPHERES, 'cant', 'gradient', 'radius', 'azimuth']),
 });
 export const routeFormatSchema = z.strictObject({ columns: columnsOf(['edge_id', 'direction']) });
 
@@ -60,6 +78,8 @@ export function columnsIn(format: RecordingFormat | FeatureFormat): Record<strin
   return { ...(format.preset && EGNSS_MATE), ...format.columns };
 }
 
+export type TimeFormat = z.output<typeof timeFormatSchema>;
+export type PassageFormat = z.output<typeof passageFormatSchema>;
 export type RecordingFormat = z.output<typeof recordingFormatSchema>;
 export type FeatureFormat = z.output<typeof featureFormatSchema>;
 export type RouteFormat = z.output<typeof routeFormatSchema>;

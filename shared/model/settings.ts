@@ -1,7 +1,12 @@
 import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
-import { featureFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
+import {
+  featureFormatSchema,
+  passageFormatSchema,
+  recordingFormatSchema,
+  routeFormatSchema,
+} from './format-settings.ts';
 import { validate } from './validate.ts';
 
 export const zoneSchema = z
@@ -22,6 +27,7 @@ const vehicleSchema = z.strictObject({
   odometerScale: z.number().min(0.5).max(2).default(1),
   baliseAntennaOffset: z.number().min(-1000).max(1000).default(0),
   recording: recordingFormatSchema.prefault({}),
+  passages: passageFormatSchema.optional(),
 });
 
 const settingsSchema = z.strictObject({
@@ -37,6 +43,10 @@ const settingsSchema = z.strictObject({
   railDistance: z.number().min(0.3).max(3).default(1.5),
   missingRoute: z.enum(['wait', 'infer']).default('wait'),
   mapCrs: z.string().min(1).default('EPSG:4326'),
+  /** By file name, a coordinate system that wins over the one which the file names. */
+  mapCrsOverrides: z.record(z.string(), z.string().min(1)).optional(),
+  /** By alignment, what to add to its cant stations, in the file's units. */
+  cantShifts: z.record(z.string(), z.strictObject({ by: z.number(), from: z.number().optional() })).optional(),
   segmentLength: z.number().min(1).default(100),
   h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
   baliseCheck: z.enum(['report', 'enforce']).default('report'),
@@ -80,8 +90,14 @@ export function vehicleSettings(settings: Settings, vehicle: string): VehicleSet
 }
 
 /** All the settings that a compiled map depends on. */
-export type MapSettings = Pick<Settings, 'mapCrs' | 'features' | 'featuresFromLine'>;
+export type MapSettings = Pick<Settings, 'mapCrs' | 'features' | 'featuresFromLine' | 'mapCrsOverrides' | 'cantShifts'>;
 
-export function mapSettings({ mapCrs, features, featuresFromLine }: Settings): MapSettings {
-  return { mapCrs, features, featuresFromLine };
+export function mapSettings({
+  mapCrs,
+  features,
+  featuresFromLine,
+  mapCrsOverrides,
+  cantShifts,
+}: Settings): MapSettings {
+  return { mapCrs, features, featuresFromLine, mapCrsOverrides, cantShifts };
 }

@@ -1,4 +1,5 @@
 import { isDay } from '../base/operating-day.ts';
+import { countOf, listSome } from '../base/wording.ts';
 
 export const SETTINGS_KEY = 'settings.json';
 
@@ -13,8 +14,9 @@ export type Upload =
   | { kind: 'settings' }
   | { kind: 'map'; version: string }
   | ({ kind: RunFileKind } & RunId)
-  /** Looks like data, but lies where nothing reads it. `problem` gives cause and remedy. */
+  /** Nothing reads it, for its place or its format. `problem` gives cause and remedy. */
   | { kind: 'misplaced'; problem: string }
+  /** Nobody expects it to be read. */
   | { kind: 'stray' };
 
 const TABLE_EXTENSIONS = ['csv', 'tsv', 'txt'];
@@ -29,11 +31,15 @@ export const RUN_FILE_KINDS = Object.keys(RUN_FOLDERS) as RunFileKind[];
 /** Where the files of runs lie. */
 export const RUN_PREFIXES = Object.values(RUN_FOLDERS).map(({ folder }) => `${folder}/`);
 
-/** Formats that hold data, whether or not we read them. */
-const DATA_EXTENSIONS = 'csv tsv gpx parquet geojson landxml xlsx xls ods zip 7z shp gpkg kml dat log nmea'.split(' ');
+/** Hidden files, what operating systems and editors leave behind, and the markers of folders in a bucket. */
+const LITTER =
+  /^(\.|~\$)|^(__MACOSX|@eaDir|(eh)?thumbs\.db|desktop\.ini|Icon\r|\$RECYCLE\.BIN|System Volume Information)$|(:Zone\.Identifier|_\$folder\$)$/i;
 
-/** Hidden files, what operating systems and editors leave behind, and notes for people. */
-const STRAY_NAME = /^(\.|~\$|__MACOSX$|@eaDir$|(readme|licen[cs]e|notes?)\.(txt|md)$)/i;
+/** For people, though a table may have the same extension. */
+const NOTE = /^(readme|licen[cs]e|notes?)\.(txt|md)$/i;
+
+/** More unused files in one top folder, such as a lake, get one warning together. */
+const MOST_LISTED = 20;
 
 /** Encoded into keys of the lake, a longer name could pass the 255 bytes of a file name. */
 const LONGEST_NAME_BYTES = 200;
@@ -44,7 +50,7 @@ export function classifyUpload(key: string): Upload {
   const parts = key.split('/');
   const [folder, group] = parts;
   const fileName = parts[parts.length - 1];
-  if (folder === 'simulation' || parts.some((part) => STRAY_NAME.test(part))) return { kind: 'stray' };
+  if (folder === 'simulation' || fileName === '' || parts.some((part) => LITTER.test(part))) return { kind: 'stray' };
   const [, stem = '', suffix = ''] = /^(.+)\.([^.]+)$/s.exec(fileName.replace(/\.gz$/i, '')) ?? [];
   const extension = suffix.toLowerCase();
   const misplaced = (problem: string): Upload => ({ kind: 'misplaced', problem });
@@ -53,7 +59,7 @@ export function classifyUpload(key: string): Upload {
   const extensions = kind ? RUN_FOLDERS[kind].extensions : folder === 'maps' ? MAP_EXTENSIONS : [];
   if (/^settings\.json(\.txt)?$/i.test(fileName))
     return misplaced('Settings are read only from settings.json at the top.');
-  if (!extensions.includes(extension) && !DATA_EXTENSIONS.includes(extension)) return { kind: 'stray' };
+  if (parts.some((part) => NOTE.test(part))) return misplaced('To keep a note here, start its name with a dot.');
   if (extensions.length === 0) {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');
   }
@@ -69,12 +75,21 @@ export function classifyUpload(key: string): Upload {
   return { kind, vehicle: group.normalize(), run: stem.normalize() };
 }
 
-/** A warning for each file that looks like data and is not read. */
+/** A warning for each file that is not read, but for stray ones. */
 export function misplacedWarnings(objects: { key: string }[]): string[] {
-  return objects.flatMap(({ key }) => {
+  const groups = new Map<string, { problem: string; keys: string[] }>();
+  for (const { key } of objects) {
     const upload = classifyUpload(key);
-    return upload.kind === 'misplaced' ? [`${key} is misplaced and is not read. ${upload.problem}`] : [];
-  });
+    if (upload.kind !== 'misplaced') continue;
+    const name = `${/^.*?\//.exec(key)?.[0]} ${upload.problem}`;
+    if (!groups.has(name)) groups.set(name, { problem: upload.problem, keys: [] });
+    groups.get(name)?.keys.push(key);
+  }
+  return [...groups.values()].flatMap(({ problem, keys }) =>
+    keys.length > MOST_LISTED
+      ? `${countOf(keys.length, 'file')} are misplaced and are not read: ${listSome(keys)}. ${problem}`
+      : keys.map((key) => `${key} is misplaced and is not read. ${problem}`),
+  );
 }
 
 /** A user's name as one part of a key in the lake. Athena would skip a file that starts with `_`. */

@@ -1,11 +1,12 @@
 import type * as z from 'zod';
 import { pick, unknownColumn } from '../../base/columns.ts';
 import { InputError, type Warned } from '../../base/errors.ts';
-import { countOf, listSome } from '../../base/wording.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../../formats/coordinates/place.ts';
 import type { InputFile } from '../../formats/files/input-file.ts';
-import { readLog, SPEED_FIELD, TIME_FIELDS } from '../../formats/runs/log.ts';
+import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from '../../formats/runs/log.ts';
+import { inTimeOrder } from '../../formats/runs/time-order.ts';
 import { isPlace } from '../../formats/runs/usable-rows.ts';
+import { spreadOverSeconds, wholeSecondsDoubt } from '../../formats/runs/whole-seconds.ts';
 import type { Field } from '../../formats/tables/fields.ts';
 import { columnsIn, columnsOf, RECORDING_COLUMNS, recordingFormatSchema } from '../../model/format-settings.ts';
 import { zoneSchema } from '../../model/settings.ts';
@@ -45,9 +46,15 @@ const FIELDS: Field[] = [
 /** A vehicle's `recording` settings are a valid format too. */
 export const logFormatSchema = recordingFormatSchema.extend({
   timestampZone: zoneSchema.optional(),
-  columns: columnsOf([...RECORDING_COLUMNS, ...[...TIME_FIELDS, ...FIELDS].map(({ name }) => name)]),
+  columns: columnsOf([...RECORDING_COLUMNS, ...FIELDS.map(({ name }) => name)]),
 });
 export type LogFormat = z.output<typeof logFormatSchema>;
+
+const PLACED_BY: Record<Candidate['kind'], string[]> = {
+  coordinates: PLACE_FIELDS.map(({ name }) => name),
+  edges: ['edge_id', 'edge_position'],
+  'position reports': ['nid_lrbg', 'd_lrbg', 'q_dlrbg'],
+};
 
 const SIDES = new Map(Object.entries({ nominal: 1, 1: 1, reverse: -1, 0: -1, unknown: NaN, 2: NaN, '': NaN }));
 /** Metres per unit, by Q_SCALE. */
@@ -64,7 +71,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
     fields: FIELDS,
     columns: columnsIn(format),
     timestampZone: format.timestampZone,
-    dateOrder: format.dateOrder,
+    time: format,
     lacks(has) {
       if (!kindOf(has)) return 'latitude and longitude, or edge_id and edge_position, or NID_LRBG, D_LRBG and Q_DLRBG';
       return has('l_doubtover') === has('l_doubtunder') ? undefined : 'one of L_DOUBTOVER and L_DOUBTUNDER';
@@ -73,7 +80,8 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const { numbers, texts, length, lines, epochUs: times } = table;
   const kind = kindOf((name) => (numbers[name] ?? texts[name]) !== undefined) ?? 'coordinates';
   const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
-  const { longitude, latitude } = await placesOf(table, format.crs, file.name);
+  if (format.spreadTimes) spreadOverSeconds(times);
+  const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
   const scaled = (name: string): Float64Array =>
     column(name).map((value, i) => {
       const scale = SCALES[numbers.q_scale?.[i] ?? 1] ?? NaN;
@@ -100,10 +108,17 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const hasFix = (i: number): boolean =>
     names ? names[i] !== '' && Number.isFinite(position[i]) : isPlace(longitude[i], latitude[i]);
 
-  const timed = [...times.keys()].filter((i) => times[i] > 0).sort((a, b) => times[a] - times[b]);
+  const all = [...times.keys()];
+  // A row with no fix says nothing about where the vehicle was.
+  const places = names ? {} : { longitude, latitude: latitude.map((value, i) => (hasFix(i) ? value : NaN)) };
+  const ordered = inTimeOrder(
+    file.name,
+    { epochUs: times, lines, ...places },
+    Uint32Array.from(all).filter((i) => times[i] > 0),
+  );
+  const timed = [...ordered.rows];
   const rows = timed.filter(hasFix);
-  if (rows.length === 0)
-    throw new InputError(file.name, 'No row has a time and a position. Check their formats and units.');
+  if (rows.length === 0) throw noUsableRow(file.name, table, PLACED_BY[kind], all.some(hasFix));
   const level = numbers.along_track_protection_level ?? (isReport ? undefined : numbers.protection_level);
   const [over, under] =
     isReport && numbers.l_doubtover ? [scaled('l_doubtover'), scaled('l_doubtunder')] : [level, level];
@@ -123,18 +138,17 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
         under: pick(under, rows),
       },
   };
-  const warn = (found: number[], problem: string): string[] =>
-    found.length > 0
-      ? [
-          `${file.name}: ${countOf(found.length, 'row')} ${problem} (line ${listSome(found.map((i) => String(lines[i])))}).`,
-        ]
-      : [];
+  const warn = (found: number[], problem: string): string[] => rowsWarning(file.name, table, found, problem);
+  const coarse = wholeSecondsDoubt(candidate.epochUs, "--log-format's ");
   return {
     candidate,
     warnings: [
       ...table.warnings,
+      ...ordered.warnings,
+      ...placeWarnings,
+      ...(coarse ? [`${file.name}: ${coarse}`] : []),
       ...warn(
-        [...times.keys()].filter((i) => !(times[i] > 0)),
+        all.filter((i) => !(times[i] > 0)),
         'with no usable time left out',
       ),
       ...warn(

@@ -2,7 +2,7 @@ import { DEGREES_PER_RADIAN, wrap180 } from '../../base/geometry/angles.ts';
 import { measureLine } from '../../base/geometry/polyline.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Edge } from '../../model/edge.ts';
-import { readCant } from './cant.ts';
+import { type CantShift, readCant } from './cant.ts';
 import type { Warn, XmlElement } from './element.ts';
 import { distance, type PlanElement } from './plan.ts';
 import { stationingOf } from './stationing.ts';
@@ -17,6 +17,9 @@ export const MISS = { warned: 0.01, refused: 0.25 };
 /** A greater change of direction (°) from one element to the next is reported. */
 const KINK = 0.5;
 
+/** Metres by which a cant table may run past the end of its alignment. */
+const CANT_OVERRUN = 1;
+
 /** How closely the profiles follow the design: far below what the checks resolve. */
 const TOLERANCE = { cant: 0.02 /* mm */, gradient: 0.001 /* ‰ */ };
 
@@ -25,6 +28,8 @@ export interface Conventions {
   units: Units;
   /** Millimetres per unit of cant. */
   cantUnit: number;
+  /** By alignment. */
+  cantShifts: Map<string, CantShift>;
   toWgs84: ToWgs84;
 }
 
@@ -85,10 +90,17 @@ export function edgeOf(
     'gradient',
     slopes.map((slope) => ({ ...slope, at: (station) => slope.at(station) / scaleAt(slope.from) })),
   );
-  addProfile(
-    'cant',
-    readCant(alignment, stationing, cantUnit, (station) => sideAt(plan, station), warn),
-  );
+  const shift = conventions.cantShifts.get(id);
+  const cant = readCant(alignment, stationing, { unit: cantUnit, shift }, (station) => sideAt(plan, station), warn);
+  const overrun = (cant.at(-1)?.to ?? 0) - length;
+  if (overrun > CANT_OVERRUN && !shift) {
+    warn(
+      alignment.first('Cant') ?? alignment,
+      `The cant table overruns the alignment by ${overrun.toFixed(1)} m, so its stations may count from another origin. ` +
+        `If so, set cantShifts to {"${id}": {"by": ${Number((-overrun / units.length).toFixed(3))}}}, with "from" if only the stations from one on are off. "by": 0 accepts them.`,
+    );
+  }
+  addProfile('cant', cant);
   return edge;
 }
 

@@ -7,6 +7,12 @@ import { transitionNamed } from './transitions.ts';
 /** No track has more cant (mm). */
 const HIGHEST_CANT = 300;
 
+/** Adds `by` to the stations from `from` on, both in the file's units. */
+export interface CantShift {
+  by: number;
+  from?: number;
+}
+
 function cantStationsOf(alignment: XmlElement): XmlElement[] {
   return alignment.first('Cant')?.all('CantStation') ?? [];
 }
@@ -25,7 +31,7 @@ export function cantUnitOf(alignments: XmlElement[], imperial: boolean): number 
 export function readCant(
   alignment: XmlElement,
   stationing: Stationing,
-  unit: number,
+  { unit, shift }: { unit: number; shift?: CantShift },
   sideAt: (station: number) => number,
   warn: Warn,
 ): Stretch[] {
@@ -35,7 +41,9 @@ export function readCant(
   if (sources.length < 2) return [];
   const stations = stationing(
     sources,
-    sources.map((source) => source.number('station')),
+    sources
+      .map((source) => source.number('station'))
+      .map((station) => (shift && station >= (shift.from ?? station) ? station + shift.by : station)),
   );
   const applied = sources.map((source) => source.number('appliedCant') * unit);
   const sides = sources.map((source, i) => sideNamed(source.attributes.curvature) ?? sideAt(stations[i]));

@@ -1,6 +1,7 @@
 import { formatCount } from '../../base/wording.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
+import type { MapSettings } from '../../model/settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { edgeOf, MISS } from './alignment.ts';
 import { cantUnitOf } from './cant.ts';
@@ -13,7 +14,10 @@ import { parseLandXml } from './xml.ts';
 const MOST_WARNINGS = 20;
 
 /** Each alignment of a LandXML or Inframodel file, as an edge with exact features. */
-export async function readLandXml(file: InputFile, { mapCrs }: { mapCrs: string }): Promise<MapFileContent> {
+export async function readLandXml(
+  file: InputFile,
+  settings: Pick<MapSettings, 'mapCrs' | 'cantShifts'> & { override?: string },
+): Promise<MapFileContent> {
   const root = await parseLandXml(file);
   const alignments = root.all('Alignments').flatMap((group) => group.all('Alignment'));
   if (alignments.length === 0)
@@ -29,10 +33,12 @@ export async function readLandXml(file: InputFile, { mapCrs }: { mapCrs: string 
     };
   const units = unitsOf(root, warnAbout(''));
   const plans = readPlans(root, alignments, units.length, warnAbout(''));
+  const grid = await gridOf(root, settings, units);
   const conventions = {
     units,
     cantUnit: cantUnitOf(alignments, units.imperial),
-    toWgs84: await gridOf(root, mapCrs, units),
+    cantShifts: new Map(Object.entries(settings.cantShifts ?? {})),
+    toWgs84: grid.toWgs84,
   };
 
   const ids = new Set<string>();
@@ -50,7 +56,7 @@ export async function readLandXml(file: InputFile, { mapCrs }: { mapCrs: string 
   const shown = [...warnings.values()].slice(0, MOST_WARNINGS);
   if (warnings.size > shown.length)
     shown.push(`${file.name}: ${formatCount(warnings.size - shown.length)} more warnings.`);
-  return { edges, warnings: shown };
+  return { edges, warnings: [...grid.warnings, ...shown] };
 }
 
 /** The schema puts northing first. The other order mirrors the plan, so that curves turn against their `rot`. */

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../../base/errors.ts';
-import { DEEPEST_NESTING } from './text.ts';
+import { DEEPEST_NESTING, isBinary } from './text.ts';
 
 const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 92, 91, 93, 123, 125];
 
@@ -22,6 +22,8 @@ export function parseJson(
   try {
     return JSON.parse(text);
   } catch (error) {
+    if (isBinary(messageOf(error)))
+      throw new InputError(fileName, 'It holds binary data, and is no JSON. Export it again.');
     const offset = /position (\d+)/.exec(messageOf(error))?.[1];
     throw new InputError(
       fileName,

@@ -3,11 +3,13 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { codeOf, InputError } from '../../base/errors.ts';
+import { listSome } from '../../base/wording.ts';
 import type { InputFile } from './input-file.ts';
 
 export const LARGEST_FILE = 4 * 2 ** 30; // bytes, unpacked
 export const DEEPEST_NESTING = 64; // of JSON and XML
 const LONGEST_LINE = 1 << 16; // bytes
+const SMALLEST_HOLE = 128; // bytes
 const [LF, CR] = [10, 13];
 
 /** The file's bytes, unpacked if they are gzip. */
@@ -50,9 +52,9 @@ async function* narrowChunks(file: InputFile, maxBytes?: number): AsyncGenerator
   let isFirst = true;
   for await (let chunk of byteChunks(file, maxBytes)) {
     if (isFirst) {
-      const [a, b, c] = chunk;
-      if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0)) wide = new TextDecoder('utf-16le');
-      else if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0)) wide = new TextDecoder('utf-16be');
+      const [a, b, c, d] = chunk;
+      if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) wide = new TextDecoder('utf-16le');
+      else if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) wide = new TextDecoder('utf-16be');
       else if (a === 0xef && b === 0xbb && c === 0xbf) chunk = chunk.subarray(3);
       isFirst = false;
     }
@@ -64,6 +66,9 @@ async function* narrowChunks(file: InputFile, maxBytes?: number): AsyncGenerator
 export function decodeText(bytes: Buffer): string {
   return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, 'windows-1252');
 }
+
+/** Text has no control characters but for tabs, line ends, page breaks and DOS's end of file. */
+export const isBinary = (text: string): boolean => /(?![\t\n\f\r\cZ])[\p{Cc}\uFFFD]/u.test(text);
 
 export async function* textChunks(file: InputFile, maxBytes?: number): AsyncGenerator<string> {
   let rest = Buffer.alloc(0);
@@ -83,11 +88,31 @@ export async function readText(file: InputFile, maxBytes: number): Promise<strin
   return chunks.join('');
 }
 
-/** Calls back for each line, whatever its ending. `isEnded` is false for a last line that may be cut off. */
+/** As `narrowChunks`, with `null` for a hole: NUL bytes that end the file, or too many to be a cell's padding. */
+async function* chunksAndHoles(file: InputFile): AsyncGenerator<Buffer | null> {
+  let nuls = 0;
+  for await (const chunk of narrowChunks(file)) {
+    for (let at = 0; at < chunk.length;) {
+      for (; at < chunk.length && chunk[at] === 0; at++) nuls++;
+      if (at === chunk.length) break;
+      if (nuls > 0) yield nuls >= SMALLEST_HOLE ? null : Buffer.alloc(nuls);
+      nuls = 0;
+      const next = chunk.indexOf(0, at);
+      yield chunk.subarray(at, (at = next < 0 ? chunk.length : next));
+    }
+  }
+  if (nuls > 0) yield null;
+}
+
+/**
+ * Calls back for each line, whatever its ending. `isEnded` is false for a last line that may be cut off.
+ * Returns a warning if the file has holes.
+ */
 export async function forEachLine(
   file: InputFile,
   onLine: (bytes: Buffer, start: number, end: number, line: number, isEnded: boolean) => void,
-): Promise<void> {
+): Promise<string[]> {
+  const holes: string[] = [];
   let rest: Buffer = Buffer.alloc(0);
   let line = 1;
   let afterReturn = false;
@@ -97,7 +122,12 @@ export async function forEachLine(
       `A line is longer than ${LONGEST_LINE} bytes. Save the file as a table, a row to a line.`,
       line,
     );
-  for await (const chunk of narrowChunks(file)) {
+  for await (const chunk of chunksAndHoles(file)) {
+    if (!chunk) {
+      holes.push(String(line));
+      rest = Buffer.alloc(0);
+      continue;
+    }
     const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
     let start = 0;
     for (let feed = -2, carriage = -2; ;) {
@@ -114,4 +144,8 @@ export async function forEachLine(
     if (rest.length > LONGEST_LINE) throw tooLong();
   }
   if (rest.length > 0) onLine(rest, 0, rest.length, line, false);
+  if (holes.length === 0) return [];
+  return [
+    `${file.name}: NUL bytes stand in place of rows (line ${listSome(holes)}), as after a power cut. They are left out, with any row that they cut off.`,
+  ];
 }

@@ -1,8 +1,9 @@
 import { unknownColumn } from '../../base/columns.ts';
 import { InputError } from '../../base/errors.ts';
 import { curvatureOf } from '../../model/edge.ts';
-import { columnsIn, type FeatureFormat } from '../../model/format-settings.ts';
+import { columnsIn } from '../../model/format-settings.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
+import type { MapSettings } from '../../model/settings.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { DIRECTION_FIELD, directionOf, EDGE_FIELD } from '../runs/route.ts';
@@ -24,17 +25,25 @@ const FIELDS: Field[] = [
 
 export async function readMapFile(
   file: InputFile,
-  { mapCrs, features: format }: { mapCrs: string; features: FeatureFormat },
+  { mapCrs, mapCrsOverrides = {}, cantShifts, features: format }: MapSettings,
 ): Promise<MapFileContent> {
-  if (/json(\.gz)?$/i.test(file.name)) return readGeoJson(file, mapCrs);
-  if (/xml(\.gz)?$/i.test(file.name)) return (await import('../alignments/landxml.ts')).readLandXml(file, { mapCrs });
+  const override = overrideFor(file.name, mapCrsOverrides);
+  if (/json(\.gz)?$/i.test(file.name)) return readGeoJson(file, mapCrs, override);
+  if (/xml(\.gz)?$/i.test(file.name))
+    return (await import('../alignments/landxml.ts')).readLandXml(file, { mapCrs, override, cantShifts });
   const table = await readTable(file, {
     fields: FIELDS,
     columns: columnsIn(format),
     lacks: (has) => (!has('edge_id') ? 'edge_id' : has('position') || hasPlace(has) ? undefined : 'position'),
   });
   const { numbers, texts, length, lines } = table;
-  const { longitude, latitude, crs } = await placesOf(table, format.crs, file.name);
+  const {
+    longitude,
+    latitude,
+    crs,
+    warnings: placeWarnings,
+  } = await placesOf(table, override ?? format.crs, file.name);
+  const warnings = [...table.warnings, ...placeWarnings];
   const position = numbers.position ?? unknownColumn(length);
   const ids = texts.edge_id ?? [];
   const bad = ids.findIndex(
@@ -51,7 +60,7 @@ export async function readMapFile(
       latitude: latitude[i],
       nominal: directionOf(texts.direction?.[i], file.name, lines[i]),
     }));
-    return { balises, warnings: [] };
+    return { balises, warnings };
   }
   const { azimuth, cant, easting, northing } = numbers;
   if (format.gridAzimuth && azimuth) {
@@ -63,7 +72,6 @@ export async function readMapFile(
     }
     azimuth.forEach((value, i) => (azimuth[i] = value + crs.convergence(easting[i], northing[i])));
   }
-  const warnings = [...table.warnings];
   const isWithin = (values: Float64Array | undefined, limit: number): boolean =>
     values !== undefined &&
     values.some((value) => Math.abs(value) > 0) &&
@@ -81,6 +89,13 @@ export async function readMapFile(
     curvature: numbers.radius?.map(curvatureOf),
   };
   return { features: { length, ...numberEdges(ids), position, longitude, latitude, values }, warnings };
+}
+
+/** A key is a file's name, with as many of its folders as it takes. The longest that fits wins. */
+function overrideFor(fileName: string, overrides: Record<string, string>): string | undefined {
+  const path = `/${fileName.normalize().replaceAll('\\', '/')}`;
+  const keys = Object.keys(overrides).filter((key) => path.endsWith(`/${key.normalize()}`));
+  return overrides[keys.sort((a, b) => b.length - a.length)[0]];
 }
 
 function numberEdges(ids: string[]): Pick<FeaturePoints, 'edgeIds' | 'edge'> {

@@ -1,10 +1,13 @@
-import { parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
+import { parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../base/errors.ts';
+import { formatInstant } from '../../base/wording.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { byteChunks } from '../files/text.ts';
-import { applyUnit, bindColumns, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
-import { TimeParser } from '../tables/times.ts';
+import { timeParserFor } from '../tables/clock.ts';
+import { applyUnit, type Binding, bindColumns, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
+import { parseWithHemisphere } from '../tables/numbers.ts';
+import type { TimeParser } from '../tables/times.ts';
 
 const LARGEST_PARQUET = 2 ** 30; // bytes
 const MOST_ROWS = 20e6;
@@ -29,48 +32,86 @@ async function decodeColumns(fileName: string, bytes: ArrayBuffer, spec: TableSp
   const bindings = bindColumns(
     fileName,
     elements.map(({ name }) => name),
-    spec.fields,
-    spec.columns ?? {},
+    spec,
   );
   const lacking = lackingColumn(bindings, spec);
   if (lacking)
     throw new InputError(fileName, `It has no column for ${lacking}. Name it in settings.json under columns.`);
 
+  for (const binding of bindings) applyUnit(fileName, binding, spec.columns?.[binding.field.name]);
+  const valuesOf = async ({ header }: Binding): Promise<unknown[]> => {
+    const pieces: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
+    await parquetRead({
+      file: bytes,
+      metadata,
+      compressors,
+      columns: [header],
+      onChunk: (piece) => pieces.push(piece),
+      parsers: MICROSECONDS,
+    });
+    return pieces.sort((a, b) => a.rowStart - b.rowStart).flatMap(({ columnData }) => Array.from(columnData));
+  };
   const table: Table = {
     length,
     bindings,
     numbers: {},
     texts: {},
     lines: new Float64Array(length).map((_, i) => i + 1),
+    firstCells: {},
+    titles: [],
+    times: timeParserFor(fileName, bindings, spec),
     warnings: [],
   };
-  const times = new TimeParser(fileName, { timestampZone: 'UTC', ...spec });
+  const date = bindings.find(({ field }) => field.kind === 'date');
+  const dates = date && (await valuesOf(date));
   for (const binding of bindings) {
-    applyUnit(fileName, binding, spec.columns?.[binding.field.name]);
-    const { logical_type: type } = elements[binding.index];
-    const isLocal = type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC;
-    const timestamp = (us: bigint): number => (isLocal ? times.fromLocal(Number(us), `${us} µs`) : Number(us));
-    const pieces: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
-    await parquetRead({
-      file: bytes,
-      metadata,
-      compressors,
-      columns: [binding.header],
-      onChunk: (piece) => pieces.push(piece),
-      parsers: MICROSECONDS,
-    });
-    const values = pieces.sort((a, b) => a.rowStart - b.rowStart).flatMap(({ columnData }) => Array.from(columnData));
+    const values = (binding === date && dates) || (await valuesOf(binding));
     const { name, kind } = binding.field;
+    const element = elements[binding.index];
+    table.firstCells[name] = textOf(values[0], element);
     if (kind === 'text') table.texts[name] = values.map((value) => String(value ?? ''));
-    else {
-      table.numbers[name] = Float64Array.from(values, (value) => {
-        if (value === null || value === '') return NaN;
-        if (kind !== 'time') return binding.factor * Number(value);
-        return Array.isArray(value) ? timestamp(value[0] as bigint) : times.fromText(String(value));
-      });
-    }
+    else if (kind === 'time') table.numbers[name] = timesOf(values, element, dates, table.times);
+    else if (kind !== 'date')
+      table.numbers[name] = Float64Array.from(values, (value) => binding.factor * numberOf(value));
   }
   return table;
+}
+
+function numberOf(value: unknown): number {
+  if (value === null || value === '') return NaN;
+  return typeof value === 'string' && Number.isNaN(Number(value)) ? parseWithHemisphere(value) : Number(value);
+}
+
+function timesOf(
+  values: unknown[],
+  element: SchemaElement,
+  dates: unknown[] | undefined,
+  times: TimeParser,
+): Float64Array {
+  const { logical_type: type } = element;
+  const isLocal = type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC;
+  return Float64Array.from(values, (value, row) => {
+    times.line = row + 1;
+    if (Array.isArray(value)) return times.fromTyped(Number(value[0]), isLocal);
+    const text = textOf(value, element);
+    // A typed date comes as its midnight.
+    return (
+      times.fromText(text) || (dates ? times.fromText(`${textOf(dates[row]).replace(/T00:00:00.*/, '')} ${text}`) : NaN)
+    );
+  });
+}
+
+const TICKS_A_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
+
+/** A value as a table of text would have it. */
+function textOf(value: unknown, element?: SchemaElement): string {
+  if (value === null || value === undefined) return '';
+  if (Array.isArray(value)) return Math.abs(Number(value[0])) < 8e18 ? formatInstant(Number(value[0])) : '';
+  const type = element?.logical_type;
+  const unit = type?.type === 'TIME' ? type.unit : /^TIME_(.*)/.exec(element?.converted_type ?? '')?.[1];
+  if (!unit) return String(value);
+  const seconds = Number(value) / TICKS_A_SECOND[unit];
+  return `${Math.floor(seconds / 3600)}:${Math.floor(seconds / 60) % 60}:${(seconds % 60).toFixed(6)}`;
 }
 
 /** A `Date` would lose the microseconds. The brackets tell a timestamp from a plain integer. */
@@ -78,4 +119,5 @@ const MICROSECONDS = {
   timestampFromMilliseconds: (count: bigint) => [count * 1000n],
   timestampFromMicroseconds: (count: bigint) => [count],
   timestampFromNanoseconds: (count: bigint) => [count / 1000n],
+  dateFromDays: (days: number) => [days * 864e8],
 };

@@ -2,14 +2,22 @@ import { SaxesParser } from 'saxes';
 import { InputError } from '../../base/errors.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { DEEPEST_NESTING, textChunks } from '../files/text.ts';
+import { timeParserFor } from '../tables/clock.ts';
 import { bindColumns, type Table, type TableSpec } from '../tables/fields.ts';
-import { TimeParser } from '../tables/times.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes
 
 /** Time, position, height and speed of the track points, as far as they are among the fields. */
-export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<Table> {
-  const times = new TimeParser(file.name, { timestampZone: 'UTC' });
+export async function readGpx(file: InputFile, given: TableSpec): Promise<Table> {
+  // GPX defines its names, and its times as UTC.
+  const spec = {
+    ...given,
+    columns: {},
+    timestampZone: given.time?.timeScale === 'local' ? given.timestampZone : 'UTC',
+  };
+  const bindings = bindColumns(file.name, ['time', 'lat', 'lon', 'ele', 'speed'], spec);
+  const times = timeParserFor(file.name, bindings, spec);
+  const firstCells: Table['firstCells'] = {};
   const parser = new SaxesParser();
   const columns: Record<string, number[]> = { timestamp: [], latitude: [], longitude: [], height: [], speed: [] };
   const lines: number[] = [];
@@ -30,6 +38,8 @@ export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<T
       speed: NaN,
     };
     for (const [field, value] of Object.entries(row)) columns[field].push(value);
+    firstCells.latitude ??= attributes.lat;
+    firstCells.longitude ??= attributes.lon;
     lines.push(parser.line);
   });
   parser.on('text', (more) => (text = more.trim()));
@@ -38,18 +48,23 @@ export async function readGpx(file: InputFile, { fields }: TableSpec): Promise<T
     // GPX 1.1 leaves the speed to extensions.
     if (name === 'speed' && path.includes('trkpt')) columns.speed[lines.length - 1] = parseFloat(text);
     if (path.at(-1) !== 'trkpt') return;
-    if (name === 'time') columns.timestamp[lines.length - 1] = times.fromText(text);
+    if (name === 'time') {
+      firstCells.timestamp ??= text;
+      columns.timestamp[lines.length - 1] = times.fromText(text);
+    }
     if (name === 'ele') columns.height[lines.length - 1] = parseFloat(text);
   });
   for await (const chunk of textChunks(file, LARGEST_GPX)) parser.write(chunk);
   parser.close();
-  const bindings = bindColumns(file.name, ['time', 'lat', 'lon', 'ele', 'speed'], fields, {});
   return {
     length: lines.length,
     bindings,
     numbers: Object.fromEntries(bindings.map(({ field: { name } }) => [name, new Float64Array(columns[name])])),
     texts: {},
     lines: new Float64Array(lines),
+    firstCells,
+    titles: [],
+    times,
     warnings: [],
   };
 }

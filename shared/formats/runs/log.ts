@@ -1,44 +1,36 @@
-// What a recording and a candidate's log have in common: their formats, and the ways of giving a row's time.
+// What recordings, balise passages and candidates' logs have in common: their formats, and how they give a row's time.
+import { InputError } from '../../base/errors.ts';
+import { countOf, listSome } from '../../base/wording.ts';
 import type { InputFile } from '../files/input-file.ts';
+import { isBinary } from '../files/text.ts';
 import type { Field, Table, TableSpec } from '../tables/fields.ts';
 import { readTable } from '../tables/table.ts';
-import { gpsToEpochUs, TimeParser } from '../tables/times.ts';
+import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './time-columns.ts';
+import { type UtcTimes, utcTimesOf } from './utc-times.ts';
 
-export const TIME_FIELD: Field = {
-  name: 'timestamp',
-  kind: 'time',
-  aliases: 'time datetime utc utc_time time_utc timestamp_utc',
-};
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
 
-const CLOCK_PARTS = ['year', 'month', 'day', 'hour', 'minute', 'second'];
-
-export const TIME_FIELDS: Field[] = [
-  TIME_FIELD,
-  { name: 'date', kind: 'date' },
-  ...[...CLOCK_PARTS, 'gps_week', 'gps_tow'].map((name): Field => ({ name, kind: 'number' })),
-];
-
-/** A lower week number has wrapped around, and tells no date. */
-const FIRST_FULL_GPS_WEEK = 1024;
+export type Log = Table & UtcTimes;
 
 export const isGpx = ({ name }: InputFile): boolean => /\.gpx(\.gz)?$/i.test(name);
 
-/** Reads GPX, Parquet or delimited text, by the file's extension. `spec` need not name the fields for the time. */
-export async function readLog(file: InputFile, spec: TableSpec): Promise<Table & { epochUs: Float64Array }> {
-  const hasTime = (has: (field: string) => boolean): boolean =>
-    has('timestamp') || (has('gps_week') && has('gps_tow')) || CLOCK_PARTS.every(has);
-  const table = await (
-    await readerFor(file)
-  )(file, {
-    ...spec,
-    fields: [...TIME_FIELDS, ...spec.fields],
-    lacks: (has) => spec.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
-  });
-  return {
-    ...table,
-    epochUs: timesOf(table, new TimeParser(file.name, { timestampZone: spec.timestampZone ?? 'UTC' })),
+/**
+ * Reads GPX, Parquet or delimited text, by the file's extension. `given` need not name the fields for the time.
+ * `longestStep` (s) is the most that usually lies between two rows.
+ */
+export async function readLog(file: InputFile, given: TableSpec, longestStep = 75): Promise<Log> {
+  const spec: TableSpec = {
+    ...given,
+    fields: [...TIME_FIELDS, ...given.fields],
+    rebind: (headers, bindings) => withLikelyTimeColumns(headers, bindings, given),
+    lacks: (has) => given.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
   };
+  const table = await (await readerFor(file))(file, spec);
+  const times = utcTimesOf(file.name, table, spec, longestStep);
+  const bindings = table.bindings.filter(
+    ({ field }) => !TIME_FIELDS.includes(field) || times.timeFields.includes(field.name),
+  );
+  return { ...table, ...times, bindings, warnings: [...table.warnings, ...times.warnings] };
 }
 
 async function readerFor(file: InputFile): Promise<typeof readTable> {
@@ -46,12 +38,45 @@ async function readerFor(file: InputFile): Promise<typeof readTable> {
   return /\.parquet(\.gz)?$/i.test(file.name) ? (await import('../parquet/read.ts')).readParquet : readTable;
 }
 
-function timesOf({ numbers, length }: Table, parser: TimeParser): Float64Array {
-  const { timestamp, gps_week: week, gps_tow: tow } = numbers;
-  if (timestamp?.some((time) => time > 0)) return timestamp;
-  if (week && tow) return week.map((value, i) => (value >= FIRST_FULL_GPS_WEEK ? gpsToEpochUs(value, tow[i]) : NaN));
-  return Float64Array.from({ length }, (_, i) => {
-    const [year, month, day, hour, minute, second = NaN] = CLOCK_PARTS.map((name) => numbers[name]?.[i]);
-    return parser.fromText(`${year}-${month}-${day} ${hour}:${minute}:${second.toFixed(6)}`);
-  });
+/** A warning that names the lines of `rows`, if there are any. */
+export function rowsWarning(fileName: string, { lines }: Table, rows: number[], problem: string): string[] {
+  const named = listSome(rows.map((row) => String(lines[row])));
+  return rows.length > 0 ? [`${fileName}: ${countOf(rows.length, 'row')} ${problem} (line ${named}).`] : [];
+}
+
+const quoted = (cell = ''): string =>
+  cell === '' ? 'nothing' : isBinary(cell) ? 'binary data' : `"${cell.slice(0, 80)}"`;
+
+function firstCellsOf({ bindings, firstCells }: Log, fields: string[]): string {
+  const columns = bindings.filter(({ field }) => fields.includes(field.name));
+  return `The first has ${columns.map(({ field, header }) => `${quoted(firstCells[field.name])} under "${header}"`).join(' and ')}`;
+}
+
+/** Says why a log has no row to use. `placeFields` give a row's position, and `hasPlace` tells that some row has one. */
+export function noUsableRow(fileName: string, log: Log, placeFields: string[], hasPlace: boolean): InputError {
+  const refusal = (problem: string): InputError => new InputError(fileName, problem, log.lines[0]);
+  if (log.length === 0) return refusal('It has no rows of data. Export it again.');
+  const hasTimes = log.epochUs.some((time) => time > 0);
+  if (log.misfit && !hasTimes && !hasPlace)
+    return refusal(
+      `No row has as many cells as the header. The first is ${quoted(log.misfit)}. Give every column one name.`,
+    );
+  const problems: string[] = [];
+  if (!hasTimes) {
+    const isUndated = /^[\d:.,]+(e[+-]?\d+)?Z?$/i.test(log.firstCells.timestamp ?? '') && !log.firstCells.date;
+    problems.push(
+      `No row has a usable time. ${firstCellsOf(log, log.timeFields)}${isUndated ? ', which has no date' : ''}.`,
+      'Give times such as 2025-01-13T05:00:00Z, or name the columns in settings.json: timestamp with date, or gps_week with gps_tow.',
+    );
+  }
+  if (!hasPlace) {
+    problems.push(
+      `No row has a usable position. ${firstCellsOf(log, placeFields)}.`,
+      'Check the unit and scale of these columns, and crs, in settings.json.',
+    );
+  }
+  return refusal(
+    problems.join(' ') ||
+      `No row has both a time and a position. ${firstCellsOf(log, [...log.timeFields, ...placeFields])}. Put the two in one row.`,
+  );
 }

@@ -1,18 +1,20 @@
 import { unknownColumn } from '../../base/columns.ts';
 import { InputError, type Warned } from '../../base/errors.ts';
-import { countOf, listSome } from '../../base/wording.ts';
-import { columnsIn, type RecordingFormat } from '../../model/format-settings.ts';
+import { columnsIn } from '../../model/format-settings.ts';
 import type { Recording } from '../../model/recording.ts';
+import type { VehicleSettings } from '../../model/settings.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
+import { turnToTrueNorth } from '../coordinates/grid-north.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field } from '../tables/fields.ts';
-import { isGpx, readLog, SPEED_FIELD } from './log.ts';
-import { plausibilityWarnings } from './plausibility.ts';
+import { isGpx, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { type Calibration, plausibilityWarnings } from './plausibility.ts';
 import { DIRECTION_FIELD } from './route.ts';
-import { usableRows } from './usable-rows.ts';
+import { inTimeOrder } from './time-order.ts';
+import { isPlace, recordingOf, usableRows } from './usable-rows.ts';
+import { spreadOverSeconds } from './whole-seconds.ts';
 
-export interface RecordingOptions {
-  format: RecordingFormat;
+export interface RecordingOptions extends Calibration, Pick<VehicleSettings, 'passages'> {
   timestampZone: string;
 }
 
@@ -27,22 +29,25 @@ const FIELDS: Field[] = [
 
 export async function readRecording(
   file: InputFile,
-  { format, timestampZone }: RecordingOptions,
-): Promise<{ recording: Recording; bindings: Binding[] } & Warned> {
+  options: RecordingOptions,
+): Promise<{ recording: Recording; bindings: Binding[]; timeScale: string } & Warned> {
+  const { format, timestampZone } = options;
   const table = await readLog(file, {
     // A GPX speed comes from the receiver, and is no odometer.
     fields: [...FIELDS, ...(isGpx(file) ? [] : [SPEED_FIELD]), ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
-    dateOrder: format.dateOrder,
+    time: format,
+    settingsKey: "the vehicle's recording.",
     timestampZone,
     lacks: (has) => (hasPlace(has) ? undefined : 'latitude and longitude'),
   });
   const { numbers, length, epochUs } = table;
   if (table.texts.direction && numbers.speed)
     signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);
-  const { longitude, latitude } = await placesOf(table, format.crs, file.name);
+  if (format.spreadTimes) spreadOverSeconds(epochUs);
+  const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
   const channel = (name: string): Float64Array => withoutInfinities(numbers[name] ?? unknownColumn(length));
-  const { recording, unusable } = usableRows({
+  const columns = {
     epochUs,
     latitude,
     longitude,
@@ -52,20 +57,33 @@ export async function readRecording(
     yaw: channel('yaw'),
     yawRate: channel('yaw_rate'),
     speed: channel('speed'),
-  });
-  if (recording.length === 0)
-    throw new InputError(
+  };
+  const { rows, unusable } = usableRows(columns);
+  if (rows.length === 0) {
+    const isPlaced = latitude.some((value, i) => isPlace(longitude[i], value));
+    throw noUsableRow(
       file.name,
-      'No row has a usable time and position. Check their formats, and in settings.json the units, scale and crs of the vehicle’s recording.',
-      table.lines[0],
+      table,
+      PLACE_FIELDS.map(({ name }) => name),
+      isPlaced,
     );
-  const lines = listSome(unusable.map((row) => String(table.lines[row])));
-  const warning = `${file.name}: ${countOf(unusable.length, 'row')} with no usable time or position left out (line ${lines}).`;
-  const doubts = plausibilityWarnings(recording).map((doubt) => `${file.name}: ${doubt}`);
+  }
+  const ordered = inTimeOrder(file.name, { ...columns, lines: table.lines }, rows);
+  const recording = recordingOf(columns, ordered.rows);
+  if (format.yawGrid) await turnToTrueNorth(recording.yaw, recording, format.yawGrid, file.name);
+  const doubts = await plausibilityWarnings(recording, options);
   return {
     recording,
-    bindings: table.bindings,
-    warnings: [...(unusable.length > 0 ? [warning] : []), ...table.warnings, ...doubts],
+    // RTKLIB's "ns" counts satellites, and is no hemisphere.
+    bindings: table.bindings.filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? '')),
+    timeScale: table.timeScale,
+    warnings: [
+      ...rowsWarning(file.name, table, unusable, 'with no usable time or position left out'),
+      ...table.warnings,
+      ...ordered.warnings,
+      ...placeWarnings,
+      ...doubts.map((doubt) => `${file.name}: ${doubt}`),
+    ],
   };
 }
 

@@ -12,31 +12,31 @@ export function isPlace(longitude: number, latitude: number): boolean {
   return isInDegrees(longitude, latitude) && (latitude !== 0 || longitude !== 0);
 }
 
-/** The rows with a time and a position, in order of time and without exact repeats; and the numbers of those without. */
-export function usableRows(columns: Columns): { recording: Recording; unusable: number[] } {
+/** The rows with a time and a position, in file order and without exact repeats; and the numbers of those without. */
+export function usableRows(columns: Columns): { rows: Uint32Array; unusable: number[] } {
   const { epochUs, latitude, longitude } = columns;
-  if (isClean(epochUs, latitude, longitude)) return { recording: { length: epochUs.length, ...columns }, unusable: [] };
   const unusable: number[] = [];
   let rows = new Uint32Array(epochUs.length);
   let count = 0;
+  let ascends = true;
   for (let i = 0; i < epochUs.length; i++) {
-    if (epochUs[i] > 0 && isPlace(longitude[i], latitude[i])) rows[count++] = i;
-    else unusable.push(i);
+    if (epochUs[i] > 0 && isPlace(longitude[i], latitude[i])) {
+      if (count > 0 && epochUs[i] <= epochUs[rows[count - 1]]) ascends = false;
+      rows[count++] = i;
+    } else unusable.push(i);
   }
   rows = rows.subarray(0, count);
-  if (rows.some((row, i) => i > 0 && epochUs[row] <= epochUs[rows[i - 1]])) {
-    rows.sort((a, b) => epochUs[a] - epochUs[b] || a - b);
-    rows = withoutRepeats(rows, columns);
-  }
-  const picked = Object.entries(columns).map(([name, values]) => [name, pick(values, rows)]);
-  return { recording: { length: rows.length, ...(Object.fromEntries(picked) as Columns) }, unusable };
+  if (ascends) return { rows, unusable };
+  rows.sort((a, b) => epochUs[a] - epochUs[b] || a - b);
+  return { rows: withoutRepeats(rows, columns).sort(), unusable };
 }
 
-function isClean(epochUs: Float64Array, latitude: Float64Array, longitude: Float64Array): boolean {
-  for (let i = 0; i < epochUs.length; i++) {
-    if (!(epochUs[i] > (i > 0 ? epochUs[i - 1] : 0) && isPlace(longitude[i], latitude[i]))) return false;
-  }
-  return true;
+/** The given rows as a recording. If they are all of them, in order, nothing is copied. */
+export function recordingOf(columns: Columns, rows: Uint32Array): Recording {
+  let isWhole = rows.length === columns.epochUs.length;
+  for (let i = 0; isWhole && i < rows.length; i++) isWhole = rows[i] === i;
+  const picked = Object.entries(columns).map(([name, values]) => [name, isWhole ? values : pick(values, rows)]);
+  return { length: rows.length, ...(Object.fromEntries(picked) as Columns) };
 }
 
 function withoutRepeats(sorted: Uint32Array<ArrayBuffer>, columns: Columns): Uint32Array<ArrayBuffer> {

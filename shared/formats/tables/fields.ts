@@ -1,7 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 import { DEGREES_PER_RADIAN } from '../../base/geometry/angles.ts';
-import type { ColumnFormat } from '../../model/format-settings.ts';
-import type { TimeOptions } from './times.ts';
+import type { ColumnFormat, TimeFormat } from '../../model/format-settings.ts';
+import type { TimeScale } from './time-scales.ts';
+import type { TimeParser } from './times.ts';
 
 /** Factors to our unit, which comes first. */
 const UNITS: Record<string, Record<string, number>> = {
@@ -27,6 +28,8 @@ export interface Field {
   name: string;
   kind: 'text' | 'time' | 'date' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
   aliases?: string;
+  /** For a column that is only an aid: the first header whose bare form matches is taken, and none is refused. */
+  resembles?: RegExp;
 }
 
 export interface Binding {
@@ -34,13 +37,23 @@ export interface Binding {
   index: number;
   header: string;
   unit: string;
+  /** The unit as the file gives it, whatever the settings say. */
+  statedUnit?: string;
   factor: number;
 }
 
 /** What to read from a table, whatever its format. */
-export interface TableSpec extends Partial<TimeOptions> {
+export interface TableSpec {
   fields: Field[];
   columns?: Record<string, ColumnFormat | undefined>;
+  timestampZone?: string;
+  time?: TimeFormat;
+  /** What holds where neither `time` nor the file says otherwise. */
+  usualTime?: { timeScale?: TimeScale; timeEpoch?: TimeFormat['timeEpoch'] };
+  /** The settings' key, with its dot, under which this file is described. */
+  settingsKey?: string;
+  /** Has the last word on the columns, for those that depend on each other. */
+  rebind?(headers: string[], bindings: Binding[]): Binding[];
   /** What the header lacks, if anything. */
   lacks(has: (field: string) => boolean): string | undefined;
 }
@@ -48,10 +61,17 @@ export interface TableSpec extends Partial<TimeOptions> {
 export interface Table {
   length: number;
   bindings: Binding[];
-  /** By field, in our units. Times are in microseconds. */
+  /** By field, in our units. Times are as `times` gives them. */
   numbers: Record<string, Float64Array | undefined>;
   texts: Record<string, string[] | undefined>;
   lines: Float64Array;
+  /** By field, the first row's cell, to quote in messages. */
+  firstCells: Record<string, string | undefined>;
+  /** The first row, if its cells do not match the header's. */
+  misfit?: string;
+  /** The lines above the header. */
+  titles: string[];
+  times: TimeParser;
   warnings: string[];
 }
 
@@ -62,7 +82,7 @@ const bare = (text: string): string =>
     .replace(/[\s_./+#-]/g, '');
 
 /** A header's name and the unit in its brackets, with `whole` and `name` in their bare form. */
-function partsOf(header: string): { whole: string; name: string; unit: string } {
+export function partsOf(header: string): { whole: string; name: string; unit: string } {
   const [, name = header, unit = ''] = /^(.*?)\s*[[(](.*)[\])]$/.exec(header) ?? [];
   return { whole: bare(header), name: bare(name), unit };
 }
@@ -75,15 +95,11 @@ function unitIn({ name, unit }: ReturnType<typeof partsOf>, names: string[], fie
   return Object.keys(UNITS[field.kind] ?? {}).find((known) => suffixes.includes(bare(known)));
 }
 
-export function bindColumns(
-  fileName: string,
-  headers: string[],
-  fields: Field[],
-  formats: Record<string, ColumnFormat | undefined>,
-): Binding[] {
+export function bindColumns(fileName: string, headers: string[], spec: TableSpec): Binding[] {
+  const { fields, columns: formats = {} } = spec;
   const claimed = Object.values(formats).map((format) => format?.name && bare(format.name));
   const parts = headers.map(partsOf);
-  return fields.flatMap((field) => {
+  const bindings = fields.flatMap((field) => {
     const given = formats[field.name]?.name;
     const find = (names: string[]): Binding[] =>
       parts.flatMap((part, index) => {
@@ -91,6 +107,10 @@ export function bindColumns(
         const unit = given && part.whole === names[0] ? part.unit : unitIn(part, names, field);
         return unit === undefined ? [] : [{ field, index, header: headers[index], unit, factor: 1 }];
       });
+    if (field.resembles && !given) {
+      const index = parts.findIndex(({ name }) => field.resembles?.test(name));
+      return index < 0 ? [] : [{ field, index, header: headers[index], unit: '', factor: 1 }];
+    }
     const own = find([bare(given ?? field.name)]);
     const found = own.length > 0 || given ? own : find(field.aliases?.split(' ').map(bare) ?? []);
     if (found.length > 1) {
@@ -101,6 +121,7 @@ export function bindColumns(
     }
     return found;
   });
+  return spec.rebind?.(headers, bindings) ?? bindings;
 }
 
 export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
@@ -112,12 +133,6 @@ export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks
 export function applyUnit(fileName: string, binding: Binding, format: ColumnFormat | undefined): void {
   const units = UNITS[binding.field.kind];
   const unit = format?.unit ?? (binding.unit || Object.keys(units ?? {})[0]) ?? '';
-  if (binding.field.kind === 'time' && /gps|tai|local/i.test(binding.unit) && !format?.unit) {
-    throw new InputError(
-      fileName,
-      `"${binding.header}" may not be UTC. Give GPS time as GPS_WEEK and GPS_TOW, or set the vehicle's timestampZone and columns.timestamp.unit to "s".`,
-    );
-  }
   const known = Object.entries(units ?? {}).find(([name]) => bare(name) === bare(unit));
   if (units && !known) {
     throw new InputError(
@@ -125,6 +140,7 @@ export function applyUnit(fileName: string, binding: Binding, format: ColumnForm
       `The unit "${unit}" of "${binding.header}" is unknown. Set columns.${binding.field.name}.unit in settings.json to one of ${Object.keys(units).join(', ')}.`,
     );
   }
+  binding.statedUnit = binding.unit;
   binding.unit = known?.[0] ?? unit;
   binding.factor = (known?.[1] ?? 1) * (format?.scale ?? 1);
 }

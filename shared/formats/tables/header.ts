@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.ts';
-import { decodeText } from '../files/text.ts';
+import { decodeText, isBinary } from '../files/text.ts';
 import { BLANK, Cells, TAB } from './cells.ts';
 import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
 
@@ -14,12 +14,16 @@ export interface Header {
   /** Cells in a row. */
   width: number;
   bindings: Binding[];
+  /** The lines above it. */
+  titles: string[];
 }
 
 /** Looks for the first line that, with some separator, names the columns needed. */
 export class HeaderSearch {
   private readonly fileName: string;
   private readonly spec: TableSpec;
+  private readonly titles: string[] = [];
+  private hasBinary = false;
   private nearest = { found: -1, problem: 'It has no header row.' };
 
   constructor(fileName: string, spec: TableSpec) {
@@ -29,20 +33,26 @@ export class HeaderSearch {
 
   tryLine(bytes: Buffer, line: number): Header | undefined {
     if (line > HEADER_LINES) throw this.failure();
+    const text = decodeText(bytes);
+    this.hasBinary ||= isBinary(text);
     for (const separator of SEPARATORS) {
       const names = new Cells().split(bytes, 0, bytes.length, separator).texts();
       if ((separator === BLANK || names.length === 1) && /[;,\t]/.test(names.join(''))) continue;
-      const bindings = bindColumns(this.fileName, names, this.spec.fields, this.spec.columns ?? {});
+      const bindings = bindColumns(this.fileName, names, this.spec);
       const lacking = lackingColumn(bindings, this.spec);
-      if (lacking === undefined) return { bytes, separator, width: names.findLastIndex(Boolean) + 1, bindings };
-      if (bindings.length <= this.nearest.found) continue;
+      const width = names.findLastIndex(Boolean) + 1;
+      if (lacking === undefined) return { bytes, separator, width, bindings, titles: this.titles };
+      if (bindings.length <= this.nearest.found || isBinary(text)) continue;
       const problem = `It has no column for ${lacking} (its header: ${names.join(', ').slice(0, 200)}).`;
       this.nearest = { found: bindings.length, problem };
     }
+    this.titles.push(text);
     return undefined;
   }
 
   failure(): InputError {
+    if (this.hasBinary && this.nearest.found < 2)
+      return new InputError(this.fileName, 'It is a binary file, and no table of text. Export it as CSV.');
     const remedy = 'Rename the column, or name it in settings.json under columns.';
     return new InputError(this.fileName, `${this.nearest.problem} ${remedy}`);
   }
@@ -50,6 +60,7 @@ export class HeaderSearch {
 
 /** Settles each column's unit, given the first row under the header. Tells whether that is a row of units. */
 export function settleUnits(fileName: string, header: Header, row: Buffer, { columns = {} }: TableSpec): boolean {
+  dropCommentMark(header, row);
   const { bindings, separator } = header;
   const text = decodeText(row);
   const isUnitRow =
@@ -65,4 +76,13 @@ export function settleUnits(fileName: string, header: Header, row: Buffer, { col
   for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
   header.width += 2 * wide.length;
   return isUnitRow;
+}
+
+/** Between blanks, the mark that makes a header a comment looks like a column. The rows tell whether it is one. */
+function dropCommentMark(header: Header, row: Buffer): void {
+  if (header.separator !== BLANK || !/^[#%] /.test(header.bytes.toString('latin1'))) return;
+  if (new Cells().split(row, 0, row.length, BLANK).count !== header.width - 1) return;
+  header.width--;
+  header.bindings = header.bindings.filter(({ index }) => index > 0);
+  for (const binding of header.bindings) binding.index--;
 }

@@ -51,3 +51,10 @@ export function parseDms(text: string): number {
   if (parts.length > 3 || minutes >= 60 || seconds > 60) return NaN;
   return (/[-SW]/.test(text) ? -1 : 1) * (degrees + minutes / 60 + seconds / 3600);
 }
+
+/** Decimal degrees with the hemisphere's letter before or after them, or NaN. */
+export function parseWithHemisphere(text: string): number {
+  const [, before, degrees, after] = /^([NSEW]?)\s*(\d+(?:[.,]\d+)?)\s*°?\s*([NSEW]?)$/.exec(text) ?? [];
+  if (!before === !after) return NaN;
+  return (/[SW]/.test(before + after) ? -1 : 1) * Number(degrees.replace(',', '.'));
+}

@@ -1,10 +1,11 @@
 import { InputError } from '../../base/errors.ts';
 import { countOf } from '../../base/wording.ts';
+import { decodeText } from '../files/text.ts';
 import { BLANK, Cells, QUOTE } from './cells.ts';
 import type { Binding, Table } from './fields.ts';
 import type { Header } from './header.ts';
-import { EXACT_DIGITS, type Marks, parseDms, parseNumber, POWERS_OF_TEN } from './numbers.ts';
-import type { TimeParser } from './times.ts';
+import { EXACT_DIGITS, type Marks, parseDms, parseNumber, parseWithHemisphere, POWERS_OF_TEN } from './numbers.ts';
+import { isDated, type TimeParser } from './times.ts';
 
 const COMMA = 44;
 const MINUS = 45;
@@ -22,12 +23,12 @@ interface PlainCell {
 
 /** What to do with each cell of a plain row. Empty if no row of this table can be read as one. */
 function plainCellsOf({ bindings, separator, width }: Header): PlainCell[] {
-  const spansCells = bindings.some(({ field, unit }) => field.kind === 'date' || unit === 'dms');
+  const spansCells = bindings.some(({ unit }) => unit === 'dms');
   const sharesCells = new Set(bindings.map(({ index }) => index)).size < bindings.length;
   if (separator === BLANK || spansCells || sharesCells) return [];
   return Array.from({ length: width }, (_, cell): PlainCell => {
     const column = bindings.findIndex(({ index }) => index === cell);
-    if (column < 0) return { kind: 'ignored', column, factor: NaN };
+    if (column < 0 || bindings[column].field.kind === 'date') return { kind: 'ignored', column, factor: NaN };
     const { field, factor } = bindings[column];
     return { kind: field.kind === 'time' || field.kind === 'text' ? field.kind : 'number', column, factor };
   });
@@ -43,10 +44,12 @@ export class RowReader {
   private readonly cells = new Cells();
   private readonly marks: Marks = { point: false, comma: false };
   private readonly unreadable = new Map<string, { count: number; line: number }>();
+  private readonly firstCells: Table['firstCells'] = {};
   private readonly texts: string[][];
   /** Per binding, and then the line numbers. */
   private numbers: Float64Array[];
   private length = 0;
+  private misfit: string | undefined;
 
   constructor(fileName: string, header: Header, times: TimeParser, expectedRows: number) {
     const { bindings } = header;
@@ -62,25 +65,46 @@ export class RowReader {
   /** `isEnded` is false for a last line that may be cut off. */
   add(bytes: Buffer, start: number, end: number, line: number, isEnded: boolean): void {
     if (this.length === this.numbers[0].length) this.grow();
+    if (this.length === 0) this.keepFirstCells(bytes, start, end);
     this.times.line = line;
     if (!this.readPlain(bytes, start, end)) this.readAny(bytes, start, end, line, isEnded);
     this.numbers[this.numbers.length - 1][this.length++] = line;
   }
 
   finish(): Table {
-    const { length, header } = this;
+    const { length, firstCells, misfit, times } = this;
+    const { bindings, titles } = this.header;
     const warnings = [...this.unreadable].map(
       ([name, { count, line }]) =>
         `${this.fileName}: ${countOf(count, 'value')} of ${name} cannot be read as a number, the first in line ${line}.`,
     );
     const filled = this.numbers.map((values) => values.subarray(0, length));
-    const { bindings } = header;
-    const table: Table = { length, bindings, numbers: {}, texts: {}, lines: filled[bindings.length], warnings };
+    const lines = filled[bindings.length];
+    const table: Table = {
+      length,
+      bindings,
+      numbers: {},
+      texts: {},
+      lines,
+      firstCells,
+      misfit,
+      titles,
+      times,
+      warnings,
+    };
     bindings.forEach(({ field }, i) => {
       if (field.kind === 'text') table.texts[field.name] = this.texts[i];
       else table.numbers[field.name] = filled[i];
     });
     return table;
+  }
+
+  private keepFirstCells(bytes: Buffer, start: number, end: number): void {
+    const { bindings, separator, width } = this.header;
+    const cells = this.cells.split(bytes, start, end, separator);
+    const fits = cells.filled() <= width && (cells.count >= width || separator !== BLANK);
+    if (!fits) this.misfit = decodeText(bytes.subarray(start, end));
+    for (const { field, index } of bindings) this.firstCells[field.name] = index < cells.count ? cells.text(index) : '';
   }
 
   private grow(): void {
@@ -110,8 +134,10 @@ export class RowReader {
       for (; at < end && bytes[at] !== separator; at++) if (bytes[at] === QUOTE) return false;
       if (kind === 'ignored') continue;
       if (at > from && (bytes[from] <= BLANK || bytes[at - 1] <= BLANK)) return false;
-      if (kind === 'time') numbers[column][length] = this.times.fromBytes(bytes, from, at);
-      else if (!this.readAscii(this.texts[column], bytes, from, at)) return false;
+      if (kind === 'time') {
+        const time = (numbers[column][length] = this.times.fromBytes(bytes, from, at));
+        if (this.dateIndex !== undefined && !isDated(time)) return false;
+      } else if (!this.readAscii(this.texts[column], bytes, from, at)) return false;
     }
     return plainCells.length > 0 && at > end;
   }
@@ -184,7 +210,12 @@ export class RowReader {
       return factor * parseDms(cells.bytes.toString('latin1', cells.start(index), cells.end(last)));
     }
     const value = factor * parseNumber(cells.bytes, cells.start(index), cells.end(index), this.marks);
-    if (Number.isNaN(value) && /\d/.test(cells.text(index))) {
+    if (!Number.isNaN(value)) return value;
+    const text = cells.text(index);
+    const compassed = field.kind === 'angle' ? parseWithHemisphere(text) : NaN;
+    if (!Number.isNaN(compassed)) return factor * compassed;
+    // A column of times that is not used need not be readable, and one that is has its rows reported.
+    if (/\d/.test(text) && !field.name.startsWith('gps_')) {
       const known = this.unreadable.get(field.name) ?? { count: 0, line };
       this.unreadable.set(field.name, { ...known, count: known.count + 1 });
     }

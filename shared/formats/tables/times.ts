@@ -1,74 +1,106 @@
 import { DateTime } from 'luxon';
 import { InputError } from '../../base/errors.ts';
+import { formatInstant } from '../../base/wording.ts';
+import type { Clock } from './clock.ts';
 import { parseNumber } from './numbers.ts';
+import { GPS_EPOCH_US } from './time-scales.ts';
 
-const GPS_EPOCH = 315_964_800; // Unix seconds
+/** Microseconds since 1970 that can be a recording's time: from the start of GPS to the year 2103. */
+export const isDated = (time: number): boolean => time >= GPS_EPOCH_US && time < 4.2e15;
 
-/** The months in which UTC fell another second behind GPS time. */
-const LEAPS =
-  '1981-07 1982-07 1983-07 1985-07 1988-01 1990-01 1991-01 1992-07 1993-07 1994-07 1996-01 1997-07 1999-01 2006-01 2009-01 2012-07 2015-07 2017-01'
-    .split(' ')
-    .map((month) => Date.parse(`${month}-01T00:00:00Z`) / 1000);
-
-export function gpsToEpochUs(week: number, secondsOfWeek: number): number {
-  const weekStart = GPS_EPOCH + week * 604_800;
-  const leaps = LEAPS.findLastIndex((leap, i) => weekStart + secondsOfWeek >= leap + i + 1) + 1;
-  return (weekStart - leaps) * 1e6 + Math.round(secondsOfWeek * 1e6);
-}
+/** Fewer seconds, which end in 1992, are no date. They may be milliseconds of a week. */
+const FEWEST_SECONDS = 7e8;
 
 const STAMP =
   /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4})[T_,\s]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d+))?\s*([AP]M)?\s*(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
 const [HYPHEN, ZERO, COLON, LETTER_Z] = [45, 48, 58, 90];
 
-export interface TimeOptions {
-  timestampZone: string;
-  dateOrder?: 'day-first' | 'month-first';
+/** The kinds of time that a file's cells have shown. */
+export interface SeenTimes {
+  /** Dates with a zone of their own, and without. */
+  zoned: boolean;
+  unzoned: boolean;
+  /** For numbers that can be dates, the digits after those of the seconds: 0, 3, 6 or 9. */
+  subsecondDigits?: number;
+  /** The finest step (s) that a number in exponent form could show. */
+  exponentStep?: number;
 }
 
-/** Reads one file's times, in file order, to microseconds since 1970. NaN is no usable time. */
+/**
+ * Reads one file's times, in file order, to microseconds since 1970 on the file's own time scale. A number too small
+ * for that stays as it is, since only its column can tell what it counts. Anything else is NaN.
+ */
 export class TimeParser {
   /** The line being read, for messages. */
   line: number | undefined;
+  readonly clock: Clock;
+  readonly seen: SeenTimes = { zoned: false, unzoned: false };
   private readonly fileName: string;
-  private readonly options: TimeOptions;
   private previous = NaN;
   /** The last ISO date and hour read, as its 13 bytes and its start. */
   private readonly hour = Buffer.alloc(13);
   private hourUs = NaN;
   private readonly offsets = new Map<number, number[]>();
 
-  constructor(fileName: string, options: TimeOptions) {
+  constructor(fileName: string, clock: Clock) {
     this.fileName = fileName;
-    this.options = options;
+    this.clock = clock;
   }
 
   /** As `fromText`, and quick for ISO times in UTC. */
   fromBytes(bytes: Buffer, start: number, end: number): number {
     const isZulu = bytes[end - 1] === LETTER_Z;
     const isIso = end - start >= 19 && bytes[start + 4] === HYPHEN && bytes[start + 13] === COLON;
-    if (isIso && bytes[start + 16] === COLON && (isZulu || this.options.timestampZone === 'UTC')) {
+    if (isIso && bytes[start + 16] === COLON && (isZulu || this.clock.zone === 'UTC')) {
       const minutes = twoDigits(bytes, start + 14);
       const seconds = parseNumber(bytes, start + 17, isZulu ? end - 1 : end);
       if (minutes < 60 && seconds >= 0 && seconds < 60)
-        return this.hourAt(bytes, start) + minutes * 6e7 + Math.round(seconds * 1e6);
+        return this.hourAt(bytes, start, isZulu) + minutes * 6e7 + Math.round(seconds * 1e6);
     }
     return this.fromText(bytes.toString('latin1', start, end));
   }
 
-  private hourAt(bytes: Buffer, start: number): number {
+  private hourAt(bytes: Buffer, start: number, isZulu: boolean): number {
     const { hour } = this;
     for (let i = 0; i < hour.length; i++) {
       if (bytes[start + i] === hour[i]) continue;
       bytes.copy(hour, 0, start, start + hour.length);
-      return (this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00Z`));
+      return (this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00${isZulu ? 'Z' : ''}`));
     }
     return this.hourUs;
   }
 
   fromText(text: string): number {
-    const epochUs = /^\d{9,19}([.,]\d*)?$/.test(text) ? unixToEpochUs(text) : this.fromStamp(text);
-    return epochUs >= GPS_EPOCH * 1e6 && epochUs < 4.2e15 ? (this.previous = epochUs) : NaN;
+    const number = /^\+?(\d+)(?:[.,](\d*))?(?:e([+-]?\d\d?))?$/i.exec(text);
+    return number ? this.fromNumber(number[1], number[2] ?? '', number[3]) : this.dated(this.fromStamp(text));
+  }
+
+  /** For formats that have a type for times. `isLocal` tells that it names no zone. */
+  fromTyped(time: number, isLocal: boolean): number {
+    if (!isDated(time)) return NaN;
+    this.seen.zoned ||= !isLocal;
+    return this.dated(isLocal ? this.fromLocal(time) : time);
+  }
+
+  private dated(time: number): number {
+    return isDated(time) ? (this.previous = time) : NaN;
+  }
+
+  /** The number of digits tells seconds from milli-, micro- and nanoseconds. They stay text, so that none is lost. */
+  private fromNumber(whole: string, fraction: string, exponent: string | undefined): number {
+    const wholeDigits = whole.length + Number(exponent ?? 0);
+    if (wholeDigits < 9) return Number(`${whole}.${fraction}e${exponent ?? 0}`);
+    if (wholeDigits > 19) return NaN;
+    const subsecondDigits = 3 * Math.floor((wholeDigits - 8) / 3);
+    const secondDigits = wholeDigits - subsecondDigits;
+    const digits = whole + fraction;
+    const seconds = Number(digits.slice(0, secondDigits).padEnd(secondDigits, '0'));
+    if (seconds < FEWEST_SECONDS) return NaN;
+    this.seen.subsecondDigits = subsecondDigits;
+    if (exponent)
+      this.seen.exponentStep = Math.min(this.seen.exponentStep ?? Infinity, 10 ** (secondDigits - digits.length));
+    return this.dated(seconds * 1e6 + Math.round(Number(`0.${digits.slice(secondDigits)}0`) * 1e6));
   }
 
   private fromStamp(text: string): number {
@@ -90,11 +122,11 @@ export class TimeParser {
       zoneHours,
       zoneMinutes = '0',
     ] = match;
-    const order = this.options.dateOrder ?? (mark === '.' ? 'day-first' : undefined);
+    const order = this.clock.dateOrder ?? (mark === '.' ? 'day-first' : undefined);
     if (first.length < 4 && (!order || third.length < 4)) {
       throw new InputError(
         this.fileName,
-        `The date in "${text}" is ambiguous. Write four-digit years, and set recording.dateOrder of the vehicle to "day-first" or "month-first".`,
+        `The date in "${text}" is ambiguous. Write four-digit years, and set ${this.clock.settingsKey}dateOrder in settings.json to "day-first" or "month-first".`,
         this.line,
       );
     }
@@ -116,26 +148,36 @@ export class TimeParser {
     )
       return NaN;
     const wallUs = wallMs * 1000 + Math.round(Number(`0.${fraction}`) * 1e6);
+    if (sign || utc) this.seen.zoned = true;
     if (sign) return wallUs - Number(`${sign}1`) * (Number(zoneHours) * 60 + Number(zoneMinutes)) * 6e7;
-    return utc ? wallUs : this.fromLocal(wallUs, text);
+    return utc ? wallUs : this.fromLocal(wallUs);
   }
 
   /** In the hour that comes twice, a time belongs to the pass that is nearer to the row before. */
-  fromLocal(wallUs: number, text: string): number {
+  private fromLocal(wallUs: number): number {
+    const { zone, winterHours, source } = this.clock;
+    this.seen.unzoned = true;
     const quarter = Math.floor(wallUs / 9e8);
     let offsets = this.offsets.get(quarter);
     if (!offsets) {
-      const local = DateTime.fromMillis(quarter * 9e5, { zone: 'UTC' }).setZone(this.options.timestampZone, {
+      const local = DateTime.fromMillis(quarter * 9e5, { zone: 'UTC' }).setZone(zone, {
         keepLocalTime: true,
       });
       const exists = local.toMillis() + local.offset * 6e4 === quarter * 9e5;
       this.offsets.set(quarter, (offsets = exists ? local.getPossibleOffsets().map(({ offset }) => offset * 6e7) : []));
     }
+    if (winterHours !== undefined && isDated(wallUs) && offsets.some((offset) => offset !== winterHours * 36e8)) {
+      throw new InputError(
+        this.fileName,
+        `Its times are in winter time, ${source}, but ${wallText(wallUs)} is in summer. Set timestampZone in settings.json to "${zone}" if the clock follows summer time, or else to "UTC+${winterHours}".`,
+        this.line,
+      );
+    }
     if (offsets.length === 1) return wallUs - offsets[0];
     if (offsets.length === 0 || Number.isNaN(this.previous)) {
       throw new InputError(
         this.fileName,
-        `Because of a clock change, "${text}" is no single instant in ${this.options.timestampZone}. Set the vehicle's timestampZone to a fixed offset such as "UTC+1".`,
+        `Because of a clock change, ${wallText(wallUs)} is no single instant in ${zone}. Set the vehicle's timestampZone to a fixed offset such as "UTC+1".`,
         this.line,
       );
     }
@@ -151,11 +193,4 @@ function twoDigits(bytes: Buffer, at: number): number {
   return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? 10 * tens + ones : NaN;
 }
 
-/** The number of digits tells seconds from milli-, micro- and nanoseconds. */
-function unixToEpochUs(text: string): number {
-  const [whole, fraction = ''] = text.split(/[.,]/);
-  const secondDigits = whole.length - 3 * Math.floor((whole.length - 8) / 3);
-  return (
-    Number(whole.slice(0, secondDigits)) * 1e6 + Math.round(Number(`0.${whole.slice(secondDigits)}${fraction}0`) * 1e6)
-  );
-}
+const wallText = (wallUs: number): string => formatInstant(wallUs).slice(0, 19).replace('T', ' ');

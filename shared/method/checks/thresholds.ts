@@ -99,6 +99,7 @@ export function thresholdWarnings({ curvature: { sigma } }: PerCheck<Threshold>)
   if (sigma === null || sigma <= BLIND_CURVATURE_SIGMA) return [];
   return [
     `The curvature σ is ${sigma.toPrecision(2)} /m, above ${BLIND_CURVATURE_SIGMA} /m, so the curvature check is blind. ` +
-      'Check the unit and sign of yaw_rate and of the radius, or lower sigmaCaps.curvature.',
+      'First mend what is reported for this day’s runs and map. Without such a warning, the route, the map’s radius or ' +
+      'positions, or the recording’s speed or yaw_rate may be wrong. Lowering sigmaCaps.curvature makes the check strict again.',
   ];
 }

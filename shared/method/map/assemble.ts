@@ -5,6 +5,7 @@ import { Projector } from '../../base/geometry/projector.ts';
 import { countOf, listSome } from '../../base/wording.ts';
 import { type Balise, type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
+import { featureUnitWarnings } from './feature-units.ts';
 import { featuresFromLine } from './line-features.ts';
 import { FEATURE_RANGE } from './profile.ts';
 import { linkEdges } from './topology.ts';
@@ -78,7 +79,12 @@ function attachFeatures(fileName: string, points: FeaturePoints, edges: Map<stri
     const ordered = pick(values, order);
     stretches.forEach(({ edge, from, to }, i) => addPoints(edge, name, places[i], ordered.subarray(from, to)));
   }
-  const warnings: string[] = [];
+  const warnings = featureUnitWarnings(
+    fileName,
+    points,
+    points.edgeIds.map((id) => edges.get(id)),
+    positions,
+  );
   if (unknown.length > 0) {
     warnings.push(
       `${fileName} has features for ${countOf(unknown.length, 'edge')} that the map lacks: ${listSome(unknown)}.`,

@@ -1,0 +1,99 @@
+import { Info } from 'luxon';
+import { InputError } from '../../base/errors.ts';
+import type { Binding, TableSpec } from './fields.ts';
+import type { TimeScale } from './time-scales.ts';
+import { TimeParser } from './times.ts';
+import { timeUnitOf, type TimeUnit, type TimeWords, timeWordsIn, ZONE_ABBREVIATIONS } from './time-words.ts';
+
+/** How a file's times are to be read, as far as its header and the settings tell. */
+export interface Clock {
+  scale: TimeScale;
+  /** The settings give the scale, so nothing in the file overrides it. */
+  isSet: boolean;
+  /** Where the scale or zone comes from, for messages. */
+  source: string;
+  /** For times that name none. */
+  zone: string;
+  /** The header names winter time, this many hours ahead of UTC. A time in summer is then ambiguous. */
+  winterHours?: number;
+  epoch?: 'unix' | 'gps';
+  unit?: TimeUnit;
+  dateOrder?: 'day-first' | 'month-first';
+  /** The settings' key, with its dot, under which this file is described. */
+  settingsKey: string;
+}
+
+/** A title line such as "Time zone: CET" or "% time sys : GPST". */
+const TITLE_STATEMENT = /\btime[\s_-]*(?:zone|sys(?:tem)?|scale|base)"?\s*[:=,;\t]\s*(.+)/i;
+
+const labelOf = ({ header, statedUnit }: Binding): string =>
+  statedUnit && !header.includes(statedUnit) ? `${header} (${statedUnit})` : header;
+
+/** The parser for a table's `time` column and the `date` that completes it. */
+export function timeParserFor(fileName: string, bindings: Binding[], spec: TableSpec, titles?: string[]): TimeParser {
+  const [times, dates] = ['time', 'date'].map((kind) => bindings.filter(({ field }) => field.kind === kind));
+  return new TimeParser(
+    fileName,
+    times.length > 0 ? clockOf(fileName, [...times, ...dates], spec, titles) : clockOf(fileName, [], spec),
+  );
+}
+
+/** `columns` are those that give the time together, the one with the time of day first. */
+export function clockOf(fileName: string, columns: Binding[], spec: TableSpec, titles: string[] = []): Clock {
+  const { time = {}, timestampZone = 'UTC', settingsKey = '' } = spec;
+  const labels = columns.map(labelOf);
+  const own = timeWordsIn(labels[0] ?? '');
+  const givenUnit = spec.columns?.[columns[0]?.field.name]?.unit;
+  const titled = titles.flatMap((title) => TITLE_STATEMENT.exec(title)?.[1].trim().slice(0, 60) ?? []);
+  const [said, ...others] = statementsIn(labels).concat(statementsIn(labels).length > 0 ? [] : statementsIn(titled));
+  const clock: Clock = {
+    scale: said?.scale ?? spec.usualTime?.timeScale ?? 'utc',
+    isSet: false,
+    source: said ? `as "${said.label}" says` : spec.usualTime?.timeScale ? 'as for the recording' : 'by default',
+    zone: timestampZone,
+    epoch: time.timeEpoch ?? (said ? own.epoch : spec.usualTime?.timeEpoch),
+    unit: timeUnitOf(givenUnit) ?? own.unit,
+    dateOrder: time.dateOrder,
+    settingsKey,
+  };
+  if (time.timeScale) {
+    const scale = time.timeScale === 'local' ? 'utc' : time.timeScale;
+    const epoch = time.timeEpoch ?? (scale === 'gps' ? 'gps' : 'unix');
+    Object.assign(clock, { scale, epoch, isSet: true, source: 'as timeScale says' });
+  } else {
+    const other = others.find(({ scale, zone }) => scale !== said.scale || zone !== said.zone);
+    if (other) {
+      throw new InputError(
+        fileName,
+        `"${said.label}" and "${other.label}" name different clocks. Name a matching pair under columns, or set ${settingsKey}timeScale in settings.json.`,
+      );
+    }
+  }
+  if (clock.scale !== 'utc') return { ...clock, zone: 'UTC' };
+  if (!said?.zone || time.timeScale === 'local') return clock;
+  if (said.zone === 'local' && timestampZone === 'UTC' && !givenUnit) {
+    throw new InputError(
+      fileName,
+      `"${said.label}" is a local time of no certain zone. Set timestampZone in settings.json, such as "Europe/Zurich" or "UTC+0".`,
+    );
+  }
+  return { ...clock, ...zoneFor(said.zone, timestampZone) };
+}
+
+function statementsIn(labels: string[]): (TimeWords & { label: string })[] {
+  return labels.map((label) => ({ ...timeWordsIn(label), label })).filter(({ scale }) => scale);
+}
+
+/** An abbreviation yields to a zone in the settings that it can stand for. */
+function zoneFor(stated: string, timestampZone: string): Pick<Clock, 'zone' | 'winterHours'> {
+  const abbreviation = ZONE_ABBREVIATIONS[stated];
+  if (!abbreviation) return { zone: stated === 'local' ? timestampZone : stated };
+  const { hours, winterIn } = abbreviation;
+  const set = Info.normalizeZone(timestampZone);
+  const setHours = [0, 6].map((month) => set.offset(Date.UTC(2024, month)) / 60);
+  const fits = winterIn
+    ? Math.min(...setHours) === hours || (set.isUniversal && setHours[0] === hours + 1)
+    : Math.max(...setHours) === hours;
+  if (fits && timestampZone !== 'UTC') return { zone: timestampZone };
+  return winterIn ? { zone: winterIn, winterHours: hours } : { zone: `UTC${hours < 0 ? '' : '+'}${hours}` };
+}
