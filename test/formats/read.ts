@@ -15,10 +15,14 @@ export function fileOf(content, name = 'run.csv') {
   };
 }
 
-export function read(content, vehicle = {}, name = 'run.csv') {
-  const { recording: format, timestampZone } = vehicleSettings(resolveSettings({ vehicles: { V: vehicle } }), 'V');
-  return readRecording(fileOf(content, name), { format, timestampZone });
+/** What the pipeline passes to the readers of a vehicle's files. */
+export function optionsOf(vehicle = {}) {
+  const own = vehicleSettings(resolveSettings({ vehicles: { V: vehicle } }), 'V');
+  return { ...own, format: own.recording };
 }
+
+export const read = (content, vehicle = {}, name = 'run.csv') =>
+  readRecording(fileOf(content, name), optionsOf(vehicle));
 
 export const readMap = (content, name, settings = {}) => readMapFile(fileOf(content, name), resolveSettings(settings));
 

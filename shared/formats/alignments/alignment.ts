@@ -92,7 +92,8 @@ export function edgeOf(
   );
   const shift = conventions.cantShifts.get(id);
   const cant = readCant(alignment, stationing, { unit: cantUnit, shift }, (station) => sideAt(plan, station), warn);
-  const overrun = (cant.at(-1)?.to ?? 0) - length;
+  // A table that ends at the declared length counts from the right origin, though the elements may fall short.
+  const overrun = (cant.at(-1)?.to ?? 0) - Math.max(length, declared || 0);
   if (overrun > CANT_OVERRUN && !shift) {
     warn(
       alignment.first('Cant') ?? alignment,

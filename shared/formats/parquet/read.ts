@@ -95,9 +95,8 @@ function timesOf(
     if (Array.isArray(value)) return times.fromTyped(Number(value[0]), isLocal);
     const text = textOf(value, element);
     // A typed date comes as its midnight.
-    return (
-      times.fromText(text) || (dates ? times.fromText(`${textOf(dates[row]).replace(/T00:00:00.*/, '')} ${text}`) : NaN)
-    );
+    const date = (): string => textOf(dates?.[row]).replace(/T00:00:00.*/, '');
+    return times.fromText(text) || times.fromDateAndTime(date(), text);
   });
 }
 

@@ -40,11 +40,12 @@ export function withLikelyTimeColumns(headers: string[], found: Binding[], { col
     return { field, index: indexes[0], header, unit: partsOf(header).unit, factor: 1 };
   };
   const isNamed = (pattern: RegExp) => (i: number) => pattern.test(partsOf(headers[i]).name);
+  // A scale alone, such as "GPST" or "Unix", names a time too. "GPS" alone is more often a flag.
+  const isScale = (i: number): boolean =>
+    words[i].scale !== undefined && words[i].zone !== 'local' && !/^gps$/i.test(headers[i]);
   const isTime = (i: number): boolean =>
     /^(date)?time(stamp)?(since)?(epoch)?$/.test(words[i].rest) ||
-    (/^(since)?(epoch)?$/.test(words[i].rest) &&
-      words[i].scale !== undefined &&
-      !/^(gps|west|est|lt)$/i.test(headers[i]));
+    (/^(since)?(epoch)?$/.test(words[i].rest) && isScale(i));
 
   if (!hasTime((name) => bindings.some(({ field }) => field.name === name))) {
     const time = guess(

@@ -8,8 +8,8 @@ import { estimate, type Leg, type Stretch, typical } from './movement.ts';
 /** Degrees by which the yaw typically misses a stretch's course: above the one it is off, below the other it fits. */
 const [OFF, FITS] = [5, 3];
 
-/** A smaller lasting offset (°) is left to calibration. */
-const SMALLEST_OFFSET = 0.25;
+/** A smaller lasting offset (°) is left to calibration: the first if a grid's north explains it, else the second. */
+const SMALLEST_OFFSET = { ofGrid: 0.25, other: 1 };
 
 /** Degrees by which an offset may miss a grid's convergence, beyond its own margin. */
 const GRID_TOLERANCE = 0.15;
@@ -80,11 +80,12 @@ export async function offsetDoubt(
   // Near a quarter turn, the axis alone would split the misses between +90° and -90°.
   const isAcross = estimate(misses.map((miss) => Math.abs(offAxis(miss)))).value > 45;
   const { value: offset, margin } = estimate(misses.map(isAcross ? wrap180 : offAxis));
-  if (!(Math.abs(offset) - margin > SMALLEST_OFFSET && margin < FITS)) return undefined;
+  if (!(Math.abs(offset) - margin > SMALLEST_OFFSET.ofGrid && margin < FITS)) return undefined;
 
   const { start } = straights[straights.length >> 1];
   const grids = format.yawGrid ? [] : await gridsAt(recording.longitude[start], recording.latitude[start], format.crs);
   const fitting = grids.filter(({ convergence }) => Math.abs(offset + convergence) < GRID_TOLERANCE + margin);
+  if (fitting.length === 0 && Math.abs(offset) - margin < SMALLEST_OFFSET.other) return undefined;
   const finding = `the yaw is ${offset.toFixed(2)}° off the course`;
   const mount = `mountingOffsets.yaw to ${Number(wrap180(mounting + offset).toFixed(2))}`;
   if (Math.abs(Math.abs(offset) - 90) < FITS)

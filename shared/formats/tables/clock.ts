@@ -16,6 +16,8 @@ export interface Clock {
   zone: string;
   /** The header names winter time, this many hours ahead of UTC. A time in summer is then ambiguous. */
   winterHours?: number;
+  /** The file says that its times are local, and nothing says in which zone. */
+  lacksZone?: boolean;
   epoch?: 'unix' | 'gps';
   unit?: TimeUnit;
   dateOrder?: 'day-first' | 'month-first';
@@ -32,10 +34,8 @@ const labelOf = ({ header, statedUnit }: Binding): string =>
 /** The parser for a table's `time` column and the `date` that completes it. */
 export function timeParserFor(fileName: string, bindings: Binding[], spec: TableSpec, titles?: string[]): TimeParser {
   const [times, dates] = ['time', 'date'].map((kind) => bindings.filter(({ field }) => field.kind === kind));
-  return new TimeParser(
-    fileName,
-    times.length > 0 ? clockOf(fileName, [...times, ...dates], spec, titles) : clockOf(fileName, [], spec),
-  );
+  const withDate = (): Clock => clockOf(fileName, [...times, ...dates], spec, titles);
+  return new TimeParser(fileName, clockOf(fileName, times, spec, titles), withDate);
 }
 
 /** `columns` are those that give the time together, the one with the time of day first. */
@@ -45,7 +45,8 @@ export function clockOf(fileName: string, columns: Binding[], spec: TableSpec, t
   const own = timeWordsIn(labels[0] ?? '');
   const givenUnit = spec.columns?.[columns[0]?.field.name]?.unit;
   const titled = titles.flatMap((title) => TITLE_STATEMENT.exec(title)?.[1].trim().slice(0, 60) ?? []);
-  const [said, ...others] = statementsIn(labels).concat(statementsIn(labels).length > 0 ? [] : statementsIn(titled));
+  const headed = statementsIn(labels);
+  const [said, ...others] = headed.length > 0 ? headed : statementsIn(titled).slice(0, 1);
   const clock: Clock = {
     scale: said?.scale ?? spec.usualTime?.timeScale ?? 'utc',
     isSet: false,
@@ -71,12 +72,7 @@ export function clockOf(fileName: string, columns: Binding[], spec: TableSpec, t
   }
   if (clock.scale !== 'utc') return { ...clock, zone: 'UTC' };
   if (!said?.zone || time.timeScale === 'local') return clock;
-  if (said.zone === 'local' && timestampZone === 'UTC' && !givenUnit) {
-    throw new InputError(
-      fileName,
-      `"${said.label}" is a local time of no certain zone. Set timestampZone in settings.json, such as "Europe/Zurich" or "UTC+0".`,
-    );
-  }
+  if (said.zone === 'local') return { ...clock, lacksZone: timestampZone === 'UTC' && !givenUnit };
   return { ...clock, ...zoneFor(said.zone, timestampZone) };
 }
 
@@ -87,7 +83,7 @@ function statementsIn(labels: string[]): (TimeWords & { label: string })[] {
 /** An abbreviation yields to a zone in the settings that it can stand for. */
 function zoneFor(stated: string, timestampZone: string): Pick<Clock, 'zone' | 'winterHours'> {
   const abbreviation = ZONE_ABBREVIATIONS[stated];
-  if (!abbreviation) return { zone: stated === 'local' ? timestampZone : stated };
+  if (!abbreviation) return { zone: stated };
   const { hours, winterIn } = abbreviation;
   const set = Info.normalizeZone(timestampZone);
   const setHours = [0, 6].map((month) => set.offset(Date.UTC(2024, month)) / 60);

@@ -42,7 +42,7 @@ export class HeaderSearch {
       const lacking = lackingColumn(bindings, this.spec);
       const width = names.findLastIndex(Boolean) + 1;
       if (lacking === undefined) return { bytes, separator, width, bindings, titles: this.titles };
-      if (bindings.length <= this.nearest.found || isBinary(text)) continue;
+      if (bindings.length <= this.nearest.found || width === 0 || isBinary(text)) continue;
       const problem = `It has no column for ${lacking} (its header: ${names.join(', ').slice(0, 200)}).`;
       this.nearest = { found: bindings.length, problem };
     }

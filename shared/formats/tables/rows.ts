@@ -200,7 +200,7 @@ export class RowReader {
     const { cells, times, dateIndex } = this;
     const whole = times.fromBytes(cells.bytes, cells.start(index), cells.end(index));
     if (whole || dateIndex === undefined || dateIndex >= cells.count) return whole;
-    return times.fromText(`${cells.text(dateIndex)} ${cells.text(index)}`);
+    return times.fromDateAndTime(cells.text(dateIndex), cells.text(index));
   }
 
   private numberIn({ field, index, factor, unit }: Binding, line: number): number {

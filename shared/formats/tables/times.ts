@@ -34,16 +34,19 @@ export interface SeenTimes {
 export class TimeParser {
   /** The line being read, for messages. */
   line: number | undefined;
-  readonly clock: Clock;
+  clock: Clock;
   readonly seen: SeenTimes = { zoned: false, unzoned: false };
   private readonly fileName: string;
+  private readonly clockWithDate: () => Clock;
   private previous = NaN;
   /** The last ISO date and hour read, as its 13 bytes and its start. */
   private readonly hour = Buffer.alloc(13);
   private hourUs = NaN;
   private readonly offsets = new Map<number, number[]>();
 
-  constructor(fileName: string, clock: Clock) {
+  /** What the header of a date column says counts only if that column is needed, so `clockWithDate` is asked late. */
+  constructor(fileName: string, clock: Clock, clockWithDate = (): Clock => clock) {
+    this.clockWithDate = clockWithDate;
     this.fileName = fileName;
     this.clock = clock;
   }
@@ -74,6 +77,12 @@ export class TimeParser {
   fromText(text: string): number {
     const number = /^\+?(\d+)(?:[.,](\d*))?(?:e([+-]?\d\d?))?$/i.exec(text);
     return number ? this.fromNumber(number[1], number[2] ?? '', number[3]) : this.dated(this.fromStamp(text));
+  }
+
+  fromDateAndTime(date: string, time: string): number {
+    if (!/^\d\d?:/.test(time)) return NaN;
+    if (Number.isNaN(this.previous)) this.clock = this.clockWithDate();
+    return this.fromText(`${date} ${time}`);
   }
 
   /** For formats that have a type for times. `isLocal` tells that it names no zone. */
@@ -155,7 +164,14 @@ export class TimeParser {
 
   /** In the hour that comes twice, a time belongs to the pass that is nearer to the row before. */
   private fromLocal(wallUs: number): number {
-    const { zone, winterHours, source } = this.clock;
+    const { zone, winterHours, lacksZone, source } = this.clock;
+    if (lacksZone) {
+      throw new InputError(
+        this.fileName,
+        `Its times are local, ${source}, but of no certain zone. Set timestampZone in settings.json, such as "Europe/Zurich" or "UTC+0".`,
+        this.line,
+      );
+    }
     this.seen.unzoned = true;
     const quarter = Math.floor(wallUs / 9e8);
     let offsets = this.offsets.get(quarter);
