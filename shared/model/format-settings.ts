@@ -32,7 +32,11 @@ export const RECORDING_COLUMNS = [
 const timeFormatSchema = z.strictObject({
   dateOrder: z.enum(['day-first', 'month-first']).optional(),
   /** It wins over what the file says. "local" is the vehicle's `timestampZone`. */
-  timeScale: z.enum(['utc', 'gps', 'tai', 'local']).optional(),
+  timeScale: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['utc', 'gps', 'tai', 'local']))
+    .optional(),
   /** What times count from that are plain numbers. */
   timeEpoch: z.enum(['unix', 'gps']).optional(),
   /** Dates GPS weeks that have wrapped around at 1024. */

@@ -97,8 +97,13 @@ async function* chunksAndHoles(file: InputFile): AsyncGenerator<Buffer | null> {
       if (at === chunk.length) break;
       if (nuls > 0) yield nuls >= SMALLEST_HOLE ? null : Buffer.alloc(nuls);
       nuls = 0;
-      const next = chunk.indexOf(0, at);
-      yield chunk.subarray(at, (at = next < 0 ? chunk.length : next));
+      const nul = chunk.indexOf(0, at);
+      const text = chunk.subarray(at, nul < 0 ? chunk.length : nul);
+      at += text.length;
+      // The first line comes alone, so that joining it to its start in the last chunk copies little.
+      const second = text.indexOf(LF) + 1;
+      if (second > 0) yield text.subarray(0, second);
+      yield text.subarray(second);
     }
   }
   if (nuls > 0) yield null;

@@ -40,6 +40,8 @@ export class RowSequence {
   readonly byTime: Uint32Array;
   /** The usual time (µs) from one row to the next. */
   readonly step: number;
+  /** In order and without a gap, so that no row needs a closer look. */
+  readonly isSteady: boolean;
   private readonly log: TimedRows;
   private readonly sorted: Float64Array;
   private readonly isRegular: boolean;
@@ -47,9 +49,12 @@ export class RowSequence {
 
   constructor(log: TimedRows, rows: Uint32Array) {
     const { epochUs } = log;
-    let [ahead, back] = [0, 0];
+    let ahead = 0;
+    let back = 0;
+    let longestStep = 0;
     for (let i = 1; i < rows.length; i++) {
       const change = epochUs[rows[i]] - epochUs[rows[i - 1]];
+      if (change > longestStep) longestStep = change;
       if (change > 0) ahead++;
       else if (change < 0) back++;
     }
@@ -62,6 +67,7 @@ export class RowSequence {
     this.sorted = back === 0 ? this.times : pick(epochUs, this.byTime);
     const [low, middle, high] = stepQuartiles(this.times);
     this.step = middle;
+    this.isSteady = back === 0 && !this.isGap(longestStep);
     this.isRegular = high < 1.2 * low;
   }
 
@@ -69,7 +75,7 @@ export class RowSequence {
   farStrays(): number[] {
     const { sorted, times } = this;
     const last = sorted.length - 1;
-    if (!(sorted[last] - sorted[0] > LONELY_US.nearby)) return [];
+    if (last < 1) return [];
     const eras: Block[] = [];
     for (let from = 0, to = 0; to <= last; to++) {
       if (to < last && sorted[to + 1] - sorted[to] <= YEAR_US) continue;
@@ -98,7 +104,7 @@ export class RowSequence {
 
   /** The strays among their neighbours, and the rows at which the clock jumps and stays there. */
   misfits(): { strays: number[]; jumps: number[] } {
-    const { times, step } = this;
+    const { times } = this;
     if (this.isShuffled) {
       const isSmootherAsWritten = 3 * this.pathLength(this.rows) < this.pathLength(this.byTime);
       return { strays: [], jumps: isSmootherAsWritten ? [times.findIndex((time, i) => time < times[i - 1])] : [] };
@@ -113,16 +119,21 @@ export class RowSequence {
         const excursion = blocks.find((block) => this.isExcursion(block, -change));
         const suspect = excursion ?? blocks[0];
         const verdict = this.judge(suspect, i);
-        if (verdict === 'moved') continue;
+        const isEitherSuspect = !excursion && sizeOf(late) === sizeOf(early);
+        if (verdict === 'moved' && (!isEitherSuspect || this.judge(blocks[1], i) === 'moved')) continue;
         if (!excursion || verdict === 'doubtful') jumps.push(i);
         else for (let row = suspect.from; row <= suspect.to; row++) strays.push(row);
-      } else if (change > 5 * step && change > 1e6 && this.runsOnAt(i)) {
+      } else if (this.isGap(change) && this.runsOnAt(i)) {
         const isLoneEnd = (i === 1 || i === times.length - 1) && change > MINUTE_US;
         if (isLoneEnd) strays.push(i === 1 ? 0 : i);
         else jumps.push(i);
       }
     }
     return { strays, jumps };
+  }
+
+  private isGap(change: number): boolean {
+    return change > Math.min(Math.max(5 * this.step, 1e6), YEAR_US);
   }
 
   /** At a step back to `i`: the rows before it that are too late for it, and those from it on that are too early. */

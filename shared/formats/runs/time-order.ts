@@ -10,7 +10,7 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
   let sequence = new RowSequence(log, rows);
   const strays: number[] = [];
   let jumps: number[] = [];
-  for (let pass = 0; pass <= PASSES; pass++) {
+  for (let pass = 0; pass <= PASSES && !sequence.isSteady; pass++) {
     const far = sequence.farStrays();
     const found = far.length > 0 ? { strays: far, jumps: [] } : sequence.misfits();
     jumps = found.jumps;

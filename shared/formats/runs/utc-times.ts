@@ -67,9 +67,10 @@ function fromDates(fileName: string, times: Float64Array, parser: TimeParser, sp
     name,
     doubts,
   } = isCounted ? countedTime(fileName, times, parser) : writtenTime(parser, spec);
-  for (let i = 0; i < times.length; i++) {
+  const isAsRead = scale === 'utc' && shiftUs === 0 && !seen.smallNumbers;
+  for (let i = 0; !isAsRead && i < times.length; i++) {
     if (!isDated(times[i])) times[i] = NaN;
-    else if (scale !== 'utc' || shiftUs !== 0) times[i] = toUtc(times[i] + shiftUs, scale);
+    else times[i] = toUtc(times[i] + shiftUs, scale);
   }
   const source = clock.source === 'by default' ? '' : `, ${clock.source}`;
   return {

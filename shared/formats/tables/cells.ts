@@ -1,6 +1,6 @@
 import { decodeText } from '../files/text.ts';
 
-export const [TAB, BLANK, QUOTE] = [9, 32, 34];
+export const [TAB, BLANK, QUOTE, COMMA, SEMICOLON] = [9, 32, 34, 44, 59];
 
 /** The cells of one line of delimited text. Reusable, so that reading a row allocates nothing. */
 export class Cells {

@@ -1,9 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 import { decodeText, isBinary } from '../files/text.ts';
-import { BLANK, Cells, TAB } from './cells.ts';
+import { BLANK, Cells, COMMA, SEMICOLON, TAB } from './cells.ts';
 import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
 
-const [SEMICOLON, COMMA] = [59, 44];
 const SEPARATORS = [SEMICOLON, TAB, COMMA, BLANK];
 const HEADER_LINES = 200;
 
@@ -63,10 +62,9 @@ export function settleUnits(fileName: string, header: Header, row: Buffer, { col
   dropCommentMark(header, row);
   const { bindings, separator } = header;
   const text = decodeText(row);
-  const isUnitRow =
-    !/(^|[\s;,"])[-+]?\d/.test(text) && (/^\s*[[(]/.test(text) || bindings.some(({ field }) => field.kind !== 'text'));
   const units =
     separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : new Cells().split(row, 0, row.length, separator).texts();
+  const isUnitRow = !/(^|[\s;,"])[-+]?\d/.test(text) && (/^\s*[[(]/.test(text) || givesUnits(units ?? [], bindings));
   for (const binding of bindings) {
     if (isUnitRow) binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
     applyUnit(fileName, binding, columns[binding.field.name]);
@@ -76,6 +74,14 @@ export function settleUnits(fileName: string, header: Header, row: Buffer, { col
   for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;
   header.width += 2 * wide.length;
   return isUnitRow;
+}
+
+/** For a row without numbers. It may also be data whose numbers are missing, and then it has an id or no unit at all. */
+function givesUnits(cells: string[], bindings: Binding[]): boolean {
+  const [ids, numbers] = [true, false].map((isText) =>
+    bindings.filter(({ field }) => (field.kind === 'text') === isText).map(({ index }) => cells[index] ?? ''),
+  );
+  return numbers.length > 0 && !/\d/.test(ids.join('')) && (ids.length === 0 || numbers.join('') !== '');
 }
 
 /** Between blanks, the mark that makes a header a comment looks like a column. The rows tell whether it is one. */

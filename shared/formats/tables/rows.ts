@@ -1,13 +1,12 @@
 import { InputError } from '../../base/errors.ts';
 import { countOf } from '../../base/wording.ts';
 import { decodeText } from '../files/text.ts';
-import { BLANK, Cells, QUOTE } from './cells.ts';
+import { BLANK, Cells, COMMA, QUOTE, SEMICOLON } from './cells.ts';
 import type { Binding, Table } from './fields.ts';
 import type { Header } from './header.ts';
 import { EXACT_DIGITS, type Marks, parseDms, parseNumber, parseWithHemisphere, POWERS_OF_TEN } from './numbers.ts';
 import { isDated, type TimeParser } from './times.ts';
 
-const COMMA = 44;
 const MINUS = 45;
 const POINT = 46;
 const ZERO = 48;
@@ -48,6 +47,10 @@ export class RowReader {
   private readonly texts: string[][];
   /** Per binding, and then the line numbers. */
   private numbers: Float64Array[];
+  /** The decimal mark, once a number has shown that it is one. */
+  private mark = -1;
+  /** Until then, the first number whose mark may group thousands. */
+  private grouped: { binding: Binding; text: string; line: number } | undefined;
   private length = 0;
   private misfit: string | undefined;
 
@@ -79,6 +82,7 @@ export class RowReader {
         `${this.fileName}: ${countOf(count, 'value')} of ${name} cannot be read as a number, the first in line ${line}.`,
     );
     const filled = this.numbers.map((values) => values.subarray(0, length));
+    warnings.push(...this.groupingWarnings(filled));
     const lines = filled[bindings.length];
     const table: Table = {
       length,
@@ -145,7 +149,7 @@ export class RowReader {
   /** Returns where the cell ends, or -1 if it holds more than a sign, digits and the known mark. */
   private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
     const first = from < end && bytes[from] === MINUS ? from + 1 : from;
-    const mark = this.marks.point ? POINT : this.marks.comma ? COMMA : -1;
+    const { mark } = this;
     let value = 0;
     let point = -1;
     let at = first;
@@ -203,14 +207,38 @@ export class RowReader {
     return times.fromDateAndTime(cells.text(dateIndex), cells.text(index));
   }
 
-  private numberIn({ field, index, factor, unit }: Binding, line: number): number {
+  private noteMark(binding: Binding, line: number): void {
+    const text = this.cells.text(binding.index);
+    if (!/[.,]/.test(text)) return;
+    const isComma = text.includes(',');
+    const mayGroup = /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text) && (isComma || this.header.separator === SEMICOLON);
+    if (mayGroup) this.grouped ??= { binding, text, line };
+    else this.mark = isComma ? COMMA : POINT;
+  }
+
+  /** Among whole numbers, and with no other decimal in the file, "1,145" is likely to be above a thousand. */
+  private groupingWarnings(columns: Float64Array[]): string[] {
+    if (this.mark >= 0 || !this.grouped) return [];
+    const { binding, text, line } = this.grouped;
+    if (!columns[this.header.bindings.indexOf(binding)].some((value) => Number.isInteger(value / binding.factor)))
+      return [];
+    return [
+      `${this.fileName}: "${text}" in line ${line} is read as a decimal, but its mark may group thousands. If so, save the file without grouping.`,
+    ];
+  }
+
+  private numberIn(binding: Binding, line: number): number {
+    const { field, index, factor, unit } = binding;
     const { cells } = this;
     if (unit === 'dms') {
       const last = this.header.separator === BLANK ? index + 2 : index;
       return factor * parseDms(cells.bytes.toString('latin1', cells.start(index), cells.end(last)));
     }
     const value = factor * parseNumber(cells.bytes, cells.start(index), cells.end(index), this.marks);
-    if (!Number.isNaN(value)) return value;
+    if (!Number.isNaN(value)) {
+      if (this.mark < 0) this.noteMark(binding, line);
+      return value;
+    }
     const text = cells.text(index);
     const compassed = field.kind === 'angle' ? parseWithHemisphere(text) : NaN;
     if (!Number.isNaN(compassed)) return factor * compassed;

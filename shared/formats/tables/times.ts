@@ -21,6 +21,8 @@ export interface SeenTimes {
   /** Dates with a zone of their own, and without. */
   zoned: boolean;
   unzoned: boolean;
+  /** Numbers too small to be dates. */
+  smallNumbers?: boolean;
   /** For numbers that can be dates, the digits after those of the seconds: 0, 3, 6 or 9. */
   subsecondDigits?: number;
   /** The finest step (s) that a number in exponent form could show. */
@@ -99,7 +101,10 @@ export class TimeParser {
   /** The number of digits tells seconds from milli-, micro- and nanoseconds. They stay text, so that none is lost. */
   private fromNumber(whole: string, fraction: string, exponent: string | undefined): number {
     const wholeDigits = whole.length + Number(exponent ?? 0);
-    if (wholeDigits < 9) return Number(`${whole}.${fraction}e${exponent ?? 0}`);
+    if (wholeDigits < 9) {
+      this.seen.smallNumbers = true;
+      return Number(`${whole}.${fraction}e${exponent ?? 0}`);
+    }
     if (wholeDigits > 19) return NaN;
     const subsecondDigits = 3 * Math.floor((wholeDigits - 8) / 3);
     const secondDigits = wholeDigits - subsecondDigits;

@@ -141,3 +141,15 @@ test('a row that may be a comment is reported', async () => {
   const { entries, warnings } = await readRoute(fileOf('step,edge_id\n#1,A\n2,B\n'), DEFAULT_SETTINGS.routes);
   expect([entries.length, warnings]).toEqual([1, [expect.stringMatching(/# in front.*line 2/)]]);
 });
+
+test.each([
+  ['edge_id,position,cant\nA,900,5\nA,"1,145",5\n', [expect.stringMatching(/"1,145".*line 3.*thousands/)]],
+  ['edge_id;position;cant\nA;900;5\nA;1.145;5\n', [expect.stringMatching(/"1\.145".*line 3.*thousands/)]],
+  ['edge_id;position;cant\nA;1,145;5\nA;900;5,5\n', []],
+])('a mark that may group thousands is reported (%#)', async (content, warnings) =>
+  expect((await readMap(content, 'f.csv')).warnings).toEqual(warnings),
+);
+
+test.each(['B-1,E8,', 'B-1,E8,n/a', 'North,Main,'])('the first row %s is not taken for a row of units', (row) =>
+  expect(readMap(`balise_id,edge_id,position\n${row}\nB-2,E8,5\n`, 'b.csv')).rejects.toThrow(/line 2.*no position/),
+);
