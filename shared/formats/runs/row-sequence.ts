@@ -176,7 +176,8 @@ export class RowSequence {
     const inFile = this.metres(rows[i - 1], rows[i]);
     if (isIsolated) {
       const usual = Math.max(this.metres(rows[i - 2], rows[i - 1]) || 0, this.metres(rows[i], rows[i + 1]) || 0);
-      return inFile > 3 * usual + 20 && sizeOf(block) > 1 ? 'moved' : 'mistimed';
+      // If the vehicle is elsewhere too, files were joined in the wrong order, or the clock was set in a pause.
+      return inFile > 3 * usual + 20 && sizeOf(block) > 1 ? 'doubtful' : 'mistimed';
     }
     const inTime =
       gapBefore < gapAfter ? this.metres(byTime[before], rows[block.from]) : this.metres(rows[block.to], byTime[after]);

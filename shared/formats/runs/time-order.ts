@@ -42,7 +42,7 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
     const usual = times[at] === times[at + 1] ? 0 : sequence.step;
     const seconds = Number((Math.abs(times[at] - times[at - 1] - usual) / 1e6).toFixed(3));
     warnings.push(
-      `${fileName}: the clock ${verb} at line ${linesOf(some.map((i) => sequence.rows[i]))}, first by about ${seconds} s. The times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
+      `${fileName}: the clock ${verb} at line ${linesOf(some.map((i) => sequence.rows[i]))}, first by about ${seconds} s. Unless the rows are only out of order, the times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
     );
   }
   return { rows: sequence.byTime, warnings };

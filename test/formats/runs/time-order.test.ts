@@ -108,3 +108,8 @@ describe('five rows a second, stamped in whole seconds', () => {
     ]);
   });
 });
+
+test('a clock that steps back during a pause is named, and no row is lost', async () => {
+  const rows = ride().map(([time, at], i) => (i < 50 ? [time, at] : [time - HOUR, at + 5000]));
+  expect(await outcome(rows)).toEqual([timesOf(rows), [expect.stringMatching(/steps back at line 52/)]]);
+});
