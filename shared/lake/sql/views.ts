@@ -1,4 +1,4 @@
-import { type Check, CHECKS } from '../../model/checks.ts';
+import { type Check, CHECK_NAMES, CHECKS } from '../../model/checks.ts';
 import {
   type Column,
   type ColumnType,
@@ -85,8 +85,6 @@ const segmentColumns = [
 ];
 const lastMapVersion = columnOf('carried_segments', 'last_map_version');
 
-const forEachCheck = (select: (check: Check) => string): string =>
-  `(\n  ${CHECKS.map(select).join('\n  UNION ALL\n  ')}\n)`;
 const byCheckName = (expression: (check: Check) => string): string =>
   `CASE check_name ${CHECKS.map((check) => `WHEN '${check.name}' THEN ${expression(check)}`).join(' ')} END`;
 const checkName = columnOf('thresholds', 'check_name');
@@ -203,11 +201,13 @@ export const VIEWS = {
       columnOf('runs', 'point_count', 'sum(point_count)'),
       computed('share', 'double', ratio('sum(violations)', 'sum(point_count)'), 'Violations over all points'),
     ],
-    from: (source) =>
-      `${forEachCheck(
-        ({ name }) =>
-          `SELECT '${name}' AS check_name, ${name}_violations AS violations, ${name}_skipped AS skipped, point_count FROM ${source('runs')} r`,
-      )} checks GROUP BY check_name`,
+    from: (source) => `(
+  SELECT check_name, point_count,
+    ${byCheckName(({ name }) => `${name}_violations`)} AS violations,
+    ${byCheckName(({ name }) => `${name}_skipped`)} AS skipped
+  FROM ${source('runs')} r
+  CROSS JOIN (${CHECK_NAMES.map((name) => `SELECT '${name}' AS check_name`).join(' UNION ALL ')}) names
+) checks GROUP BY check_name`,
     orderBy: 'check_value',
   },
   threshold_distribution: {
