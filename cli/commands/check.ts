@@ -1,6 +1,5 @@
-import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError, refusalOf, UserError } from '../../shared/base/errors.ts';
 import { countOf, formatInstant, listSome } from '../../shared/base/wording.ts';
@@ -17,7 +16,9 @@ import { classifyUpload } from '../../shared/model/uploads.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { withScratchFolder } from '../../shared/runtime/local/interruption.ts';
 import { runLocally } from '../../shared/runtime/local/run.ts';
+import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
 import { localFile } from '../support/local-file.ts';
 import { note, print } from '../support/terminal.ts';
 
@@ -79,7 +80,7 @@ async function checkFile(path: string, options: Options): Promise<void> {
 }
 
 async function checkFolder(folder: string): Promise<void> {
-  const uploads = new FolderStore(folder);
+  const uploads = new UploadsFolder(folder);
   const settings = await loadSettings(uploads);
   for (const object of await uploads.list('')) {
     const upload = classifyUpload(object.key);
@@ -91,8 +92,7 @@ async function checkFolder(folder: string): Promise<void> {
     if (!(reading instanceof InputError)) show(file, upload.kind, reading.lines);
   }
   // A trial in a scratch lake finds exactly what the pipeline would refuse or warn of.
-  const scratch = mkdtempSync(join(tmpdir(), 'railtruth-check-'));
-  try {
+  await withScratchFolder(async (scratch) => {
     await runLocally(folder, scratch);
     const { runs, refusals, warnings } = await readStatus(new FolderStore(scratch), uploads);
     for (const { vehicle, run, status, reason, warnings: own } of runs) {
@@ -103,9 +103,7 @@ async function checkFolder(folder: string): Promise<void> {
     for (const warning of warnings) note(`warning: ${warning}`);
     for (const refusal of refusals) note(`refused: ${refusal}`);
     if (refusals.length > 0) process.exitCode = 1;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }
 
 function show(file: InputFile, kind: Kind, lines: string[]): void {

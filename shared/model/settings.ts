@@ -1,12 +1,8 @@
 import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
-import {
-  featureFormatSchema,
-  passageFormatSchema,
-  recordingFormatSchema,
-  routeFormatSchema,
-} from './format-settings.ts';
+import { passageFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
+import { mapSettingsSchema } from './map-settings.ts';
 import { validate } from './validate.ts';
 
 export const zoneSchema = z
@@ -39,19 +35,13 @@ const settingsSchema = z.strictObject({
   requiredChecks: requiredChecks.default([...CHECK_NAMES]),
   sigmaCaps: sigmaCaps.default({}),
   featureLookup: z.enum(['interpolate', 'nearest']).default('interpolate'),
-  featuresFromLine: z.boolean().default(false),
   railDistance: z.number().min(0.3).max(3).default(1.5),
   missingRoute: z.enum(['wait', 'infer']).default('wait'),
-  mapCrs: z.string().min(1).default('EPSG:4326'),
-  /** By file name, a coordinate system that wins over the one which the file names. */
-  mapCrsOverrides: z.record(z.string(), z.string().min(1)).optional(),
-  /** By alignment, what to add to its cant stations, in the file's units. */
-  cantShifts: z.record(z.string(), z.strictObject({ by: z.number(), from: z.number().optional() })).optional(),
+  ...mapSettingsSchema.shape,
   segmentLength: z.number().min(1).default(100),
   h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
   baliseCheck: z.enum(['report', 'enforce']).default('report'),
   baliseTolerance: z.number().positive().default(2.5),
-  features: featureFormatSchema.prefault({}),
   routes: routeFormatSchema.prefault({}),
   vehicles: z.record(z.string(), vehicleSchema).default({}),
 });
@@ -87,17 +77,4 @@ export function vehicleSettings(settings: Settings, vehicle: string): VehicleSet
     requiredChecks: own.requiredChecks ?? settings.requiredChecks,
     sigmaCaps: perCheck((check) => own.sigmaCaps?.[check.name] ?? settings.sigmaCaps[check.name] ?? check.cap),
   };
-}
-
-/** All the settings that a compiled map depends on. */
-export type MapSettings = Pick<Settings, 'mapCrs' | 'features' | 'featuresFromLine' | 'mapCrsOverrides' | 'cantShifts'>;
-
-export function mapSettings({
-  mapCrs,
-  features,
-  featuresFromLine,
-  mapCrsOverrides,
-  cantShifts,
-}: Settings): MapSettings {
-  return { mapCrs, features, featuresFromLine, mapCrsOverrides, cantShifts };
 }

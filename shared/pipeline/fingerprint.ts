@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { RunFiles } from '../lake/find-uploads.ts';
 import type { StoredObject } from '../lake/object-store.ts';
-import { mapSettings, type Settings, vehicleSettings } from '../model/settings.ts';
+import { mapSettings } from '../model/map-settings.ts';
+import { type Settings, vehicleSettings } from '../model/settings.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
 
 /** A hash of the inputs of a unit of work. While it stays the same, the work need not be done again. */

@@ -1,7 +1,7 @@
 import { formatCount } from '../../base/wording.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/settings.ts';
+import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { edgeOf, MISS } from './alignment.ts';
 import { cantUnitOf } from './cant.ts';

@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { curvatureOf } from '../../model/edge.ts';
 import { columnsIn } from '../../model/format-settings.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/settings.ts';
+import type { MapSettings } from '../../model/map-settings.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { DIRECTION_FIELD, directionOf, EDGE_FIELD } from '../runs/route.ts';

@@ -1,25 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { InputError, refusalOf } from '../../base/errors.ts';
-import { readMapFile } from '../../formats/maps/map-file.ts';
+import { readMapFolder } from '../../formats/maps/map-folder.ts';
 import { writeMap } from '../../lake/compiled-map.ts';
 import { groupMapFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { deleteData } from '../../lake/listing.ts';
-import { inputFile, type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { inputFile, type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import { type Compilation, compilationOf, type MapState, readMapState } from '../../lake/state.ts';
 import { readChecked } from '../../lake/work-files.ts';
-import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
-import { mapSettings, type MapSettings, type Settings } from '../../model/settings.ts';
+import { mapSettings } from '../../model/map-settings.ts';
+import type { Settings } from '../../model/settings.ts';
 import { mapFingerprint } from '../fingerprint.ts';
 import { allRunJobs } from '../inventory.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
-
-async function readMap(uploads: ObjectStore, files: StoredObject[], settings: MapSettings): Promise<TrackMap> {
-  const contents = [];
-  for (const file of files)
-    contents.push({ ...(await readMapFile(inputFile(uploads, file), settings)), name: file.key });
-  return assembleMap(contents, settings.featuresFromLine);
-}
 
 /** Brings one version of the map up to date, and then sends a job for every run, since any may depend on it. */
 export async function mapStage(context: StageContext, job: JobOf<'map'>, settings: Settings): Promise<Outcome> {
@@ -46,7 +39,10 @@ async function updateMap(context: StageContext, job: JobOf<'map'>, settings: Set
   const isDamaged =
     earlier && (damagedKey?.startsWith(earlier.prefix) || (!job.resume && !(await isWhole(lake, earlier))));
   if (job.force || isDamaged || state?.fingerprint !== fingerprint) {
-    const map = await readMap(uploads, files, mapSettings(settings)).catch(refusalOf);
+    const map = await readMapFolder(
+      files.map((file) => inputFile(uploads, file)),
+      mapSettings(settings),
+    ).catch(refusalOf);
     const prefix = `${lakeKeys.mapData(version)}${randomUUID()}/`;
     const base = { fingerprint, prefix, announced: false, warnings: [] };
     if (map instanceof InputError) {

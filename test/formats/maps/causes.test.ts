@@ -1,6 +1,7 @@
 import { readRoute } from '../../../shared/formats/runs/route.ts';
 import { assembleMap } from '../../../shared/method/map/assemble.ts';
-import { DEFAULT_SETTINGS, mapSettings, resolveSettings } from '../../../shared/model/settings.ts';
+import { mapSettings } from '../../../shared/model/map-settings.ts';
+import { DEFAULT_SETTINGS, resolveSettings } from '../../../shared/model/settings.ts';
 import { fileOf, readMap } from '../read.ts';
 
 const line = (coordinates, id = 'A') => ({ id, geometry: { type: 'LineString', coordinates } });
