@@ -3,7 +3,7 @@ import { buildApp } from 'fauxqs';
 import { dispatch } from '../shared/pipeline/dispatch.ts';
 import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
 import { runJob } from '../shared/pipeline/stages/run-job.ts';
-import { sendJobs } from '../shared/runtime/aws/job-queues.ts';
+import { sendMessages } from '../shared/runtime/aws/job-queues.ts';
 import type { Folders } from '../shared/runtime/local/batch.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 
@@ -24,7 +24,7 @@ export async function scoringsInBurst({ uploads, lake }: Folders, delay: number)
   const context: StageContext = {
     uploads: new FolderStore(uploads),
     lake: new FolderStore(lake),
-    send: (jobs) => ((open += jobs.length), sendJobs(sqs, queueUrls, jobs)),
+    send: (jobs) => ((open += jobs.length), sendMessages(sqs, queueUrls, jobs)),
   };
 
   async function work(QueueUrl: string | undefined): Promise<void> {

@@ -1,16 +1,15 @@
 import { Stack } from 'aws-cdk-lib';
 import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
-import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
 import { SQL_TYPES, VIEW_NAMES, type ViewName, VIEWS, viewSql } from '../shared/lake/sql/views.ts';
 import { type Column, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../shared/model/tables.ts';
 import { SAVED_QUERIES } from './saved-queries.ts';
-import { QUERY_RESULTS_FOLDER } from './storage.ts';
+import { QUERY_RESULTS_FOLDER, Storage } from './storage.ts';
 
 interface CatalogProps {
-  lake: IBucket;
+  storage: Storage;
   firstDay: string;
   scanLimitGb: number;
 }
@@ -33,6 +32,7 @@ export class Catalog extends Construct {
       new CfnTable(this, String(input.name), { catalogId, databaseName: this.database, tableInput: input });
     }
 
+    const { key } = props.storage;
     this.workGroup = new CfnWorkGroup(this, 'WorkGroup', {
       name: stackName,
       recursiveDeleteOption: true,
@@ -42,8 +42,10 @@ export class Catalog extends Construct {
         bytesScannedCutoffPerQuery: props.scanLimitGb * 1e9,
         engineVersion: { selectedEngineVersion: 'Athena engine version 3' },
         resultConfiguration: {
-          outputLocation: props.lake.s3UrlForObject(QUERY_RESULTS_FOLDER),
-          encryptionConfiguration: { encryptionOption: 'SSE_S3' },
+          outputLocation: props.storage.lake.s3UrlForObject(QUERY_RESULTS_FOLDER),
+          encryptionConfiguration: key
+            ? { encryptionOption: 'SSE_KMS', kmsKey: key.keyArn }
+            : { encryptionOption: 'SSE_S3' },
         },
       },
     }).ref;
@@ -55,7 +57,7 @@ export class Catalog extends Construct {
 
 const glueColumn = ({ name, type, comment }: Column): CfnTable.ColumnProperty => ({ name, type, comment });
 
-function tableInput(name: TableName, { lake, firstDay }: CatalogProps): CfnTable.TableInputProperty {
+function tableInput(name: TableName, { storage: { lake }, firstDay }: CatalogProps): CfnTable.TableInputProperty {
   const projection = `projection.${PARTITION_COLUMN.name}`;
   return {
     name,

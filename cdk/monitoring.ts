@@ -10,6 +10,9 @@ import type { Worker } from './worker.ts';
 /** Longer than a stage's message stays hidden, so that one retry raises no alarm. */
 const STUCK_AFTER = Duration.hours(2);
 
+/** A backfill is meant to wait, but SQS drops a message after 14 days. */
+const BACKFILL_STUCK_AFTER = Duration.days(10);
+
 interface MonitoringProps {
   workers: Record<string, Worker>;
   alarmEmail?: string;
@@ -42,8 +45,24 @@ export class Monitoring extends Construct {
     const alarms = [
       this.alarm('Refused', refused, 1, `An upload was refused. Run: railtruth status --stack ${stackName}`),
       ...Object.entries(workers).flatMap(([name, worker]) => [
-        this.alarm(`${name}Dead`, dead(worker), 1, `A ${name} job failed for good. See its log, then redrive it.`),
-        this.alarm(`${name}Stuck`, age(worker), STUCK_AFTER.toSeconds(), `The ${name} queue is stuck. See its log.`),
+        this.alarm(
+          `${name}Dead`,
+          dead(worker),
+          1,
+          `A ${name} job failed for good. Run: railtruth status --stack ${stackName}`,
+        ),
+        this.alarm(
+          `${name}Stuck`,
+          age(worker),
+          (name === 'backfill' ? BACKFILL_STUCK_AFTER : STUCK_AFTER).toSeconds(),
+          `The ${name} queue is stuck. See its log.`,
+        ),
+        this.alarm(
+          `${name}Throttled`,
+          worker.handler.metricThrottles(),
+          1,
+          `Lambda throttled the ${name} function. Raise the account's quota of concurrent executions, or lower maxConcurrency.`,
+        ),
       ]),
     ];
 

@@ -1,34 +1,44 @@
 import { join } from 'node:path';
-import { Duration, Validations } from 'aws-cdk-lib';
-import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { Duration, Stack, Validations } from 'aws-cdk-lib';
+import { Rule } from 'aws-cdk-lib/aws-events';
+import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
 import { tablesOf } from '../shared/model/tables.ts';
 import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
-import { INTEGRITY_DELAY, type StageName } from '../shared/pipeline/jobs.ts';
+import { INTEGRITY_DELAY, STAGE_NAMES, type StageName } from '../shared/pipeline/jobs.ts';
+import { QUEUE_NAMES, type QueueName } from '../shared/pipeline/queues.ts';
+import type { ResolvedOptions } from './options.ts';
+import { objectsIn, Storage } from './storage.ts';
 import { Worker, type WorkerProps } from './worker.ts';
-
-export type WorkerName = 'dispatch' | StageName;
 
 /** Folders in the uploads and the lake. A worker may read, write and delete in those it owns. */
 interface Access {
   uploads?: string[];
   reads?: string[];
   owns?: string[];
-  sendsTo?: StageName[];
+  sendsTo?: QueueName[];
+  /** It tells users' programs of its results, through EventBridge. */
+  hasEvents?: boolean;
 }
 
-const { tables, mapStates, mapData, runStates, runData, slices, integrityStates, aggregateStates } = LAKE_FOLDERS;
+const { tables, mapStates, mapData, runStates, runData, slices, integrityStates, aggregateStates, attempts, blocked } =
+  LAKE_FOLDERS;
 const tableFolders = (stage: 'integrity' | 'aggregate'): string[] => tablesOf(stage).map((name) => `${tables}${name}/`);
 
-const ACCESS: Record<WorkerName, Access> = {
-  dispatch: { sendsTo: ['map', 'preprocess', 'integrity'] },
-  map: { uploads: ['maps/'], owns: [mapStates, mapData], sendsTo: ['preprocess'] },
+const ACCESS: Record<QueueName, Access> = {
+  dispatch: {
+    reads: [mapStates, runStates, integrityStates, aggregateStates, `${tables}runs/`],
+    sendsTo: ['dispatch', 'map', 'preprocess', 'backfill'],
+    hasEvents: true,
+  },
+  map: { uploads: ['maps/'], owns: [mapStates, mapData], sendsTo: ['dispatch', 'preprocess'], hasEvents: true },
   preprocess: {
     uploads: RUN_PREFIXES,
-    reads: [mapStates, mapData],
+    reads: [mapStates, mapData, `${tables}runs/`, `${tables}points/`],
     owns: [runStates, runData, slices],
     sendsTo: ['integrity', 'map'],
+    hasEvents: true,
   },
   integrity: {
     reads: [runStates, slices, runData, `${tables}runs/`],
@@ -39,7 +49,9 @@ const ACCESS: Record<WorkerName, Access> = {
     reads: [mapStates, mapData, runStates, slices, runData, integrityStates, `${tables}points/`],
     owns: [aggregateStates, ...tableFolders('aggregate')],
     sendsTo: ['preprocess', 'map'],
+    hasEvents: true,
   },
+  backfill: { sendsTo: [...STAGE_NAMES] },
 };
 
 /**
@@ -48,25 +60,31 @@ const ACCESS: Record<WorkerName, Access> = {
  */
 const MEMORY_MB: Record<StageName, number> = { map: 2048, preprocess: 3008, integrity: 2048, aggregate: 1769 };
 
-export const objectsIn = (bucket: IBucket, folders: string[]): string[] =>
-  folders.map((folder) => bucket.arnForObjects(`${folder}*`));
+/** The states of a deployment after which every function runs the same release. */
+const DEPLOYED = ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'];
 
 interface PipelineProps {
-  uploads: IBucket;
-  lake: IBucket;
+  storage: Storage;
   lambdasFolder: string;
-  maxConcurrency: number;
-  memoryMb: number | undefined;
+  options: ResolvedOptions;
 }
 
 export class Pipeline extends Construct {
-  readonly workers: Record<WorkerName, Worker>;
+  readonly workers: Record<QueueName, Worker>;
 
-  constructor(scope: Construct, id: string, props: PipelineProps) {
+  constructor(scope: Construct, id: string, { storage, lambdasFolder, options }: PipelineProps) {
     super(scope, id);
-    const { lambdasFolder, maxConcurrency, memoryMb } = props;
-    const worker = (name: WorkerName, own: Omit<WorkerProps, 'codeFolder' | 'maxConcurrency'>): Worker =>
-      new Worker(this, name, { codeFolder: join(lambdasFolder, name), maxConcurrency, ...own });
+    const { maxConcurrency, memoryMb } = options;
+    const worker = (
+      name: QueueName,
+      own: Omit<WorkerProps, 'codeFolder' | 'maxConcurrency' | 'options'> & Partial<WorkerProps>,
+    ): Worker =>
+      new Worker(this, name, {
+        codeFolder: join(lambdasFolder, name === 'backfill' ? 'dispatch' : name),
+        maxConcurrency,
+        options,
+        ...own,
+      });
     // One job to an invocation, since a job may need all of its time.
     const stage = (name: StageName, deliveryDelay?: Duration): Worker =>
       worker(name, {
@@ -82,17 +100,41 @@ export class Pipeline extends Construct {
       preprocess: stage('preprocess'),
       integrity: stage('integrity', Duration.seconds(INTEGRITY_DELAY)),
       aggregate: stage('aggregate'),
+      // It mostly waits, and a message that it postpones counts as tried. Both figures are the limits that AWS sets.
+      backfill: worker('backfill', {
+        fifo: false,
+        batchSize: 1,
+        timeout: Duration.minutes(5),
+        memoryMb: 256,
+        maxConcurrency: 2,
+        mostTries: 1000,
+      }),
     };
-    for (const name of Object.keys(ACCESS) as WorkerName[]) this.connect(this.workers[name], ACCESS[name], props);
-    this.workers.dispatch.allow(['s3:PutObject'], [props.lake.arnForObjects(LAKE_MARKER_KEY)]);
+    for (const name of QUEUE_NAMES) this.connect(this.workers[name], ACCESS[name], storage);
+    const { dispatch, backfill } = this.workers;
+    dispatch.allow(['s3:PutObject'], [storage.lake.arnForObjects(LAKE_MARKER_KEY)]);
+    backfill.allow(
+      ['sqs:GetQueueAttributes'],
+      STAGE_NAMES.map((name) => this.workers[name].queue.queueArn),
+    );
+    this.catchUpAfterDeployment();
     Validations.of(this).acknowledge({
       id: 'AwsSolutions-IAM5',
-      reason: 'Keys are named for vehicles, runs and days, so each role has wildcards within the folders it uses.',
+      reason:
+        'Keys are named for vehicles, runs and days, so each role has wildcards within the folders it uses. The actions for a VPC and for X-Ray take no resource.',
     });
   }
 
-  private connect(worker: Worker, access: Access, { uploads, lake }: PipelineProps): void {
+  private connect(worker: Worker, access: Access, storage: Storage): void {
+    const { uploads, lake } = storage;
     worker.handler.addEnvironment('UPLOADS_BUCKET', uploads.bucketName).addEnvironment('LAKE_BUCKET', lake.bucketName);
+    for (const name of access.sendsTo ?? []) {
+      const { queue } = this.workers[name];
+      worker.handler.addEnvironment(`${name.toUpperCase()}_QUEUE_URL`, queue.queueUrl);
+      worker.allow(['sqs:SendMessage'], [queue.queueArn]);
+    }
+    if (worker === this.workers.backfill) return;
+
     // With a prefix condition, S3 would answer 403 for a missing key instead of 404.
     worker.allow(['s3:ListBucket'], [uploads.bucketArn, lake.bucketArn]);
     worker.allow(
@@ -104,14 +146,25 @@ export class Pipeline extends Construct {
         ...objectsIn(lake, access.reads ?? []),
       ],
     );
-    if (access.owns) {
-      const actions = ['s3:GetObject', 's3:PutObject', 's3:DeleteObject', 's3:AbortMultipartUpload'];
-      worker.allow(actions, objectsIn(lake, access.owns));
-    }
-    for (const stage of access.sendsTo ?? []) {
-      const { queue } = this.workers[stage];
-      worker.handler.addEnvironment(`${stage.toUpperCase()}_QUEUE_URL`, queue.queueUrl);
-      worker.allow(['sqs:SendMessage'], [queue.queueArn]);
-    }
+    const actions = ['s3:GetObject', 's3:PutObject', 's3:DeleteObject', 's3:AbortMultipartUpload'];
+    worker.allow(actions, objectsIn(lake, [...(access.owns ?? []), attempts, blocked]));
+    for (const statement of storage.keyStatements()) worker.handler.addToRolePolicy(statement);
+    if (access.hasEvents)
+      worker.allow(
+        ['events:PutEvents'],
+        [Stack.of(this).formatArn({ service: 'events', resource: 'event-bus/default' })],
+      );
+  }
+
+  /** A new release may give other results, and adopted buckets may hold uploads that nothing has seen. */
+  private catchUpAfterDeployment(): void {
+    new Rule(this, 'Deployed', {
+      eventPattern: {
+        source: ['aws.cloudformation'],
+        detailType: ['CloudFormation Stack Status Change'],
+        detail: { 'stack-id': [Stack.of(this).stackId], 'status-details': { status: DEPLOYED } },
+      },
+      targets: [new SqsQueue(this.workers.dispatch.queue)],
+    });
   }
 }

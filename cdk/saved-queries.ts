@@ -1,7 +1,7 @@
+import { withDays } from '../shared/lake/sql/named-days.ts';
 import { expandQuery } from '../shared/lake/sql/views.ts';
 
-/** Examples for the Athena console, by name. They run on DuckDB too. */
-export const SAVED_QUERIES: Record<string, string> = {
+const QUERIES: Record<string, string> = {
   'Availability of the network': expandQuery('network_availability'),
   'Availability by day': expandQuery('daily_availability'),
   'Violations by check': expandQuery('check_violations'),
@@ -17,6 +17,17 @@ ORDER BY availability
 LIMIT 100`,
   'Ground truth of one day': `SELECT *
 FROM ground_truth
-WHERE operating_day = '2019-05-02' -- Name a day, so that Athena reads only its files.
+WHERE operating_day = '2019-05-02'
 ORDER BY vehicle, epoch_us`,
 };
+
+const HINT =
+  '-- Change the days to yours. A query that names none lists every day since the first, which is slow and costs more.';
+
+/** Examples for the Athena console, by name. They run on DuckDB too. */
+export const SAVED_QUERIES: Record<string, string> = Object.fromEntries(
+  Object.entries(QUERIES).map(([title, sql]) => [
+    title,
+    `${HINT}\n${sql.includes('WHERE operating_day') ? sql : withDays(sql, () => "operating_day BETWEEN '2019-05-01' AND '2019-05-31'")}`,
+  ]),
+);

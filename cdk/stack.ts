@@ -3,24 +3,15 @@ import { CfnOutput, Stack, type StackProps } from 'aws-cdk-lib';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
-import { isDay } from '../shared/base/operating-day.ts';
+import { outputPrefix, QUEUE_NAMES } from '../shared/pipeline/queues.ts';
 import { Catalog } from './catalog.ts';
 import { Monitoring } from './monitoring.ts';
+import { resolveOptions, type StackOptions } from './options.ts';
 import { Pipeline } from './pipeline.ts';
 import { Storage } from './storage.ts';
 import { UserPolicies } from './user-policies.ts';
 
-export interface RailtruthStackProps extends StackProps {
-  /** The first operating day that Athena shows, YYYY-MM-DD. Default: 2018-01-01. */
-  firstDay?: string;
-  /** An address to subscribe to the alarms. */
-  alarmEmail?: string;
-  /** How many instances of each function may run at once, 2 to 1000. Default: 10. */
-  maxConcurrency?: number;
-  /** Memory of each stage (MB). Default: for each its own, 1769 to 3008. */
-  memoryMb?: number;
-  /** Athena cancels a query that scans more (GB). Default: 100. */
-  scanLimitGb?: number;
+export interface RailtruthStackProps extends StackProps, StackOptions {
   /** Holds a folder of code for each function. Default: the bundles that come with the package. */
   lambdasFolder?: string;
 }
@@ -30,46 +21,44 @@ export class RailtruthStack extends Stack {
   readonly uploadsBucket: IBucket;
   readonly lakeBucket: IBucket;
   readonly alarmTopic: ITopic;
+  /** How many of its functions may run at once. The account's quota should be above this. */
+  readonly peakConcurrency: number;
 
   constructor(scope: Construct, id: string, props: RailtruthStackProps = {}) {
     super(scope, id, { description: 'railtruth: ground truth for train localisation', ...props });
-    const { firstDay = '2018-01-01', maxConcurrency = 10, memoryMb, scanLimitGb = 100 } = props;
-    if (!isDay(firstDay)) throw new Error(`firstDay is "${firstDay}". Give a day as YYYY-MM-DD.`);
-    requireInteger('maxConcurrency', maxConcurrency, 2, 1000);
-    if (memoryMb !== undefined) requireInteger('memoryMb', memoryMb, 512, 10_240);
-    requireInteger('scanLimitGb', scanLimitGb, 1, 1_000_000);
+    const options = resolveOptions(props);
+    const { firstDay, scanLimitGb, alarmEmail } = options;
     const lambdasFolder = props.lambdasFolder ?? fileURLToPath(new URL('../lambdas', import.meta.url));
 
-    const storage = new Storage(this, 'Storage');
-    const { uploads, lake } = storage;
-    const { workers } = new Pipeline(this, 'Pipeline', { uploads, lake, lambdasFolder, maxConcurrency, memoryMb });
+    const storage = new Storage(this, 'Storage', options);
+    const { workers } = new Pipeline(this, 'Pipeline', { storage, lambdasFolder, options });
     storage.notify(workers.dispatch.queue);
-    const { database, workGroup } = new Catalog(this, 'Catalog', { lake, firstDay, scanLimitGb });
-    const { topic } = new Monitoring(this, 'Monitoring', { workers, alarmEmail: props.alarmEmail });
-    const { vehicle, analyst } = new UserPolicies(this, 'Users', { uploads, lake, database, workGroup });
-    this.uploadsBucket = uploads;
-    this.lakeBucket = lake;
+    const { database, workGroup } = new Catalog(this, 'Catalog', { storage, firstDay, scanLimitGb });
+    const { topic } = new Monitoring(this, 'Monitoring', { workers, alarmEmail });
+    const users = new UserPolicies(this, 'Users', { storage, workers, database, workGroup });
+    this.uploadsBucket = storage.uploads;
+    this.lakeBucket = storage.lake;
     this.alarmTopic = topic;
+    this.peakConcurrency = Object.values(workers).reduce((sum, worker) => sum + worker.maxConcurrency, 0);
 
-    const outputs = {
-      UploadsBucket: uploads.bucketName,
-      LakeBucket: lake.bucketName,
+    const queues = QUEUE_NAMES.flatMap((name) => [
+      [`${outputPrefix(name)}QueueUrl`, workers[name].queue.queueUrl],
+      [`${outputPrefix(name)}DeadLetterQueueUrl`, workers[name].deadLetters.queueUrl],
+      [`${outputPrefix(name)}DeadLetterQueueArn`, workers[name].deadLetters.queueArn],
+    ]);
+    const outputs: Record<string, string> = {
+      UploadsBucket: storage.uploads.bucketName,
+      LakeBucket: storage.lake.bucketName,
       Database: database,
       WorkGroup: workGroup,
       FirstDay: firstDay,
-      MapQueueUrl: workers.map.queue.queueUrl,
-      PreprocessQueueUrl: workers.preprocess.queue.queueUrl,
-      IntegrityQueueUrl: workers.integrity.queue.queueUrl,
-      AggregateQueueUrl: workers.aggregate.queue.queueUrl,
+      ...Object.fromEntries(queues),
       AlarmTopicArn: topic.topicArn,
-      VehiclePolicyArn: vehicle.managedPolicyArn,
-      AnalystPolicyArn: analyst.managedPolicyArn,
+      VehiclePolicyArn: users.vehicle.managedPolicyArn,
+      OwnVehiclePolicyArn: users.ownVehicle.managedPolicyArn,
+      AnalystPolicyArn: users.analyst.managedPolicyArn,
+      OperatorPolicyArn: users.operator.managedPolicyArn,
     };
     for (const [key, value] of Object.entries(outputs)) new CfnOutput(this, key, { value });
   }
-}
-
-function requireInteger(name: string, value: number, least: number, most: number): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return;
-  throw new Error(`${name} is ${value}. Give a whole number from ${least} to ${most}.`);
 }

@@ -1,27 +1,62 @@
 import { Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket } from 'aws-cdk-lib/aws-s3';
+import { type IKey, Key } from 'aws-cdk-lib/aws-kms';
+import {
+  BlockPublicAccess,
+  Bucket,
+  BucketEncryption,
+  BucketNotificationDestinationType,
+  type CfnBucket,
+  EventType,
+  type IBucket,
+  type LifecycleRule,
+} from 'aws-cdk-lib/aws-s3';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
+import type { ResolvedOptions } from './options.ts';
 
 export const QUERY_RESULTS_FOLDER = 'athena-results/';
 
-export class Storage extends Construct {
-  readonly uploads: Bucket;
-  readonly lake: Bucket;
+const UPLOAD_EVENTS = [EventType.OBJECT_CREATED, EventType.OBJECT_REMOVED, EventType.OBJECT_RESTORE_COMPLETED];
 
-  constructor(scope: Construct, id: string) {
+export const objectsIn = (bucket: IBucket, folders: string[]): string[] =>
+  folders.map((folder) => bucket.arnForObjects(`${folder}*`));
+
+export class Storage extends Construct {
+  readonly uploads: IBucket;
+  readonly lake: IBucket;
+  readonly key: IKey | undefined;
+
+  constructor(scope: Construct, id: string, options: ResolvedOptions) {
     super(scope, id);
-    this.uploads = this.privateBucket('Uploads', true);
-    this.lake = this.privateBucket('Lake', false);
-    this.lake.addLifecycleRule({ prefix: QUERY_RESULTS_FOLDER, expiration: Duration.days(7) });
+    this.key = options.kmsKeyArn === undefined ? undefined : Key.fromKeyArn(this, 'Key', options.kmsKeyArn);
+    this.uploads = this.bucket('Uploads', options.uploadsBucketName, true, {
+      noncurrentVersionExpiration: Duration.days(options.keepVersionsDays),
+      expiredObjectDeleteMarker: true,
+    });
+    this.lake = this.bucket('Lake', options.lakeBucketName, false, {
+      prefix: QUERY_RESULTS_FOLDER,
+      expiration: Duration.days(7),
+    });
     Validations.of(this).acknowledge({
       id: 'AwsSolutions-S1',
       reason: 'Uploads are versioned and the lake is derived from them. Auditing reads is left to the account’s trail.',
     });
   }
 
-  /** Set on the bucket itself: CDK's own way adds a function that may change the notifications of buckets. */
+  /** What anyone who reads or writes objects needs besides S3's permissions. Writing in parts also decrypts. */
+  keyStatements(): PolicyStatement[] {
+    if (!this.key) return [];
+    const conditions = { StringEquals: { 'kms:ViaService': `s3.${Stack.of(this).region}.amazonaws.com` } };
+    return [
+      new PolicyStatement({
+        actions: ['kms:Decrypt', 'kms:GenerateDataKey'],
+        resources: [this.key.keyArn],
+        conditions,
+      }),
+    ];
+  }
+
   notify(queue: Queue): void {
     const { policyDependable } = queue.addToResourcePolicy(
       new PolicyStatement({
@@ -32,22 +67,41 @@ export class Storage extends Construct {
         conditions: { StringEquals: { 'aws:SourceAccount': Stack.of(this).account } },
       }),
     );
-    const bucket = this.uploads.node.defaultChild as CfnBucket;
-    const events = ['s3:ObjectCreated:*', 's3:ObjectRemoved:*'];
-    bucket.notificationConfiguration = {
-      queueConfigurations: events.map((event) => ({ event, queue: queue.queueArn })),
+    if (this.uploads instanceof Bucket) {
+      // Set on the bucket itself: CDK's own way adds a function that may change the notifications of buckets.
+      const bucket = this.uploads.node.defaultChild as CfnBucket;
+      bucket.notificationConfiguration = {
+        queueConfigurations: UPLOAD_EVENTS.map((event) => ({ event, queue: queue.queueArn })),
+      };
+      if (policyDependable) bucket.node.addDependency(policyDependable);
+      return;
+    }
+    // For a bucket that the stack does not own, that function is the only way. It keeps the bucket's other notifications.
+    const destination = {
+      type: BucketNotificationDestinationType.QUEUE,
+      arn: queue.queueArn,
+      dependencies: policyDependable && [policyDependable],
     };
-    if (policyDependable) bucket.node.addDependency(policyDependable);
+    for (const event of UPLOAD_EVENTS) this.uploads.addEventNotification(event, { bind: () => destination });
+    const helper = Stack.of(this).node.children.find(({ node }) => node.id.startsWith('BucketNotificationsHandler'));
+    Validations.of(helper ?? this).acknowledge({
+      id: 'AwsSolutions-IAM4[Policy::arn:<AWS::Partition>:iam::aws:policy/service-role/AWSLambdaBasicExecutionRole]',
+      reason: 'CDK gives its own function this policy, which only lets it log.',
+    });
   }
 
-  private privateBucket(id: string, versioned: boolean): Bucket {
+  /** An existing bucket keeps its own settings. */
+  private bucket(id: string, existingName: string | undefined, versioned: boolean, rule: LifecycleRule): IBucket {
+    if (existingName !== undefined) return Bucket.fromBucketName(this, id, existingName);
     return new Bucket(this, id, {
       versioned,
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
-      encryption: BucketEncryption.S3_MANAGED,
+      ...(this.key
+        ? { encryption: BucketEncryption.KMS, encryptionKey: this.key, bucketKeyEnabled: true }
+        : { encryption: BucketEncryption.S3_MANAGED }),
       enforceSSL: true,
       removalPolicy: RemovalPolicy.RETAIN,
-      lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(7) }],
+      lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(7) }, rule],
     });
   }
 }

@@ -1,4 +1,4 @@
 import { awsContext } from './aws-context.ts';
-import { dispatchHandler } from './handlers.ts';
+import { backfillHandler, dispatchHandler } from './handlers.ts';
 
-export const handler = dispatchHandler(awsContext());
+export const handler = (process.env.WORKER === 'backfill' ? backfillHandler : dispatchHandler)(awsContext());

@@ -1,40 +1,37 @@
-import {
-  BatchProcessor,
-  EventType,
-  processPartialResponse,
-  SqsFifoPartialProcessorAsync,
-} from '@aws-lambda-powertools/batch';
-import { Logger } from '@aws-lambda-powertools/logger';
-import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
-import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
-import { dispatch } from '../shared/pipeline/dispatch.ts';
-import type { JobOf, StageContext, StageName } from '../shared/pipeline/jobs.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { markLake } from '../shared/lake/marker.ts';
+import { type Attempt, attempting } from '../shared/pipeline/attempts.ts';
+import { catchUp } from '../shared/pipeline/blocked.ts';
+import { dispatch, dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import { eventOf, refusalEvent } from '../shared/pipeline/events.ts';
+import { BACKFILL_JOBS, type JobOf, STAGE_NAMES, type StageName, type Work } from '../shared/pipeline/jobs.ts';
 import { runStage, type Stage } from '../shared/pipeline/run-stage.ts';
-import { parseJob, parseNotification } from './messages.ts';
+import { parseBackfill, parseDispatch, parseJob } from './messages.ts';
+import { type Delivery, type HandlerContext, Postponed, queueHandler, type QueueHandler } from './queue-handler.ts';
 
-export type QueueHandler = (event: SQSEvent, invocation?: Context) => Promise<SQSBatchResponse>;
-
-export interface HandlerContext extends StageContext {
-  /** Has the function's own queue deliver a message again after so many seconds. */
-  redeliver?(receiptHandle: string, seconds: number): Promise<void>;
-}
-
-/** Seconds from each failure to the next try. Left alone, SQS would wait six times the function's timeout. */
-const RETRY_DELAYS = [30, 120, 600, 3600];
-
-type Count = (metric: 'RefusedUploads' | 'Samples', value: number) => void;
-
-/** Turns S3's notifications into jobs. */
+/** Turns S3's notifications and deployments into jobs, and does the parts of sweeps. */
 export function dispatchHandler(context: HandlerContext): QueueHandler {
-  return queueHandler(new BatchProcessor(EventType.SQS), context, async (body, logger, count) => {
-    const keys = parseNotification(body).map(({ key }) => key);
-    logger.appendKeys({ keys });
-    if (keys.length === 0) return logger.info('Test event ignored');
-    const { warnings, refusal } = await dispatch(context, keys);
-    for (const reason of warnings) logger.warn('Upload ignored', { reason });
-    if (!refusal) return logger.info('Jobs sent');
-    logger.warn('Upload refused', { reason: refusal });
-    count('RefusedUploads', 1);
+  return queueHandler('standard', context, async (delivery) => {
+    const { logger } = delivery;
+    const work = parseDispatch(delivery.body);
+    if (work.stage === 'dispatch' && work.keys.length === 0) return logger.info('Test event ignored');
+    logger.appendKeys(work.stage === 'dispatch' ? { keys: work.keys } : { sweep: work });
+    const report = async (reason: string | undefined): Promise<void> => {
+      if (reason === undefined) return logger.info('Jobs sent');
+      logger.warn('Upload refused', { reason });
+      delivery.count('RefusedUploads', 1);
+      if (work.stage === 'dispatch') await context.publish?.(refusalEvent({}, reason));
+    };
+    if (work.stage === 'deployed') {
+      await markLake(context.lake);
+      return report((await catchUp(context, work.isNew))?.message);
+    }
+    await attempting(context.lake, attemptOf(work, delivery), async () => {
+      if (work.stage === 'sweep') return report(await dispatchSweep(context, work));
+      const { warnings, refusal } = await dispatch(context, work.keys);
+      for (const reason of warnings) logger.warn('Upload ignored', { reason });
+      await report(refusal);
+    });
   });
 }
 
@@ -44,12 +41,20 @@ export function stageHandler<Name extends StageName>(
   stage: Stage<JobOf<Name>>,
   context: HandlerContext,
 ): QueueHandler {
-  return queueHandler(new SqsFifoPartialProcessorAsync(), context, async (body, logger, count) => {
-    const job = parseJob(body);
+  return queueHandler('fifo', context, async (delivery) => {
+    const { logger, count } = delivery;
+    const job = parseJob(delivery.body);
     logger.appendKeys({ ...job });
     if (job.stage !== name) throw new Error(`A ${job.stage} job is on the ${name} queue.`);
-    const outcome = await runStage(stage, context, job as JobOf<Name>);
-    if (outcome.samples) count('Samples', outcome.samples);
+    const outcome = await attempting(context.lake, attemptOf(job, delivery), async () => {
+      const own = await runStage(stage, context, job as JobOf<Name>);
+      // An earlier try may have done the work, and failed before it could tell anyone.
+      const event = await eventOf(context.lake, job, own, delivery.number > 1);
+      if (event) await context.publish?.(event);
+      return own;
+    });
+    // The later stages handle the same samples again.
+    if (name === 'preprocess' && outcome.samples) count('Samples', outcome.samples);
     if (outcome.result !== 'refused' && outcome.result !== 'blocked') return logger.info('Job ended', { ...outcome });
     // A blocked job counts too, so that the alarm goes on for as long as settings.json holds up new data.
     logger.warn('Upload refused', { ...outcome });
@@ -57,34 +62,24 @@ export function stageHandler<Name extends StageName>(
   });
 }
 
-/** A message whose `work` throws goes back to the queue, and the others of its batch do not. */
-function queueHandler(
-  processor: BatchProcessor | SqsFifoPartialProcessorAsync,
-  { redeliver }: HandlerContext,
-  work: (body: string, logger: Logger, count: Count) => Promise<void>,
-): QueueHandler {
-  const rootLogger = new Logger({ persistentKeys: { stack: process.env.STACK_NAME } });
-  const metrics = new Metrics({ namespace: 'railtruth' });
-  const count: Count = (metric, value) => void metrics.singleMetric().addMetric(metric, MetricUnit.Count, value);
+const attemptOf = (work: Work, { number, isLast, deadline }: Delivery): Attempt => ({ work, number, isLast, deadline });
 
-  const handleRecord = async ({ body, messageId, receiptHandle, attributes }: SQSRecord): Promise<void> => {
-    const logger = rootLogger.createChild({ persistentKeys: { messageId } });
-    try {
-      await work(body, logger, count);
-    } catch (error) {
-      logger.error('Job failed', { error });
-      const delay = RETRY_DELAYS[Number(attributes.ApproximateReceiveCount) - 1] ?? 0;
-      await redeliver?.(receiptHandle, delay).catch((cause: unknown) =>
-        logger.warn('Retry not brought forward', { error: cause }),
-      );
-      throw error;
+/** Milliseconds between two looks at the queues, and those kept in hand for sending. */
+const [POLL_MS, RESERVE_MS] = [2000, 20_000];
+
+/** Passes a backfill's jobs on once the queues are short. Until then it waits, and so holds back the next backfills. */
+export function backfillHandler(context: HandlerContext): QueueHandler {
+  const isBusy = async (): Promise<boolean> => {
+    const waiting = await Promise.all(STAGE_NAMES.map(async (stage) => (await context.waitingOn?.(stage)) ?? 0));
+    return Math.max(...waiting) > 2 * BACKFILL_JOBS;
+  };
+  return queueHandler('standard', context, async ({ body, logger, deadline }) => {
+    const { jobs } = parseBackfill(body);
+    while (await isBusy()) {
+      if (Date.now() + POLL_MS + RESERVE_MS > deadline) throw new Postponed();
+      await sleep(POLL_MS);
     }
-  };
-  return (event, invocation) => {
-    if (invocation) rootLogger.addContext(invocation);
-    const options = { throwOnFullBatchFailure: false };
-    return processor instanceof SqsFifoPartialProcessorAsync
-      ? processPartialResponse(event, handleRecord, processor, { ...options, skipGroupOnError: true })
-      : processPartialResponse(event, handleRecord, processor, options);
-  };
+    await context.send(jobs);
+    logger.info('Jobs sent', { jobs: jobs.length });
+  });
 }

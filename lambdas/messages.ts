@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { isDay } from '../shared/base/operating-day.ts';
-import type { Job } from '../shared/pipeline/jobs.ts';
+import { type Backfill, type Change, isJob, type Job, type Sweep } from '../shared/pipeline/jobs.ts';
+import { backfillSchema, jobSchema, workSchema } from '../shared/pipeline/messages.ts';
 
 const notification = z.union([
   z.object({ Event: z.literal('s3:TestEvent') }),
@@ -9,22 +9,16 @@ const notification = z.union([
   }),
 ]);
 
-const name = z.string().min(1);
-const day = z.string().refine(isDay);
-const force = z.boolean().optional();
-const runJob = z.object({
-  stage: z.literal('preprocess'),
-  vehicle: name,
-  run: name,
-  force,
-  repairDays: z.array(day).optional(),
-});
-const job = z.discriminatedUnion('stage', [
-  z.object({ stage: z.literal('map'), version: day, force, damagedKey: name.optional(), resume: runJob.optional() }),
-  runJob,
-  z.object({ stage: z.literal('integrity'), vehicle: name, day }),
-  z.object({ stage: z.literal('aggregate'), vehicle: name, day }),
-]);
+/** CloudFormation's event for the end of a deployment, as EventBridge passes it on. */
+const deployment = z
+  .object({
+    source: z.literal('aws.cloudformation'),
+    detail: z.object({ 'status-details': z.object({ status: z.string() }) }),
+  })
+  .transform(({ detail }) => ({
+    stage: 'deployed' as const,
+    isNew: detail['status-details'].status === 'CREATE_COMPLETE',
+  }));
 
 export interface UploadChange {
   key: string;
@@ -40,9 +34,18 @@ export function parseNotification(body: string): UploadChange[] {
   }));
 }
 
-export function parseJob(body: string): Job {
-  return parse(job, body, 'a job');
+/** What the dispatcher's queue may hold. A test event is a change of no key. */
+export function parseDispatch(body: string): Sweep | Change | z.output<typeof deployment> {
+  const message = parse(z.union([workSchema, deployment, notification]), body, 'an S3 notification');
+  if (!('stage' in message)) return { stage: 'dispatch', keys: parseNotification(body).map(({ key }) => key) };
+  if (message.stage !== 'deployed' && isJob(message))
+    throw new Error(`A ${message.stage} job is on the dispatch queue.`);
+  return message;
 }
+
+export const parseJob = (body: string): Job => parse(jobSchema, body, 'a job');
+
+export const parseBackfill = (body: string): Backfill => parse(backfillSchema, body, 'a backfill');
 
 function parse<T>(schema: z.ZodType<T>, body: string, expected: string): T {
   try {

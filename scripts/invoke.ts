@@ -10,9 +10,16 @@ import { parseJob, parseNotification } from '../lambdas/messages.ts';
 import { messageOf, UserError } from '../shared/base/errors.ts';
 import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
 import type { ObjectStore } from '../shared/lake/object-store.ts';
-import { dispatch } from '../shared/pipeline/dispatch.ts';
-import { distinctJobs } from '../shared/pipeline/inventory.ts';
-import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
+import { dispatch, dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import {
+  isJob,
+  type Job,
+  type Message,
+  type StageContext,
+  type StageName,
+  type Sweep,
+} from '../shared/pipeline/jobs.ts';
+import { QUEUE_NAMES, queueOf } from '../shared/pipeline/queues.ts';
 import { anyStage, runJob } from '../shared/pipeline/stages/run-job.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
@@ -44,17 +51,26 @@ function without(folder: string, keys: string[]): ObjectStore {
   })(folder);
 }
 
-/** Does `start`, and then, stage by stage, every job that follows from it. */
+/** Does `start`, and then every job that follows from it. */
 async function drain(
   stores: Omit<StageContext, 'send'>,
   start: (context: StageContext) => Promise<unknown>,
   work: (context: StageContext, job: Job) => Promise<unknown>,
 ): Promise<void> {
-  const sent: Job[] = [];
-  const context: StageContext = { ...stores, send: async (jobs) => jobs.forEach((job) => sent.push(job)) };
+  const sent = new Map<string, Message>();
+  const send = async (messages: Message[]): Promise<void> => {
+    for (const message of messages.flatMap((own): Message[] => (own.stage === 'backfill' ? own.jobs : [own])))
+      sent.set(JSON.stringify(message), message);
+  };
+  const context: StageContext = { ...stores, send };
   await start(context);
-  for (const stage of STAGE_NAMES)
-    for (const job of distinctJobs(sent.filter((job) => job.stage === stage))) await work(context, job);
+  // The earliest stage goes first, so that the later ones do their work once.
+  const rank = ([, message]: [string, Message]): number => QUEUE_NAMES.indexOf(queueOf(message));
+  while (sent.size > 0) {
+    const [text, message] = [...sent].reduce((best, other) => (rank(other) < rank(best) ? other : best));
+    sent.delete(text);
+    await (isJob(message) ? work(context, message) : dispatchSweep(context, message as Sweep));
+  }
 }
 
 async function deliver(context: StageContext, body: string, stage?: StageName): Promise<void> {

@@ -30,7 +30,9 @@ export function register(program: Command): void {
           `There is no view "${text}". Did you mean ${nearest}? The views are ${VIEW_NAMES.join(', ')}.`,
         );
       }
-      await withEngine(options, (engine) => WRITERS[options.format](engine.pages(sql)));
+      await withEngine({ ...options, isUsersSql: sql === text }, (engine) =>
+        WRITERS[options.format](engine.pages(sql)),
+      );
     });
 }
 

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { RunState } from '../../shared/lake/state.ts';
+import { nameOfWork } from '../../shared/pipeline/attempts.ts';
+import type { RunStatus } from '../../shared/pipeline/copies.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { outOfDateLines } from '../support/summary.ts';
@@ -11,11 +12,12 @@ export function register(program: Command): void {
     .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'json']).default('text'))
     .action(async (options: ResultsOptions & { format: string }) => {
       const { lake, uploads, firstDay = '' } = await openResults(options);
-      const { runs, refusals, warnings, outOfDate } = await readStatus(lake, uploads);
+      const { runs, refusals, warnings, outOfDate, failures } = await readStatus(lake, uploads);
       for (const run of runs) {
         if (run.days.some((day) => day < firstDay))
           run.warnings.push(`Athena hides its days before ${firstDay}, the stack's first day.`);
       }
+      const failed = failures.map(({ work, cause }) => ({ job: nameOfWork(work), cause }));
       if (options.format === 'json') {
         const shown = runs.map(({ vehicle, run, status, reason, days, routeSource, warnings, repeats }) => ({
           vehicle,
@@ -27,7 +29,7 @@ export function register(program: Command): void {
           warnings,
           repeats: repeats.map(({ of, samples }) => ({ run: of, samples })),
         }));
-        return print(JSON.stringify({ runs: shown, refusals, warnings, outOfDate }, null, 2));
+        return print(JSON.stringify({ runs: shown, refusals, warnings, outOfDate, failures: failed }, null, 2));
       }
       for (const run of runs) {
         print(`${run.vehicle}/${run.run}: ${describe(run)}`);
@@ -39,13 +41,16 @@ export function register(program: Command): void {
         print(
           `${options.stack ? 'If no jobs are queued, "railtruth reprocess"' : '"railtruth run"'} redoes those days.`,
         );
+      for (const { job, cause } of failed) print(`failed: ${job}: ${cause}`);
+      if (failed.length > 0) print('Once the cause is removed, "railtruth reprocess --failed" tries these again.');
       for (const refusal of refusals) print(`refused: ${refusal}`);
       for (const warning of warnings) print(`warning: ${warning}`);
     });
 }
 
-function describe({ status, reason, days, routeSource }: RunState): string {
-  if (status === 'done') return `done (${days.join(', ')}${routeSource === 'inferred' ? '; route inferred' : ''})`;
+function describe({ status, reason, days, routeSource, isFrozen }: RunStatus): string {
+  if (status === 'done')
+    return `done (${days.join(', ')}${routeSource === 'inferred' ? '; route inferred' : ''}${isFrozen ? '; frozen' : ''})`;
   if (status === 'pending') return `pending: ${reason ?? 'not processed yet'}`;
-  return status === 'waiting' ? `waiting for ${reason}` : `refused: ${reason}`;
+  return status === 'waiting' ? `waiting for ${reason}` : `${status}: ${reason}`;
 }

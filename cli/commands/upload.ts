@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import pMap from 'p-map';
 import { messageOf, UserError } from '../../shared/base/errors.ts';
-import { countOf } from '../../shared/base/wording.ts';
+import { countOf, formatCount } from '../../shared/base/wording.ts';
 import { classifyUpload, misplacedWarnings } from '../../shared/model/uploads.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { openDeployment } from '../../shared/runtime/aws/deployment.ts';
@@ -26,12 +26,12 @@ export function register(program: Command): void {
       if (total === 0) throw new UserError(`${folder} has nothing to upload. Check the path.`);
       await loadSettings(source); // refused settings would halt the deployment
       const { uploads } = await openDeployment(stack, note);
-      let done = 0;
+      let [done, unchanged] = [0, 0];
       for (const group of groups) {
         const copy = async (object: (typeof group)[number]): Promise<void> => {
           try {
-            await uploads.write(object.key, source.stream(object));
-            note(`${++done}/${total} ${object.key}`);
+            if (await uploads.copyFrom(source, object)) note(`${++done + unchanged}/${total} ${object.key}`);
+            else unchanged++;
           } catch (error) {
             note(`error: ${object.key} was not uploaded: ${messageOf(error)}`);
             process.exitCode = 1;
@@ -39,6 +39,7 @@ export function register(program: Command): void {
         };
         await pMap(group, copy, { concurrency: 4 });
       }
-      print(`Uploaded ${countOf(done, 'file')}. Follow them with "railtruth status --stack ${stack}".`);
+      const rest = unchanged > 0 ? `, and left ${formatCount(unchanged)} unchanged` : '';
+      print(`Uploaded ${countOf(done, 'file')}${rest}. Follow them with "railtruth status --stack ${stack}".`);
     });
 }

@@ -6,8 +6,10 @@ import { LAKE_MARKER_KEY } from '../../shared/lake/layout.ts';
 import { readMarker } from '../../shared/lake/marker.ts';
 import type { ObjectStore } from '../../shared/lake/object-store.ts';
 import type { SqlEngine } from '../../shared/lake/sql/engine.ts';
+import { namingDays } from '../../shared/lake/sql/named-days.ts';
+import type { Selection } from '../../shared/lake/sql/selection.ts';
 import { damageMessage } from '../../shared/lake/work-files.ts';
-import type { Job } from '../../shared/pipeline/jobs.ts';
+import type { StageContext } from '../../shared/pipeline/jobs.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { uploadsFolderOf } from '../../shared/runtime/local/run.ts';
 import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
@@ -25,7 +27,7 @@ export interface Results {
   engine(): Promise<SqlEngine>;
   /** Only a deployment has these. */
   firstDay?: string;
-  send?(jobs: Job[]): Promise<void>;
+  send?: StageContext['send'];
 }
 
 export function withResultsOptions(command: Command): Command {
@@ -60,11 +62,13 @@ export async function openResults({ lake: folder, stack }: ResultsOptions): Prom
 }
 
 export async function withEngine<T>(
-  options: ResultsOptions,
+  options: ResultsOptions & Selection & { isUsersSql?: boolean },
   action: (engine: SqlEngine, results: Results) => Promise<T>,
 ): Promise<T> {
   const results = await openResults(options);
-  const engine = await results.engine();
+  const bare = await results.engine();
+  // What a user typed runs as it is.
+  const engine = options.stack === undefined || options.isUsersSql ? bare : namingDays(bare, results.lake, options);
   try {
     return await action(engine, results);
   } finally {

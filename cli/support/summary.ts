@@ -86,7 +86,9 @@ function printAvailability({ runs, days: published }: LakeStatus): void {
   const points = sum((day) => day.counts.point_count);
   const uncounted = pointsIn(published) - points;
   if (uncounted > 0)
-    print(`The days that are out of date keep ${countOf(uncounted, 'point')}, which no figure here includes.`);
+    print(
+      `The tables also keep ${countOf(uncounted, 'point')} of unfinished or frozen days, which no figure here includes.`,
+    );
   if (points === 0) return uncounted > 0 ? undefined : print('The lake holds no points.');
   const verified = sum((day) => day.counts.verified_count);
   print(

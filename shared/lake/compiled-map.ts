@@ -9,7 +9,7 @@ import type { ObjectStore } from './object-store.ts';
 import { type Compilation, compilationOf, readMapState } from './state.ts';
 import { type Checksums, readColumns, writeColumns } from './work-files.ts';
 
-interface MapIndex {
+interface ShardIndex {
   shardOfEdge: Map<string, number>;
   bounds: Bounds[];
 }
@@ -26,7 +26,7 @@ const cache = new LRUCache<string, object>({ max: 160 });
 export async function writeMap(lake: ObjectStore, prefix: string, { edges, balises }: TrackMap): Promise<Checksums> {
   const edgeBounds = edges.map(boundsOf);
   const shards: Edge[][] = [];
-  const index: MapIndex = { shardOfEdge: new Map(), bounds: [] };
+  const index: ShardIndex = { shardOfEdge: new Map(), bounds: [] };
   let vertices = Infinity;
   for (const i of neighbourhoodOrder(edgeBounds)) {
     if (vertices >= SHARD_VERTICES) {
@@ -76,14 +76,14 @@ export class CompiledMap {
   /** Those of the edges that the map has. */
   async edges(ids: Iterable<string>): Promise<Map<string, Edge>> {
     const wanted = new Set(ids);
-    const { shardOfEdge } = await this.file<MapIndex>('index');
+    const { shardOfEdge } = await this.file<ShardIndex>('index');
     const edges = await this.shards(new Set([...wanted].flatMap((id) => shardOfEdge.get(id) ?? [])));
     return new Map(edges.filter(({ id }) => wanted.has(id)).map((edge) => [edge.id, edge]));
   }
 
   /** At least the edges within 1 km of any of the positions. */
   async edgesNear(longitude: Float64Array, latitude: Float64Array): Promise<Edge[]> {
-    const { bounds } = await this.file<MapIndex>('index');
+    const { bounds } = await this.file<ShardIndex>('index');
     const shards = new Set<number>();
     for (let i = 0, tested = 0; i < longitude.length; i++) {
       const [x, y] = [longitude[i], latitude[i]];

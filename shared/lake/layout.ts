@@ -23,6 +23,10 @@ export const LAKE_FOLDERS = {
   integrityStates: 'work/days/',
   /** Written by the aggregate stage. */
   aggregateStates: 'work/aggregates/',
+  /** Written around each job, by whatever runs it. */
+  attempts: 'work/attempts/',
+  /** A note for each job that was dropped because settings.json was refused. */
+  blocked: 'work/blocked/',
 } as const;
 
 const runPath = ({ vehicle, run }: RunId): string => `${encodeName(vehicle)}/${encodeName(run)}`;

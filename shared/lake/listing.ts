@@ -11,26 +11,44 @@ function decodeName(part: string): string | undefined {
   return name !== '' && encodeName(name) === part ? name : undefined;
 }
 
-/** The JSON files under `prefix` that lie `depth` names deep in `folder`. */
-async function listJson(
-  lake: ObjectStore,
-  folder: string,
-  depth: number,
-  prefix = folder,
-): Promise<{ names: string[]; object: StoredObject }[]> {
-  return (await lake.list(prefix)).flatMap((object) => {
-    const names = object.key.slice(folder.length, -'.json'.length).split('/').map(decodeName);
-    const isOurs = object.key.endsWith('.json') && names.length === depth && names.every((name) => name !== undefined);
-    return isOurs ? { names, object } : [];
-  });
+/** The names in the key of a JSON file that lies `depth` names deep in `folder`. Undefined for any other key. */
+function namesIn(key: string, folder: string, depth: number): string[] | undefined {
+  const names = key.slice(folder.length, -'.json'.length).split('/').map(decodeName);
+  const isOurs = key.startsWith(folder) && key.endsWith('.json') && names.length === depth;
+  return isOurs && names.every((name) => name !== undefined) ? names : undefined;
+}
+
+export function runOfStateKey(key: string): RunId | undefined {
+  const names = namesIn(key, LAKE_FOLDERS.runStates, 2);
+  return names && { vehicle: names[0], run: names[1] };
+}
+
+export function sliceOfKey(key: string): (DayId & RunId) | undefined {
+  const [vehicle, day, run] = namesIn(key, LAKE_FOLDERS.slices, 3) ?? [];
+  return day && isDay(day) ? { vehicle, day, run } : undefined;
+}
+
+/** For a state of the integrity or the aggregate stage. */
+export function dayOfStateKey(key: string): DayId | undefined {
+  const [vehicle, day] =
+    namesIn(key, LAKE_FOLDERS.integrityStates, 2) ?? namesIn(key, LAKE_FOLDERS.aggregateStates, 2) ?? [];
+  return day && isDay(day) ? { vehicle, day } : undefined;
+}
+
+export function tableOfKey(key: string): (DayId & { table: TableName }) | undefined {
+  const [, name, day = '', stem = ''] = /^tables\/([^/]+)\/operating_day=([^/]+)\/([^/]+)\.parquet$/.exec(key) ?? [];
+  const [table, vehicle] = [TABLE_NAMES.find((known) => known === name), decodeName(stem)];
+  return table && vehicle !== undefined && isDay(day) ? { table, vehicle, day } : undefined;
 }
 
 export async function listMapVersions(lake: ObjectStore): Promise<string[]> {
-  return (await listJson(lake, LAKE_FOLDERS.mapStates, 1)).map(({ names }) => names[0]).filter(isDay);
+  return (await lake.list(LAKE_FOLDERS.mapStates))
+    .flatMap(({ key }) => namesIn(key, LAKE_FOLDERS.mapStates, 1) ?? [])
+    .filter(isDay);
 }
 
 export async function listRuns(lake: ObjectStore): Promise<RunId[]> {
-  return (await listJson(lake, LAKE_FOLDERS.runStates, 2)).map(({ names: [vehicle, run] }) => ({ vehicle, run }));
+  return (await lake.list(LAKE_FOLDERS.runStates)).flatMap(({ key }) => runOfStateKey(key) ?? []);
 }
 
 /** Of one vehicle or day, if `prefix` names it. */
@@ -38,18 +56,19 @@ export async function listSlices(
   lake: ObjectStore,
   prefix: string = LAKE_FOLDERS.slices,
 ): Promise<(DayId & RunId & { object: StoredObject })[]> {
-  return (await listJson(lake, LAKE_FOLDERS.slices, 3, prefix))
-    .map(({ names: [vehicle, day, run], object }) => ({ vehicle, day, run, object }))
-    .filter(({ day }) => isDay(day));
+  return (await lake.list(prefix)).flatMap((object) => {
+    const slice = sliceOfKey(object.key);
+    return slice ? { ...slice, object } : [];
+  });
 }
 
 /** The days that have a state of the integrity or the aggregate stage, some of them twice. */
 export async function listDaysWithState(lake: ObjectStore): Promise<DayId[]> {
-  const folders = [LAKE_FOLDERS.integrityStates, LAKE_FOLDERS.aggregateStates];
-  return (await Promise.all(folders.map((folder) => listJson(lake, folder, 2))))
-    .flat()
-    .map(({ names: [vehicle, day] }) => ({ vehicle, day }))
-    .filter(({ day }) => isDay(day));
+  const objects = [
+    ...(await lake.list(LAKE_FOLDERS.integrityStates)),
+    ...(await lake.list(LAKE_FOLDERS.aggregateStates)),
+  ];
+  return objects.flatMap(({ key }) => dayOfStateKey(key) ?? []);
 }
 
 /** The files of columns under the prefix of a map's or a run's data. */
@@ -57,10 +76,10 @@ export async function listData(lake: ObjectStore, prefix: string): Promise<Store
   return (await lake.list(prefix)).filter(({ key }) => /\/[0-9a-f-]{36}\/[a-z]+(-\d+)?\.cbor$/.test(key));
 }
 
-/** Deletes the data under `prefix`, except that under `keptPrefix`. */
-export async function deleteData(lake: ObjectStore, prefix: string, keptPrefix?: string): Promise<void> {
+/** Deletes the data under `prefix`, except that under the `kept` prefixes. */
+export async function deleteData(lake: ObjectStore, prefix: string, kept: (string | undefined)[] = []): Promise<void> {
   for (const { key } of await listData(lake, prefix)) {
-    if (keptPrefix === undefined || !key.startsWith(keptPrefix)) await lake.delete(key);
+    if (!kept.some((other) => other !== undefined && key.startsWith(other))) await lake.delete(key);
   }
 }
 
@@ -80,10 +99,8 @@ export interface TableFile extends DayId, StoredObject {
 export async function listTables(lake: ObjectStore): Promise<{ files: TableFile[]; others: string[] }> {
   const [files, others]: [TableFile[], string[]] = [[], []];
   for (const object of await lake.list(LAKE_FOLDERS.tables)) {
-    const [, name, day = '', stem = ''] =
-      /^[^/]+\/([^/]+)\/operating_day=([^/]+)\/([^/]+)\.parquet$/.exec(object.key) ?? [];
-    const [table, vehicle] = [TABLE_NAMES.find((known) => known === name), decodeName(stem)];
-    if (table && vehicle !== undefined && isDay(day)) files.push({ ...object, table, vehicle, day });
+    const file = tableOfKey(object.key);
+    if (file) files.push({ ...object, ...file });
     else if (!/\/[._]/.test(object.key)) others.push(object.key);
   }
   return { files, others };

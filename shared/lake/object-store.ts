@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.ts';
 import type { InputFile } from '../formats/files/input-file.ts';
 
 export interface StoredObject {
@@ -19,6 +20,9 @@ export interface ObjectStore {
   write(key: string, body: Uint8Array | AsyncIterable<Uint8Array>): Promise<void>;
   /** Deleting a missing object is no error. */
   delete(key: string): Promise<void>;
+  /** A store that may be too large to list at once has these two. See `pagesOf` and `foldersIn`. */
+  pages?(prefix: string, after?: string): AsyncIterable<StoredObject[]>;
+  folders?(prefix: string): Promise<string[]>;
 }
 
 /** An object was replaced or deleted while a stage used it. Starting the stage again resolves this. */
@@ -26,6 +30,35 @@ export class ObjectChangedError extends Error {
   constructor(key: string) {
     super(`${key} was replaced or deleted while it was being read.`);
   }
+}
+
+/** An upload lies in an archive, such as S3 Glacier, and cannot be read until it is restored. */
+export class ArchivedError extends InputError {
+  constructor(key: string) {
+    super(key, 'It is archived. Restore it, or set frozenBefore in settings.json to a day after it.');
+  }
+}
+
+/** The most keys that S3 lists in one answer. */
+export const PAGE_KEYS = 1000;
+
+/** S3's order of keys. */
+export const compareBytes = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
+
+/** The objects under `prefix` whose keys come after `after`, a page at a time, in the order of `compareBytes`. */
+export async function* pagesOf(store: ObjectStore, prefix: string, after = ''): AsyncIterable<StoredObject[]> {
+  if (store.pages) return yield* store.pages(prefix, after || undefined);
+  const objects = (await store.list(prefix))
+    .filter(({ key }) => compareBytes(key, after) > 0)
+    .sort((a, b) => compareBytes(a.key, b.key));
+  for (let i = 0; i < objects.length; i += PAGE_KEYS) yield objects.slice(i, i + PAGE_KEYS);
+}
+
+/** The folders directly under the folder `prefix`, each as a prefix. */
+export async function foldersIn(store: ObjectStore, prefix: string): Promise<string[]> {
+  if (store.folders) return store.folders(prefix);
+  const folders = (await store.list(prefix)).map(({ key }) => key.slice(0, key.indexOf('/', prefix.length) + 1));
+  return [...new Set(folders)].filter(Boolean);
 }
 
 export function inputFile(store: ObjectStore, object: StoredObject): InputFile {

@@ -28,7 +28,12 @@ const mapStateSchema = compilationSchema.extend({
   warnings: texts,
   /** Of a refused map: the last good compilation, since the results made with it are still published. */
   kept: compilationSchema.optional(),
-  /** Every run has been sent a job since this state was written. */
+  revision,
+  /** It is refused only because a file is archived, so reading it again may succeed. */
+  isArchived: z.boolean().optional(),
+  /** Its uploads are gone, but results that must stay were made with it. */
+  isRetained: z.boolean().optional(),
+  /** A sweep has been started since this state was written. */
   announced: z.boolean(),
 });
 
@@ -43,12 +48,17 @@ const runStateSchema = z.object({
   /** Of its files and settings, and of the map for `firstDay`. */
   fingerprint: z.string().optional(),
   mapFingerprint: z.string().optional(),
+  /** Of its files alone, and the version of its recording. */
+  filesFingerprint: z.string().optional(),
+  recordingVersion: z.string().optional(),
   firstDay: day.optional(),
   /** Every day that may hold a slice of it. */
   days: z.array(day),
   /** While it is pending: those of `days` that it is leaving. */
   leaves: z.array(day).optional(),
-  /** Its map is refused, so whatever is published of it stays. */
+  /** Days that were frozen when it was last read, and so have not taken that reading. */
+  frozenDays: z.array(day).optional(),
+  /** Its map is refused or a file is archived, so whatever is published of it stays. */
   held: z.boolean().optional(),
   /** Where its samples lie, and the size of those and of its slices. */
   dataPrefix: z.string().optional(),
@@ -139,6 +149,9 @@ const integrityStateSchema = dayStateSchema.extend({
 const aggregateStateSchema = dayStateSchema.extend({
   /** Of the integrity state that it was made from. */
   integrityFingerprint: z.string().optional(),
+  /** What its segments were binned with: their length, and the fingerprints of the maps that they were carried over. */
+  segmentLength: z.number().optional(),
+  laterMaps: texts.default([]),
   runs: z.array(z.object({ run: z.string(), track: z.string(), points: count })).optional(),
   counts: z.record(z.enum(COUNT_COLUMNS.map(({ name }) => name as CountName)), count),
   /** Incomplete points, by the required check that lacked data. */

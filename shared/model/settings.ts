@@ -1,5 +1,6 @@
 import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
+import { isDay } from '../base/operating-day.ts';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
 import { passageFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
 import { mapSettingsSchema } from './map-settings.ts';
@@ -42,6 +43,7 @@ const settingsSchema = z.strictObject({
   h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
   baliseCheck: z.enum(['report', 'enforce']).default('report'),
   baliseTolerance: z.number().positive().default(2.5),
+  frozenBefore: z.string().refine(isDay, 'Expected an operating day such as "2024-01-01"').optional(),
   routes: routeFormatSchema.prefault({}),
   vehicles: z.record(z.string(), vehicleSchema).default({}),
 });

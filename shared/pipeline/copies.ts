@@ -4,7 +4,10 @@ import { runName } from '../lake/layout.ts';
 import type { Repeat, RunState } from '../lake/state.ts';
 import type { PublishedDay } from './published.ts';
 
-export interface RunStatus extends RunState {
+export interface RunStatus extends Omit<RunState, 'status'> {
+  status: RunState['status'] | 'failed';
+  /** All its days are frozen. */
+  isFrozen?: boolean;
   /** The runs that have some of its samples too. Those samples are counted for them. */
   repeats: Omit<Repeat, 'run'>[];
 }

@@ -1,12 +1,13 @@
-import { InputError, refusalOf } from '../base/errors.ts';
+import { InputError } from '../base/errors.ts';
 import { versionValidOn } from '../lake/find-uploads.ts';
 import { dayName } from '../lake/layout.ts';
 import { markLake } from '../lake/marker.ts';
 import { readRunState } from '../lake/state.ts';
 import { misplacedWarnings, SETTINGS_KEY } from '../model/uploads.ts';
+import { catchUp, settingsForWork } from './blocked.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from './inventory.ts';
-import type { Job, StageContext } from './jobs.ts';
-import { loadSettings } from './settings-file.ts';
+import type { Job, StageContext, Sweep } from './jobs.ts';
+import { sweep } from './sweep.ts';
 
 /** Sends the jobs that changes to these uploads call for. */
 export async function dispatch(
@@ -15,15 +16,17 @@ export async function dispatch(
 ): Promise<{ warnings: string[]; refusal?: string }> {
   await markLake(context.lake);
   const warnings = misplacedWarnings(keys.map((key) => ({ key })));
-  let jobs: Job[] = keys.flatMap(jobsForKey);
-  if (keys.includes(SETTINGS_KEY)) {
-    const settings = await loadSettings(context.uploads).catch(refusalOf);
-    if (settings instanceof InputError) return { warnings, refusal: settings.message };
-    // Everything: while settings were refused, the jobs of every stage were dropped.
-    jobs = jobs.concat(await allMapJobs(context), await allRunJobs(context), await allDayJobs(context));
-  }
-  await context.send(distinctJobs(jobs));
-  return { warnings };
+  await context.send(distinctJobs(keys.flatMap(jobsForKey)));
+  const refusal = keys.includes(SETTINGS_KEY) ? await catchUp(context) : undefined;
+  return { warnings, refusal: refusal?.message };
+}
+
+/** Does one part of a sweep. Returns the refusal of the settings, if that stops it. */
+export async function dispatchSweep(context: StageContext, message: Sweep): Promise<string | undefined> {
+  const settings = await settingsForWork(context);
+  if (settings instanceof InputError) return settings.message;
+  await sweep(context, message, settings);
+  return undefined;
 }
 
 /** Jobs that redo every run with a sample in the span of days, and its map, changed or not. */

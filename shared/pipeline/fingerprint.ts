@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { RunFiles } from '../lake/find-uploads.ts';
 import type { StoredObject } from '../lake/object-store.ts';
+import type { IntegrityState } from '../lake/state.ts';
 import { mapSettings } from '../model/map-settings.ts';
 import { type Settings, vehicleSettings } from '../model/settings.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
@@ -16,10 +17,32 @@ export function fingerprintOf(...inputs: unknown[]): string {
 export const mapFingerprint = (files: StoredObject[], settings: Settings): string =>
   fingerprintOf(files, mapSettings(settings));
 
-/** Of a run's files, and of the settings that the preprocess stage uses. */
-export function runFingerprint(files: RunFiles, settings: Settings, vehicle: string): string {
+/** Of a run's files alone. A copy under another Unicode form is the same file. */
+export function filesFingerprint(files: RunFiles): string {
+  return fingerprintOf(
+    Object.values(files).map((objects) => objects.map(({ key, version }) => [key.normalize(), version])),
+  );
+}
+
+/** Of a run's files, given by their fingerprint, and of the settings that the preprocess stage uses. */
+export function runFingerprint(files: string | undefined, settings: Settings, vehicle: string): string {
   // Settings that only other stages use are blanked, so that a new setting counts unless it is listed here.
-  const blank = { sigmaCaps: 0, requiredChecks: 0, vehicles: 0, segmentLength: 0, h3Resolutions: 0 };
-  const versions = Object.values(files).map((objects) => objects.map(({ key, version }) => [key.normalize(), version]));
-  return fingerprintOf(versions, { ...settings, ...blank }, { ...vehicleSettings(settings, vehicle), sigmaCaps: 0 });
+  const blank = {
+    sigmaCaps: 0,
+    requiredChecks: 0,
+    vehicles: 0,
+    segmentLength: 0,
+    h3Resolutions: 0,
+    frozenBefore: undefined,
+  };
+  return fingerprintOf(files, { ...settings, ...blank }, { ...vehicleSettings(settings, vehicle), sigmaCaps: 0 });
+}
+
+export function integrityFingerprint(slicesFingerprint: string, settings: Settings, vehicle: string): string {
+  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, vehicle);
+  return fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
+}
+
+export function aggregateFingerprint(integrity: IntegrityState, { segmentLength, h3Resolutions }: Settings): string {
+  return fingerprintOf(integrity.fingerprint, segmentLength, h3Resolutions);
 }

@@ -8,12 +8,15 @@ interface RunJob extends RunId {
   force?: boolean;
   /** Days whose slice of it is damaged, missing or unknown to its state. The run is redone, and so are they. */
   repairDays?: string[];
+  /** It comes from a sweep, and not from a change of the run's own files. */
+  isRoutine?: boolean;
 }
 
 interface MapJob {
   stage: 'map';
   version: string;
   force?: boolean;
+  isRoutine?: boolean;
   /** A file of the map that could not be read. If it is still in use, the map is compiled again. */
   damagedKey?: string;
   /** The job that found the map not ready. It is sent again afterwards. */
@@ -23,11 +26,39 @@ interface MapJob {
 /** A job only says where to look. Its stage reads the present state. */
 export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayId) | ({ stage: 'aggregate' } & DayId);
 
+/** Looks through the lake, or a part of it, for the units of work that are out of date. */
+export interface Sweep {
+  stage: 'sweep';
+  /** Also send a job for those that seem up to date, and look for those that have no state. */
+  isThorough?: boolean;
+  /** The keys under `folder` that come after `after`, up to and including `last`. Without it, the whole lake. */
+  part?: { folder: string; after?: string; last?: string };
+}
+
+/** Jobs that redo what is published. They join their queues only when those are short, so new uploads go first. */
+export interface Backfill {
+  stage: 'backfill';
+  jobs: Job[];
+}
+
+/** These uploads have changed. S3 says so in its own words; this form is for trying that again. */
+export interface Change {
+  stage: 'dispatch';
+  keys: string[];
+}
+
+/** What the dispatcher or a stage does in one go. */
+export type Work = Job | Sweep | Change;
+
+export type Message = Work | Backfill;
+
 export type StageName = Job['stage'];
 export type JobOf<Stage extends StageName> = Extract<Job, { stage: Stage }>;
 
 /** In order. A stage sends jobs to the next one, and to an earlier one only as `repairs`. */
 export const STAGE_NAMES: readonly StageName[] = ['map', 'preprocess', 'integrity', 'aggregate'];
+
+export const isJob = (message: Message): message is Job => STAGE_NAMES.some((name) => name === message.stage);
 
 /**
  * Seconds that a job waits on the integrity queue. When many runs arrive together, the first job then covers them all,
@@ -38,7 +69,7 @@ export const INTEGRITY_DELAY = 30;
 export interface StageContext {
   uploads: ObjectStore;
   lake: ObjectStore;
-  send(jobs: Job[]): Promise<void>;
+  send(messages: Message[]): Promise<void>;
 }
 
 export interface Outcome {
@@ -54,4 +85,14 @@ export interface Outcome {
 export function unitOf(job: Job): string {
   if (job.stage === 'map') return `map ${job.version}`;
   return `${job.stage} ${job.vehicle}/${job.stage === 'preprocess' ? job.run : job.day}`;
+}
+
+/** A new upload waits behind about so many jobs of a backfill. */
+export const BACKFILL_JOBS = 25;
+
+export function asBackfill(jobs: Job[]): Backfill[] {
+  return Array.from({ length: Math.ceil(jobs.length / BACKFILL_JOBS) }, (_, i) => ({
+    stage: 'backfill',
+    jobs: jobs.slice(i * BACKFILL_JOBS, (i + 1) * BACKFILL_JOBS),
+  }));
 }

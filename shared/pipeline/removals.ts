@@ -3,6 +3,7 @@ import { runName } from '../lake/layout.ts';
 import type { StoredObject } from '../lake/object-store.ts';
 import type { Settings } from '../model/settings.ts';
 import type { RunId } from '../model/uploads.ts';
+import { isBeforeFreeze } from './frozen.ts';
 import type { PublishedDay } from './published.ts';
 
 /** A published run that the next update will take out of the tables. */
@@ -15,13 +16,14 @@ export interface Removal extends RunId {
 /** The removals that the names of the uploads alone foretell. Reading the files may lead to more. */
 export function foreseenRemovals(published: PublishedDay[], uploaded: StoredObject[], settings: Settings): Removal[] {
   const [runs, versions] = [groupRunFiles(uploaded), [...groupMapFiles(uploaded).keys()]];
-  return [...runsOf(published).values()].flatMap(({ vehicle, run, points, firstDay }): Removal[] => {
+  const open = published.filter(({ day }) => !isBeforeFreeze(day, settings));
+  return [...runsOf(open).values()].flatMap(({ vehicle, run, points, firstDay }): Removal[] => {
     const name = runName({ vehicle, run });
     const { recording, route } = runs.get(name)?.files ?? noRunFiles();
     const lacks = {
       [`recordings/${name}`]: recording.length === 0,
       [`routes/${name}`]: route.length === 0 && settings.missingRoute === 'wait',
-      'maps/': versionValidOn(firstDay, versions) === undefined,
+      'maps/': versionValidOn(firstDay, versions) === undefined && settings.frozenBefore === undefined,
     };
     const missing = Object.keys(lacks).find((key) => lacks[key]);
     return missing === undefined ? [] : [{ vehicle, run, points, missing }];

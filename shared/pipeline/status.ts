@@ -6,11 +6,15 @@ import { groupRunFiles, noRunFiles } from '../lake/find-uploads.ts';
 import { type DayId, dayName, runName } from '../lake/layout.ts';
 import { listMapVersions, listRuns } from '../lake/listing.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
-import { readMapState, readRunState, type RunState } from '../lake/state.ts';
+import { readMapState, readRunState } from '../lake/state.ts';
 import { damageMessage } from '../lake/work-files.ts';
 import { misplacedWarnings, type RunId } from '../model/uploads.ts';
+import { type Failure, readFailures } from './attempts.ts';
 import { addRepeats, type RunStatus, warnOfCopies } from './copies.ts';
-import { runFingerprint } from './fingerprint.ts';
+import { filesFingerprint, runFingerprint } from './fingerprint.ts';
+import { isBeforeFreeze } from './frozen.ts';
+import { jobsForKey } from './inventory.ts';
+import { type Job, unitOf } from './jobs.ts';
 import { type PublishedDay, readPublished } from './published.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
 import { loadSettings } from './settings-file.ts';
@@ -25,6 +29,7 @@ export interface LakeStatus {
   runs: RunStatus[];
   days: PublishedDay[];
   outOfDate: OutOfDateDay[];
+  failures: Failure[];
   /** Of maps and of settings.json. */
   refusals: string[];
   /** Those that belong to no one run. */
@@ -44,7 +49,12 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     },
     { concurrency: 32 },
   );
-  const status: LakeStatus = { runs, days, outOfDate: outOfDateDays(days, runs), refusals: [], warnings: [] };
+  const settings = uploads && (await loadSettings(uploads).catch(() => undefined));
+  const isFrozenDay = ({ day, files }: PublishedDay): boolean =>
+    settings !== undefined && isBeforeFreeze(day, settings) && files.some(({ table }) => table === 'runs');
+  const frozen = new Set(days.filter(isFrozenDay).map(dayName));
+  const outOfDate = outOfDateDays(days, runs).filter((day) => !frozen.has(dayName(day)));
+  const status: LakeStatus = { runs, days, outOfDate, failures: await readFailures(lake), refusals: [], warnings: [] };
   const { warnings } = status;
 
   for (const version of await listMapVersions(lake)) {
@@ -62,13 +72,14 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   }
   addRepeats(runs, days);
   warnOfCopies(runs);
-  markUnpublished(runs, days);
+  markUnpublished(runs, days, frozen);
   if (uploads) {
     await compareWithUploads(status, uploads).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
       warnings.push(error.message);
     });
   }
+  markFailed(runs, status.failures);
   runs.sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.run, b.run));
   return status;
 }
@@ -78,7 +89,7 @@ function unseenRun({ vehicle, run }: RunId): RunStatus {
 }
 
 /** Whether both stages have published a day with the present slice of a run. The first release noted no runs. */
-function hasPublished(day: PublishedDay | undefined, { run, dataPrefix }: RunState): boolean {
+function hasPublished(day: PublishedDay | undefined, { run, dataPrefix }: RunStatus): boolean {
   return [day?.integrity, day?.aggregate].every((state) => {
     if (!state?.runs) return state !== undefined && dataPrefix === undefined;
     return state.runs.some((slice) => slice.run === run && slice.track.startsWith(dataPrefix ?? ''));
@@ -86,17 +97,39 @@ function hasPublished(day: PublishedDay | undefined, { run, dataPrefix }: RunSta
 }
 
 /** A run is done only once its rows are in the tables. */
-function markUnpublished(runs: RunStatus[], days: PublishedDay[]): void {
+function markUnpublished(runs: RunStatus[], days: PublishedDay[], frozen: Set<string>): void {
   const byName = new Map(days.map((day) => [dayName(day), day]));
   for (const run of runs) {
-    const open = run.days.filter((day) => !hasPublished(byName.get(dayName({ ...run, day })), run));
+    const nameOf = (day: string): string => dayName({ ...run, day });
+    run.isFrozen = run.days.length > 0 && run.days.every((day) => frozen.has(nameOf(day)));
+    const open = run.days.filter((day) => !frozen.has(nameOf(day)) && !hasPublished(byName.get(nameOf(day)), run));
     if (run.status === 'done' && open.length > 0)
       Object.assign(run, { status: 'pending', reason: `not yet in the tables of ${open.join(', ')}` });
   }
 }
 
-function outOfDateDays(days: PublishedDay[], runs: RunState[]): OutOfDateDay[] {
-  const runsByDay = new Map<string, RunState[]>();
+/** A run has failed if its own job has, or if it is pending and a job that it waits for has. */
+function markFailed(runs: RunStatus[], failures: Failure[]): void {
+  const causes = new Map<string, string>();
+  for (const { work, cause } of failures) {
+    const jobs = work.stage === 'dispatch' ? work.keys.flatMap(jobsForKey) : work.stage === 'sweep' ? [] : [work];
+    for (const job of jobs) causes.set(unitOf(job), cause);
+    if (work.stage === 'map' && work.resume) causes.set(unitOf(work.resume), `maps/${work.version}/: ${cause}`);
+  }
+  for (const run of runs) {
+    const { vehicle } = run;
+    const ofDays = run.days.flatMap((day): Job[] => [
+      { stage: 'integrity', vehicle, day },
+      { stage: 'aggregate', vehicle, day },
+    ]);
+    const jobs: Job[] = [{ stage: 'preprocess', vehicle, run: run.run }, ...(run.status === 'pending' ? ofDays : [])];
+    const reason = jobs.map((job) => causes.get(unitOf(job))).find(Boolean);
+    if (reason) Object.assign(run, { status: 'failed', reason });
+  }
+}
+
+function outOfDateDays(days: PublishedDay[], runs: RunStatus[]): OutOfDateDay[] {
+  const runsByDay = new Map<string, RunStatus[]>();
   for (const run of runs) {
     for (const name of run.days.map((day) => dayName({ ...run, day })))
       runsByDay.set(name, [...(runsByDay.get(name) ?? []), run]);
@@ -125,14 +158,14 @@ async function compareWithUploads({ runs, warnings, refusals }: LakeStatus, uplo
 
   warnings.push(...vehicleNameWarnings(settings, [...new Set([...uploaded.values()].map(({ vehicle }) => vehicle))]));
   for (const run of runs) {
-    if (run.status !== 'done' || run.revision !== RESULTS_REVISION) continue;
+    if (run.status !== 'done' || run.isFrozen || run.revision !== RESULTS_REVISION) continue;
     const files = uploaded.get(runName(run))?.files ?? noRunFiles();
     const twice = Object.values(files).find((ofKind) => ofKind.length > 1);
     if (twice)
       run.warnings.push(
         `Only one of ${twice.map(({ key }) => key).join(' and ')} has been read. Delete or rename the other.`,
       );
-    else if (run.fingerprint !== runFingerprint(files, settings, run.vehicle))
+    else if (run.fingerprint !== runFingerprint(filesFingerprint(files), settings, run.vehicle))
       run.warnings.push('Its files or settings have changed since it was processed.');
   }
 }

@@ -2,7 +2,7 @@ import { CreateBucketCommand, ListMultipartUploadsCommand } from '@aws-sdk/clien
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
 import { ObjectChangedError } from '../../shared/lake/object-store.ts';
-import { sendJobs } from '../../shared/runtime/aws/job-queues.ts';
+import { sendMessages } from '../../shared/runtime/aws/job-queues.ts';
 import { S3Store } from '../../shared/runtime/aws/s3-store.ts';
 import { startFakeAws } from './fake-aws.ts';
 
@@ -57,14 +57,14 @@ describe('S3Store', () => {
   });
 });
 
-describe('sendJobs', () => {
+describe('sendMessages', () => {
   const job = (run) => ({ stage: 'preprocess', vehicle: 'Wägeli 2', run });
 
   test('delivers every job, equal ones too, with one group for each unit', async () => {
     const { QueueUrl } = await aws.sqs.send(
       new CreateQueueCommand({ QueueName: 'jobs.fifo', Attributes: { FifoQueue: 'true' } }),
     );
-    await sendJobs(
+    await sendMessages(
       aws.sqs,
       { preprocess: QueueUrl },
       Array.from({ length: 23 }, (_, i) => job(`${'ü'.repeat(90)} ${i % 3}`)),
@@ -82,8 +82,8 @@ describe('sendJobs', () => {
   });
 
   test('fails when a queue is not set, or takes only part of a batch', async () => {
-    await expect(sendJobs(aws.sqs, {}, [job('a')])).rejects.toThrow('No queue is set for preprocess jobs.');
+    await expect(sendMessages(aws.sqs, {}, [job('a')])).rejects.toThrow('No queue is set for preprocess jobs.');
     const partial = { send: async () => ({ Failed: [{ Id: '0', Code: 'InternalError' }] }) };
-    await expect(sendJobs(partial, { preprocess: 'queue' }, [job('a')])).rejects.toThrow('InternalError');
+    await expect(sendMessages(partial, { preprocess: 'queue' }, [job('a')])).rejects.toThrow('InternalError');
   });
 });

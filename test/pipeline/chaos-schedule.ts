@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { ObjectChangedError } from '../../shared/lake/object-store.ts';
-import { dispatch } from '../../shared/pipeline/dispatch.ts';
-import { unitOf } from '../../shared/pipeline/jobs.ts';
+import { catchUp } from '../../shared/pipeline/blocked.ts';
+import { dispatch, dispatchSweep } from '../../shared/pipeline/dispatch.ts';
+import { isJob, unitOf } from '../../shared/pipeline/jobs.ts';
 import { runJob } from '../../shared/pipeline/stages/run-job.ts';
 import { Random } from '../../shared/simulation/random.ts';
 
@@ -63,7 +64,12 @@ export function intercepted(store, through) {
   };
 }
 
-export const work = (context, message) => (message.stage ? runJob(context, message) : dispatch(context, message.keys));
+export function work(context, message) {
+  if (message.stage === 'backfill') return context.send(message.jobs);
+  if (message.stage === 'sweep') return dispatchSweep(context, message);
+  if (message.stage === 'deployed') return catchUp(context, message.isNew);
+  return isJob(message) ? runJob(context, message) : dispatch(context, message.keys);
+}
 
 /**
  * Plays changes against up to four workers. Every store and queue call waits for its turn, and `pick` decides whose
@@ -72,9 +78,9 @@ export const work = (context, message) => (message.stage ? runJob(context, messa
 export async function play(
   { uploads, lake },
   changes,
-  { pick, faultAt, repeats = true, afterChange = () => undefined },
+  { pick, faultAt, repeats = true, messages = [], afterChange = () => undefined },
 ) {
-  const [queue, turns, errors, busy, left] = [[], [], [], new Set(), [...changes]];
+  const [queue, turns, errors, busy, left] = [[...messages], [], [], new Set(), [...changes]];
   let calls = 0;
   const through = async (action) => {
     await new Promise((resolve) => turns.push(resolve));
@@ -87,7 +93,7 @@ export async function play(
   const enqueue = (message) => queue.push(message, ...(repeats && pick(8) === 0 ? [message] : []));
   const send = (jobs) => through(async () => jobs.forEach(enqueue));
   const context = { uploads: intercepted(uploads, through), lake: intercepted(lake, through), send };
-  const groupOf = (message) => (message.stage ? unitOf(message) : message);
+  const groupOf = (message) => (isJob(message) ? unitOf(message) : message);
   const start = (message) => {
     queue.splice(queue.indexOf(message), 1);
     busy.add(groupOf(message));
@@ -123,7 +129,7 @@ export async function cleanTables(files, lake = memoryStore()) {
   const uploads = memoryStore();
   for (const file of files) await applyChange(uploads, file);
   const queue = new Map([['start', { keys: files.map(([key]) => key).sort() }]]);
-  const send = async (jobs) => jobs.forEach((job) => queue.set(unitOf(job), job));
+  const send = async (jobs) => jobs.forEach((job) => queue.set(JSON.stringify(job), job));
   for (const [unit, message] of queue) {
     queue.delete(unit);
     await work({ uploads, lake, send }, message);

@@ -17,8 +17,8 @@ describe('once the queues are empty, the tables are those of one clean run', () 
       const afterChange = () => isDamaged && pick(5) === 0 && damageAtRandom(stores.lake, pick);
       const chaos = { pick, faultAt: () => ['before', 'after'][pick(150)] };
       await play(stores, changes, { ...chaos, afterChange });
-      // Damage sends no event. An event for settings.json has every unit of work looked at, as a local run does.
-      if (isDamaged) await play(stores, [changes.findLast(([key]) => key === 'settings.json')], chaos);
+      // Damage sends no event. A new stack on the same buckets looks at every unit of work, as a local run does.
+      if (isDamaged) await play(stores, [], { ...chaos, messages: [{ stage: 'deployed', isNew: true }] });
       const tables = await cleanTables(finalFiles(changes));
       expect({ seed, tables: await tablesIn(stores.lake) }).toEqual({ seed, tables });
       if (tables.length > 0) withTables++;

@@ -16,9 +16,11 @@ test.each(['points', 'runs'])('a run is not done while the table %s lacks it', a
     ...runFiles('MEWA12/same day', { start: '2019-05-02T09:00:00Z' }),
     ...runFiles('MEWA12/z', { start: '2019-05-04T09:00:00Z' }),
   });
+  let isDead = false;
   const { write } = FolderStore.prototype;
   jest.spyOn(FolderStore.prototype, 'write').mockImplementation(function (key, body) {
-    return key.startsWith(`tables/${table}/`) ? Promise.reject(new Error('died')) : write.call(this, key, body);
+    isDead ||= key.startsWith(`tables/${table}/`);
+    return isDead ? Promise.reject(new Error('died')) : write.call(this, key, body);
   });
   await runLocally(uploads, lake);
   const { runs, outOfDate } = await statusOf(lake, uploads);

@@ -6,7 +6,7 @@ import { projectRoot, scratchFolder } from './files.ts';
 /** From Athena's function reference, and the keywords that a bracket may follow. */
 const ATHENA_WORDS = [
   ...'abs avg cast coalesce count lag ln max max_by min nullif round row_number sum'.split(' '),
-  ...'and as from in join not over'.split(' '),
+  ...'and as from in join not or over where'.split(' '),
 ];
 
 const PARSER = `import { TrinoSQL } from 'dt-sql-parser/dist/parser/trino';

@@ -1,23 +1,30 @@
-import { lakeKeys } from '../../lake/layout.ts';
-import { writeJson } from '../../lake/object-store.ts';
-import { type AggregateState, readAggregateState, readIntegrityState, type Slice } from '../../lake/state.ts';
-import { carryOver } from '../../method/availability/carry.ts';
+import { type DayId, lakeKeys } from '../../lake/layout.ts';
+import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
+import {
+  type AggregateState,
+  type IntegrityState,
+  readAggregateState,
+  readIntegrityState,
+  type Slice,
+} from '../../lake/state.ts';
 import { CellBins } from '../../method/availability/cells.ts';
 import { MaskCounts } from '../../method/availability/mask-counts.ts';
-import { SegmentBins } from '../../method/availability/segments.ts';
 import type { CheckedPassage } from '../../method/checks/balises.ts';
 import { FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
 import { CHECKS, perCheck, STATUSES } from '../../model/checks.ts';
 import { batchOfRows } from '../../model/row-batch.ts';
-import { type Settings, vehicleSettings } from '../../model/settings.ts';
+import type { Settings } from '../../model/settings.ts';
 import { type TableName, TABLES } from '../../model/tables.ts';
-import { fingerprintOf } from '../fingerprint.ts';
+import { aggregateFingerprint } from '../fingerprint.ts';
+import { isFrozen } from '../frozen.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
+import { MapIndex } from '../map-index.ts';
 import { DaySamples } from './day-samples.ts';
+import { carryDayOver, DaySegments, drivenCourses } from './day-segments.ts';
 import { DayTables } from './day-tables.ts';
 import { LaterMaps } from './later-maps.ts';
 import { requireSlicesOfPublishedRuns } from './published-runs.ts';
-import { findSlices, readCourses } from './slices.ts';
+import { findSlices } from './slices.ts';
 
 type Row = Parameters<typeof batchOfRows>[1][number];
 
@@ -28,48 +35,66 @@ export async function aggregateStage(
   settings: Settings,
 ): Promise<Outcome> {
   const { lake } = context;
-  const { vehicle } = job;
   const tables = new DayTables(lake, job, 'aggregate');
+  const save = async (state: Omit<AggregateState, 'tablesFingerprint'>): Promise<void> =>
+    writeJson(lake, lakeKeys.aggregateState(job), { ...state, ...(await tables.describe()) });
   const integrity = await readIntegrityState(lake, job);
   const old = await readAggregateState(lake, job);
   const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
+  const frozen = await isFrozen(lake, job, settings);
+  if (frozen && !(integrity && old)) return { result: 'unchanged' };
   if (!integrity && objects.length === 0) {
     await requireSlicesOfPublishedRuns(context, job, objects, old?.runs);
-    await tables.remove({ hasState: old !== undefined });
+    const hadTables = await tables.remove({ hasState: old !== undefined });
     await lake.delete(lakeKeys.aggregateState(job));
-    return { result: 'removed' };
+    return { result: hadTables || old ? 'removed' : 'unchanged' };
   }
   // The slices have changed since the integrity stage ran. It will run again, and then send another job here.
-  if (integrity?.slicesFingerprint !== slicesFingerprint) return { result: 'waiting', reason: 'the integrity stage' };
+  if (!integrity || (!frozen && integrity.slicesFingerprint !== slicesFingerprint))
+    return { result: 'waiting', reason: 'the integrity stage' };
 
-  const maps = await LaterMaps.open(lake, integrity.runs?.map(({ mapVersion }) => mapVersion) ?? []);
-  const { segmentLength, h3Resolutions } = settings;
-  const fingerprint = fingerprintOf(integrity.fingerprint, segmentLength, h3Resolutions, maps.fingerprints);
-  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint)
-    return { result: 'unchanged' };
+  const maps = new LaterMaps(lake, await (await MapIndex.open(context)).since(integrity));
+  const laterMaps = maps.fingerprints;
+  const fingerprint = aggregateFingerprint(integrity, settings);
+  if (
+    old &&
+    (frozen ||
+      (old.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint))
+  ) {
+    if (old.laterMaps.join() === laterMaps.join()) return { result: 'unchanged' };
+    const isRewritten = await carryDayOver(lake, job, { integrity, aggregate: old }, maps, settings);
+    await save({ ...old, laterMaps });
+    return { result: isRewritten ? 'done' : 'unchanged' };
+  }
 
-  const day = await DaySamples.open(lake, objects);
-  const cells = new CellBins(h3Resolutions);
-  const [segments, carried] = [new SegmentBins(segmentLength), new SegmentBins(segmentLength)];
+  const totals = await binDay(lake, job, await DaySamples.open(lake, objects), integrity, maps, settings);
+  const { segmentLength } = settings;
+  await save({ fingerprint, integrityFingerprint: integrity.fingerprint, segmentLength, laterMaps, ...totals });
+  return { result: 'done', samples: totals.counts.point_count };
+}
+
+async function binDay(
+  lake: ObjectStore,
+  id: DayId,
+  day: DaySamples,
+  integrity: IntegrityState,
+  maps: LaterMaps,
+  settings: Settings,
+): Promise<Pick<AggregateState, 'runs' | 'counts' | 'incomplete' | 'nearFailedBalises'>> {
+  const { vehicle } = id;
+  const cells = new CellBins(settings.h3Resolutions);
+  const segments = new DaySegments(settings.segmentLength, integrity.criteria, settings);
   const total = new MaskCounts();
   const rows: Row[] = [];
   const runs: AggregateState['runs'] = [];
   for (const slice of day.slices) {
-    const courses = await readCourses(lake, slice);
-    const successions = await maps.successionsOf(slice, courses);
-    courses.forEach((course, i) => (course.label = successions[i] ? 1 : 0));
-    const model = { ...settings, ...vehicleSettings(settings, vehicle), ...slice.calibration, ...integrity.criteria };
-    for (const bins of [segments, carried]) bins.startRun();
+    const addToSegments = segments.startRun(vehicle, slice, await drivenCourses(lake, slice, maps));
     const counts = new MaskCounts();
     let [distance, startedUs, endedUs] = [0, Infinity, 0];
     for await (const { samples, metres } of day.of(slice)) {
       const verdicts = judgeSamples(samples, integrity.criteria);
       cells.add(samples, verdicts);
-      segments.add(courses, { ...samples, ...verdicts });
-      if (successions.some(Boolean)) {
-        const onLaterMaps = carryOver(samples, verdicts, successions, model);
-        carried.add(onLaterMaps.courses, onLaterMaps.points);
-      }
+      addToSegments(samples, verdicts);
       counts.add(samples, verdicts);
       distance += metres;
       [startedUs, endedUs] = [Math.min(startedUs, samples.epochUs[0]), samples.epochUs[samples.length - 1]];
@@ -81,6 +106,7 @@ export async function aggregateStage(
     if (points > 0) rows.push({ distance, ...runRow(slice, counts, startedUs, endedUs) });
   }
 
+  const tables = new DayTables(lake, id, 'aggregate');
   const writeRows = (table: TableName, some: Row[]): Promise<void> =>
     tables.write(
       table,
@@ -91,14 +117,11 @@ export async function aggregateStage(
     );
   await writeRows('flags', total.flags().map(flagRow));
   await tables.write('cells', cells.batch(vehicle));
-  await tables.write('carried_segments', carried.batch(vehicle, 'last_map_version'));
-  await tables.write('segments', segments.batch(vehicle, 'superseded'));
-  await writeRows('runs', rows);
+  await segments.write(tables, vehicle);
   await writeRows('balise_passages', day.passages().map(passageRow));
-  const state: AggregateState = {
-    fingerprint,
-    integrityFingerprint: integrity.fingerprint,
-    ...(await tables.describe()),
+  // Last, since this file shows that the day is published.
+  await writeRows('runs', rows);
+  return {
     runs,
     nearFailedBalises: total.nearFailedBalises,
     counts: total.tally(),
@@ -106,8 +129,6 @@ export async function aggregateStage(
       integrity.criteria.requiredChecks.includes(check.name) ? total.incompleteLacking(check) : 0,
     ),
   };
-  await writeJson(lake, lakeKeys.aggregateState(job), state);
-  return { result: 'done', samples: state.counts.point_count };
 }
 
 function runRow(slice: Slice, counts: MaskCounts, startedUs: number, endedUs: number): Row {

@@ -26,12 +26,15 @@ export class DayTables {
     return this.lake.write(key, encodeParquet(TABLES[table].columns, 'length' in rows ? [rows] : rows));
   }
 
-  /** Unless a state shows that the stage wrote this day, only a file that says so itself is deleted. */
-  async remove({ hasState }: { hasState: boolean }): Promise<void> {
+  /** Unless a state shows that the stage wrote this day, only a file that says so itself is deleted. False if none was. */
+  async remove({ hasState }: { hasState: boolean }): Promise<boolean> {
+    let isAny = false;
     for (const table of this.tables) {
-      if (hasState || (await readOwnTable(this.lake, table, this.id, [])))
-        await this.lake.delete(lakeKeys.table(table, this.id));
+      if (!hasState && !(await readOwnTable(this.lake, table, this.id, []))) continue;
+      await this.lake.delete(lakeKeys.table(table, this.id));
+      isAny = true;
     }
+    return isAny;
   }
 
   /** The fingerprint changes when a file is deleted, or is replaced by a stage that then dies. */

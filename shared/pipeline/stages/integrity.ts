@@ -8,7 +8,8 @@ import { CHECKS, encodeFlags, STATUSES } from '../../model/checks.ts';
 import { batchOfRows, repeated, type RowBatch } from '../../model/row-batch.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import { TABLES } from '../../model/tables.ts';
-import { fingerprintOf } from '../fingerprint.ts';
+import { integrityFingerprint } from '../fingerprint.ts';
+import { isFrozen } from '../frozen.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
 import { DaySamples } from './day-samples.ts';
@@ -30,10 +31,11 @@ export async function integrityStage(
 
 async function updatePoints(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
   const { lake } = context;
+  if (await isFrozen(lake, job, settings)) return { result: 'unchanged' };
   const tables = new DayTables(lake, job, 'integrity');
   const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
   const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
-  const fingerprint = fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
+  const fingerprint = integrityFingerprint(slicesFingerprint, settings, job.vehicle);
   const old = await readIntegrityState(lake, job);
   if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint)
     return { result: 'unchanged' };

@@ -1,13 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import { lengthOf } from '../../base/geometry/polyline.ts';
-import { CompiledMap, openMap } from '../../lake/compiled-map.ts';
-import { listMapVersions } from '../../lake/listing.ts';
+import { CompiledMap } from '../../lake/compiled-map.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
-import type { Slice } from '../../lake/state.ts';
+import type { Compilation, Slice } from '../../lake/state.ts';
 import { clipToLeftover, type Succession } from '../../method/availability/carry.ts';
 import { findSuccessors, isUnchanged, pieceCount } from '../../method/availability/same-track.ts';
 import type { Course } from '../../method/availability/segments.ts';
 import type { Edge } from '../../model/edge.ts';
+import { fingerprintsOf } from '../map-index.ts';
 
 /** By the maps involved, and then by edge id. Undefined is an edge that the newest map has unchanged. */
 const known = new LRUCache<string, Map<string, Succession | undefined>>({ max: 4, memoMethod: () => new Map() });
@@ -17,23 +17,13 @@ export class LaterMaps {
   /** From the newest back to the oldest that the day used. Empty if the day used only the newest. */
   private readonly maps: Map<string, CompiledMap>;
 
-  static async open(lake: ObjectStore, usedVersions: string[]): Promise<LaterMaps> {
-    const [oldest] = usedVersions.toSorted();
-    const versions = (await listMapVersions(lake)).filter((version) => version >= oldest).reverse();
-    const maps = new Map<string, CompiledMap>();
-    for (const version of versions[0] > oldest ? versions : []) {
-      const map = await openMap(lake, version);
-      if (map) maps.set(version, map);
-    }
-    return new LaterMaps([...maps.keys()][0] > oldest ? maps : new Map());
-  }
+  readonly fingerprints: string[];
 
-  private constructor(maps: Map<string, CompiledMap>) {
-    this.maps = maps;
-  }
-
-  get fingerprints(): string[] {
-    return [...this.maps.values()].map(({ compilation }) => compilation.fingerprint);
+  constructor(lake: ObjectStore, compilations: Map<string, Compilation>) {
+    this.maps = new Map(
+      [...compilations].map(([version, compilation]) => [version, new CompiledMap(lake, compilation)]),
+    );
+    this.fingerprints = fingerprintsOf(compilations);
   }
 
   /** For each of the courses that a slice drove, what became of it. Undefined where nothing changed. */

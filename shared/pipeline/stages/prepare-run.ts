@@ -5,16 +5,15 @@ import { readPassages } from '../../formats/runs/passages.ts';
 import { readRecording } from '../../formats/runs/recording.ts';
 import { readRoute } from '../../formats/runs/route.ts';
 import { CompiledMap } from '../../lake/compiled-map.ts';
-import { groupMapFiles, type RunFiles, versionValidOn } from '../../lake/find-uploads.ts';
-import { listMapVersions } from '../../lake/listing.ts';
-import { inputFile } from '../../lake/object-store.ts';
-import { type MapState, readMapState, type RunState, type Slice } from '../../lake/state.ts';
+import type { RunFiles } from '../../lake/find-uploads.ts';
+import { ArchivedError, inputFile } from '../../lake/object-store.ts';
+import type { RunState, Slice } from '../../lake/state.ts';
 import { type Placement, placeRun } from '../../method/checks/place-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
-import { mapFingerprint } from '../fingerprint.ts';
 import type { Stores } from '../inventory.ts';
+import { MapIndex } from '../map-index.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
 
 export interface PreparedRun {
@@ -23,22 +22,8 @@ export interface PreparedRun {
   result?: { placement: Placement } & Pick<Slice, 'mapVersion' | 'mapFingerprint' | 'routeSource' | 'calibration'>;
   /** The version of its map, if the map stage has yet to compile that. Nothing is decided until then. */
   awaitedMap?: string;
-}
-
-/**
- * The map that is valid on a day. The uploads say which that is, since its state may be lost.
- * It has no `state` until the map stage has caught up with its files and settings.
- */
-export async function mapFor(
-  { uploads, lake }: Stores,
-  day: string,
-  settings: Settings,
-): Promise<{ version: string; state?: MapState } | undefined> {
-  const files = groupMapFiles(await uploads.list('maps/'));
-  const version = versionValidOn(day, [...files.keys(), ...(await listMapVersions(lake))]);
-  if (version === undefined) return undefined;
-  const state = await readMapState(lake, version);
-  return state?.fingerprint === mapFingerprint(files.get(version) ?? [], settings) ? { version, state } : { version };
+  /** Restoring a file does not change its version, so the run must be tried again although nothing seems new. */
+  isArchived?: boolean;
 }
 
 /** Reads a run's files and places it on the map, or finds why that cannot be done. It writes nothing. */
@@ -70,7 +55,8 @@ export async function prepareRun(
     state.endedUs = recording.epochUs[recording.length - 1];
     state.firstDay = operatingDayAt(state.startedUs, settings).day;
     state.trace = traceOf(recording);
-    const { version, state: mapState } = (await mapFor({ uploads, lake }, state.firstDay, settings)) ?? {};
+    const { version, state: mapState } =
+      (await (await MapIndex.open({ uploads, lake })).validOn(state.firstDay, settings)) ?? {};
     if (version !== undefined && !mapState) return { state, awaitedMap: version };
     state.mapFingerprint = mapState?.fingerprint;
 
@@ -81,7 +67,10 @@ export async function prepareRun(
     if (mapState.status === 'waiting') return waiting(`the track edges of the map in maps/${version}/`);
     if (mapState.status === 'refused') {
       state.held = true;
-      return waiting(`a mended map: maps/${version}/ is refused, and earlier results stay as they are`);
+      const need = mapState.isArchived
+        ? `a restored map: maps/${version}/ is archived`
+        : `a mended map: maps/${version}/ is refused`;
+      return waiting(`${need}, and earlier results stay as they are`);
     }
 
     const map = new CompiledMap(lake, mapState);
@@ -104,6 +93,13 @@ export async function prepareRun(
       result: { placement, routeSource, calibration, mapVersion: version, mapFingerprint: mapState.fingerprint },
     };
   } catch (error) {
+    if (error instanceof ArchivedError) {
+      state.held = true;
+      return {
+        ...waiting(`${error.file} to be restored: it is archived, and earlier results stay as they are`),
+        isArchived: true,
+      };
+    }
     return { state: { ...state, status: 'refused', reason: refusalOf(error).message } };
   }
 }

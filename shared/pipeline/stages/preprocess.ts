@@ -1,5 +1,5 @@
 import { splitIntoDays } from '../../base/operating-day.ts';
-import { findRunFiles } from '../../lake/find-uploads.ts';
+import { findRunFiles, type RunFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { deleteData, listData, listSlices, totalSize } from '../../lake/listing.ts';
 import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
@@ -7,11 +7,14 @@ import { readRunState, type RunState } from '../../lake/state.ts';
 import { encodeFlags } from '../../model/checks.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
-import { runFingerprint } from '../fingerprint.ts';
+import { filesFingerprint, runFingerprint } from '../fingerprint.ts';
+import { areAllFrozen } from '../frozen.ts';
 import type { Stores } from '../inventory.ts';
 import type { Job, JobOf, Outcome, StageContext } from '../jobs.ts';
+import { MapIndex } from '../map-index.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
-import { mapFor, prepareRun } from './prepare-run.ts';
+import { frozenPartOf, noteFrozenDays } from './frozen-run.ts';
+import { prepareRun } from './prepare-run.ts';
 import { writeSlices } from './slices.ts';
 
 /** Brings one run's slices up to date, and then sends an integrity job for each day that it is in or has left. */
@@ -28,7 +31,12 @@ export async function preprocessStage(
 
   const old = await readRunState(lake, id);
   const files = await findRunFiles(uploads, id);
-  const fingerprint = runFingerprint(files, settings, id.vehicle);
+  const inputs = { filesFingerprint: filesFingerprint(files), recordingVersion: files.recording.at(0)?.version };
+  const fingerprint = runFingerprint(inputs.filesFingerprint, settings, id.vehicle);
+  if (old && (await mustStay(lake, job, old, files, settings))) {
+    if (!job.repairDays) await sendDays(old.days);
+    return { result: 'unchanged' };
+  }
   if (
     !job.force &&
     !job.repairDays &&
@@ -39,14 +47,17 @@ export async function preprocessStage(
     return { result: 'unchanged' };
   }
 
-  const { state, result, awaitedMap } = await prepareRun(context, id, files, settings);
+  const { state, result, awaitedMap, isArchived } = await prepareRun(context, id, files, settings);
   if (awaitedMap !== undefined) {
     const repairs: Job[] = [{ stage: 'map', version: awaitedMap, resume: job }];
     return { result: 'waiting', reason: `maps/${awaitedMap}/ to be compiled`, repairs };
   }
   const earlierDays = union(old?.days ?? job.repairDays ?? (await findDays(lake, id)), job.repairDays ?? []);
   const spans = result ? splitIntoDays(result.placement.recording.epochUs, settings) : [];
-  const days = state.held ? earlierDays : spans.map(({ day }) => day);
+  const ownDays = spans.map(({ day }) => day);
+  const frozen = await frozenPartOf(lake, id, earlierDays, ownDays, settings);
+  const openDays = ownDays.filter((day) => !frozen.days.includes(day));
+  const days = union(state.held ? earlierDays : openDays, frozen.kept).sort();
   const touched = union(earlierDays, days);
   if (!state.held) {
     const leaves = touched.filter((day) => !days.includes(day));
@@ -54,17 +65,25 @@ export async function preprocessStage(
     if (touched.length > 0)
       await save({ ...id, status: 'pending', warnings: [], revision: RESULTS_REVISION, days: touched, leaves });
     const required = encodeFlags(vehicleSettings(settings, id.vehicle).requiredChecks);
-    if (result) Object.assign(state, await writeSlices(lake, id, result, spans, required));
+    if (result && openDays.length > 0)
+      Object.assign(state, await writeSlices(lake, id, result, spans, openDays, required));
     for (const day of leaves) await lake.delete(lakeKeys.slice({ ...id, day }));
-    await deleteData(lake, lakeKeys.runData(id), state.dataPrefix);
+    await deleteData(lake, lakeKeys.runData(id), [state.dataPrefix, ...frozen.dataPrefixes]);
   }
-  // A held run cannot be repaired. Its days would only ask again, without end.
-  if (!(state.held && job.repairDays)) await sendDays(touched);
-  if (Object.values(files).every((objects) => objects.length === 0)) {
+  // A held run or a frozen day cannot be repaired. The day would only ask again, without end.
+  await sendDays(touched.filter((day) => !job.repairDays || !(state.held || frozen.days.includes(day))));
+  if (days.length === 0 && Object.values(files).every((objects) => objects.length === 0)) {
     await lake.delete(lakeKeys.runState(id));
     return { result: old || touched.length > 0 ? 'removed' : 'unchanged' };
   }
-  await save({ ...state, fingerprint, days, bytes: await storedBytes(lake, id, days) });
+  noteFrozenDays(state, frozen, days);
+  await save({
+    ...state,
+    ...inputs,
+    fingerprint: isArchived ? undefined : fingerprint,
+    days,
+    bytes: await storedBytes(lake, id, days),
+  });
   return {
     result: state.status as Outcome['result'],
     reason: state.reason,
@@ -72,13 +91,33 @@ export async function preprocessStage(
   };
 }
 
+/** Whether a published run is left as it is, although its uploads may be gone or its settings new. */
+async function mustStay(
+  lake: ObjectStore,
+  job: JobOf<'preprocess'>,
+  old: RunState,
+  files: RunFiles,
+  settings: Settings,
+): Promise<boolean> {
+  if (old.status !== 'done' || old.days.length === 0) return false;
+  const version = files.recording.at(0)?.version;
+  // An upgrade must not empty a lake whose uploads have expired. A deletion that sends its own event still counts.
+  const lacksFile = version === undefined || (old.routeSource === 'given' && files.route.length === 0);
+  if (job.isRoutine && old.revision !== RESULTS_REVISION && lacksFile) return true;
+  // Another recording under the same name may be of other days.
+  const isSameRide = version === undefined || version === old.recordingVersion;
+  return isSameRide && areAllFrozen(lake, job.vehicle, union(old.days, old.frozenDays ?? []), settings);
+}
+
 const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
 
-/** Whether a run's map is the same as when its state was written, and its files in the lake are whole. */
+/** Whether a run's map and its frozen days are the same as when its state was written, and its files in the lake are whole. */
 async function stillHolds(stores: Stores, id: RunId, state: RunState, settings: Settings): Promise<boolean> {
-  const map = state.firstDay === undefined ? undefined : await mapFor(stores, state.firstDay, settings);
-  const isSameMap = map ? map.state && map.state.fingerprint === state.mapFingerprint : !state.mapFingerprint;
-  return Boolean(isSameMap) && state.bytes === (await storedBytes(stores.lake, id, state.days));
+  return (
+    (await (await MapIndex.open(stores)).isCurrentFor(state, settings)) &&
+    (await areAllFrozen(stores.lake, id.vehicle, state.frozenDays ?? [], settings)) &&
+    state.bytes === (await storedBytes(stores.lake, id, state.days))
+  );
 }
 
 async function storedBytes(lake: ObjectStore, id: RunId, days: string[]): Promise<number> {

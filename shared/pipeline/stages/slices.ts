@@ -19,12 +19,13 @@ import type { PreparedRun } from './prepare-run.ts';
 /** Some 20 MB. Later stages hold one part at a time. */
 export const PART_ROWS = 1 << 17;
 
-/** Writes a run's data under a new prefix, and points each day's slice at it. */
+/** Writes a run's data under a new prefix, and points the slices of `days` at it. */
 export async function writeSlices(
   lake: ObjectStore,
   id: RunId,
   { placement, ...source }: NonNullable<PreparedRun['result']>,
   spans: DaySpan[],
+  days: string[],
   requiredMask: number,
 ): Promise<Pick<RunState, 'dataPrefix' | 'missingData'>> {
   const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
@@ -33,6 +34,7 @@ export async function writeSlices(
   const trackChecksum = await writeColumns(lake, track, joinLines(edges));
   const causes = new Set<string>();
   for (const [index, { day, from, to, endUs }] of spans.entries()) {
+    if (!days.includes(day)) continue;
     const parts: string[] = [];
     const checksums = { [track]: trackChecksum };
     for (let start = from; start < to; start += PART_ROWS) {

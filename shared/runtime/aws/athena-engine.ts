@@ -15,7 +15,7 @@ const LONGEST_POLL_MS = 3000;
 const ATTEMPTS = 3;
 
 /** How a query fails when the pipeline replaces a file under it. */
-const FILE_REPLACED = /HIVE_(FILESYSTEM_ERROR|CURSOR_ERROR|CANNOT_OPEN_SPLIT)/;
+const FILE_REPLACED = /HIVE_(FILESYSTEM_ERROR|CURSOR_ERROR|BAD_DATA|CANNOT_OPEN_SPLIT)/;
 
 export function openAthena(
   client: AthenaClient,

@@ -1,35 +1,46 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
+import { GetQueueAttributesCommand, SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
-import { type Job, STAGE_NAMES, type StageName, unitOf } from '../../pipeline/jobs.ts';
+import { isJob, type Job, type Message, unitOf } from '../../pipeline/jobs.ts';
+import { QUEUE_NAMES, queueOf, type QueueUrls } from '../../pipeline/queues.ts';
 
 const LARGEST_BATCH = 10; // messages, a limit of SQS
 const BATCHES_AT_ONCE = 8;
 
-/** Puts each job on its stage's FIFO queue. After an error some may have been sent; sending them again does no harm. */
-export async function sendJobs(
-  client: SQSClient,
-  queueUrls: Partial<Record<StageName, string>>,
-  jobs: Job[],
-): Promise<void> {
+/** Puts each message on its queue. After an error some may have been sent; sending them again does no harm. */
+export async function sendMessages(client: SQSClient, queueUrls: QueueUrls, messages: Message[]): Promise<void> {
   const commands: SendMessageBatchCommand[] = [];
-  for (const stage of STAGE_NAMES) {
-    const entries = jobs
-      .filter((job) => job.stage === stage)
-      .map((job, i) => ({
+  for (const name of QUEUE_NAMES) {
+    const entries = messages
+      .filter((message) => queueOf(message) === name)
+      .map((message, i) => ({
         Id: String(i),
-        MessageBody: JSON.stringify(job),
-        // A group has one worker at a time. Its id cannot hold every name that a user may choose.
-        MessageGroupId: createHash('sha256').update(unitOf(job)).digest('hex'),
-        // SQS would drop an equal job for five minutes, although the inputs may have changed since.
-        MessageDeduplicationId: randomUUID(),
+        MessageBody: JSON.stringify(message),
+        ...(isJob(message) && fifoFields(message)),
       }));
-    const QueueUrl = queueUrls[stage];
-    if (entries.length > 0 && !QueueUrl) throw new Error(`No queue is set for ${stage} jobs.`);
+    const QueueUrl = queueUrls[name];
+    if (entries.length > 0 && !QueueUrl) throw new Error(`No queue is set for ${name} jobs.`);
     for (let i = 0; i < entries.length; i += LARGEST_BATCH)
       commands.push(new SendMessageBatchCommand({ QueueUrl, Entries: entries.slice(i, i + LARGEST_BATCH) }));
   }
   await pMap(commands, (command) => sendBatch(client, command), { concurrency: BATCHES_AT_ONCE });
+}
+
+function fifoFields(job: Job): { MessageGroupId: string; MessageDeduplicationId: string } {
+  return {
+    // A group has one worker at a time. Its id cannot hold every name that a user may choose.
+    MessageGroupId: createHash('sha256').update(unitOf(job)).digest('hex'),
+    // SQS would drop an equal job for five minutes, although the inputs may have changed since.
+    MessageDeduplicationId: randomUUID(),
+  };
+}
+
+/** About how many messages wait for a worker. */
+export async function waitingOn(client: SQSClient, QueueUrl: string | undefined): Promise<number> {
+  const { Attributes } = await client.send(
+    new GetQueueAttributesCommand({ QueueUrl, AttributeNames: ['ApproximateNumberOfMessages'] }),
+  );
+  return Number(Attributes?.ApproximateNumberOfMessages ?? 0);
 }
 
 /** SQS answers 200 even when it took only part of a batch. */

@@ -41,7 +41,7 @@ export async function workOn(
       const outcome = await runJob(context, job).catch((error: unknown) => ({
         result: 'failed' as const,
         // A full disk fails every job alike, and should be told once.
-        reason: error instanceof UserError ? error.message : `${unitOf(job)} failed: ${messageOf(error)}`,
+        reason: error instanceof UserError ? error.message : `${unitOf(job)}: ${messageOf(error)}`,
       }));
       reports.push({ job, ...outcome });
     }

@@ -5,6 +5,7 @@ import { listRuns, totalSize } from '../../lake/listing.ts';
 import { markLake } from '../../lake/marker.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import { readState } from '../../lake/work-files.ts';
+import { clearAttempts, noteAttempt } from '../../pipeline/attempts.ts';
 import { reprocessJobs } from '../../pipeline/dispatch.ts';
 import { allDayJobs, allMapJobs, allRunJobs } from '../../pipeline/inventory.ts';
 import { type Job, type StageContext, type StageName, unitOf } from '../../pipeline/jobs.ts';
@@ -80,7 +81,10 @@ export async function runLocally(
       if ((await uploadsFolderOf(lake)) !== uploads.root)
         await writeJson(context.lake, SOURCE_KEY, { uploads: uploads.root });
       if ((await newRecordingBytes(objects, lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
-      return workUntilSettled(pool, context, options);
+      await clearAttempts(context.lake);
+      const reports = await workUntilSettled(pool, context, options);
+      await noteFailures(context.lake, reports);
+      return reports;
     },
     { stop: () => pool.close(), remove },
   );
@@ -112,6 +116,14 @@ async function workUntilSettled(pool: JobPool, context: StageContext, options: L
       .filter((job) => tried.size < tried.add(JSON.stringify(job)).size);
   } while (extra.length > 0 && !reports.some(({ result }) => result === 'failed'));
   return reports;
+}
+
+/** So that `status` can tell of them. On a full disk even that fails, and the run's own summary has to do. */
+async function noteFailures(lake: ObjectStore, reports: JobReport[]): Promise<void> {
+  for (const { job: work, result, reason: error } of reports) {
+    if (result === 'failed')
+      await noteAttempt(lake, { work, number: 1, isLast: true, deadline: 0, error }).catch(() => undefined);
+  }
 }
 
 /** A task for each unit of work, since no two jobs of a unit may run at once. Extra jobs replace its usual one. */
