@@ -1,17 +1,22 @@
-import { wktCoordinates } from '../../base/geometry/wkt.ts';
+import { wktCoordinates, wktRings } from '../../base/geometry/wkt.ts';
 import { encodeParquet } from '../../formats/parquet/write.ts';
 import { type ResultPage, type Row, rowsOf } from '../../lake/sql/engine.ts';
 import { batchOfRows, type RowBatch } from '../../model/row-batch.ts';
 import type { Column } from '../../model/tables.ts';
 
-const WKB_CODES = { Point: 1, LineString: 2, Polygon: 3 };
+type Geometry =
+  | { type: 'Point'; coordinates: number[] }
+  | { type: 'LineString'; coordinates: number[][] }
+  | { type: 'Polygon'; coordinates: number[][][] }
+  | { type: 'MultiPolygon'; coordinates: number[][][][] };
 
-function geometryOf({ wkt, track_longitude, track_latitude }: Row): {
-  type: keyof typeof WKB_CODES;
-  points: number[][];
-} {
-  if (typeof wkt !== 'string') return { type: 'Point', points: [[Number(track_longitude), Number(track_latitude)]] };
-  return { type: wkt.startsWith('POLYGON') ? 'Polygon' : 'LineString', points: wktCoordinates(wkt) };
+function geometryOf({ wkt, track_longitude, track_latitude }: Row): Geometry {
+  if (typeof wkt !== 'string') return { type: 'Point', coordinates: [Number(track_longitude), Number(track_latitude)] };
+  if (wkt.startsWith('LINESTRING')) return { type: 'LineString', coordinates: wktCoordinates(wkt) };
+  const rings = wktRings(wkt);
+  return rings.length === 1
+    ? { type: 'Polygon', coordinates: rings }
+    : { type: 'MultiPolygon', coordinates: rings.map((ring) => [ring]) };
 }
 
 export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGenerator<string> {
@@ -20,8 +25,7 @@ export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGen
   for await (const page of pages) {
     yield rowsOf(page)
       .map((row) => {
-        const { type, points } = geometryOf(row);
-        const geometry = { type, coordinates: { Point: points[0], LineString: points, Polygon: [points] }[type] };
+        const geometry = geometryOf(row);
         return `${count++ ? ',' : ''}\n${JSON.stringify({ type: 'Feature', geometry, properties: { ...row, wkt: undefined } })}`;
       })
       .join('');
@@ -29,15 +33,22 @@ export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGen
   yield '\n]}\n';
 }
 
-function wkbOf(row: Row): Uint8Array {
-  const { type, points } = geometryOf(row);
-  const head = [WKB_CODES[type], ...{ Point: [], LineString: [points.length], Polygon: [1, points.length] }[type]];
+function wkbOf({ type, coordinates }: Geometry): Uint8Array {
   const littleEndian = Buffer.of(1);
-  return Buffer.concat([
-    littleEndian,
-    Buffer.from(new Uint32Array(head).buffer),
-    Buffer.from(new Float64Array(points.flat()).buffer),
-  ]);
+  const head = (...words: number[]): Buffer[] => [littleEndian, Buffer.from(new Uint32Array(words).buffer)];
+  const doubles = (values: number[]): Buffer => Buffer.from(new Float64Array(values).buffer);
+  switch (type) {
+    case 'Point':
+      return Buffer.concat([...head(1), doubles(coordinates)]);
+    case 'LineString':
+      return Buffer.concat([...head(2, coordinates.length), doubles(coordinates.flat())]);
+    case 'Polygon':
+      return Buffer.concat([...head(3, 1, coordinates[0].length), doubles(coordinates[0].flat())]);
+    case 'MultiPolygon': {
+      const parts = coordinates.map((polygon) => wkbOf({ type: 'Polygon', coordinates: polygon }));
+      return Buffer.concat([...head(6, parts.length), ...parts]);
+    }
+  }
 }
 
 export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Column[]): AsyncGenerator<Uint8Array> {
@@ -47,7 +58,7 @@ export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Colu
       const rows = rowsOf(page);
       for (const row of rows) if (row.recorded_at) row.recorded_at = Date.parse(String(row.recorded_at));
       const batch = batchOfRows(plain, rows);
-      yield { ...batch, columns: { ...batch.columns, geometry: rows.map(wkbOf) } };
+      yield { ...batch, columns: { ...batch.columns, geometry: rows.map(geometryOf).map(wkbOf) } };
     }
   }
   const geo = {

@@ -1,4 +1,4 @@
-import { wktCoordinates } from '../../base/geometry/wkt.ts';
+import { wktCoordinates, wktRings } from '../../base/geometry/wkt.ts';
 import { queryRows, type Row, type SqlEngine } from '../../lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { type ViewDefinition, type ViewName, VIEWS, viewSql } from '../../lake/sql/views.ts';
@@ -110,7 +110,8 @@ export async function collectReport(
   };
   for (const row of await view('cell_availability')) {
     const layer = (layers[`H3 cells, resolution ${row.resolution}`] ??= []);
-    layer.push(areaOf(String(row.cell), row, wktCoordinates(String(row.wkt)).slice(1)));
+    // A cell across 180° is drawn as its two parts.
+    for (const ring of wktRings(String(row.wkt))) layer.push(areaOf(String(row.cell), row, ring.slice(1)));
   }
 
   const details: RunDetail[] = [];

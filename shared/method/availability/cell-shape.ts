@@ -1,6 +1,7 @@
 import { cellToBoundary, cellToLatLng, getResolution } from 'h3-js';
 import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
-import { wktPoint } from '../../base/geometry/wkt.ts';
+import { splitAtAntimeridian } from '../../base/geometry/antimeridian.ts';
+import { wktPolygons } from '../../base/geometry/wkt.ts';
 
 export interface CellShape {
   cell: string;
@@ -64,7 +65,7 @@ function drawShape(cell: string): CellShape {
     normals.push((y * dz - z * dy) / size, (z * dx - x * dz) / size, (x * dy - y * dx) / size);
   }
   const [latitude, longitude] = cellToLatLng(cell);
-  const wkt = `POLYGON ((${ring.map(([x, y]) => wktPoint(x, y)).join(', ')}))`;
+  const wkt = wktPolygons(splitAtAntimeridian(ring));
   const beyond = ring.map(() => undefined);
   return { cell, resolution: getResolution(cell), latitude, longitude, wkt, normals, beyond };
 }
