@@ -6,6 +6,9 @@ import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { withSelectionOptions } from '../support/selection.ts';
 import { print, textTable } from '../support/terminal.ts';
 
+const rounded = (value: number | null, digits: number): number | null =>
+  value === null ? null : Number(value.toFixed(digits));
+
 export function register(program: Command): void {
   withSelectionOptions(program.command('correlate'))
     .description('find along-track shifts: the lag between INS and track signals, per run')
@@ -14,25 +17,26 @@ export function register(program: Command): void {
       withEngine(options, async (engine) => {
         const rows = [];
         for (const run of await selectRuns(engine, options)) {
-          for (const { signal, peak, lagSamples, lagMetres } of correlate(await pointsOf(engine, run))) {
+          for (const { signal, peak, lagSamples, lagMetres, noAnswer } of correlate(await pointsOf(engine, run))) {
             rows.push({
               vehicle: run.vehicle,
               run: run.run_id,
               signal,
-              peak: Number(peak.toFixed(4)),
+              peak: rounded(peak, 4),
               lagSamples,
-              lagMetres: Number(lagMetres.toFixed(1)),
+              lagMetres: rounded(lagMetres, 1),
+              noAnswer,
             });
           }
         }
-        const head = ['vehicle', 'run', 'signal', 'peak', 'lag (samples)', 'lag (m)'];
+        const head = ['vehicle', 'run', 'signal', 'peak', 'lag (samples)', 'lag (m)', 'no answer'];
         print(
           options.format === 'json'
             ? JSON.stringify(rows)
             : textTable(
                 head,
-                rows.map((row) => Object.values(row).map(String)),
-                (column) => column > 2,
+                rows.map((row) => Object.values(row).map((value) => String(value ?? ''))),
+                (column) => column > 2 && column < 6,
               ),
         );
       }),

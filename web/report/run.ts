@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import * as L from 'leaflet';
 import uPlot from 'uplot';
 import type { RunDetail } from '../../shared/analysis/report/collect.ts';
-import { MOST_LAG } from '../../shared/analysis/report/correlation.ts';
+import { LAG_STEPS } from '../../shared/analysis/report/correlation.ts';
 import { CHECKS, decodeFlags } from '../../shared/model/checks.ts';
 import { element } from '../dom.ts';
 import { BLUE, mapIn, ORANGE, rowTable } from './parts.ts';
@@ -99,11 +99,11 @@ export function drawRun(parent: HTMLElement, { name, columns, thresholds, correl
   for (const box of boxes) box.onchange = drawFlags;
   drawFlags();
 
-  const curves = correlations.flatMap(({ signal, coefficients }) =>
-    coefficients.map((value, i) => ({ signal, lag: i - MOST_LAG, value })),
+  const curves = correlations.flatMap(({ signal, coefficients, stepMetres }) =>
+    coefficients.map((value, i) => ({ signal, lag: (i - LAG_STEPS) * stepMetres, value })),
   );
   const shifted = correlations
-    .filter(({ lagSamples, lagMetres }) => lagSamples !== 0 && Math.abs(lagMetres) > LONGEST_BODY_LAG)
+    .filter(({ lagMetres }) => lagMetres !== null && Math.abs(lagMetres) > LONGEST_BODY_LAG)
     .map(({ signal }) => signal);
   parent.append(
     element('h3', 'Correlation of INS and track'),
@@ -114,19 +114,20 @@ export function drawRun(parent: HTMLElement, { name, columns, thresholds, correl
     Plot.plot({
       width: 900,
       height: 260,
-      x: { label: 'lag (samples)' },
+      x: { label: 'lag (m)' },
       y: { label: 'correlation' },
       color: { legend: true, range: [BLUE, ORANGE, '#009e73', '#000'] },
       marks: [Plot.lineY(curves, { x: 'lag', y: 'value', stroke: 'signal' })],
     }),
     rowTable(
-      correlations.map(({ signal, peak, lagSamples, lagMetres }) => ({
+      correlations.map(({ signal, peak, lagSamples, lagMetres, noAnswer }) => ({
         signal,
         peak,
         lag_in_samples: lagSamples,
         lag_in_metres: lagMetres,
+        no_answer: noAnswer,
       })),
-      ['signal', 'peak', 'lag_in_samples', 'lag_in_metres'],
+      ['signal', 'peak', 'lag_in_samples', 'lag_in_metres', 'no_answer'],
     ),
   );
 }

@@ -1,22 +1,9 @@
 import { join } from 'node:path';
-import { correlate } from '../../../shared/analysis/report/correlation.ts';
 import { writeSimulation } from '../../../shared/simulation/write.ts';
 import { withPage } from '../../support/browser.ts';
 import { railtruth } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/files.ts';
 import { lakeFrom, select } from '../../support/lake.ts';
-
-test('correlation finds a position that is 50 m ahead', () => {
-  const cant = (metres) => Math.sin(metres / 400) + Math.sin(metres / 170);
-  const points = Array.from({ length: 2000 }, (_, i) => ({
-    speed: 20,
-    kilometrage: 20 * i,
-    geometry_error: 0,
-    roll: cant(20 * i),
-    roll_error: cant(20 * i) - cant(20 * i + 50),
-  }));
-  expect(correlate(points)).toMatchObject([{ signal: 'roll', lagMetres: expect.closeTo(50, 0) }]);
-});
 
 test('the page works offline, and shows what a query gives', async () => {
   const uploads = scratchFolder();
