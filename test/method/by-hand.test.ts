@@ -53,6 +53,21 @@ test('a coach that runs backwards: roll and pitch change sign, and the chord lie
   });
 });
 
+test('the wheel’s distance is reduced to the horizontal where the gradient is known', async () => {
+  // On 750‰, a wheel that rolls 25 m advances 20 m in plan: a 3-4-5 triangle. B's gradient is unknown.
+  const lake = await lakeFrom({
+    ...straightLineMap(),
+    'maps/2018-01-01/features.csv': csv('edge_id,position,cant,gradient,radius,azimuth', [
+      ...features('A', 750, 90),
+      ...features('B', '', 270),
+    ]),
+    'recordings/V/a.csv': straightLineRecording({ change: () => ({ speed: 25 }) }),
+    'routes/V/a.csv': STRAIGHT_ROUTE,
+  });
+  const [points] = await select(lake, 'SELECT longitudinal_error FROM points ORDER BY epoch_us');
+  expect([points[5], points[30]]).toEqual([near({ longitudinal_error: 0 }), near({ longitudinal_error: 5 })]);
+});
+
 test('thresholds, integrity values and statuses of a day', async () => {
   // 40 samples on A whose pitch and offset alternate, then two wild ones, and one with no yaw or pitch.
   const usual = (i) => ({ pitch: i % 2 ? 0.07 : -0.03, north: i % 2 ? 0.7 : -0.1 });

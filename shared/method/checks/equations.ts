@@ -36,6 +36,11 @@ export function odometerDistance(speedBefore: number, speed: number, seconds: nu
   return ((speed + speedBefore) / 2) * seconds;
 }
 
+/** A wheel measures along the slope, and the map in plan. An unknown gradient (‰) counts as level. */
+export function horizontalShare(gradient: number): number {
+  return Number.isNaN(gradient) ? 1 : 1 / Math.sqrt(1 + (gradient / 1000) ** 2);
+}
+
 /** Equation 11: the odometer's metres between two samples, minus those between their track points. */
 export function longitudinalError(odometer: number, kilometrageBefore: number, kilometrage: number): number {
   return odometer - (kilometrage - kilometrageBefore);

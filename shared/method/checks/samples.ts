@@ -9,6 +9,7 @@ import { edgePositionAt, isTrackEnd, legAt } from '../matching/trajectory.ts';
 import {
   chordAngle,
   curvatureFromYawRate,
+  horizontalShare,
   longitudinalError,
   odometerDistance,
   pitchFromGradient,
@@ -81,7 +82,7 @@ export function measureSamples(run: PlacedRun, model: Model, from: number, to: n
   };
   measureGeometry(samples, run.match, from);
   measureAttitude(samples, run, model, from);
-  measureLongitudinal(samples, run, from);
+  measureLongitudinal(samples, run, model, from);
   for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, samples.skipped);
   markLacking(samples, recording, from);
   return samples;
@@ -142,15 +143,29 @@ function measureAttitude(samples: Samples, { recording, match }: PlacedRun, mode
 }
 
 /** The speeds keep their signs, so that the comparison holds across a reversal. */
-function measureLongitudinal(samples: Samples, { recording, motion }: PlacedRun, from: number): void {
+function measureLongitudinal(
+  samples: Samples,
+  { recording, match, motion }: PlacedRun,
+  model: Model,
+  from: number,
+): void {
   const { epochUs, speed } = recording;
+  const nearest = model.featureLookup === 'nearest';
+  const horizontalSpeed = (i: number): number => {
+    const leg = legAt(match.trajectory, match.segment[i]);
+    const gradient = profileAt(leg.edge.features.gradient, edgePositionAt(leg, match.station[i]), nearest);
+    return speed[i] * horizontalShare(gradient);
+  };
+  let speedNow = from > 0 ? horizontalSpeed(from - 1) : NaN;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
+    const speedBefore = speedNow;
+    speedNow = horizontalSpeed(i);
     const seconds = i > 0 ? (epochUs[i] - epochUs[i - 1]) / 1e6 : 0;
     if (seconds === 0) {
       samples.errors.longitudinal[row] = NaN;
       continue;
     }
-    const odometer = (samples.backwards[row] ? -1 : 1) * odometerDistance(speed[i - 1], speed[i], seconds);
+    const odometer = (samples.backwards[row] ? -1 : 1) * odometerDistance(speedBefore, speedNow, seconds);
     samples.errors.longitudinal[row] = longitudinalError(odometer, motion.kilometrage[i - 1], motion.kilometrage[i]);
   }
 }
