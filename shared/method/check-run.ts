@@ -46,6 +46,7 @@ export interface TrackEdge {
 export interface RunInput {
   /** In order of time. */
   samples: Sample[];
+  /** Warnings call the first entry line 1. */
   route: (string | RouteEntry)[];
   edges: TrackEdge[];
   settings?: SettingsInput;
@@ -58,6 +59,8 @@ export interface CheckedPoint {
   operatingDay: string;
   edgeId: string;
   edgePosition: number;
+  /** The coach drove the way the edge points. */
+  alongEdge: boolean;
   trackLatitude: number;
   trackLongitude: number;
   kilometrage: number;
@@ -82,7 +85,10 @@ export function checkRun(input: RunInput): RunResult {
   const content = { name: 'edges', warnings: [], edges: input.edges.map(edgeOf), features: featuresOf(input.edges) };
   const map = assembleMap([content], settings.featuresFromLine);
   const recording = recordingOf(input.samples);
-  const route = input.route.map((entry) => (typeof entry === 'string' ? { edgeId: entry } : entry));
+  const route = input.route.map((entry, i) => ({
+    line: i + 1,
+    ...(typeof entry === 'string' ? { edgeId: entry } : entry),
+  }));
   const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
   const inputs = {
     recordingName: 'samples',
@@ -109,6 +115,7 @@ export function checkRun(input: RunInput): RunResult {
         operatingDay: day,
         edgeId: run.match.trajectory.edges[samples.edge[i]].id,
         edgePosition: samples.edgePosition[i],
+        alongEdge: samples.alongEdge[i] === 1,
         trackLatitude: samples.trackLatitude[i],
         trackLongitude: samples.trackLongitude[i],
         kilometrage: samples.kilometrage[i],

@@ -23,6 +23,8 @@ export interface Recording {
 export interface RouteEntry {
   edgeId: string;
   direction?: 'forward' | 'reverse';
+  /** In the route's file. An inferred route has none. */
+  line?: number;
 }
 
 /** The moment at which the balise antenna passed a balise. */

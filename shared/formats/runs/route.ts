@@ -31,7 +31,7 @@ export async function readRoute(file: InputFile, format: RouteFormat): Promise<{
         'The row has no edge_id, or not as many cells as the header. Mend or delete it.',
         lines[i],
       );
-    return { edgeId, direction: directionOf(texts.direction?.[i], file.name, lines[i]) };
+    return { edgeId, direction: directionOf(texts.direction?.[i], file.name, lines[i]), line: lines[i] };
   });
   if (entries.length === 0) throw new InputError(file.name, 'It lists no edge. Give the edges driven, in order.');
   return { entries, warnings };

@@ -7,6 +7,7 @@ import { closestApproach } from '../matching/approach.ts';
 import { matchRoute } from '../matching/match.ts';
 import { followMotion } from '../matching/motion.ts';
 import type { RouteStep } from '../matching/orientation.ts';
+import { routeWarnings } from '../matching/route-warnings.ts';
 import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
 import type { Model, PlacedRun } from './samples.ts';
 
@@ -35,6 +36,7 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
   const { steps, warnings } = resolveRoute(inputs);
   const recording = calibrated(inputs.recording, vehicle);
   const match = matchRoute(steps, recording);
+  warnings.push(...routeWarnings(inputs.routeName, inputs.route, inputs.edges, match.directions));
   const run = { recording, match, motion: followMotion(match, recording) };
 
   const baliseModel = { antennaOffset: vehicle.baliseAntennaOffset, tolerance: settings.baliseTolerance };

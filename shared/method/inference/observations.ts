@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
 import { STANDSTILL_SPEED } from '../../model/checks.ts';
 import type { Positions } from '../matching/anchors.ts';
@@ -33,7 +34,7 @@ export interface Observation {
   odometer: number;
   /** Total of the steps for which the odometer is unknown. */
   unmeasured: number;
-  /** Total of the speed's changes of sign. */
+  /** Total of the speed's changes of sign. With no odometer, of the times that steady positions doubled back. */
   signChanges: number;
   /** Total of the steps in which the train may have stopped. */
   slowSteps: number;
@@ -45,6 +46,8 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
   let [odometer, unmeasured, signChanges, slowSteps, holeReach] = [0, 0, 0, 0, 0];
   let sign = 0;
   let paused = false;
+  let lastSample = 0;
+  let lastHeading = [0, 0];
   const distanceTo = (i: number, to: Observation): number =>
     distanceBetween(longitude[i], latitude[i], to.longitude, to.latitude);
 
@@ -72,15 +75,26 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
       const chord = distanceTo(i, last);
       const progressed =
         chord >= (pace < STANDSTILL_SPEED ? STUCK_ODOMETER : SPACING) &&
-        (pace >= STANDSTILL_SPEED || observations.slice(-REMEMBERED).every((other) => distanceTo(i, other) >= SPACING));
+        (pace >= STANDSTILL_SPEED ||
+          ranSteadily(lastSample, i) ||
+          observations.slice(-REMEMBERED).every((other) => distanceTo(i, other) >= SPACING));
       const halted = !paused && (signChanges > last.signChanges || seconds - last.seconds >= PAUSE);
       if (!progressed && !halted && !isFinal) continue;
       paused = !progressed;
+      if (progressed && ranSteadily(lastSample, i)) {
+        const heading = [
+          (longitude[i] - last.longitude) * Math.cos(last.latitude * RADIANS_PER_DEGREE),
+          latitude[i] - last.latitude,
+        ];
+        if (heading[0] * lastHeading[0] + heading[1] * lastHeading[1] < 0) signChanges++;
+        lastHeading = heading;
+      }
       const possible = Math.min(chord, TOP_SPEED * (seconds - last.seconds));
       weight = Math.min(Math.max(possible / SPACING, 1), 4);
       reach = last.reach + Math.max(holeReach > 0 ? 1.5 * chord : chord, odometer - last.odometer + holeReach);
     }
     holeReach = 0;
+    lastSample = i;
     observations.push({
       index: observations.length,
       longitude: longitude[i],
@@ -95,6 +109,17 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
     });
   }
   return observations;
+
+  /** With no odometer, whether the positions went from one sample to the other bit by bit, as scatter does not. */
+  function ranSteadily(from: number, to: number): boolean {
+    if (!Number.isNaN(speed[to]) || epochUs[to] - epochUs[from] > PAUSE * 1e6) return false;
+    const between = (i: number, j: number): number =>
+      distanceBetween(longitude[i], latitude[i], longitude[j], latitude[j]);
+    const middle = (from + to) >> 1;
+    const halves = [between(from, middle), between(middle, to)];
+    const chord = between(from, to);
+    return Math.min(...halves) > chord / 5 && halves[0] + halves[1] < 1.05 * chord;
+  }
 
   /** The speed (m/s) at one side of a hole: the odometer's, or else from the next sample away from the hole. */
   function paceAt(i: number, away: 1 | -1): number {

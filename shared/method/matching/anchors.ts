@@ -1,19 +1,32 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import type { Foot, Projector } from '../../base/geometry/projector.ts';
 import type { Recording } from '../../model/recording.ts';
-import { legAt, type Strand, type Trajectory } from './trajectory.ts';
+import { distanceCost, EARLY_END_COST, LATE_START_COST, type Travel } from './costs.ts';
+import { chordBetween } from './steps.ts';
+import type { Waypoints } from './waypoints.ts';
 
 /** All that matching and route inference may see. Attitude is under test, and heights differ by the geoid. */
 export type Positions = Pick<Recording, 'length' | 'epochUs' | 'latitude' | 'longitude' | 'speed'>;
 
-/** A sample for which the passage of the trajectory is decided. */
+/** A sample for which the passage is decided. */
 export interface Anchor {
   sample: number;
   segment: number;
   station: number;
-  strand: Strand;
-  /** The most that the coach can have travelled since the run's start, m. */
+  /** As in `Waypoints`. */
   reach: number;
+  pauses: number;
+}
+
+/** A line on which anchors are sought, and the rules for moving on it. */
+export interface Course {
+  projector: Projector;
+  /** Per leg, whether the line breaks off after it. */
+  breaksAfterLeg: boolean[];
+  startCost(anchor: Anchor): number;
+  moveCost(from: Anchor, to: Anchor, travel: Travel): number;
+  /** Whether passages part here that look alike, so that every waypoint must be decided. */
+  needsCloseLook(anchor: Anchor): boolean;
 }
 
 interface Hypothesis extends Anchor {
@@ -21,106 +34,72 @@ interface Hypothesis extends Anchor {
   previous: Hypothesis | undefined;
 }
 
-/** Metres between the samples that are decided; closer around a switch where the route reverses. */
-export const ANCHOR_SPACING = 100;
-const CLOSE_SPACING = 10;
-
 /** Search radii, m. The wide one serves when no track lies within `ON_TRACK`. */
 const NEAR_RADIUS = 25;
 const WIDE_RADIUS = 300;
-const ON_TRACK = 10;
+export const ON_TRACK = 10;
 
-/** A longer pause between samples (s) may hide any movement. */
-const PAUSE = 5;
-const TOP_SPEED = 90; // m/s
-const ACCELERATION = 0.5; // m/s²
-
-// Costs are negative log-likelihoods, per anchor.
-const distanceCost = (metres: number): number => 0.5 * Math.log(1 + (metres * metres) / 9);
 const UNMATCHED_COST = distanceCost(WIDE_RADIUS);
-/** Higher than the cost of lying on the neighbouring track, so that route order counts for more than nearness. */
-const AGAINST_ROUTE_COST = 2;
-const REVERSAL_COST = 0.5;
-const MISMATCH_COST = 1 / 20; // per m between the way along the trajectory and the way that the coach made
-/** No jump costs more. After a wrong match, some 4 km of good positions outweigh it, and matching recovers. */
-const JUMP_COST = 200;
-const LATE_START_COST = 1e-6; // per m: among equal passages, the first
 
-const KEPT_MATCHED = 12;
+const KEPT_MATCHED = 24;
 const KEPT_UNMATCHED = 3;
 
 /**
- * Decides which passage of the trajectory the coach was on, about every 100 m: the cheapest sequence (Viterbi)
+ * Decides which passage of the course the coach was on at the key waypoints: the cheapest sequence (Viterbi)
  * by nearness, route order and continuity of distance. A sample may stay unmatched, so outliers derail nothing.
  */
-export function findAnchors(
-  trajectory: Trajectory,
-  projector: Projector,
-  positions: Positions,
-): { anchors: Anchor[]; cost: number } {
-  const search = new AnchorSearch(trajectory, projector, positions);
-  search.walk();
+export function findAnchors(course: Course, positions: Positions, waypoints: Waypoints): Anchor[] {
+  const search = new AnchorSearch(course, positions);
+  const { sample, reach, pauses, isKey } = waypoints;
+  for (let i = 0, looksClosely = false; i < sample.length; i++) {
+    if (isKey[i] || looksClosely) looksClosely = search.decide(sample[i], reach[i], pauses[i]);
+  }
   return search.cheapest();
 }
 
+export function travelBetween(from: Anchor, to: Anchor, positions: Positions, scale: LocalScale): Travel {
+  return {
+    chord: chordBetween(positions, scale, from.sample, to.sample),
+    reach: to.reach - from.reach,
+    hasPause: to.pauses > from.pauses,
+  };
+}
+
 class AnchorSearch {
-  private readonly trajectory: Trajectory;
-  private readonly projector: Projector;
+  private readonly course: Course;
   private readonly positions: Positions;
-  private readonly breaksAfterLeg: boolean[];
   private readonly scale = new LocalScale();
   // `cost` leaves out UNMATCHED_COST for every decided sample, so a hypothesis that is passed over keeps its cost.
   private latest: Hypothesis[] = [];
   private older: Hypothesis[] = [];
 
-  constructor(trajectory: Trajectory, projector: Projector, positions: Positions) {
-    this.trajectory = trajectory;
-    this.projector = projector;
+  constructor(course: Course, positions: Positions) {
+    this.course = course;
     this.positions = positions;
-    this.breaksAfterLeg = trajectory.legs.map(({ piece }, i, legs) => piece !== legs.at(i + 1)?.piece);
-    this.scale.at(positions.latitude[0]);
   }
 
-  walk(): void {
-    const { length, epochUs, speed } = this.positions;
-    for (let sample = 0, decided = 0, spacing = 0, reach = 0; sample < length; sample++) {
-      const before = sample > 0 ? (epochUs[sample] - epochUs[sample - 1]) / 1e6 : 0;
-      const after = sample + 1 < length ? (epochUs[sample + 1] - epochUs[sample]) / 1e6 : Infinity;
-      if (sample > 0) {
-        const odometer = ((Math.abs(speed[sample]) + Math.abs(speed[sample - 1])) / 2) * before;
-        const step = Number.isNaN(odometer) ? this.metresBetween(sample - 1, sample) : odometer;
-        reach +=
-          before > PAUSE ? Math.max(step, Math.min(TOP_SPEED * before, step + ACCELERATION * before ** 2)) : step;
-      }
-      if (before <= PAUSE && after <= PAUSE && this.metresBetween(decided, sample) < spacing) continue;
-      decided = sample;
-      spacing = this.decide(sample, reach);
-    }
-  }
-
-  cheapest(): { anchors: Anchor[]; cost: number } {
-    const best = [...this.older];
-    for (const hypothesis of this.latest) keepCheapest(best, hypothesis, 1);
+  cheapest(): Anchor[] {
+    const finalCost = ({ cost, station }: Hypothesis): number => cost - EARLY_END_COST * station;
+    const best = [...this.older, ...this.latest].sort((a, b) => finalCost(a) - finalCost(b));
     const anchors: Anchor[] = [];
     for (let anchor = best.at(0); anchor; anchor = anchor.previous) anchors.push(anchor);
-    return { anchors: anchors.reverse(), cost: best.at(0)?.cost ?? 0 };
+    return anchors.reverse();
   }
 
-  /** Extends the hypotheses to this sample, and returns the metres to the next one to decide. */
-  private decide(sample: number, reach: number): number {
-    const { trajectory, latest, older } = this;
-    this.scale.at(this.positions.latitude[sample]);
+  /** Extends the hypotheses to this sample, and returns whether the next waypoint must be decided too. */
+  decide(sample: number, reach: number, pauses: number): boolean {
+    const { course, latest, older } = this;
     let feet = this.feetWithin(sample, NEAR_RADIUS);
     if (!feet.some(isOnTrack)) feet = this.feetWithin(sample, WIDE_RADIUS);
-    let spacing = ANCHOR_SPACING;
-    if (feet.length === 0) return spacing;
+    if (feet.length === 0) return false;
 
+    this.scale.at(this.positions.latitude[sample]);
     this.latest = [];
+    let needsCloseLook = false;
     for (const { segment, position: station, distance } of feet) {
-      const { strand } = legAt(trajectory, segment);
-      if (isNearReversal(trajectory, strand, station)) spacing = CLOSE_SPACING;
-      const cost = LATE_START_COST * station;
-      const next: Hypothesis = { sample, segment, station, strand, reach, cost, previous: undefined };
+      const next: Hypothesis = { sample, segment, station, reach, pauses, cost: 0.5, previous: undefined };
+      next.cost = course.startCost(next) + LATE_START_COST * station;
+      needsCloseLook ||= course.needsCloseLook(next);
       this.followCheapest(next, latest);
       this.followCheapest(next, older);
       next.cost += distanceCost(distance) - UNMATCHED_COST;
@@ -128,14 +107,15 @@ class AnchorSearch {
     }
     this.older = latest.slice(0, KEPT_UNMATCHED);
     for (const hypothesis of older) keepCheapest(this.older, hypothesis, KEPT_UNMATCHED);
-    return spacing;
+    return needsCloseLook;
   }
 
   /** `earlier` is sorted by cost. */
   private followCheapest(next: Hypothesis, earlier: Hypothesis[]): void {
     for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
       const previous = earlier[i];
-      const cost = previous.cost + transitionCost(previous, next, this.metresBetween(previous.sample, next.sample));
+      const travel = travelBetween(previous, next, this.positions, this.scale);
+      const cost = previous.cost + this.course.moveCost(previous, next, travel);
       if (cost >= next.cost) continue;
       next.cost = cost;
       next.previous = previous;
@@ -144,14 +124,7 @@ class AnchorSearch {
 
   private feetWithin(sample: number, radius: number): Foot[] {
     const { longitude, latitude } = this.positions;
-    return this.projector.passages(longitude[sample], latitude[sample], radius, this.breaksAfterLeg);
-  }
-
-  private metresBetween(i: number, j: number): number {
-    const { longitude, latitude } = this.positions;
-    const east = (longitude[j] - longitude[i]) * this.scale.east;
-    const north = (latitude[j] - latitude[i]) * this.scale.north;
-    return Math.sqrt(east * east + north * north);
+    return this.course.projector.passages(longitude[sample], latitude[sample], radius, this.course.breaksAfterLeg);
   }
 }
 
@@ -165,28 +138,4 @@ function keepCheapest(list: Hypothesis[], hypothesis: Hypothesis, limit: number)
     list[place] = list[place - 1];
   list[place] = hypothesis;
   while (list.length > limit) list.pop();
-}
-
-/** Near the switch at which the way in and the way out of a reversal part, and look alike. */
-function isNearReversal({ strands }: Trajectory, strand: Strand, station: number): boolean {
-  const range = 1.5 * ANCHOR_SPACING;
-  if (strand.index > 0 && Math.abs(station - strand.start - strand.overlap) < range) return true;
-  return (
-    strand.index + 1 < strands.length && Math.abs(strand.end - strands[strand.index + 1].overlap - station) < range
-  );
-}
-
-function transitionCost(from: Anchor, to: Anchor, chord: number): number {
-  const reversals = to.strand.index - from.strand.index;
-  if (reversals < 0) return JUMP_COST;
-  const progress = to.station - from.station;
-  const longest = Math.abs(progress);
-  // The train may turn anywhere on the edge of a reversal, which spares it the rest of that edge twice.
-  const spared =
-    reversals === 1
-      ? Math.min(to.strand.overlap, from.strand.end - from.station, to.station - to.strand.start)
-      : to.strand.totalOverlap - from.strand.totalOverlap;
-  const mismatch = Math.max(0, chord - longest, longest - 2 * spared - Math.max(chord, to.reach - from.reach));
-  const against = progress < 0 ? Math.max(Math.min(1, longest / CLOSE_SPACING), longest / ANCHOR_SPACING) : 0;
-  return Math.min(JUMP_COST, mismatch * MISMATCH_COST + against * AGAINST_ROUTE_COST + reversals * REVERSAL_COST);
 }

@@ -1,7 +1,9 @@
+import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { STANDSTILL_SPEED } from '../../model/checks.ts';
 import type { Positions } from './anchors.ts';
 import type { Match } from './match.ts';
 import { legAt, trackAxis } from './trajectory.ts';
+import { followsPause, isStray, PAUSE, withoutStrayEnds } from './steps.ts';
 
 /** How the coach moved at each sample. */
 export interface Motion {
@@ -23,10 +25,11 @@ const SET_BACK = 20;
 export function followMotion(match: Match, positions: Positions): Motion {
   const { length, speed } = positions;
   const steps = stepsOf(match);
-  const setBack = speed.includes(NaN) ? findSetBacks(match, steps) : undefined;
+  const stray = findStrays(positions, steps);
+  const setBack = speed.includes(NaN) ? findSetBacks(match, steps, stray) : undefined;
   const facings = facingsOf(votesOnFacing(match, positions, steps));
   const motion = { alongEdge: new Uint8Array(length), backwards: new Uint8Array(length), kilometrage: steps };
-  follow(match, speed, facings, setBack, motion);
+  follow(match, positions, facings, setBack, stray, motion);
   return motion;
 }
 
@@ -41,16 +44,32 @@ function stepsOf({ trajectory, segment, station }: Match): Float64Array {
   return steps;
 }
 
+/** Marks the strays whose track point leaps, and those at the run's ends. */
+function findStrays(positions: Positions, steps: Float64Array): Uint8Array {
+  const { length, latitude } = positions;
+  const stray = new Uint8Array(length).fill(1);
+  const scale = new LocalScale();
+  const [first, last] = withoutStrayEnds(positions, scale.at(latitude[length >> 1]));
+  stray.fill(0, first, last + 1);
+  for (let i = 1; i < last; i++) {
+    const goesAndReturns = steps[i] * steps[i + 1] < -1; // m², more than scatter
+    if (goesAndReturns && isStray(positions, scale.at(latitude[i]), i)) stray[i] = 1;
+  }
+  return stray;
+}
+
 /** Fills in the directions, and sums the steps, in place, to the kilometrage. */
 function follow(
-  { trajectory, segment }: Match,
-  speed: Float64Array,
+  match: Match,
+  { epochUs, speed }: Positions,
   facings: Int8Array,
   setBack: Uint8Array | undefined,
+  stray: Uint8Array,
   { alongEdge, backwards, kilometrage: steps }: Motion,
 ): void {
+  const { trajectory, segment } = match;
   let driving = Math.sign(speed.find((value) => Math.abs(value) >= STANDSTILL_SPEED) ?? 1);
-  for (let i = 0, kilometrage = 0; i < steps.length; i++) {
+  for (let i = 0, kilometrage = 0, travelBefore = 0, toStray = 0; i < steps.length; i++) {
     const { strand, piece, forward } = legAt(trajectory, segment[i]);
     const byProgress = setBack?.[i] ? -strand.sense : strand.sense;
     const facing = facings[piece];
@@ -59,9 +78,37 @@ function follow(
     const travel = facing === 0 ? byProgress : facing * driving;
     alongEdge[i] = (travel === strand.sense) === forward ? 1 : 0;
     backwards[i] = driving < 0 ? 1 : 0;
-    kilometrage += travel * steps[i];
-    steps[i] = kilometrage;
+    const step = toStray + steps[i];
+    let driven = travel * step;
+    if (followsPause(epochUs, i)) {
+      if (strand !== legAt(trajectory, segment[i - 1]).strand) driven = shortestWay(match, i - 1, i);
+      else if (travel !== travelBefore) driven = Math.abs(step);
+    }
+    steps[i] = kilometrage + driven;
+    // The sample after a stray counts on from the one before it.
+    toStray = stray[i] ? step : 0;
+    if (!stray[i]) kilometrage += driven;
+    travelBefore = travel;
   }
+}
+
+/**
+ * The least that the coach drove (m) between two samples with reversals between them: it reached the edge of each.
+ * Negative against the route, so that the ways to a stray sample and back cancel.
+ */
+function shortestWay(match: Match, from: number, to: number): number {
+  const { trajectory, segment, station } = match;
+  const first = legAt(trajectory, segment[from]).strand;
+  const last = legAt(trajectory, segment[to]).strand;
+  if (last.index < first.index) return -shortestWay(match, to, from);
+  let metres = 0;
+  let at = station[from];
+  for (const { start, overlap, index } of trajectory.strands.slice(first.index + 1, last.index + 1)) {
+    const beforeTip = Math.min(overlap, start - at, index === last.index ? station[to] - start : Infinity);
+    metres += start - beforeTip - at;
+    at = start + beforeTip;
+  }
+  return metres + station[to] - at;
 }
 
 /** Metres by which odometer and track points agree. A coach cannot turn round on a piece, so all its samples vote. */
@@ -75,7 +122,11 @@ function votesOnFacing(
     const meanSpeed = (speed[i] + speed[i - 1]) / 2;
     const { piece } = legAt(trajectory, segment[i]);
     if (!(Math.abs(meanSpeed) >= STANDSTILL_SPEED) || piece !== legAt(trajectory, segment[i - 1]).piece) continue;
-    const limit = (2 * Math.abs(meanSpeed) * (epochUs[i] - epochUs[i - 1])) / 1e6 + 1; // m: a jump is no evidence
+    const seconds = (epochUs[i] - epochUs[i - 1]) / 1e6;
+    const odometer = Math.abs(meanSpeed) * seconds;
+    // A jump is no evidence, and neither is a pause in which the coach did not simply drive on.
+    if (seconds > PAUSE && Math.abs(Math.abs(steps[i]) - odometer) > odometer / 2) continue;
+    const limit = 2 * Math.abs(meanSpeed) * Math.min(seconds, PAUSE) + 1; // m
     votes[piece] += Math.sign(meanSpeed) * Math.min(Math.max(steps[i], -limit), limit);
   }
   return votes;
@@ -89,12 +140,14 @@ function facingsOf(votes: Float64Array): Int8Array {
 }
 
 /** Marks the samples of every sustained move against the route. A jump of the position is not one. */
-function findSetBacks({ trajectory, segment }: Match, steps: Float64Array): Uint8Array {
+function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray: Uint8Array): Uint8Array {
   const setBack = new Uint8Array(steps.length);
   let progress = 0;
   let [peak, peakSample, trough, troughSample, largestStep] = [0, 0, 0, 0, 0];
-  for (let i = 1; i <= steps.length; i++) {
-    const step = i < steps.length ? steps[i] * legAt(trajectory, segment[i]).strand.sense : Infinity;
+  for (let i = stray[0] ? 2 : 1; i <= steps.length; i++) {
+    if (i < steps.length && stray[i]) continue;
+    const onAxis = steps[i] + (stray[i - 1] ? steps[i - 1] : 0);
+    const step = i < steps.length ? onAxis * legAt(trajectory, segment[i]).strand.sense : Infinity;
     progress += step;
     if (progress < trough) {
       trough = progress;

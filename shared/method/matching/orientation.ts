@@ -1,5 +1,6 @@
-import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
+// Which way a route's edges can have been driven, judged by how they join. `directions.ts` asks the recording.
 import type { Edge } from '../../model/edge.ts';
+import { gapBetween, jointBetween } from './joints.ts';
 
 /** One entry of a route, with the direction if the route gives it. */
 export interface RouteStep {
@@ -7,78 +8,106 @@ export interface RouteStep {
   forward?: boolean;
 }
 
-export type DirectedStep = Required<RouteStep>;
-
 /** Whether each pass over the edge runs forward. Two passes are a reversal on an edge that is listed once. */
-const WAYS = [[true], [false], [true, false], [false, true]];
+export const WAYS = [[true], [false], [true, false], [false, true]];
 
-/** In metres of gap: a reversal is assumed only where it joins the route better by this much. */
-const REVERSAL_COST = 2;
+/** A set of ways, as a mask with one bit for each of `WAYS`. */
+export type WaySet = number;
+const EVERY_WAY: WaySet = 0b1111;
+export const SINGLE_PASSES: WaySet = 0b0011;
 
-/** In metres of gap. Decides only between directions that join equally well. */
-const TIE_BREAK = 1e-3;
+// Costs are in metres of gap.
+/** A reversal on an edge that is listed once is assumed only where it joins the route better by this much. */
+const UNLISTED_REVERSAL_COST = 2;
+/** These decide between directions that leave no gap. */
+const JOINT_COSTS = { smooth: 0, reversal: 0.25, corner: 0.5 };
+/** A way that costs up to this much more than the best is plausible. That allows for one more reversal. */
+const PLAUSIBLE_EXCESS = 3;
+/** For plausibility all longer gaps count alike, since missing track may wind in any direction. */
+const LONGEST_TELLING_GAP = 10;
 
-/** Metres from where a train leaves one edge to where it enters the next. */
-export function gapBetween(from: Edge, leavesForward: boolean, to: Edge, entersForward: boolean): number {
-  const exit = leavesForward ? from.longitude.length - 1 : 0;
-  const entry = entersForward ? 0 : to.longitude.length - 1;
-  return distanceBetween(from.longitude[exit], from.latitude[exit], to.longitude[entry], to.latitude[entry]);
+/** The ways that agree with the direction that the route gives, if it gives one. */
+export function givenWays({ forward }: RouteStep): WaySet {
+  return forward === undefined ? EVERY_WAY : EVERY_WAY & ~(forward ? 0b0010 : 0b0001);
 }
 
-/**
- * Turns each edge the way that leaves the least gaps in all. Where the other way joins equally well (a single edge,
- * a ring, a balloon loop), there are two results, and the recording must decide.
- */
-export function orientRoute(route: RouteStep[]): DirectedStep[][] {
-  const gaps = gapsOf(route);
-  const [first, second] = [true, false].map((preferForward) => cheapestWays(route, gaps, preferForward));
-  return (first.every((way, i) => way === second[i]) ? [first] : [first, second]).map((ways) => {
-    const steps: DirectedStep[] = [];
-    route.forEach(({ edge }, i) => WAYS[ways[i]].forEach((forward) => steps.push({ edge, forward })));
-    return steps;
-  });
-}
+export class Orientations {
+  private readonly stepCount: number;
+  /** Four costs before each step, by the direction of the pass before it and then its own. */
+  private readonly joints: Float64Array;
 
-/** Four gaps before each step, by the direction of the pass before it and then its own. */
-function gapsOf(route: RouteStep[]): Float64Array {
-  const gaps = new Float64Array(4 * route.length);
-  for (let i = 4; i < gaps.length; i++)
-    gaps[i] = gapBetween(route[(i >> 2) - 1].edge, (i & 2) > 0, route[i >> 2].edge, (i & 1) > 0);
-  return gaps;
-}
-
-/** Per step and way: the least cost of the route up to it, and the way before it that gives this. */
-function fillCosts(
-  route: RouteStep[],
-  gaps: Float64Array,
-  preferForward: boolean,
-  costs: Float64Array,
-  wayBefore: Uint8Array,
-): void {
-  for (let i = 0; i < costs.length; i++) {
-    const way = WAYS[i & 3];
-    const step = i >> 2;
-    if (way.length === 1 && route[step].forward === !way[0]) continue;
-    let best = step === 0 ? 0 : Infinity;
-    for (let before = 0; step > 0 && before < 4; before++) {
-      const leavesForward = WAYS[before][WAYS[before].length - 1];
-      const cost = costs[4 * step - 4 + before] + gaps[4 * step + (leavesForward ? 2 : 0) + (way[0] ? 1 : 0)];
-      if (cost >= best) continue;
-      best = cost;
-      wayBefore[i] = before;
+  constructor(route: RouteStep[]) {
+    this.stepCount = route.length;
+    this.joints = new Float64Array(4 * route.length);
+    for (let i = 4; i < this.joints.length; i++) {
+      const from = { edge: route[(i >> 2) - 1].edge, forward: (i & 2) > 0 };
+      const to = { edge: route[i >> 2].edge, forward: (i & 1) > 0 };
+      const gap = gapBetween(from, to);
+      const joint = jointBetween(from, to, gap);
+      this.joints[i] = joint === 'gap' ? gap : JOINT_COSTS[joint];
     }
-    costs[i] = best + (way.length > 1 ? REVERSAL_COST : 0) + (way[0] === preferForward ? 0 : TIE_BREAK);
+  }
+
+  /** Per step, the index in `WAYS` of the allowed way that leaves the least gaps in all. */
+  best(allowed: WaySet[]): number[] {
+    const costs = this.costsUpTo(allowed, Infinity);
+    const ways = new Array<number>(this.stepCount);
+    for (let step = this.stepCount - 1; step >= 0; step--) {
+      for (let way = 0, least = Infinity; way < 4; way++) {
+        const onward = step + 1 < this.stepCount ? this.jointCost(step + 1, way, ways[step + 1]) : 0;
+        if (costs[4 * step + way] + onward >= least) continue;
+        least = costs[4 * step + way] + onward;
+        ways[step] = way;
+      }
+    }
+    return ways;
+  }
+
+  /** Per step, the ways that join about as well as the best. There are several on a ring or a loop, or between gaps. */
+  plausible(): WaySet[] {
+    const { stepCount } = this;
+    const before = this.costsUpTo(new Array<WaySet>(stepCount).fill(EVERY_WAY), LONGEST_TELLING_GAP);
+    const limit = Math.min(...before.subarray(-4)) + PLAUSIBLE_EXCESS;
+    const after = new Float64Array(before.length);
+    const sets = new Array<WaySet>(stepCount).fill(0);
+    for (let i = before.length - 1; i >= 0; i--) {
+      const step = i >> 2;
+      const way = i & 3;
+      if (step + 1 < stepCount) after[i] = Infinity;
+      for (let next = 0; step + 1 < stepCount && next < 4; next++) {
+        const joint = Math.min(this.jointCost(step + 1, way, next), LONGEST_TELLING_GAP);
+        after[i] = Math.min(after[i], joint + wayCost(next) + after[4 * step + 4 + next]);
+      }
+      if (before[i] + after[i] <= limit) sets[step] |= 1 << way;
+    }
+    // A second pass at an end of the route joins nothing. Where the first is certain, it is followed as a set-back.
+    for (const step of [0, stepCount - 1]) if (~sets[step] & SINGLE_PASSES) sets[step] &= SINGLE_PASSES;
+    return sets;
+  }
+
+  /** Per step and way, the least cost of the route up to it. */
+  private costsUpTo(allowed: WaySet[], longestGap: number): Float64Array {
+    const costs = new Float64Array(4 * this.stepCount).fill(Infinity);
+    for (let i = 0; i < costs.length; i++) {
+      const step = i >> 2;
+      const way = i & 3;
+      if (!(allowed[step] & (1 << way))) continue;
+      let least = step === 0 ? 0 : Infinity;
+      for (let before = 0; step > 0 && before < 4; before++) {
+        const joint = Math.min(this.jointCost(step, before, way), longestGap);
+        least = Math.min(least, costs[4 * step - 4 + before] + joint);
+      }
+      costs[i] = least + wayCost(way);
+    }
+    return costs;
+  }
+
+  private jointCost(step: number, wayBefore: number, way: number): number {
+    const leavesForward = WAYS[wayBefore][WAYS[wayBefore].length - 1];
+    return this.joints[4 * step + (leavesForward ? 2 : 0) + (WAYS[way][0] ? 1 : 0)];
   }
 }
 
-/** Per step, an index into `WAYS`. */
-function cheapestWays(route: RouteStep[], gaps: Float64Array, preferForward: boolean): Uint8Array {
-  const costs = new Float64Array(4 * route.length).fill(Infinity);
-  const wayBefore = new Uint8Array(costs.length);
-  fillCosts(route, gaps, preferForward, costs, wayBefore);
-  const ways = new Uint8Array(route.length);
-  const last = costs.subarray(-4);
-  ways[route.length - 1] = last.indexOf(Math.min(...last));
-  for (let step = route.length - 1; step > 0; step--) ways[step - 1] = wayBefore[4 * step + ways[step]];
-  return ways;
+function wayCost(way: number): number {
+  return WAYS[way].length > 1 ? UNLISTED_REVERSAL_COST : 0;
 }

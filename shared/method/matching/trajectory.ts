@@ -1,9 +1,7 @@
-import { directionBetween, lengthOf, type Polyline } from '../../base/geometry/polyline.ts';
+import { lengthOf, type Polyline } from '../../base/geometry/polyline.ts';
+import { lastAtOrBeforeNear } from '../../base/search.ts';
 import type { Edge } from '../../model/edge.ts';
-import { type DirectedStep, gapBetween } from './orientation.ts';
-
-/** Edge ends further apart than this (m) leave a gap. */
-const JOINT_TOLERANCE = 1;
+import { type DirectedStep, gapBetween, jointBetween } from './joints.ts';
 
 /** A stretch of the trajectory between two reversals of the route. */
 export interface Strand {
@@ -61,12 +59,12 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
     const { edge, forward } = step;
     const previous = legs.at(-1);
     const length = lengthOf(edge);
-    const gap = previous ? gapBetween(previous.edge, previous.forward, edge, forward) : 0;
+    const gap = previous ? gapBetween(previous, step) : 0;
     let strand = strands[strands.length - 1];
     const start = strand.end + gap;
-    const reverses = previous !== undefined && gap <= JOINT_TOLERANCE && turnsBack(previous, step);
-    if (reverses) {
-      const overlap = previous.edge === edge ? length : 0;
+    const joint = previous && jointBetween(previous, step, gap);
+    if (joint === 'reversal') {
+      const overlap = previous?.edge === edge ? length : 0;
       strand = {
         index: strands.length,
         start,
@@ -86,7 +84,7 @@ export function buildTrajectory(steps: DirectedStep[]): Trajectory {
     legOfVertex.fill(legs.length, firstVertex, firstVertex + count);
     const edgeIndex = edgeIndexes.get(edge) ?? edgeIndexes.size;
     edgeIndexes.set(edge, edgeIndex);
-    const piece = (previous?.piece ?? 0) + (reverses || gap > JOINT_TOLERANCE ? 1 : 0);
+    const piece = (previous?.piece ?? 0) + (joint === 'reversal' || joint === 'gap' ? 1 : 0);
     legs.push({
       edge,
       forward,
@@ -113,27 +111,6 @@ function copyLine(source: Polyline, forward: boolean, start: number, target: Pol
   }
 }
 
-/** Back over the same edge, or from one branch of a switch straight into the other. */
-function turnsBack(from: DirectedStep, to: DirectedStep): boolean {
-  const exit = inwardDirections(from.edge)[from.forward ? 1 : 0];
-  const entry = inwardDirections(to.edge)[to.forward ? 0 : 1];
-  return exit[0] * entry[0] + exit[1] * entry[1] > 0.5;
-}
-
-/** A cache, since run after run drives the same edges. */
-const knownDirections = new WeakMap<Edge, number[][]>();
-
-/** Unit vectors into the edge, from its start and from its end. */
-function inwardDirections(edge: Edge): number[][] {
-  let directions = knownDirections.get(edge);
-  if (directions) return directions;
-  const length = lengthOf(edge);
-  const chord = Math.min(length, 10); // m, longer than any digitising kink
-  directions = [directionBetween(edge, 0, chord), directionBetween(edge, length, length - chord)];
-  knownDirections.set(edge, directions);
-  return directions;
-}
-
 /** A coordinate (m) along the track that, unlike the station, runs back again after a reversal. */
 export function trackAxis(strand: Strand, station: number): number {
   return strand.origin + strand.sense * (station - strand.start);
@@ -141,6 +118,14 @@ export function trackAxis(strand: Strand, station: number): number {
 
 export function legAt(trajectory: Trajectory, segment: number): Leg {
   return trajectory.legs[trajectory.legOfVertex[segment]];
+}
+
+/** The segment of a strand that is nearest to a station. `guess` is a segment close to it. */
+export function segmentWithin({ position }: Trajectory, strand: Strand, station: number, guess: number): number {
+  // Stations repeat at a joint. A target just inside the strand finds the segment on this side of a reversal.
+  const hair = 1e-7;
+  const target = Math.min(Math.max(station, strand.start + hair), strand.end - hair);
+  return lastAtOrBeforeNear(position, target, guess, position.length - 2);
 }
 
 export function edgePositionAt(leg: Leg, station: number): number {

@@ -3,12 +3,13 @@ import { degreesEast, degreesNorth } from '../../support/straight-line.ts';
 
 const place = ([east, north]) => [degreesEast(east), degreesNorth(north)];
 const edge = (id, ...points) => ({ id, coordinates: points.map(place) });
-const steps = (count, at) => Array.from({ length: count }, (_, i) => at(i));
+const steps = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+const at = (seconds) => ({ epochUs: 1.5567768e15 + seconds * 1e6 });
 
-/** Samples a second apart, each [east, north, other channels]. */
+/** Samples a second apart, each [east, north, other channels]. `at(seconds)` is the channel that sets another time. */
 function check(edges, route, path, settings = { requiredChecks: ['geometry'] }) {
   const samples = path.map(([east, north, rest], i) => ({
-    epochUs: 1.5567768e15 + i * 1e6,
+    ...at(i),
     longitude: degreesEast(east),
     latitude: degreesNorth(north),
     ...rest,
@@ -95,7 +96,7 @@ test('signs: a coach that runs backwards against the edge, by hand', () => {
     pitch: close(-0.1),
     yaw: close(2),
     curvature: close(0, 6),
-    longitudinal: close(0),
+    longitudinal: close(-0.001, 5), // 20 m on a slope of 10‰ are 19.999 m in plan
     geometry: close(0),
   });
   expect([first.status, decodeFlags(first.skipped)]).toEqual(['verified', ['longitudinal']]);
@@ -109,4 +110,38 @@ test('not checked is not passed', () => {
     {},
   );
   expect(points.map((point) => [point.status, point.skipped])).toEqual(steps(5, () => ['incomplete', 31]));
+});
+
+const LINE = [edge('A', [0, 0], [300, 0]), edge('B', [300, 0], [700, 0]), edge('C', [1200, 0], [700, 0])];
+
+test('edges that the route lists within a pause count, up to the edge of the reversal', () => {
+  const out = steps(10, (i) => [10 + 10 * i, 0, { speed: 10 }]);
+  const back = steps(10, (i) => [200 - 10 * i, 0, { speed: -10, ...at(400 + i) }]);
+  const points = check(LINE, ['A', 'B', 'C', 'B', 'A'], [...out, ...back]);
+  expect(points[19].kilometrage).toBeCloseTo(700 - 10 + (700 - 110));
+});
+
+test('positions alone show a reversal 3 m into an edge', () => {
+  const path = steps(81, (t) => [703 - (t - 40) ** 2 / 4, 0]);
+  const points = check(LINE, ['B', 'C', 'B'], path);
+  expect(points[80].kilometrage).toBeCloseTo(800);
+  const directions = points.filter(({ edgeId }) => edgeId === 'B').map(({ alongEdge }) => alongEdge);
+  expect(directions).toEqual([...Array(37).fill(true), ...Array(37).fill(false)]);
+});
+
+describe('one stray sample turns nothing round', () => {
+  test('an hour late, after the last reversal', () => {
+    const out = steps(100, (i) => [10 + 10 * i, 0, { speed: 10 }]);
+    const back = steps(15, (i) => [990 - 10 * i, 0, { speed: -10 }]);
+    const points = check(LINE, ['A', 'B', 'C', 'C'], [...out, ...back, [1190, 0, { speed: -10, ...at(3700) }]]);
+    expect(points.slice(100, 115).map(({ alongEdge }) => alongEdge)).toEqual(Array(15).fill(true));
+    expect(points[114].kilometrage).toBeCloseTo(990 + 150);
+  });
+
+  test('in the middle of a set-back, with positions alone', () => {
+    const path = steps(80, (i) => [i === 70 ? 305 : 650 - 10 * Math.abs(i - 60), 0]);
+    const points = check(LINE, ['A', 'B'], path);
+    expect([points[65].alongEdge, points[75].alongEdge]).toEqual([false, false]);
+    expect(points[79].kilometrage).toBeCloseTo(600 + 190);
+  });
 });
