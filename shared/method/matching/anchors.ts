@@ -41,7 +41,7 @@ export const ON_TRACK = 10;
 
 const UNMATCHED_COST = distanceCost(WIDE_RADIUS);
 
-const KEPT_MATCHED = 24;
+const KEPT_MATCHED = 12;
 const KEPT_UNMATCHED = 3;
 
 /**
@@ -57,7 +57,12 @@ export function findAnchors(course: Course, positions: Positions, waypoints: Way
   return search.cheapest();
 }
 
-export function travelBetween(from: Anchor, to: Anchor, positions: Positions, scale: LocalScale): Travel {
+export function travelBetween(
+  from: Anchor,
+  to: Omit<Anchor, 'segment' | 'station'>,
+  positions: Positions,
+  scale: LocalScale,
+): Travel {
   return {
     chord: chordBetween(positions, scale, from.sample, to.sample),
     reach: to.reach - from.reach,
@@ -93,33 +98,31 @@ class AnchorSearch {
     if (!feet.some(isOnTrack)) feet = this.feetWithin(sample, WIDE_RADIUS);
     if (feet.length === 0) return false;
 
+    const earlier = [...latest];
+    for (const hypothesis of older) keepCheapest(earlier, hypothesis, Infinity);
     this.scale.at(this.positions.latitude[sample]);
+    const travels = earlier.map((previous) =>
+      travelBetween(previous, { sample, reach, pauses }, this.positions, this.scale),
+    );
+
     this.latest = [];
     let needsCloseLook = false;
     for (const { segment, position: station, distance } of feet) {
       const next: Hypothesis = { sample, segment, station, reach, pauses, cost: 0.5, previous: undefined };
       next.cost = course.startCost(next) + LATE_START_COST * station;
       needsCloseLook ||= course.needsCloseLook(next);
-      this.followCheapest(next, latest);
-      this.followCheapest(next, older);
+      for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
+        const cost = earlier[i].cost + course.moveCost(earlier[i], next, travels[i]);
+        if (cost >= next.cost) continue;
+        next.cost = cost;
+        next.previous = earlier[i];
+      }
       next.cost += distanceCost(distance) - UNMATCHED_COST;
       keepCheapest(this.latest, next, KEPT_MATCHED);
     }
     this.older = latest.slice(0, KEPT_UNMATCHED);
     for (const hypothesis of older) keepCheapest(this.older, hypothesis, KEPT_UNMATCHED);
     return needsCloseLook;
-  }
-
-  /** `earlier` is sorted by cost. */
-  private followCheapest(next: Hypothesis, earlier: Hypothesis[]): void {
-    for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
-      const previous = earlier[i];
-      const travel = travelBetween(previous, next, this.positions, this.scale);
-      const cost = previous.cost + this.course.moveCost(previous, next, travel);
-      if (cost >= next.cost) continue;
-      next.cost = cost;
-      next.previous = previous;
-    }
   }
 
   private feetWithin(sample: number, radius: number): Foot[] {

@@ -121,21 +121,21 @@ test('edges that the route lists within a pause count, up to the edge of the rev
   expect(points[19].kilometrage).toBeCloseTo(700 - 10 + (700 - 110));
 });
 
-test('positions alone show a reversal 3 m into an edge', () => {
-  const path = steps(81, (t) => [703 - (t - 40) ** 2 / 4, 0]);
-  const points = check(LINE, ['B', 'C', 'B'], path);
-  expect(points[80].kilometrage).toBeCloseTo(800);
-  const directions = points.filter(({ edgeId }) => edgeId === 'B').map(({ alongEdge }) => alongEdge);
-  expect(directions).toEqual([...Array(37).fill(true), ...Array(37).fill(false)]);
+test('positions alone show a reversal a few metres into an edge', () => {
+  for (const beyond of [1, 2, 3, 4, 5, 6, 7]) {
+    const path = steps(81, (t) => [700 + beyond - (t - 40) ** 2 / 4.1, 0]);
+    const points = check(LINE, ['A', 'B', 'C', 'B', 'A'], path);
+    expect(points[80].kilometrage).toBeCloseTo((2 * 40 ** 2) / 4.1);
+    points.forEach(({ edgeId, alongEdge }, t) => expect(alongEdge).toBe(t <= 40 === (edgeId !== 'C')));
+  }
 });
 
 describe('one stray sample turns nothing round', () => {
-  test('an hour late, after the last reversal', () => {
-    const out = steps(100, (i) => [10 + 10 * i, 0, { speed: 10 }]);
-    const back = steps(15, (i) => [990 - 10 * i, 0, { speed: -10 }]);
-    const points = check(LINE, ['A', 'B', 'C', 'C'], [...out, ...back, [1190, 0, { speed: -10, ...at(3700) }]]);
-    expect(points.slice(100, 115).map(({ alongEdge }) => alongEdge)).toEqual(Array(15).fill(true));
-    expect(points[114].kilometrage).toBeCloseTo(990 + 150);
+  test('an hour late, and further back than the run is long', () => {
+    const path = steps(10, (i) => [500 + 10 * i, 0, { speed: 10 }]);
+    const points = check(LINE, ['A', 'B'], [...path, [310, 0, { speed: 10, ...at(3600) }]]);
+    expect(points.slice(0, 10).map(({ alongEdge }) => alongEdge)).toEqual(Array(10).fill(true));
+    expect(points[9].kilometrage).toBeCloseTo(90);
   });
 
   test('in the middle of a set-back, with positions alone', () => {
