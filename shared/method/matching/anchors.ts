@@ -50,8 +50,8 @@ const KEPT_UNMATCHED = 3;
  */
 export function findAnchors(course: Course, positions: Positions, waypoints: Waypoints): Anchor[] {
   const search = new AnchorSearch(course, positions);
-  const { sample, reach, pauses, isKey } = waypoints;
-  for (let i = 0, looksClosely = false; i < sample.length; i++) {
+  const { length, sample, reach, pauses, isKey } = waypoints;
+  for (let i = 0, looksClosely = false; i < length; i++) {
     if (isKey[i] || looksClosely) looksClosely = search.decide(sample[i], reach[i], pauses[i]);
   }
   return search.cheapest();

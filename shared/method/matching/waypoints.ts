@@ -15,24 +15,32 @@ const ACCELERATION = 0.5; // m/s²
 
 /** The samples whose passage may be decided, as columns. Strays are left out, so that they decide nothing. */
 export interface Waypoints {
-  sample: number[];
+  length: number;
+  sample: Int32Array;
   /** The most that the coach can have travelled since the run's start, m. */
-  reach: number[];
+  reach: Float64Array;
   /** The number of pauses since the run's start. */
-  pauses: number[];
+  pauses: Int32Array;
   /** A key waypoint is always decided. Between two of them the coach ran nearly straight, so no loop fits there. */
-  isKey: boolean[];
+  isKey: Uint8Array;
 }
 
 export function findWaypoints(positions: Positions): Waypoints {
   const { length, epochUs, speed, latitude } = positions;
-  const waypoints: Waypoints = { sample: [], reach: [], pauses: [], isKey: [] };
+  const waypoints: Waypoints = {
+    length: 0,
+    sample: new Int32Array(length),
+    reach: new Float64Array(length),
+    pauses: new Int32Array(length),
+    isKey: new Uint8Array(length),
+  };
   const scale = new LocalScale();
   const add = (sample: number, reach: number, pauses: number, isKey: boolean): void => {
-    waypoints.sample.push(sample);
-    waypoints.reach.push(reach);
-    waypoints.pauses.push(pauses);
-    waypoints.isKey.push(isKey);
+    const row = waypoints.length++;
+    waypoints.sample[row] = sample;
+    waypoints.reach[row] = reach;
+    waypoints.pauses[row] = pauses;
+    waypoints.isKey[row] = isKey ? 1 : 0;
   };
   const [start, end] = withoutStrayEnds(positions, scale.at(latitude[length >> 1]));
   add(start, 0, 0, true);
@@ -49,7 +57,7 @@ export function findWaypoints(positions: Positions): Waypoints {
     if (turnsBack(positions, scale, beforeLast, last, sample)) {
       const turn = furthestFromBoth(positions, scale, beforeLast, last, sample);
       const toTurn = chordBetween(positions, scale, last, turn);
-      if (turn === last) waypoints.isKey[waypoints.isKey.length - 1] = true;
+      if (turn === last) waypoints.isKey[waypoints.length - 1] = 1;
       else add(turn, reach + (odometer < toTurn ? odometer : toTurn), pauses, true);
       step = toTurn + chordBetween(positions, scale, turn, sample);
     }
