@@ -129,7 +129,7 @@ export const TABLES = {
       column('cell', 'string', 'H3 index, hexadecimal'),
       column('latitude', 'double', 'Latitude of the centre (°)'),
       column('longitude', 'double', 'Longitude of the centre (°)'),
-      column('wkt', 'string', 'Outline, as a WKT polygon in longitude and latitude'),
+      column('wkt', 'string', 'Outline, as a WKT polygon in longitude and latitude; a multipolygon across 180°'),
       ...COUNT_COLUMNS,
     ],
   },

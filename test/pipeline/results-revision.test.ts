@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { RESULTS_DIGESTS } from '../../shared/pipeline/results-revision.ts';
 import { writeFiles } from '../support/files.ts';
@@ -22,6 +22,9 @@ test('results change only together with the results revision', async () => {
     const uploads = join(unpackRelease(), 'uploads');
     const own = JSON.parse(readFileSync(join(uploads, 'settings.json'), 'utf8'));
     writeFiles(uploads, { 'settings.json': JSON.stringify({ ...own, ...variation }) });
+    // A row with a cold-start time, as a receiver writes before its first fix.
+    const recording = join(uploads, 'recordings/SIM1/2025-01-14-1.csv');
+    writeFileSync(recording, readFileSync(recording, 'utf8').replace(/^2025-01-14/m, '1980-01-06'));
     // Rounded, since processors may differ in the last bits.
     const rounded = (_, value) => (typeof value === 'number' ? Math.round(value * 1e7) : value);
     hash.update(JSON.stringify(await allRows(await lakeFrom(uploads)), rounded));

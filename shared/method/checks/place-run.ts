@@ -9,6 +9,7 @@ import { followMotion } from '../matching/motion.ts';
 import type { RouteStep } from '../matching/orientation.ts';
 import { routeWarnings } from '../matching/route-warnings.ts';
 import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
+import { gradientUnitWarnings } from './gradient-unit.ts';
 import type { Model, PlacedRun } from './samples.ts';
 
 export interface RunInputs {
@@ -38,6 +39,7 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
   const match = matchRoute(steps, recording);
   warnings.push(...routeWarnings(inputs.routeName, inputs.route, inputs.edges, match.directions));
   const run = { recording, match, motion: followMotion(match, recording) };
+  warnings.push(...gradientUnitWarnings(run));
 
   const baliseModel = { antennaOffset: vehicle.baliseAntennaOffset, tolerance: settings.baliseTolerance };
   const passages = checkPassages(inputs.passages, inputs.balises, run, baliseModel);
