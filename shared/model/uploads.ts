@@ -20,7 +20,10 @@ export type Upload =
   | { kind: 'stray' };
 
 const TABLE_EXTENSIONS = ['csv', 'tsv', 'txt'];
-const MAP_EXTENSIONS = [...TABLE_EXTENSIONS, 'geojson', 'json', 'xml', 'landxml'];
+const MAP_EXTENSIONS = [
+  ...TABLE_EXTENSIONS,
+  ...'geojson json xml landxml osm pbf shp shx dbf prj cpg zip gpkg ifc ifczip railml'.split(' '),
+];
 export const RUN_FOLDERS: Record<RunFileKind, { folder: string; extensions: string[] }> = {
   recording: { folder: 'recordings', extensions: [...TABLE_EXTENSIONS, 'gpx', 'parquet'] },
   route: { folder: 'routes', extensions: TABLE_EXTENSIONS },
