@@ -4,7 +4,7 @@ export default {
   transform: { '\\.(m?js|ts)$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   // Only packages that ship nothing but ES modules need the transform.
   transformIgnorePatterns: [
-    '/node_modules/(?!(flatbush|flatqueue|p-map|hyparquet|hyparquet-compressors|hyparquet-writer|hysnappy|@uwdata|simple-statistics)/)',
+    '/node_modules/(?!(flatbush|flatqueue|p-map|pbf|hyparquet|hyparquet-compressors|hyparquet-writer|hysnappy|@uwdata|simple-statistics)/)',
   ],
   setupFiles: ['<rootDir>/test/support/environment.ts'],
   // Globals are slow to look up in jest's sandbox, and the hot loops use these.

@@ -31,6 +31,8 @@ export interface Edge extends Polyline {
   height: Float64Array | undefined;
   features: Partial<Record<FeatureName, Profile>>;
   links: Link[];
+  /** Traced from aerial images, to a metre or worse. Features derived from it are means over a long stretch. */
+  coarse?: boolean;
 }
 
 /** How two edge ends meet, as in RailTopoModel. `navigability` says which way a train may pass. */

@@ -24,8 +24,22 @@ export interface BalisePoint {
   nominal?: 'forward' | 'reverse';
 }
 
+export type MapFormat =
+  | 'GeoJSON'
+  | 'LandXML'
+  | 'IFC'
+  | 'Shapefile'
+  | 'GeoPackage'
+  | 'OpenStreetMap XML'
+  | 'OpenStreetMap PBF'
+  | 'OpenStreetMap GeoJSON';
+
 /** Whatever one file of a map folder holds. */
 export interface MapFileContent extends Warned {
+  /** Of a file with track. A table has none. */
+  format?: MapFormat;
+  /** Its lines are from OpenStreetMap, or cut the curves with long chords. They may lie metres from the track. */
+  coarse?: boolean;
   edges?: Edge[];
   relations?: NetRelation[];
   features?: FeaturePoints;

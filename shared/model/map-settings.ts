@@ -1,6 +1,24 @@
 import * as z from 'zod';
 import { featureFormatSchema } from './format-settings.ts';
 
+const propertyValue = z.union([z.string(), z.number(), z.boolean()]);
+
+/** Which lines of a map's files are track, and what they are called. */
+const edgeSettingsSchema = z.strictObject({
+  /** Null makes an id up for every line. */
+  idProperty: z.string().min(1).nullable().optional(),
+  /** By property, the values that a line must have one of. */
+  where: z.record(z.string(), z.union([propertyValue, z.array(propertyValue).min(1)])).optional(),
+  /** Tables of a GeoPackage, or Shapefiles of a zip. */
+  layers: z.array(z.string().min(1)).min(1).optional(),
+  /** Whether OpenStreetMap's ways are split where others meet them. Routes may name whole ways. */
+  splitWays: z.boolean().optional(),
+  /** Files that add to the GeoJSON or LandXML beside them, and are not its original. */
+  alsoRead: z.array(z.string().min(1)).optional(),
+});
+
+export type EdgeSettings = z.output<typeof edgeSettingsSchema>;
+
 /** All the settings that a compiled map depends on. */
 export const mapSettingsSchema = z.object({
   mapCrs: z.string().min(1).default('EPSG:4326'),
@@ -8,6 +26,7 @@ export const mapSettingsSchema = z.object({
   mapCrsOverrides: z.record(z.string(), z.string().min(1)).optional(),
   /** By alignment, what to add to its cant stations, in the file's units. */
   cantShifts: z.record(z.string(), z.strictObject({ by: z.number(), from: z.number().optional() })).optional(),
+  edges: edgeSettingsSchema.optional(),
   featuresFromLine: z.boolean().default(false),
   features: featureFormatSchema.prefault({}),
 });

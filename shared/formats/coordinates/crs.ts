@@ -1,5 +1,6 @@
 import { InputError, type Warned } from '../../base/errors.ts';
 import { WGS84 } from '../../base/geometry/ellipsoid.ts';
+import { isWkt, readWkt } from './well-known-text.ts';
 
 export interface Crs extends Warned {
   fromWgs84(longitude: number, latitude: number): [number, number];
@@ -37,24 +38,38 @@ const DEFINITIONS: Record<string, string | undefined> = {
 /** Systems that are exact only with a correction grid, which is not ours to ship. */
 const CORRECTION_GRIDS: Record<string, string | undefined> = { 9300: 'HS2TN15_NTv2.gsb' };
 
-/** Takes "EPSG:2056", its URN, or a PROJ string. WGS84 and ETRS89 count as the same. */
+/** Takes "EPSG:2056", its URN, a PROJ string, or well-known text. WGS84 and ETRS89 count as the same. */
 export async function resolveCrs(code: string, fileName: string): Promise<Crs> {
-  const number = /^(?:.*EPSG\D+(?:[\d.]+[:/])?)?(\d+)$/i.exec(code.trim())?.[1] ?? '';
+  const wkt = isWkt(code) ? readWkt(code) : undefined;
+  const number = wkt ? (wkt.code ?? '') : (/^(?:.*EPSG\D+(?:[\d.]+[:/])?)?(\d+)$/i.exec(code.trim())?.[1] ?? '');
   if (/CRS:?84$/i.test(code) || ['4326', '4258', '4979', '4937'].includes(number)) return DEGREES;
   const [{ default: proj4 }, { default: list }] = await Promise.all([import('proj4'), import('proj4-list')]);
-  const definition = code.startsWith('+proj')
+  const listed = code.startsWith('+proj')
     ? code
     : (DEFINITIONS[number] ?? (list as Record<string, string[]>)[`EPSG:${number}`]?.[1]);
-  if (!definition || !/towgs84|datum=|GRS80|WGS84|^EPSG/.test(definition)) {
-    throw new InputError(
-      fileName,
-      `The coordinate system "${code}" or its datum shift is unknown. Give an EPSG code such as EPSG:2056, or a PROJ string with +towgs84.`,
-    );
+  const definition = /towgs84|datum=|GRS80|WGS84|^EPSG/.test(listed ?? '') ? listed : wkt?.definition;
+  const unknown = new InputError(
+    fileName,
+    `The coordinate system "${wkt?.name ?? code}" or its datum shift is unknown. Give an EPSG code such as EPSG:2056, or a PROJ string with +towgs84${wkt ? ', under mapCrsOverrides in settings.json' : ''}.`,
+  );
+  if (!definition) throw unknown;
+  let projection: InstanceType<typeof proj4.Proj>;
+  try {
+    projection = new proj4.Proj(definition);
+  } catch {
+    throw unknown;
   }
-  const converter = proj4(definition, 'EPSG:4326');
-  const toWgs84 = (x: number, y: number): [number, number] =>
-    Number.isFinite(x + y) ? converter.forward<[number, number]>([x, y]) : [NaN, NaN];
-  if (definition.includes('longlat')) return { ...DEGREES, toWgs84 };
+  const converter = proj4(projection, 'EPSG:4326');
+  const toWgs84 = (x: number, y: number): [number, number] => {
+    try {
+      return converter.forward<[number, number]>([x, y]);
+    } catch {
+      // The point is not finite, or lies where the projection has no inverse.
+      return [NaN, NaN];
+    }
+  };
+  const { projName, to_meter: metresPerUnit = 1 } = projection as { projName?: string; to_meter?: number };
+  if (projName === 'longlat') return { ...DEGREES, toWgs84 };
   const grid = CORRECTION_GRIDS[number];
   const inexact = `${fileName}: EPSG:${number} is read without its correction grid ${grid}, so positions may be metres off. For ground truth, convert the file to EPSG:4258 with that grid.`;
   return {
@@ -62,7 +77,7 @@ export async function resolveCrs(code: string, fileName: string): Promise<Crs> {
     fromWgs84: (longitude, latitude) => converter.inverse<[number, number]>([longitude, latitude]),
     warnings: grid ? [inexact] : [],
     isGeographic: false,
-    metresPerUnit: /units=us-ft/.test(definition) ? 1200 / 3937 : /units=ft/.test(definition) ? 0.3048 : 1,
+    metresPerUnit,
     convergence(x, y) {
       const [south, north] = [toWgs84(x, y - 1), toWgs84(x, y + 1)];
       return WGS84.Inverse(south[1], south[0], north[1], north[0]).azi1 ?? NaN;

@@ -1,15 +1,21 @@
 import { InputError, messageOf } from '../../base/errors.ts';
 import { DEEPEST_NESTING, isBinary } from './text.ts';
 
-const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 92, 91, 93, 123, 125];
+export const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 92, 91, 93, 123, 125];
 
-/** With `uniqueKeys`, a key that an object has twice is refused instead of the last one winning. */
+interface JsonOptions {
+  /** A key that an object has twice is refused, instead of the last one winning. */
+  uniqueKeys?: boolean;
+  /** For a text that is only part of its file: the file's lines that it lacks before an offset. */
+  linesLeftOut?: (offset: number) => number;
+}
+
 export function parseJson(
   text: string,
   fileName: string,
-  { uniqueKeys = false }: { uniqueKeys?: boolean } = {},
+  { uniqueKeys = false, linesLeftOut }: JsonOptions = {},
 ): unknown {
-  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length;
+  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length + (linesLeftOut?.(offset) ?? 0);
   const tooDeep = offsetTooDeep(text);
   if (tooDeep >= 0)
     throw new InputError(
