@@ -5,6 +5,7 @@ import { Projector } from '../../base/geometry/projector.ts';
 import { countOf, listSome } from '../../base/wording.ts';
 import { type Balise, type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
+import { featuresFromCoarseLine } from './coarse-features.ts';
 import { featureUnitWarnings } from './feature-units.ts';
 import { featuresFromLine } from './line-features.ts';
 import { FEATURE_RANGE } from './profile.ts';
@@ -25,7 +26,10 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean): Tra
   for (const file of files) {
     for (const edge of file.edges ?? []) {
       if (byId.has(edge.id)) {
-        throw new InputError(file.name, `The edge "${edge.id}" is in this map twice. Give each edge an id of its own.`);
+        const remedy = edge.coarse
+          ? 'Keep one file of each area, or join extracts that overlap with "osmium merge".'
+          : 'Give each edge an id of its own.';
+        throw new InputError(file.name, `The edge "${edge.id}" is in this map twice. ${remedy}`);
       }
       byId.set(edge.id, edge);
     }
@@ -34,7 +38,10 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean): Tra
   if (edges.length === 0) return { edges, balises: [], warnings };
 
   for (const { name, features } of files) if (features) warnings.push(...attachFeatures(name, features, byId));
-  if (deriveFeatures) for (const edge of edges) edge.features = { ...featuresFromLine(edge), ...edge.features };
+  if (deriveFeatures) {
+    for (const edge of edges)
+      edge.features = { ...(edge.coarse ? featuresFromCoarseLine : featuresFromLine)(edge), ...edge.features };
+  }
   warnings.push(
     ...linkEdges(
       edges,

@@ -1,6 +1,6 @@
 import { DEGREES_PER_RADIAN, wrap360 } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
-import type { Edge, Profile } from '../../model/edge.ts';
+import type { Edge } from '../../model/edge.ts';
 
 /** A longer segment (m) may hide a curve. Those that `measureLine` has divided are all above 50 m, so they stay sparse. */
 const WIDEST_SPACING = 30;
@@ -40,11 +40,17 @@ export function featuresFromLine(edge: Edge): Edge['features'] {
   }
 
   const features: Edge['features'] = {};
-  const positions = Float64Array.from(estimates, (estimate) => estimate.position);
-  for (const name of ['azimuth', 'curvature', 'gradient'] as const) {
-    const profile: Profile = { position: positions, value: Float64Array.from(estimates, (estimate) => estimate[name]) };
-    if (profile.value.some(Number.isFinite)) features[name] = profile;
-  }
+  const names = (['azimuth', 'curvature', 'gradient'] as const).filter((name) =>
+    estimates.some((estimate) => Number.isFinite(estimate[name])),
+  );
+  // The columns share a buffer, since each buffer costs more memory than a short edge's values.
+  const all = new Float64Array((names.length + 1) * estimates.length);
+  const [positions, ...values] = (['position', ...names] as const).map((name, place) => {
+    const column = all.subarray(place * estimates.length, (place + 1) * estimates.length);
+    estimates.forEach((estimate, i) => (column[i] = estimate[name]));
+    return column;
+  });
+  names.forEach((name, i) => (features[name] = { position: positions, value: values[i] }));
   return features;
 }
 

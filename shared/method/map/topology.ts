@@ -20,11 +20,19 @@ const DOUBLING_BACK = 135;
 /** Tracks that meet at less than this angle (°) touch rather than cross. The flattest diamonds have about 3°. */
 const FLATTEST_CROSSING = 1;
 
+/** More ends than this at one point are a fault of the map, and their pairs would be too many to weigh. */
+const MOST_ENDS = 24;
+
+/** What a map says of a point where tracks meet: trains only go straight on, or may also change tracks. */
+export type JunctionKind = 'crossing' | 'switch';
+
 interface End {
   edge: Edge;
   end: EdgeEnd;
   /** Azimuth (°) from the end into its edge. */
   inward: number;
+  /** A netrelation decides where it leads. */
+  isNamed: boolean;
 }
 
 /**
@@ -37,7 +45,6 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
     edge.links = [];
     endsOf.set(edge.id, [endOf(edge, 0), endOf(edge, 1)]);
   }
-  const named = new Set<End>();
   const missing = new Set<string>();
   const impossible: string[] = [];
   for (const relation of relations) {
@@ -46,7 +53,7 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
     if (!a) missing.add(relation.a);
     if (!b) missing.add(relation.b);
     if (!a || !b) continue;
-    named.add(a).add(b);
+    a.isNamed = b.isNamed = true;
     if (relation.navigability === 'none') continue;
     if (turnBetween(a, b) > DOUBLING_BACK) {
       impossible.push(`${relation.a} and ${relation.b}`);
@@ -56,15 +63,21 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
     if (relation.navigability !== 'AB') link(b, a);
   }
 
-  for (const junction of junctionsOf([...endsOf.values()].flat().filter((end) => !named.has(end)))) {
+  const crowded: string[] = [];
+  for (const junction of junctionsOf([...endsOf.values()].flat().filter((end) => !end.isNamed))) {
+    if (junction.length > MOST_ENDS) crowded.push(junction[0].edge.id);
     for (const [a, b] of passagesThrough(junction)) {
-      if (turnBetween(a, b) > SHARPEST_TURN) continue;
       link(a, b);
       link(b, a);
     }
   }
 
   const warnings: string[] = [];
+  if (crowded.length > 0) {
+    warnings.push(
+      `More than ${MOST_ENDS} edges end at one point, and are not joined there: at ${listSome(crowded)}. Remove doubled lines, or give netrelations.`,
+    );
+  }
   if (missing.size > 0) {
     warnings.push(
       `Netrelations name ${countOf(missing.size, 'edge')} that the map lacks (${listSome([...missing])}). Those relations are ignored.`,
@@ -78,11 +91,30 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
   return warnings;
 }
 
+/** The netrelations of ends that are known to share a node. Each end is named, so that none is joined by guess later. */
+export function relationsAtNode(ends: [Edge, EdgeEnd][], kind: JunctionKind | undefined): NetRelation[] {
+  if (ends.length < 2 || ends.length > MOST_ENDS) return [];
+  const junction = ends.map(([edge, end]) => endOf(edge, end));
+  const passages = passagesThrough(junction, kind);
+  const relation = (a: End, b: End, navigability: NetRelation['navigability']): NetRelation => ({
+    a: a.edge.id,
+    aEnd: a.end,
+    b: b.edge.id,
+    bEnd: b.end,
+    navigability,
+  });
+  const deadEnds = junction.filter((end) => !passages.some((passage) => passage.includes(end)));
+  return [
+    ...passages.map(([a, b]) => relation(a, b, 'both')),
+    ...deadEnds.map((end) => relation(end, junction[end === junction[0] ? 1 : 0], 'none')),
+  ];
+}
+
 function endOf(edge: Edge, end: EdgeEnd): End {
   const length = lengthOf(edge);
   const chord = Math.min(length, DIRECTION_CHORD);
   const [east, north] = end === 0 ? directionBetween(edge, 0, chord) : directionBetween(edge, length, length - chord);
-  return { edge, end, inward: Math.atan2(east, north) * DEGREES_PER_RADIAN };
+  return { edge, end, inward: Math.atan2(east, north) * DEGREES_PER_RADIAN, isNamed: false };
 }
 
 function turnBetween(a: End, b: End): number {
@@ -92,7 +124,8 @@ function turnBetween(a: End, b: End): number {
 function link(from: End, to: End): void {
   const { links } = from.edge;
   if (links.some((known) => known.end === from.end && known.to === to.edge.id && known.toEnd === to.end)) return;
-  links.push({ end: from.end, to: to.edge.id, toEnd: to.end });
+  // A push would set room aside for 16 more, on every edge of a country.
+  from.edge.links = links.concat({ end: from.end, to: to.edge.id, toEnd: to.end });
 }
 
 /** Groups of ends that share a point. */
@@ -127,30 +160,36 @@ function junctionsOf(ends: End[]): End[][] {
   return junctions;
 }
 
-/** The pairs of ends between which the junction's layout lets a train pass, however sharp the turn. */
-function passagesThrough(junction: End[]): [End, End][] {
+/** The pairs of ends between which the junction's layout lets a train pass. */
+function passagesThrough(junction: End[], kind?: JunctionKind): [End, End][] {
+  if (junction.length > MOST_ENDS) return [];
   const pairs = junction.flatMap((a, i) => junction.slice(i + 1).map((b): [End, End] => [a, b]));
   const gentle = pairs.filter(([a, b]) => turnBetween(a, b) <= SHARPEST_TURN);
+  if (kind === 'switch') return gentle;
   const choicesAt = (end: End): End[] => gentle.flatMap(([a, b]) => (a === end ? [b] : b === end ? [a] : []));
 
   // Tracks that cross keep their order from left to right, even where both curve. Slips cannot be seen, so none is assumed.
   return gentle.filter(([a, b]) => {
     const [sideOfA, sideOfB] = [choicesAt(b), choicesAt(a)];
+    // Where a leg of a diamond is out of use, the other three look like a switch.
+    if (kind === 'crossing' && sideOfA.length !== sideOfB.length)
+      return isStraightest(a, b, sideOfB, 0) && isStraightest(b, a, sideOfA, 0);
     if (sideOfA.length === 1 || sideOfB.length === 1) return true;
     if (sideOfA.length !== sideOfB.length) return isStraightest(a, b, sideOfB) || isStraightest(b, a, sideOfA);
-    const [lowA, highA] = ranksOf(a, sideOfA);
-    const [lowB, highB] = ranksOf(b, sideOfB);
+    const tolerance = kind === 'crossing' ? 0 : FLATTEST_CROSSING;
+    const [lowA, highA] = ranksOf(a, sideOfA, tolerance);
+    const [lowB, highB] = ranksOf(b, sideOfB, tolerance);
     return lowA <= highB && lowB <= highA;
   });
 }
 
-function isStraightest(from: End, to: End, choices: End[]): boolean {
-  return choices.every((other) => turnBetween(from, to) <= turnBetween(from, other) + FLATTEST_CROSSING);
+function isStraightest(from: End, to: End, choices: End[], tolerance = FLATTEST_CROSSING): boolean {
+  return choices.every((other) => turnBetween(from, to) <= turnBetween(from, other) + tolerance);
 }
 
 /** The lowest and highest place that an end may have among those of its side, counted clockwise. */
-function ranksOf(end: End, side: End[]): [number, number] {
+function ranksOf(end: End, side: End[], tolerance: number): [number, number] {
   const countBefore = (margin: number): number =>
     side.filter((other) => other !== end && wrap180(other.inward - end.inward) < margin).length;
-  return [countBefore(-FLATTEST_CROSSING), countBefore(FLATTEST_CROSSING)];
+  return [countBefore(-tolerance), countBefore(tolerance)];
 }
