@@ -2,14 +2,13 @@ import { DEGREES_PER_RADIAN, wrap180 } from '../../base/geometry/angles.ts';
 import { measureLine } from '../../base/geometry/polyline.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Edge } from '../../model/edge.ts';
-import { type CantShift, readCant } from './cant.ts';
-import type { Warn, XmlElement } from './element.ts';
+import type { MapSettings } from '../../model/map-settings.ts';
+import type { MapBudget } from '../files/map-budget.ts';
+import type { Source, Warn } from './element.ts';
 import { distance, type PlanElement } from './plan.ts';
-import { stationingOf } from './stationing.ts';
 import { fitToAlignment, knownLength, SAME_STATION, type Stretch, traceProfile } from './stretches.ts';
 import { type ToWgs84, tracePlan } from './trace.ts';
-import type { Units } from './units.ts';
-import { readVertical, type Slope } from './vertical.ts';
+import type { Slope } from './vertical.ts';
 
 /** Metres by which an element may miss its stated end, or the next element's start. */
 export const MISS = { warned: 0.01, refused: 0.25 };
@@ -23,40 +22,35 @@ const CANT_OVERRUN = 1;
 /** How closely the profiles follow the design: far below what the checks resolve. */
 const TOLERANCE = { cant: 0.02 /* mm */, gradient: 0.001 /* ‰ */ };
 
-/** What holds for every alignment of a file. */
-export interface Conventions {
-  units: Units;
-  /** Millimetres per unit of cant. */
-  cantUnit: number;
-  /** By alignment. */
-  cantShifts: Map<string, CantShift>;
-  toWgs84: ToWgs84;
+/** `override` is the coordinate system that wins over the file's own. */
+export type DesignSettings = Pick<MapSettings, 'mapCrs' | 'cantShifts'> & { override?: string };
+
+/** An alignment, whatever file it comes from. Stations are metres from its start. */
+export interface Design {
+  id: string;
+  source: Source;
+  plan: PlanElement[];
+  slopes: Slope[];
+  /** Millimetres by which the left rail is higher. */
+  cant: Stretch[];
 }
 
-/** The edge of an alignment; undefined if it has no length. */
+export const lengthOfPlan = (plan: PlanElement[]): number =>
+  plan.reduce((sum, element) => sum + element.stationLength, 0);
+
+/** The edge of an alignment; undefined, with a warning, if it has no length. */
 export function edgeOf(
-  id: string,
-  alignment: XmlElement,
-  plan: PlanElement[],
-  conventions: Conventions,
+  { id, source, plan, slopes, cant }: Design,
+  toWgs84: ToWgs84,
+  budget: MapBudget,
   warn: Warn,
 ): Edge | undefined {
-  const { units, cantUnit, toWgs84 } = conventions;
-  checkPlan(plan, warn);
   const { vertices, features } = tracePlan(plan, toWgs84);
-  if (vertices.length < 2) return undefined;
-  const length = plan.reduce((sum, element) => sum + element.stationLength, 0);
-  const declared = (alignment.optionalNumber('length') ?? NaN) * units.length;
-  if (Math.abs(declared - length) > SAME_STATION) {
-    warn(
-      alignment,
-      `Its length is declared as ${declared.toFixed(2)} m, but its elements add up to ${length.toFixed(2)} m. The elements are used.`,
-    );
-  }
-
+  if (vertices.length < 2) return void warn(source, 'It has no length, and is left out.');
+  // With its own profiles, an alignment takes twice the memory of another edge.
+  budget.spend(source.file, { edges: 2, points: features.length });
+  const length = lengthOfPlan(plan);
   const stations = vertices.map((vertex) => vertex.station);
-  const stationing = stationingOf(alignment, length, units.length, warn);
-  const slopes = readVertical(alignment, stationing, units, warn);
   const line = measureLine(
     vertices.map((vertex) => vertex.longitude),
     vertices.map((vertex) => vertex.latitude),
@@ -77,10 +71,13 @@ export function edgeOf(
     if (stretches.length === 0) return;
     const fitted = fitToAlignment(stretches, length);
     const known = knownLength(fitted);
-    if (known > 0) edge.features[name] = traceProfile(fitted, TOLERANCE[name], positionAt);
+    if (known > 0)
+      edge.features[name] = traceProfile(fitted, TOLERANCE[name], positionAt, (count) =>
+        budget.spend(source.file, { points: count / 2 }),
+      );
     if (known < length - 1) {
       warn(
-        alignment,
+        source,
         `The ${name} is given for ${known.toFixed(0)} m of ${length.toFixed(0)} m, and is unknown elsewhere.`,
       );
     }
@@ -90,22 +87,22 @@ export function edgeOf(
     'gradient',
     slopes.map((slope) => ({ ...slope, at: (station) => slope.at(station) / scaleAt(slope.from) })),
   );
-  const shift = conventions.cantShifts.get(id);
-  const cant = readCant(alignment, stationing, { unit: cantUnit, shift }, (station) => sideAt(plan, station), warn);
-  // A table that ends at the declared length counts from the right origin, though the elements may fall short.
-  const overrun = (cant.at(-1)?.to ?? 0) - Math.max(length, declared || 0);
-  if (overrun > CANT_OVERRUN && !shift) {
-    warn(
-      alignment.first('Cant') ?? alignment,
-      `The cant table overruns the alignment by ${overrun.toFixed(1)} m, so its stations may count from another origin. ` +
-        `If so, set cantShifts to {"${id}": {"by": ${Number((-overrun / units.length).toFixed(3))}}}, with "from" if only the stations from one on are off. "by": 0 accepts them.`,
-    );
-  }
   addProfile('cant', cant);
   return edge;
 }
 
-function checkPlan(plan: PlanElement[], warn: Warn): void {
+/** `overrun` is in metres, and the shift in the file's `unit`. */
+export function warnOfCantOverrun(id: string, source: Source, overrun: number, unit: number, warn: Warn): void {
+  if (!(overrun > CANT_OVERRUN)) return;
+  warn(
+    source,
+    `The cant table overruns the alignment by ${overrun.toFixed(1)} m, so its stations may count from another origin. ` +
+      `If so, set cantShifts to {"${id}": {"by": ${Number((-overrun / unit).toFixed(3))}}}, with "from" if only the stations from one on are off. "by": 0 accepts them.`,
+  );
+}
+
+/** Refuses a plan whose elements do not meet. */
+export function checkPlan(plan: PlanElement[], warn: Warn): void {
   plan.forEach(({ source, miss, start, heading, shape, irregular }, i) => {
     const judge = (metres: number, problem: string, remedy: string): void => {
       const finding = `<${source.name}> ${problem.replace('#', `${metres.toFixed(3)} m`)}.`;
@@ -114,9 +111,6 @@ function checkPlan(plan: PlanElement[], warn: Warn): void {
     };
     judge(Math.hypot(...miss), 'ends # from its stated end', 'Check its length, radius, rot and type.');
     if (irregular) warn(source, '<IrregularLine> is no exact geometry. Azimuth and curvature along it are unknown.');
-    if (source.name === 'Spiral' && source.attributes.spiType === undefined) {
-      warn(source, '<Spiral> has no spiType, and is read as a clothoid.');
-    }
     if (i === 0) return;
     const before = plan[i - 1];
     judge(
@@ -140,15 +134,4 @@ function heightsAt(stations: number[], slopes: Slope[]): number[] | undefined {
     const { from, to, heightAt } = slopes[lastAtOrBefore(starts, station)];
     return station < from - SAME_STATION || station > to + SAME_STATION ? NaN : heightAt(station);
   });
-}
-
-/** 1 where the plan turns right at a station, -1 where left, 0 on a straight or between curves of opposite sides. */
-function sideAt(plan: PlanElement[], station: number): number {
-  let [start, sum] = [0, 0];
-  for (const { shape, stationLength } of plan) {
-    const holds = station >= start - SAME_STATION && station <= start + stationLength + SAME_STATION;
-    if (holds) sum += Math.sign(shape.turnAt(shape.length));
-    start += stationLength;
-  }
-  return Math.sign(sum);
 }

@@ -5,7 +5,7 @@ import type { Stretch } from './stretches.ts';
 import { transitionNamed } from './transitions.ts';
 
 /** No track has more cant (mm). */
-const HIGHEST_CANT = 300;
+export const HIGHEST_CANT = 300;
 
 /** Adds `by` to the stations from `from` on, both in the file's units. */
 export interface CantShift {

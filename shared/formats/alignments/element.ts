@@ -1,7 +1,18 @@
 import { InputError } from '../../base/errors.ts';
 
+/** Between two tags. Each point of a list becomes an element of the plan. */
+const MOST_NUMBERS = 300_000;
+
+/** A place in a design file, to which a refusal or a warning can point. */
+export interface Source {
+  readonly file: string;
+  readonly name: string;
+  readonly line: number;
+  refuse(problem: string): never;
+}
+
 /** An XML element, without its namespace: LandXML 1.0 to 2.0 and Inframodel agree on all that is read. */
-export class XmlElement {
+export class XmlElement implements Source {
   readonly file: string;
   readonly line: number;
   readonly name: string;
@@ -40,7 +51,8 @@ export class XmlElement {
 
   /** The numbers between the tags. */
   numbers(atLeast: number): number[] {
-    const words = this.text.split(/\s+/).filter(Boolean);
+    const words = this.text.split(/\s+/, MOST_NUMBERS).filter(Boolean);
+    if (words.length >= MOST_NUMBERS - 1) this.refuse(`<${this.name}> holds too many numbers. Split the alignment.`);
     if (words.length < atLeast)
       this.refuse(`<${this.name}> holds fewer than ${atLeast} numbers. Export the file again.`);
     return words.map((word) => this.parse(word, 'content'));
@@ -62,4 +74,4 @@ export class XmlElement {
 }
 
 /** Notes something odd about an element that can be read all the same. */
-export type Warn = (element: XmlElement, problem: string) => void;
+export type Warn = (source: Source, problem: string) => void;

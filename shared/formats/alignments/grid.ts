@@ -1,37 +1,50 @@
-import { resolveCrs } from '../coordinates/crs.ts';
 import type { Warned } from '../../base/errors.ts';
-import type { XmlElement } from './element.ts';
+import { type Crs, resolveCrs } from '../coordinates/crs.ts';
+import { epsgCodeOfWkt } from '../coordinates/well-known-text.ts';
+import type { DesignSettings } from './alignment.ts';
+import type { Source, XmlElement } from './element.ts';
 import type { ToWgs84 } from './trace.ts';
-import type { Units } from './units.ts';
 
-/** `override`, or else the file's own grid if it gives an EPSG code, or else `mapCrs`. */
-export async function gridOf(
-  root: XmlElement,
-  { mapCrs, override }: { mapCrs: string; override?: string },
-  units: Units,
-): Promise<{ toWgs84: ToWgs84 } & Warned> {
-  const system = root.first('CoordinateSystem');
-  const own = system && epsgCodeOf(system);
-  const stated = override ?? (own ? `EPSG:${own}` : undefined);
-  const code = stated ?? mapCrs;
-  const crs = await resolveCrs(code, root.file);
+export type Grid = Crs & { code: string };
+
+/** The override, or else the file's `own` grid, or else `mapCrs`. */
+export async function resolveGrid(source: Source, own: string | undefined, settings: DesignSettings): Promise<Grid> {
+  const stated = settings.override ?? own;
+  const code = stated ?? settings.mapCrs;
+  const crs = await resolveCrs(code, source.file);
   if (crs.isGeographic) {
-    root.refuse(
+    source.refuse(
       stated
-        ? `Alignments need a projected grid, but ${code} is in degrees. Correct the epsgCode of <CoordinateSystem>, or give this file's grid under mapCrsOverrides in settings.json.`
+        ? `Alignments need a projected grid, but ${code} is in degrees. Correct the file's EPSG code, or give its grid under mapCrsOverrides in settings.json.`
         : 'It gives no EPSG code. Set mapCrs in settings.json to the grid of its coordinates, such as "EPSG:2056".',
     );
   }
+  return { ...crs, code };
+}
+
+/** Takes metres in the grid, which the file has written in a unit of `fileUnit` metres. */
+export function placeInGrid(source: Source, grid: Grid, fileUnit: number): ToWgs84 {
   // Files mix up the two feet. Their numbers are the grid's either way, and converting would move them by metres.
-  const unit = Math.abs(units.length / crs.metresPerUnit - 1) < 1e-4 ? units.length : crs.metresPerUnit;
-  const toWgs84: ToWgs84 = ([east, north]) => {
-    const [longitude, latitude] = crs.toWgs84(east / unit, north / unit);
+  const unit = Math.abs(fileUnit / grid.metresPerUnit - 1) < 1e-4 ? fileUnit : grid.metresPerUnit;
+  return ([east, north]) => {
+    const [longitude, latitude] = grid.toWgs84(east / unit, north / unit);
     if (Math.abs(longitude) <= 180 && Math.abs(latitude) < 89) return [longitude, latitude];
-    return root.refuse(
-      `Easting ${east.toFixed(0)} m and northing ${north.toFixed(0)} m lie outside ${code}. Check the coordinate system and <Units>; mapCrsOverrides in settings.json can give another system.`,
+    return source.refuse(
+      `Easting ${east.toFixed(0)} m and northing ${north.toFixed(0)} m lie outside ${grid.code}. Check the file's coordinate system and units; mapCrsOverrides in settings.json can give another system.`,
     );
   };
-  return { toWgs84, warnings: crs.warnings };
+}
+
+/** The grid of a LandXML file. */
+export async function gridOf(
+  root: XmlElement,
+  settings: DesignSettings,
+  unit: number,
+): Promise<{ toWgs84: ToWgs84 } & Warned> {
+  const system = root.first('CoordinateSystem');
+  const own = system && epsgCodeOf(system);
+  const grid = await resolveGrid(root, own ? `EPSG:${own}` : undefined, settings);
+  return { toWgs84: placeInGrid(root, grid, unit), warnings: grid.warnings };
 }
 
 function epsgCodeOf({ attributes }: XmlElement): string | undefined {
@@ -39,7 +52,6 @@ function epsgCodeOf({ attributes }: XmlElement): string | undefined {
   const code = attributes.epsgCode?.trim().replace(/^EPSG:*\s*/i, '');
   if (code && code !== '0') return code;
   const names = `${attributes.horizontalCoordinateSystemName} ${attributes.name}`;
-  // In well-known text the last authority is that of the whole system.
-  const ofWhole = /^\s*PROJC.*(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]\s*$/s.exec(attributes.ogcWktCode ?? '');
-  return (/EPSG[:\s]*(\d+)/i.exec(names) ?? ofWhole)?.[1];
+  const { ogcWktCode = '' } = attributes;
+  return /EPSG[:\s]*(\d+)/i.exec(names)?.[1] ?? (/^\s*PROJC/.test(ogcWktCode) ? epsgCodeOfWkt(ogcWktCode) : undefined);
 }

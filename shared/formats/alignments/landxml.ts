@@ -1,44 +1,36 @@
-import { formatCount } from '../../base/wording.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { edgeOf, MISS } from './alignment.ts';
+import { MapBudget } from '../files/map-budget.ts';
+import { type DesignSettings, edgeOf, MISS } from './alignment.ts';
 import { cantUnitOf } from './cant.ts';
+import { DesignWarnings } from './design-warnings.ts';
 import type { Warn, XmlElement } from './element.ts';
 import { gridOf } from './grid.ts';
+import { designOf } from './landxml-alignment.ts';
 import { type PlanElement, readPlan } from './plan.ts';
 import { unitsOf } from './units.ts';
 import { parseLandXml } from './xml.ts';
 
-const MOST_WARNINGS = 20;
-
 /** Each alignment of a LandXML or Inframodel file, as an edge with exact features. */
 export async function readLandXml(
   file: InputFile,
-  settings: Pick<MapSettings, 'mapCrs' | 'cantShifts'> & { override?: string },
+  settings: DesignSettings,
+  budget = new MapBudget(),
 ): Promise<MapFileContent> {
   const root = await parseLandXml(file);
   const alignments = root.all('Alignments').flatMap((group) => group.all('Alignment'));
   if (alignments.length === 0)
     root.refuse('It holds no alignment. Export the track alignments, or take the file out of the map folder.');
 
-  // By subject and problem, so that a repeated problem is told once, at its first line.
-  const warnings = new Map<string, string>();
-  const warnAbout =
-    (subject: string): Warn =>
-    (element, problem) => {
-      const message = subject + problem;
-      if (!warnings.has(message)) warnings.set(message, `${file.name}, line ${element.line}: ${message}`);
-    };
-  const units = unitsOf(root, warnAbout(''));
-  const plans = readPlans(root, alignments, units.length, warnAbout(''));
-  const grid = await gridOf(root, settings, units);
+  const warnings = new DesignWarnings();
+  const units = unitsOf(root, warnings.about());
+  const plans = readPlans(root, alignments, units.length, warnings.about());
+  const grid = await gridOf(root, settings, units.length);
   const conventions = {
     units,
     cantUnit: cantUnitOf(alignments, units.imperial),
     cantShifts: new Map(Object.entries(settings.cantShifts ?? {})),
-    toWgs84: grid.toWgs84,
   };
 
   const ids = new Set<string>();
@@ -47,16 +39,12 @@ export async function readLandXml(
     const id = alignment.attributes.name?.trim() || alignment.refuseWithout('name');
     if (ids.has(id)) alignment.refuse(`Another alignment is already named "${id}". Names are edge ids, so rename one.`);
     ids.add(id);
-    const warn = warnAbout(`Alignment "${id}": `);
-    const edge = edgeOf(id, alignment, plans[i], conventions, warn);
+    const warn = warnings.about(id);
+    const edge = edgeOf(designOf(id, alignment, plans[i], conventions, warn), grid.toWgs84, budget, warn);
     if (edge) edges.push(edge);
-    else warn(alignment, 'It has no length, and is left out.');
   });
 
-  const shown = [...warnings.values()].slice(0, MOST_WARNINGS);
-  if (warnings.size > shown.length)
-    shown.push(`${file.name}: ${formatCount(warnings.size - shown.length)} more warnings.`);
-  return { edges, warnings: [...grid.warnings, ...shown] };
+  return { format: 'LandXML', edges, warnings: [...grid.warnings, ...warnings.list(file.name)] };
 }
 
 /** The schema puts northing first. The other order mirrors the plan, so that curves turn against their `rot`. */

@@ -1,14 +1,14 @@
-import type { XmlElement } from './element.ts';
+import type { Source, XmlElement } from './element.ts';
 import { displacement, type Point, rampedShape, type Shape, transitionShapes } from './shapes.ts';
 import { LINEAR, TRANSITION_NAMES, transitionNamed } from './transitions.ts';
 
 /** No element of a railway is longer (m), and no curve tighter. Anything beyond is in other units, or broken. */
-const LONGEST_ELEMENT = 1e6;
-const SMALLEST_RADIUS = 5;
+export const LONGEST_ELEMENT = 1e6;
+export const SMALLEST_RADIUS = 5;
 
 /** An element of the horizontal alignment. */
 export interface PlanElement {
-  source: XmlElement;
+  source: Source;
   shape: Shape;
   /** Metres of stationing that it takes up. */
   stationLength: number;
@@ -122,9 +122,9 @@ function readPolyline(source: XmlElement, notation: Notation): PlanElement[] {
 }
 
 /** Lays a shape at its start. Without a heading, it is turned to point at its end. */
-function place(source: XmlElement, shape: Shape, start: Point, end: Point, heading?: number): PlanElement {
+export function place(source: Source, shape: Shape, start: Point, end: Point, heading?: number): PlanElement {
   if (shape.length > LONGEST_ELEMENT)
-    source.refuse(`<${source.name}> is over 1,000 km long. Check its points and <Units>.`);
+    source.refuse(`<${source.name}> is over 1,000 km long. Check its points and the file's units.`);
   heading ??= bearing(start, end) - bearing([0, 0], displacement(shape, 0, 0, shape.length));
   const [east, north] = displacement(shape, heading, 0, shape.length);
   const miss: Point = [end[0] - start[0] - east, end[1] - start[1] - north];
@@ -145,9 +145,9 @@ function radiusOf(source: XmlElement, attribute: string, { unit }: Notation): nu
   return radius === undefined ? undefined : Math.abs(radius) * unit || Infinity;
 }
 
-function refuseRadius(source: XmlElement, radius: number): never {
+export function refuseRadius(source: Source, radius: number): never {
   return source.refuse(
-    `<${source.name}> has a radius of ${radius} m, which no curve in a track has. Check it and <Units>.`,
+    `<${source.name}> has a radius of ${radius} m, which no curve in a track has. Check it and the file's units.`,
   );
 }
 

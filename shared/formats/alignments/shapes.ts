@@ -1,4 +1,4 @@
-import type { Ramp, Transition } from './transitions.ts';
+import { LINEAR, type Ramp, SEVENTH_ORDER, type Transition } from './transitions.ts';
 
 /** A plane curve, by metres `s` along it. Turning to the right is positive. */
 export interface Shape {
@@ -47,17 +47,22 @@ export function rampedShape(length: number, start: number, end: number, ramp: Ra
   };
 }
 
+/** The track swings out, so that the centre of gravity, which cant moves `sway` metres to the right, runs smoothly. */
+export function vienneseShape(length: number, start: number, end: number, sway: number): Shape {
+  const smooth = rampedShape(length, start, end, SEVENTH_ORDER);
+  return {
+    length,
+    turnAt: (s) => smooth.turnAt(s) - (sway * SEVENTH_ORDER.slope(s / length)) / length,
+    curvatureAt: (s) => smooth.curvatureAt(s) - (sway * SEVENTH_ORDER.bend(s / length)) / length ** 2,
+  };
+}
+
 /** Every curve that design programs mean by this transition. They part by centimetres, so the stated end tells which. */
 export function transitionShapes({ ramp, byOffsets }: Transition, length: number, start: number, end: number): Shape[] {
   const exact = rampedShape(length, start, end, ramp);
   if (!byOffsets || (start === 0) === (end === 0)) return [exact];
   const curvature = start + end;
   const overTangent = (run: number, bend: number): Shape => offsetShape(ramp, run, bend);
-  const withLength = (shapeOf: (run: number) => Shape): Shape => {
-    let run = length;
-    for (let round = 0; round < 12; round++) run *= length / shapeOf(run).length;
-    return shapeOf(run);
-  };
   // The second derivative of the offsets that makes the true curvature at the end the stated one.
   const trueBend = (run: number): number => {
     let bend = curvature;
@@ -65,13 +70,27 @@ export function transitionShapes({ ramp, byOffsets }: Transition, length: number
     return bend;
   };
   const fromStraight = [
-    withLength((run) => overTangent(run, curvature)),
-    withLength((run) => overTangent(run, (curvature * run) / length)),
-    withLength((run) => overTangent(run, trueBend(run))),
+    withLength(length, (run) => overTangent(run, curvature)),
+    withLength(length, (run) => overTangent(run, (curvature * run) / length)),
+    withLength(length, (run) => overTangent(run, trueBend(run))),
     overTangent(length, curvature),
     offsetsByLength(ramp, length, curvature),
   ].filter((shape) => Number.isFinite(shape.length + shape.turnAt(shape.length)));
   return [exact, ...(start === 0 ? fromStraight : fromStraight.map(backwards))];
+}
+
+/** y = x³/6RL, with L along the curve. Between two curves it is a clothoid. */
+export function cubicShape(length: number, start: number, end: number): Shape {
+  const shape = withLength(length, (run) => offsetShape(LINEAR, run, ((start + end) * run) / length));
+  if ((start === 0) === (end === 0) || !Number.isFinite(shape.length)) return rampedShape(length, start, end, LINEAR);
+  return start === 0 ? shape : backwards(shape);
+}
+
+/** The shape over as much of its tangent as makes it `length` long. */
+function withLength(length: number, shapeOf: (run: number) => Shape): Shape {
+  let run = length;
+  for (let round = 0; round < 12; round++) run *= length / shapeOf(run).length;
+  return shapeOf(run);
 }
 
 /** Offsets y(x) over `run` metres of tangent, with y'' rising along the ramp to `bend`: y = x³/6RL for a linear one. */

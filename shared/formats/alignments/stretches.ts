@@ -35,6 +35,7 @@ export function traceProfile(
   stretches: Stretch[],
   tolerance: number,
   positionAt: (station: number) => number,
+  onPoints: (count: number) => void,
 ): Profile {
   const position: number[] = [];
   const value: number[] = [];
@@ -48,6 +49,7 @@ export function traceProfile(
         return Math.abs(at(stationAt(step + share)) - straight) > 0.8 * tolerance;
       });
     while (steps < 4096 && Array.from({ length: steps }).some((_, step) => strays(step))) steps *= 2;
+    onPoints(steps + 1);
     for (let step = 0; step <= steps; step++) {
       position.push(positionAt(stationAt(step)));
       value.push(at(stationAt(step)));

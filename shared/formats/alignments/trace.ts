@@ -1,5 +1,7 @@
 import { DEGREES_PER_RADIAN, wrap360 } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
+import { formatCount } from '../../base/wording.ts';
+import { MOST_VERTICES_OF_EDGE } from '../files/map-budget.ts';
 import type { PlanElement } from './plan.ts';
 import { displacement, type Point } from './shapes.ts';
 import { WIDEST_STEP } from './stretches.ts';
@@ -32,11 +34,15 @@ export function tracePlan(plan: PlanElement[], toWgs84: ToWgs84): Trace {
     .map((element) => ({ ...element, station: (firstStation += element.stationLength) - element.stationLength }))
     .filter(({ shape }) => shape.length >= SHORTEST_ELEMENT);
 
-  placed.forEach(({ shape, heading, start, end, miss, station, stationLength, irregular }, index) => {
+  placed.forEach(({ source, shape, heading, start, end, miss, station, stationLength, irregular }, index) => {
     const [atStart, atEnd] = [shape.curvatureAt(0), shape.curvatureAt(shape.length)];
     // Just under the widest step, which then also holds on the ellipsoid.
     const step = Math.min(0.99 * WIDEST_STEP, Math.sqrt((8 * SAGITTA) / Math.max(Math.abs(atStart), Math.abs(atEnd))));
     const steps = Math.max(Math.ceil(shape.length / step), atStart === atEnd ? 1 : TRANSITION_STEPS);
+    if (!(features.length + steps <= MOST_VERTICES_OF_EDGE))
+      source.refuse(
+        `Here its alignment passes ${formatCount(MOST_VERTICES_OF_EDGE)} vertices. Check the file's units, or split it.`,
+      );
     // What rounding leaves between this element and the next is spread along it, so that the line has no notch.
     const next = placed.at(index + 1)?.start ?? end;
     const closing = [miss[0] + next[0] - end[0], miss[1] + next[1] - end[1]];

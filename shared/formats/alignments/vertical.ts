@@ -42,7 +42,7 @@ export function readVertical(alignment: XmlElement, stationing: Stationing, unit
       source,
       `<${source.name}> is not a vertical curve that can be computed here. The gradient around it is unknown.`,
     );
-    return [unknown(stations[i - 1] ?? stations[i], stations[i + 1] ?? stations[i])];
+    return [unknownSlope(stations[i - 1] ?? stations[i], stations[i + 1] ?? stations[i])];
   });
 
   let slopes: Slope[] = [];
@@ -55,7 +55,7 @@ export function readVertical(alignment: XmlElement, stationing: Stationing, unit
         warn(sources[i], 'Vertical curves overlap. The gradient there is unknown.');
       }
       slopes = slopes.filter((slope) => slope.from < from).map((slope) => ({ ...slope, to: Math.min(slope.to, from) }));
-      slopes.push(unknown(from, reached));
+      slopes.push(unknownSlope(from, reached));
     }
     slopes.push(
       ...curve
@@ -92,7 +92,7 @@ function parabolas({ station, height, gradeIn, gradeOut }: Corner, before: numbe
 }
 
 /** Has `height` and `grade` at `origin`, and changes its grade by `rate` per metre. */
-function parabola(from: number, to: number, origin: number, height: number, grade: number, rate: number): Slope {
+export function parabola(from: number, to: number, origin: number, height: number, grade: number, rate: number): Slope {
   return {
     from,
     to,
@@ -105,16 +105,21 @@ function circle({ station, height, gradeIn, gradeOut }: Corner, radius: number):
   const [angleIn, angleOut] = [Math.atan(gradeIn), Math.atan(gradeOut)];
   const tangent = radius * Math.tan(Math.abs(angleOut - angleIn) / 2);
   const upwards = Math.sign(angleOut - angleIn) * radius; // positive in a sag
-  const from = station - tangent * Math.cos(angleIn);
-  const angleAt = (at: number): number => Math.asin(Math.sin(angleIn) + (at - from) / upwards);
+  const [from, to] = [station - tangent * Math.cos(angleIn), station + tangent * Math.cos(angleOut)];
+  return circularSlope(from, to, height - tangent * Math.sin(angleIn), angleIn, upwards);
+}
+
+/** Starts at `height` and `angle` (radians). The `radius` is positive in a sag. */
+export function circularSlope(from: number, to: number, height: number, angle: number, radius: number): Slope {
+  const angleAt = (at: number): number => Math.asin(Math.sin(angle) + (at - from) / radius);
   return {
     from,
-    to: station + tangent * Math.cos(angleOut),
+    to,
     at: (at) => 1000 * Math.tan(angleAt(at)),
-    heightAt: (at) => height - tangent * Math.sin(angleIn) + upwards * (Math.cos(angleIn) - Math.cos(angleAt(at))),
+    heightAt: (at) => height + radius * (Math.cos(angle) - Math.cos(angleAt(at))),
   };
 }
 
-function unknown(from: number, to: number): Slope {
+export function unknownSlope(from: number, to: number): Slope {
   return parabola(from, to, from, NaN, NaN, NaN);
 }
