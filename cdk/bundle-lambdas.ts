@@ -6,6 +6,7 @@ import { TABLES } from '../shared/model/tables.ts';
 import { STAGE_NAMES } from '../shared/pipeline/jobs.ts';
 
 const SNAPPY_WASM = 'snappy_bg.wasm';
+const SQLITE_WASM = 'sql-wasm.wasm';
 
 /** esbuild follows `require`, but not `createRequire`. */
 const bundledSnappy: Plugin = {
@@ -37,7 +38,10 @@ export async function bundleLambdas(outDir: string): Promise<void> {
   // Without it, Node would take the bundle for an ES module wherever it lies inside this package.
   for (const name of names) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
 
-  const wasm = join(dirname(createRequire(import.meta.url).resolve('snappy-wasm')), SNAPPY_WASM);
+  const locate = createRequire(import.meta.url).resolve;
+  const wasm = join(dirname(locate('snappy-wasm')), SNAPPY_WASM);
   for (const stage of new Set(Object.values(TABLES).map((table) => table.stage)))
     await copyFile(wasm, join(outDir, stage, SNAPPY_WASM));
+  // SQLite, for GeoPackages, looks for its code beside the bundle.
+  await copyFile(locate(`sql.js/dist/${SQLITE_WASM}`), join(outDir, 'map', SQLITE_WASM));
 }

@@ -1,5 +1,6 @@
 import { boundsOf, lengthOf } from '../base/geometry/polyline.ts';
-import { countOf, formatInstant } from '../base/wording.ts';
+import { countOf, formatInstant, listSome } from '../base/wording.ts';
+import { FEATURE_NAMES } from '../model/edge.ts';
 import type { MapFileContent } from '../model/map-content.ts';
 import type { Recording } from '../model/recording.ts';
 import type { Binding } from './tables/fields.ts';
@@ -30,14 +31,19 @@ export function describeRecording(recording: Recording, bindings: Binding[], tim
   ];
 }
 
-export function describeMapFile({ edges, relations, features, balises }: MapFileContent): string[] {
+export function describeMapFile({ format, coarse, edges, relations, features, balises }: MapFileContent): string[] {
   const km = (edges ?? []).reduce((sum, edge) => sum + lengthOf(edge) / 1000, 0);
+  const given = FEATURE_NAMES.filter((name) => edges?.some((edge) => edge.features[name]));
   const ranges = Object.entries(features?.values ?? {}).flatMap(([name, values]) => {
     const known = values?.filter((value) => !Number.isNaN(value)).sort();
     return known?.length ? `${name}: ${known[0].toPrecision(5)} to ${known[known.length - 1].toPrecision(5)}` : [];
   });
   return [
     edges && `${countOf(edges.length, 'edge')}, ${km.toFixed(3)} km, ${countOf(relations?.length ?? 0, 'netrelation')}`,
+    format && `format: ${format}`,
+    edges?.length ? `ids: ${listSome(edges.map(({ id }) => id))}` : undefined,
+    edges?.length ? `features: ${given.join(', ') || 'none'}` : undefined,
+    coarse ? 'coarse: its lines may lie metres from the track' : undefined,
     features && `${countOf(features.length, 'feature point')} on ${countOf(features.edgeIds.length, 'edge')}`,
     balises && countOf(balises.length, 'balise'),
     ...ranges,

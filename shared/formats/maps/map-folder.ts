@@ -1,11 +1,49 @@
+import { listSome } from '../../base/wording.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
+import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
+import { MapBudget } from '../files/map-budget.ts';
 import { readMapFile } from './map-file.ts';
+import { isNamedBy } from './reading.ts';
+import { isSidecar, sidecarsOf } from './sidecars.ts';
+
+/** Release 0.1 did not read these, so users converted them, and may have left them beside the result. */
+const MAY_BE_ORIGINAL = /\.(osm|pbf|shp|zip|gpkg|ifc|ifczip|railml)(\.gz)?$/i;
 
 /** Reads the files of one map, and joins them. */
 export async function readMapFolder(files: InputFile[], settings: MapSettings): Promise<TrackMap> {
-  const contents = [];
-  for (const file of files) contents.push({ ...(await readMapFile(file, settings)), name: file.name });
-  return assembleMap(contents, settings.featuresFromLine);
+  const budget = new MapBudget();
+  const contents: (MapFileContent & { name: string })[] = [];
+  const read = async (file: InputFile): Promise<number> =>
+    contents.push({ ...(await readMapFile(file, settings, files, budget)), name: file.name });
+  const withTrack = (): typeof contents => contents.filter(({ edges }) => edges?.length);
+
+  for (const file of files) if (!MAY_BE_ORIGINAL.test(file.name)) await read(file);
+  const converted = withTrack().map(({ name }) => name);
+  const warnings = straySidecarWarnings(files.map(({ name }) => name));
+  for (const file of files.filter(({ name }) => MAY_BE_ORIGINAL.test(name))) {
+    if (converted.length === 0 || settings.edges?.alsoRead?.some((key) => isNamedBy(file.name, key))) await read(file);
+    else {
+      warnings.push(
+        `${file.name} is not read, since the track comes from ${listSome(converted)}, which may have been converted from it. Remove one of them, or list it under edges.alsoRead in settings.json if it holds other track.`,
+      );
+    }
+  }
+  if (converted.length === 0 && new Set(withTrack().map(({ format }) => format)).size > 1) {
+    warnings.push(
+      `The track comes from files of several formats: ${listSome(withTrack().map(({ name }) => name))}. If one was converted from another, remove it, or the track is there twice.`,
+    );
+  }
+  const map = assembleMap(contents, settings.featuresFromLine);
+  return { ...map, warnings: [...warnings, ...map.warnings] };
+}
+
+function straySidecarWarnings(names: string[]): string[] {
+  const claimed = new Set(names.flatMap((name) => sidecarsOf(name, names)));
+  return names
+    .filter((name) => isSidecar(name) && !claimed.has(name))
+    .map(
+      (name) => `${name} is not read, since it is part of a Shapefile whose .shp is missing. Add that, or remove it.`,
+    );
 }

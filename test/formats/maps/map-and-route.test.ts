@@ -29,7 +29,12 @@ test('a MultiLineString in LV95 is one edge if its parts join', async () => {
   const north = (...metres) => metres.map((y) => [2600000, 1200000 + y]);
   const { edges } = await readMap(multiLine(north(0, 50), north(50, 80)), 'a.geojson');
   expect([edges[0].id, edges[0].position.at(-1)]).toEqual(['7', expect.closeTo(80, 2)]);
-  await expect(readMap(multiLine(north(0, 50), north(60, 80)), 'a.geojson')).rejects.toThrow(/do not join/);
+  const apart = await readMap(multiLine(north(0, 20), north(20, 50), north(60, 80)), 'a.geojson');
+  expect(apart.edges.map(({ id, position }) => [id, Math.round(position.at(-1))])).toEqual([
+    ['7#1', 50],
+    ['7#2', 20],
+  ]);
+  expect(apart.warnings).toEqual([expect.stringContaining('do not join')]);
 });
 
 test('features: the preset, a grid azimuth, and cant in metres', async () => {
