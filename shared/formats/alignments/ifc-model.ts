@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts';
-import { formatCount } from '../../base/wording.ts';
 import type { InputFile } from '../files/input-file.ts';
+import type { MapBudget } from '../files/map-budget.ts';
 import { StepEntity } from './step-entity.ts';
 import { forEachStatement } from './step-statements.ts';
 
@@ -9,8 +9,9 @@ const KEPT = new RegExp(
   '^IFC(ALIGNMENT\\w*|RELNESTS|RELAGGREGATES|PROJECT|UNITASSIGNMENT|SIUNIT|CONVERSIONBASEDUNIT|MEASUREWITHUNIT|' +
     'MAPCONVERSION(SCALED)?|RIGIDOPERATION|(PROJECTED|GEOGRAPHIC)CRS|WELLKNOWNTEXT|GEOMETRICREPRESENTATIONCONTEXT|LOCALPLACEMENT)$',
 );
-const MOST_ENTITIES = 500_000;
-const MOST_CHARACTERS = 48 * 2 ** 20;
+
+/** Memory for what is kept, once it is parsed. */
+const BYTES = { entity: 1200, character: 12 };
 
 /** The entities of an IFC file that its alignments need. */
 export class IfcModel {
@@ -19,15 +20,16 @@ export class IfcModel {
   /** Of relations' members that are not kept, so that one which the file lacks can be told from them. */
   private readonly unseen = new Set<number>();
   private readonly file: InputFile;
-  private characters = 0;
+  private readonly budget: MapBudget;
 
-  private constructor(file: InputFile) {
+  private constructor(file: InputFile, budget: MapBudget) {
+    this.budget = budget;
     this.file = file;
   }
 
   /** A model has millions of points and axes, so later passes fetch only those in use. */
-  static async read(file: InputFile): Promise<IfcModel> {
-    const model = new IfcModel(file);
+  static async read(file: InputFile, budget: MapBudget): Promise<IfcModel> {
+    const model = new IfcModel(file, budget);
     await model.keep((_, name) => KEPT.test(name));
     for (const relation of model.all('IFCRELNESTS', 'IFCRELAGGREGATES')) {
       const [whole] = relation.ids(4);
@@ -83,10 +85,7 @@ export class IfcModel {
       const [id, name] = [Number(match[1]), match[2].toUpperCase()];
       if (!isWanted(id, name)) return;
       if (this.entities.has(id)) throw new InputError(file, `#${id} is there twice. Export the file again.`, line);
-      if (this.entities.size >= MOST_ENTITIES || (this.characters += text.length) > MOST_CHARACTERS) {
-        const limits = `${formatCount(MOST_ENTITIES)} entities or ${MOST_CHARACTERS >> 20} MB`;
-        throw new InputError(file, `Its alignments and placements pass ${limits}. Export the alignments alone.`, line);
-      }
+      this.budget.spend(file, { megabytes: (BYTES.entity + BYTES.character * text.length) / 2 ** 20 });
       // A slice would keep the whole chunk of the file in memory, so these are copies.
       const [ownName, body] = [name, text.slice(match[0].length)].map((part) => Buffer.from(part).toString());
       this.entities.set(id, new StepEntity({ file, line, name: ownName }, id, body, this.entities));

@@ -27,7 +27,7 @@ interface Conventions {
 
 /** Each alignment of an IFC 4.3 file, from its design parameters, as an edge with exact features. */
 export async function readIfc(file: InputFile, settings: DesignSettings, budget: MapBudget): Promise<MapFileContent> {
-  const model = await IfcModel.read(file);
+  const model = await IfcModel.read(file, budget);
   const warnings = new DesignWarnings();
   const all = model.all('IFCALIGNMENT');
   const alignments = all.filter(

@@ -18,7 +18,7 @@ export async function readLandXml(
   settings: DesignSettings,
   budget = new MapBudget(),
 ): Promise<MapFileContent> {
-  const root = await parseLandXml(file);
+  const root = await parseLandXml(file, budget);
   const alignments = root.all('Alignments').flatMap((group) => group.all('Alignment'));
   if (alignments.length === 0)
     root.refuse('It holds no alignment. Export the track alignments, or take the file out of the map folder.');

@@ -9,6 +9,9 @@ import { type MapBudget, MOST_VERTICES_OF_EDGE } from '../files/map-budget.ts';
 /** `measureLine` adds a vertex to a long segment every so many metres. */
 const DIVISION = 100;
 
+/** The share of another edge's memory that a coarse one takes. */
+export const COARSE_EDGE = 0.75;
+
 interface Course {
   longitudes: number[];
   latitudes: number[];
@@ -35,8 +38,11 @@ export function edgeAlong(id: string, course: Course, fileName: string, budget: 
   }
   if (length === 0) return undefined;
   if (!(vertices <= MOST_VERTICES_OF_EDGE)) throw tooManyVertices(fileName, `The edge "${id}"`);
-  // A point stands for a vertex with its derived features. A coarse line has the two apart, each under half of that.
-  budget.spend(fileName, { edges: 1, points: coarse ? (vertices + length / COARSE_STEP) / 2 : vertices });
+  // A coarse edge has no gradient, and its features have points of their own, each half the size of a full one.
+  budget.spend(
+    fileName,
+    coarse ? { edges: COARSE_EDGE, points: (vertices + length / COARSE_STEP) / 2 } : { edges: 1, points: vertices },
+  );
   const { longitude, latitude, position, height } = measureLine(longitudes, latitudes, heights, inGrid);
   return coarse
     ? { id, longitude, latitude, position, height, features: {}, links: [], coarse }

@@ -3,13 +3,14 @@ import type { NetRelation } from '../../model/edge.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { type Feature, forEachFeature, lineOf, nameSchema } from './geojson-features.ts';
-import { featureRefusal, layerCrs, LineLayer } from './line-layer.ts';
+import { featureRefusal, layerCrs, LineLayer, LONGEST_ID } from './line-layer.ts';
 import type { MapReading } from './reading.ts';
 
 const end = z.coerce.number().pipe(z.literal([0, 1]));
+const edgeId = nameSchema.refine(({ length }) => length <= LONGEST_ID);
 const relationSchema = z.object({
-  netelementA: nameSchema,
-  netelementB: nameSchema,
+  netelementA: edgeId,
+  netelementB: edgeId,
   positionOnA: end,
   positionOnB: end,
   navigability: z.string(),
@@ -31,7 +32,7 @@ export async function readGeoJson(file: InputFile, reading: MapReading): Promise
   const crs = await layerCrs(file.name, stated, reading);
   if (mentionsRailway) {
     const { isOsmExport, readOsmGeoJson } = await import('./osm-geojson.ts');
-    if (await isOsmExport(file)) return readOsmGeoJson(file, crs, reading);
+    if (await isOsmExport(file, reading.settings.edges?.idProperty)) return readOsmGeoJson(file, crs, reading);
   }
 
   const layer = new LineLayer(file.name, 'GeoJSON', crs, reading);

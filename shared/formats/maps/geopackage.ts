@@ -30,6 +30,7 @@ const quoted = (name: unknown): string => `"${String(name).replaceAll('"', '""')
 
 export async function readGeoPackage(file: InputFile, reading: MapReading): Promise<MapFileContent> {
   const bytes = await readBytes(file, LARGEST_GEOPACKAGE);
+  reading.budget.spend(file.name, { megabytes: bytes.length / 2 ** 20 });
   // Marks a file that was saved with a write-ahead log as a plain one, since there is no log to open.
   if (bytes[18] === 2) bytes.fill(1, 18, 20);
   const database = new (await initSqlJs()).Database(bytes);

@@ -21,7 +21,7 @@ import { wildVertices } from './wild-vertices.ts';
 
 /** Enough vertices to tell the precision of a file by. */
 const SAMPLED_VERTICES = 2000;
-const LONGEST_ID = 256;
+export const LONGEST_ID = 256;
 
 export interface LineFeature {
   /** Its place in the file, from 1. */
@@ -200,7 +200,7 @@ export class LineLayer {
     const idProperty = this.reading.settings.edges?.idProperty;
     if (idProperty === null) return undefined;
     const id =
-      (idProperty ?? 'id') === 'id' ? (own ?? propertyOf(properties, 'id')) : propertyOf(properties, idProperty ?? '');
+      idProperty && idProperty !== 'id' ? propertyOf(properties, idProperty) : (own ?? propertyOf(properties, 'id'));
     if (!id || id.length <= LONGEST_ID) return id;
     throw featureRefusal(this.fileName, { number }, `has an id of more than ${LONGEST_ID} characters. Shorten it.`);
   }

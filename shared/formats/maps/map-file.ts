@@ -22,7 +22,7 @@ const READERS: Record<MapFileKind, Reader> = {
   sidecar: () => Promise.resolve({ warnings: [] }),
   gpkg: async (file, reading) => (await import('./geopackage.ts')).readGeoPackage(file, reading),
   zip: async (file, reading) =>
-    (await import('./zipped-map.ts')).readZippedMap(file, reading.settings, (member, siblings) =>
+    (await import('./zipped-map.ts')).readZippedMap(file, reading, (member, siblings) =>
       readAny(member, { ...reading, siblings, override: overrideFor(member, reading.settings) ?? reading.override }),
     ),
 };
@@ -34,7 +34,9 @@ export function readMapFile(
   siblings: InputFile[] = [],
   budget = new MapBudget(),
 ): Promise<MapFileContent> {
-  return readAny(file, { settings, override: overrideFor(file, settings), siblings, budget });
+  return readAny(file, { settings, override: overrideFor(file, settings), siblings, budget }).finally(() =>
+    budget.finishFile(),
+  );
 }
 
 async function readAny(file: InputFile, reading: MapReading): Promise<MapFileContent> {

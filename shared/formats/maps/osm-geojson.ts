@@ -12,16 +12,18 @@ import { GrowingColumn, TrackWays } from './osm-ways.ts';
 import { propertyOf } from './properties.ts';
 import type { MapReading } from './reading.ts';
 
+const ID_PROPERTIES = ['id', '@id', 'full_id', 'osm_id'];
 const OSM_ID = /^(w|way\/|r|relation\/)-?\d{1,15}$/;
 
 /** Lines with a `railway` tag are an export, unless someone has made a map of them, with other ids or netrelations. */
-export async function isOsmExport(file: InputFile): Promise<boolean> {
+export async function isOsmExport(file: InputFile, idProperty?: string | null): Promise<boolean> {
+  if (idProperty && !ID_PROPERTIES.includes(idProperty.toLowerCase())) return false;
   let [hasRailway, isEdited] = [false, false];
   await forEachFeature(
     file,
     ({ id, properties, geometry }) => {
       const isLine = geometry?.type.endsWith('LineString');
-      if (isLine && withOtherTags(properties).railway) hasRailway = true;
+      if (isLine && isTrackInUse(withOtherTags(properties))) hasRailway = true;
       if (properties.type === 'netrelation' || (isLine && id && !OSM_ID.test(id))) isEdited = true;
     },
     () => !isEdited,
@@ -92,8 +94,7 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
 
 /** The feature's own id, or else the one that the exporter put into a property. */
 function osmIdOf({ id, properties }: LineFeature): string | undefined {
-  const found =
-    id ?? propertyOf(properties, '@id') ?? propertyOf(properties, 'full_id') ?? propertyOf(properties, 'osm_id');
+  const found = id ?? ID_PROPERTIES.map((name) => propertyOf(properties, name)).find(Boolean);
   return [found, `w${found}`].find((candidate) => candidate && OSM_ID.test(candidate));
 }
 

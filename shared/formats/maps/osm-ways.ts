@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts';
 import { MOST_VERTICES_OF_EDGE } from '../files/map-budget.ts';
-import { tooManyVertices } from './edge-line.ts';
+import { COARSE_EDGE, tooManyVertices } from './edge-line.ts';
 import { isTrackInUse } from './osm-tags.ts';
 import { filterOf, nothingMatches, type Properties } from './properties.ts';
 import type { MapReading } from './reading.ts';
@@ -51,7 +51,7 @@ export class TrackWays {
     const total = this.starts[this.ids.length] + vertices;
     this.ids.push(id);
     this.starts.push(total);
-    this.reading.budget.require(this.fileName, { edges: this.ids.length, points: total });
+    this.reading.budget.require(this.fileName, { edges: COARSE_EDGE * this.ids.length, points: total });
   }
 
   requireSome(): void {

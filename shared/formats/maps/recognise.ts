@@ -39,6 +39,8 @@ export async function recogniseMap(file: InputFile): Promise<MapFileKind | Other
   const root = /^<(?:[\w.-]+:)?([\w.-]+)/.exec(text.replace(/<!--.*?(-->|$)|<[?!][^>]*>/gs, '').trimStart())?.[1] ?? '';
   if (root === 'osm') return 'osm';
   if (root === 'LandXML') return 'landxml';
+  // ArcGIS writes its metadata beside every Shapefile.
+  if (/\.shp\.xml$/i.test(file.name)) return 'sidecar';
   const extension = /\.(\w+)(\.gz)?$/.exec(file.name.toLowerCase())?.[1] ?? '';
   const expected = Object.hasOwn(KIND_OF_EXTENSION, extension) ? KIND_OF_EXTENSION[extension] : undefined;
   return (

@@ -1,11 +1,11 @@
 import { InputError } from '../../base/errors.ts';
 import { listSome } from '../../base/wording.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { zipMembers } from '../files/zip-members.ts';
 import { readLayers } from './layers.ts';
 import { notRead, otherFormatNamed } from './other-formats.ts';
+import type { MapReading } from './reading.ts';
 import { holdsLines } from './shapefile.ts';
 
 /** Not .xml and .json, which in a zip are mostly the metadata of a Shapefile. */
@@ -15,10 +15,11 @@ const TABLE_FILE = /\.(csv|tsv|xlsx)$/i;
 /** Each file with track in a zip is a layer, named without its folder and extension. */
 export async function readZippedMap(
   file: InputFile,
-  settings: MapSettings,
+  { settings, budget }: MapReading,
   read: (member: InputFile, siblings: InputFile[]) => Promise<MapFileContent>,
 ): Promise<MapFileContent> {
   const members = await zipMembers(file);
+  budget.spend(file.name, { megabytes: file.size / 2 ** 20 });
   const layers: { name: string; member: InputFile }[] = [];
   for (const member of members) {
     const [, name, extension] = TRACK_FILE.exec(member.name) ?? [];

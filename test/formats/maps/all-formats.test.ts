@@ -92,6 +92,22 @@ test.each(['osm', 'pbf', 'shp', 'zip', 'gpkg', 'ifc', 'ifczip'])(
   },
 );
 
+test('ArcGIS’s metadata is passed over', async () => {
+  expect(await mapOf({ ...samples.shp, 'a.shp.xml': '<metadata/>' })).toEqual(await mapOf(samples.shp));
+});
+
+test('a file needs room while it is read, and gives it back', async () => {
+  const files = {
+    'b.xml': CONVERTED['b.xml'].replace('<Alignments>', `<CgPoints>${'<CgPoint/>'.repeat(5000)}</CgPoints>$&`),
+  };
+  const budget = new MapBudget();
+  // The points take about 10 MB, and a hundredth of the room is 15.
+  budget.spend('first', { rows: 0.99 * MAP_LIMITS.rows });
+  for (let i = 0; i < 2; i++) await readFirst(files, budget);
+  budget.spend('second', { rows: 0.005 * MAP_LIMITS.rows });
+  await expect(readFirst(files, budget)).rejects.toThrow(/MB for reading/);
+});
+
 test('a sidecar without its .shp is named', async () => {
   expect((await mapOf({ ...samples.ifc, 'x.dbf': '' })).warnings).toEqual([
     expect.stringMatching(/^x.dbf is not read/),
@@ -110,7 +126,7 @@ test.each([
 ])('%s is refused by name (%#)', (name, content, message) => expect(readMap(content, name)).rejects.toThrow(message));
 
 test.each([
-  ['a.csv.gz', gzipSync(`edge_id,position\n${'A,1\n'.repeat(MAP_LIMITS.rows)}`), /8,000,001 of 8,000,000 rows/],
+  ['a.csv.gz', gzipSync(`edge_id,position\n${'A,1\n'.repeat(MAP_LIMITS.rows)}`), /6,000,001 of 6,000,000 rows/],
   [
     'a.geojson',
     geoJson([

@@ -46,12 +46,12 @@ const geoJson = (folder, edges, vertices) =>
   );
 
 const CASES = {
-  /** 100 million nodes and 10 million roads, around 250,000 ways with 100,000 km of track and 2.5 million nodes. */
+  /** 100 million nodes and 10 million roads, around 325,000 ways of track. */
   country(folder) {
-    const [nodes, roads, tracks, size] = [100e6, 10e6, 250_000, 8000];
-    const trackNode = (i) => 40 * i + 1;
+    const [nodes, roads, tracks, size] = [100e6, 10e6, 325_000, 8000];
+    const trackNode = (i) => 30 * i + 1;
     const node = (id) => {
-      const i = Math.floor(id / 40);
+      const i = Math.floor(id / 30);
       return { id, x: 6 + (i % 10_000) * 0.00057, y: 48 + Math.floor(i / 10_000) * 0.0002 };
     };
     const road = (i) => ({ id: 1e6 + i, nodes: range(8, (k) => 10 * i + k), tags: { highway: 'service' } });
@@ -73,11 +73,11 @@ const CASES = {
           });
     });
   },
-  edges: (folder) => geoJson(folder, 485_000, 6),
+  edges: (folder) => geoJson(folder, 382_000, 6),
   points: (folder) => geoJson(folder, 1590, 10_000),
   rows(folder) {
     geoJson(folder, 800, 2);
-    write(join(folder, 'f.csv'), 'edge_id,position,latitude,longitude,cant,gradient,radius,azimuth\n', 790, (edge) =>
+    write(join(folder, 'f.csv'), 'edge_id,position,latitude,longitude,cant,gradient,radius,azimuth\n', 595, (edge) =>
       range(10_000, (i) => `edge-${edge},${i / 1000},47.0000001,8.0000001,100,12.5,1200,90.1\n`).join(''),
     );
   },
@@ -92,9 +92,9 @@ const CASES = {
     write(
       join(folder, 'a.xml'),
       '<LandXML><CoordinateSystem epsgCode="25832"/><Alignments>',
-      4,
+      5,
       (k) =>
-        `<Alignment name="A${k}"><CoordGeom>${range(33_000, (i) => line(5e5 + 10 * k, 3e6 + 100 * i)).join('\n')}</CoordGeom></Alignment>`,
+        `<Alignment name="A${k}"><CoordGeom>${range(34_000, (i) => line(5e5 + 10 * k, 3e6 + 100 * i)).join('\n')}</CoordGeom></Alignment>`,
       '</Alignments></LandXML>',
     );
   },
@@ -103,14 +103,14 @@ const CASES = {
       name: `A${k}`,
       plan: range(1000, (i) => [100 * i, 10 * k, 0, 0, 0, 100, '$', 'LINE']),
     });
-    writeFileSync(join(folder, 'a.ifc'), ifcFile(range(165, alignment)));
+    writeFileSync(join(folder, 'a.ifc'), ifcFile(range(205, alignment)));
   },
   async 'zipped-geopackage'(folder) {
-    const lines = range(420_000, (i) => ({
+    const lines = range(240_000, (i) => ({
       get parts() {
         return [course(i, 11)];
       },
-      properties: { id: `edge-${i}`, note: 'x'.repeat(200) },
+      properties: { id: `edge-${i}`, note: 'x'.repeat(600) },
     }));
     const bytes = await geoPackage({ track: lines });
     writeFileSync(

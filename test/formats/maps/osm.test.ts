@@ -1,5 +1,7 @@
 import { gzipSync } from 'node:zlib';
+import { lengthOf, pointAt } from '../../../shared/base/geometry/polyline.ts';
 import { describeWithData } from '../../support/files.ts';
+import { lakeFrom, select } from '../../support/lake.ts';
 import { osmGeoJson, osmPbf, osmXml, pbfHeader } from '../../support/osm-files.ts';
 import { readMap } from '../read.ts';
 import { idsOf, kmOf, mapOf, passagesOf, realFiles } from './folder.ts';
@@ -131,6 +133,11 @@ describe('GeoJSON that routes may name', () => {
     expect([idsOf(map), map.warnings]).toEqual([['T1', 'T2', 'T9'], [expect.stringMatching(/no track in use: T9/)]]);
   });
 
+  test('is named by a property if the settings say so', async () => {
+    const files = { 'a.geojson': osmGeoJson(TRACK, () => undefined) };
+    expect(idsOf(await mapOf(files, { edges: { idProperty: 'railway' } }))).toEqual(['rail', 'tram']);
+  });
+
   test('is split if it has no ids', async () => {
     const map = await mapOf({ 'a.geojson': osmGeoJson(TRACK, () => undefined) });
     expect([map.edges.length, map.warnings[1]]).toEqual([3, expect.stringContaining('made up')]);
@@ -169,5 +176,29 @@ describeWithData('formats')('Cologne', () => {
       kmOf(json),
       passagesOf(json),
     ]);
+  });
+
+  test('places a log that is simulated along its tracks, with no route', async () => {
+    const [pbf] = Object.values(realFiles('formats/osm/cologne-railway.osm.pbf'));
+    const edges = new Map((await mapOf({ 'a.pbf': pbf })).edges.map((edge) => [edge.id, edge]));
+    const [driven, rows] = [[], ['timestamp,latitude,longitude']];
+    // At 10 m/s, taking the first way at every switch.
+    for (let next = { to: 'w4349787', toEnd: 0 }, at = 0; next && rows.length < 600;) {
+      const { to, toEnd } = next;
+      const edge = edges.get(to);
+      driven.push(to);
+      for (; at < lengthOf(edge); at += 10)
+        rows.push(`${1.7e9 + rows.length},${pointAt(edge, toEnd ? lengthOf(edge) - at : at).reverse()}`);
+      at -= lengthOf(edge);
+      next = edge.links.find(({ end }) => end !== toEnd);
+    }
+    const lake = await lakeFrom({
+      'settings.json': JSON.stringify({ missingRoute: 'infer', featuresFromLine: true, requiredChecks: ['geometry'] }),
+      'maps/2020-01-01/cologne.osm.pbf': pbf,
+      'recordings/V/run.csv': rows.join('\n'),
+    });
+    const [verified] = await select(lake, 'SELECT edge_id FROM ground_truth');
+    expect(verified.length).toBeGreaterThan(Math.max(100, 0.95 * rows.length));
+    expect(verified.filter(({ edge_id }) => !driven.includes(edge_id))).toEqual([]);
   });
 });
