@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { TABLES } from '../shared/model/tables.ts';
-import { STAGE_NAMES } from '../shared/pipeline/jobs.ts';
+import { QUEUE_NAMES } from '../shared/pipeline/queues.ts';
 
 const SNAPPY_WASM = 'snappy_bg.wasm';
 const SQLITE_WASM = 'sql-wasm.wasm';
@@ -19,9 +19,8 @@ const bundledSnappy: Plugin = {
 
 /** Writes each function's code to `<outDir>/<name>/index.js`. The SDK is bundled, so that the tested version runs. */
 export async function bundleLambdas(outDir: string): Promise<void> {
-  const names = ['dispatch', ...STAGE_NAMES];
   await build({
-    entryPoints: names.map((name) => ({ in: `lambdas/${name}.ts`, out: `${name}/index` })),
+    entryPoints: QUEUE_NAMES.map((name) => ({ in: `lambdas/${name}.ts`, out: `${name}/index` })),
     absWorkingDir: dirname(import.meta.dirname),
     outdir: resolve(outDir),
     bundle: true,
@@ -36,7 +35,7 @@ export async function bundleLambdas(outDir: string): Promise<void> {
     mainFields: ['module', 'main'],
   });
   // Without it, Node would take the bundle for an ES module wherever it lies inside this package.
-  for (const name of names) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
+  for (const name of QUEUE_NAMES) await writeFile(join(outDir, name, 'package.json'), '{ "type": "commonjs" }\n');
 
   const locate = createRequire(import.meta.url).resolve;
   const wasm = join(dirname(locate('snappy-wasm')), SNAPPY_WASM);

@@ -80,7 +80,7 @@ export class Pipeline extends Construct {
       own: Omit<WorkerProps, 'codeFolder' | 'maxConcurrency' | 'options'> & Partial<WorkerProps>,
     ): Worker =>
       new Worker(this, name, {
-        codeFolder: join(lambdasFolder, name === 'backfill' ? 'dispatch' : name),
+        codeFolder: join(lambdasFolder, name),
         maxConcurrency,
         options,
         ...own,

@@ -1,7 +1,9 @@
+import { EventBridgeClient } from '@aws-sdk/client-eventbridge';
 import { S3Client } from '@aws-sdk/client-s3';
 import { ChangeMessageVisibilityCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { QUEUE_NAMES } from '../shared/pipeline/queues.ts';
 import { CLIENT_OPTIONS } from '../shared/runtime/aws/clients.ts';
+import { publishEvent } from '../shared/runtime/aws/event-bus.ts';
 import { sendMessages, waitingOn } from '../shared/runtime/aws/job-queues.ts';
 import { S3Store } from '../shared/runtime/aws/s3-store.ts';
 import type { HandlerContext } from './queue-handler.ts';
@@ -10,6 +12,7 @@ import type { HandlerContext } from './queue-handler.ts';
 export function awsContext(): HandlerContext {
   const s3 = new S3Client(CLIENT_OPTIONS);
   const sqs = new SQSClient({ ...CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });
+  const events = new EventBridgeClient(CLIENT_OPTIONS);
   const queueUrls = Object.fromEntries(
     QUEUE_NAMES.map((name) => [name, process.env[`${name.toUpperCase()}_QUEUE_URL`]]),
   );
@@ -17,6 +20,7 @@ export function awsContext(): HandlerContext {
     uploads: new S3Store(s3, required('UPLOADS_BUCKET')),
     lake: new S3Store(s3, required('LAKE_BUCKET')),
     send: (messages) => sendMessages(sqs, queueUrls, messages),
+    publish: (event) => publishEvent(events, required('STACK_NAME'), event),
     waitingOn: (stage) => waitingOn(sqs, queueUrls[stage]),
     async redeliver(ReceiptHandle, VisibilityTimeout): Promise<void> {
       const QueueUrl = required('OWN_QUEUE_URL');

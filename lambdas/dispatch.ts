@@ -1,4 +1,4 @@
 import { awsContext } from './aws-context.ts';
-import { backfillHandler, dispatchHandler } from './handlers.ts';
+import { dispatchHandler } from './handlers.ts';
 
-export const handler = (process.env.WORKER === 'backfill' ? backfillHandler : dispatchHandler)(awsContext());
+export const handler = dispatchHandler(awsContext());

@@ -44,8 +44,10 @@ export class MapIndex {
   }
 
   /** Whether a run's state was made with the map that is now valid for it. */
-  async isCurrentFor({ firstDay, mapFingerprint: used }: RunState, settings: Settings): Promise<boolean> {
+  async isCurrentFor({ firstDay, mapFingerprint: used, held }: RunState, settings: Settings): Promise<boolean> {
     const map = firstDay === undefined ? undefined : await this.validOn(firstDay, settings);
+    // An archived map has the same fingerprint once it is restored.
+    if (held && map?.state?.status !== 'refused') return false;
     return map ? map.state !== undefined && map.state.fingerprint === used : used === undefined;
   }
 

@@ -1,6 +1,8 @@
+import { pipeline } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type AthenaClient,
+  type ColumnInfo,
   GetQueryExecutionCommand,
   paginateGetQueryResults,
   StartQueryExecutionCommand,
@@ -8,6 +10,7 @@ import {
 } from '@aws-sdk/client-athena';
 import { UserError } from '../../base/errors.ts';
 import { formatCount } from '../../base/wording.ts';
+import type { ObjectStore } from '../../lake/object-store.ts';
 import type { ResultPage, SqlEngine, SqlValue } from '../../lake/sql/engine.ts';
 
 const FIRST_POLL_MS = 100;
@@ -19,10 +22,10 @@ const FILE_REPLACED = /HIVE_(FILESYSTEM_ERROR|CURSOR_ERROR|BAD_DATA|CANNOT_OPEN_
 
 export function openAthena(
   client: AthenaClient,
-  place: { database: string; workGroup: string },
+  place: { database: string; workGroup: string; lake: ObjectStore },
   note: (text: string) => void,
 ): SqlEngine {
-  async function execute(sql: string): Promise<{ id: string | undefined; hasHeader: boolean }> {
+  async function execute(sql: string): Promise<{ id: string | undefined; hasHeader: boolean; location?: string }> {
     let isCancelled = false;
     const cancel = (): void => void (isCancelled = true);
     process.once('SIGINT', cancel);
@@ -45,6 +48,7 @@ export function openAthena(
             note(`Athena scanned ${formatCount(execution?.Statistics?.DataScannedInBytes ?? 0)} bytes.`);
             return {
               id: QueryExecutionId,
+              location: execution?.ResultConfiguration?.OutputLocation,
               hasHeader: execution?.StatementType !== 'UTILITY' && execution?.StatementType !== 'DDL',
             };
           }
@@ -62,10 +66,17 @@ export function openAthena(
 
   return {
     async *pages(sql: string): AsyncIterable<ResultPage> {
-      const { id, hasHeader } = await execute(sql);
+      const { id, hasHeader, location } = await execute(sql);
       let headerRows = hasHeader ? 1 : 0;
-      for await (const { ResultSet: page } of paginateGetQueryResults({ client }, { QueryExecutionId: id })) {
+      for await (const { ResultSet: page, NextToken } of paginateGetQueryResults(
+        { client },
+        { QueryExecutionId: id },
+      )) {
         const columns = page?.ResultSetMetadata?.ColumnInfo ?? [];
+        // Each further page would cost a call. The result also lies in the lake's bucket, as one CSV file.
+        const file =
+          NextToken && headerRows > 0 && location && (await place.lake.head(location.replace(/^s3:\/\/[^/]+\//, '')));
+        if (file) return yield* filePages(place.lake.stream(file), columns);
         const rows = (page?.Rows ?? [])
           .slice(headerRows)
           .map(({ Data }) => columns.map(({ Type }, i) => typed(Data?.[i]?.VarCharValue, Type)));
@@ -75,6 +86,22 @@ export function openAthena(
     },
     close: async () => client.destroy(),
   };
+}
+
+const FILE_PAGE_ROWS = 4096;
+
+async function* filePages(bytes: AsyncIterable<Uint8Array>, columns: ColumnInfo[]): AsyncGenerator<ResultPage> {
+  const { parse } = await import('csv-parse');
+  // Athena quotes every value, and writes nothing for a null.
+  const parser = parse({ from: 2, cast: (text, { quoting }) => (quoting ? text : undefined) });
+  const names = columns.map(({ Name }) => Name ?? '');
+  let rows: SqlValue[][] = [];
+  for await (const cells of pipeline(bytes, parser, () => undefined) as AsyncIterable<(string | undefined)[]>) {
+    if (rows.push(columns.map(({ Type }, i) => typed(cells[i], Type))) < FILE_PAGE_ROWS) continue;
+    yield { columns: names, rows };
+    rows = [];
+  }
+  if (rows.length > 0) yield { columns: names, rows };
 }
 
 function typed(text: string | undefined, type = ''): SqlValue {

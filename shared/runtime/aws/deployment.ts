@@ -38,8 +38,9 @@ export async function openDeployment(stackName: string, note: (text: string) => 
     return value;
   };
   const s3 = new S3Client(CLIENT_OPTIONS);
+  const lake = new S3Store(s3, output('LakeBucket'));
   return {
-    lake: new S3Store(s3, output('LakeBucket')),
+    lake,
     uploads: new S3Store(s3, output('UploadsBucket')),
     firstDay: output('FirstDay'),
     send(messages) {
@@ -49,7 +50,7 @@ export async function openDeployment(stackName: string, note: (text: string) => 
     engine: async () =>
       openAthena(
         new AthenaClient({ ...CLIENT_OPTIONS, maxAttempts: 8 }),
-        { database: output('Database'), workGroup: output('WorkGroup') },
+        { database: output('Database'), workGroup: output('WorkGroup'), lake },
         note,
       ),
   };

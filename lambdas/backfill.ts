@@ -1,0 +1,4 @@
+import { awsContext } from './aws-context.ts';
+import { backfillHandler } from './handlers.ts';
+
+export const handler = backfillHandler(awsContext());
