@@ -3,12 +3,13 @@ import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
-import { formatCount } from '../shared/base/wording.ts';
+import { countOf, formatCount } from '../shared/base/wording.ts';
 import { openMap } from '../shared/lake/compiled-map.ts';
 import { INTEGRITY_DELAY, type Job } from '../shared/pipeline/jobs.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
 import { scoringsInBurst } from './burst.ts';
+import { sweepFleet } from './fleet.ts';
 import { benchMatching } from './matching.ts';
 import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';
 
@@ -90,6 +91,17 @@ const CASES: Record<string, () => Promise<unknown>> = {
       stage({ stage: 'map', version: firstIn('maps') });
       const scorings = await scoringsInBurst({ uploads, lake }, delay);
       report(`50 runs of one day at once, with a delay of ${delay} s`, `scorings of the day: ${scorings}`);
+    }
+  },
+  async fleet() {
+    for (const [vehicles, runsPerVehicle] of [
+      [1000, 600],
+      [1, 600_000],
+    ]) {
+      for (const isThorough of [false, true]) {
+        const result = await sweepFleet({ vehicles, runsPerVehicle, isThorough });
+        report(`A ${isThorough ? 'thorough ' : ''}sweep of ${countOf(vehicles, 'vehicle')}`, JSON.stringify(result));
+      }
     }
   },
   async bundles() {

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { TABLE_NAMES } from '../../shared/model/tables.ts';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
 import { straightLineMap, straightLineUploads } from '../support/straight-line.ts';
 import { expectAthenaSql } from '../support/trino.ts';
 
+const KEY = 'arn:aws:kms:eu-central-2:111122223333:key/1234abcd-12ab-34cd-56ef-1234567890ab';
 const DUCKDB_TYPES = { string: 'VARCHAR', int: 'INTEGER' };
 
 let resources, lake, tables, views, statements;
@@ -56,7 +58,7 @@ test('buckets are private, encrypted and kept, and every queue that feeds a func
   const sources = all('Lambda::EventSourceMapping').map(
     ({ Properties }) => resources[Properties.EventSourceArn['Fn::GetAtt'][0]],
   );
-  expect(sources.map(({ Properties }) => Properties.RedrivePolicy.maxReceiveCount)).toEqual([5, 5, 5, 5, 5]);
+  expect(sources.map(({ Properties }) => Properties.RedrivePolicy.maxReceiveCount)).toEqual([5, 5, 5, 5, 5, 1000]);
 });
 
 test('only the integrity queue delays its jobs', () => {
@@ -70,16 +72,52 @@ test('options reach the template, and a wrong one is named', () => {
     'memoryMb=4096',
     'maxConcurrency=3',
     'alarmEmail=ops@example.org',
+    'subnetIds=subnet-0123456789abcdef0',
+    'securityGroupIds=sg-0123456789abcdef0',
+    'tracing=true',
+    `kmsKeyArn=${KEY}`,
   );
   const valuesOf = (type, pick) =>
     Object.values(Resources).flatMap(({ Type, Properties }) => (Type === `AWS::${type}` ? pick(Properties) : []));
   expect(Outputs.FirstDay.Value).toBe('2015-03-01');
   expect(valuesOf('Lambda::Function', ({ MemorySize }) => MemorySize).filter((size) => size === 4096)).toHaveLength(4);
   expect(valuesOf('Lambda::EventSourceMapping', ({ ScalingConfig }) => ScalingConfig.MaximumConcurrency)).toEqual([
-    3, 3, 3, 3, 3,
+    3, 3, 3, 3, 3, 2,
   ]);
   expect(valuesOf('SNS::Subscription', ({ Endpoint }) => Endpoint)).toEqual(['ops@example.org']);
+  expect(valuesOf('Lambda::Function', (own) => own)).toMatchObject(
+    Array(6).fill({ VpcConfig: { SubnetIds: ['subnet-0123456789abcdef0'] }, TracingConfig: { Mode: 'Active' } }),
+  );
+  const actions = valuesOf('IAM::Policy', ({ PolicyDocument }) => [
+    PolicyDocument.Statement.flatMap(({ Action }) => Action),
+  ]);
+  expect(actions).toEqual(
+    Array(6).fill(expect.arrayContaining(['ec2:CreateNetworkInterface', 'xray:PutTraceSegments'])),
+  );
+  const encryption = [
+    ...valuesOf('S3::Bucket', (own) => own.BucketEncryption),
+    ...valuesOf('Athena::WorkGroup', (own) => own),
+  ];
+  expect(encryption.map((own) => JSON.stringify(own))).toEqual(Array(3).fill(expect.stringContaining(KEY)));
   expect(() => synthesise('memoryMb=lots')).toThrow(/^memoryMb is NaN. Give a whole number from 512 to 10240.\n$/);
+});
+
+test('old versions of uploads expire, a restore is an event, and every function has an alarm on throttling', () => {
+  expect(all('S3::Bucket')[0].Properties).toMatchObject({
+    LifecycleConfiguration: { Rules: [{}, { NoncurrentVersionExpiration: { NoncurrentDays: 90 } }] },
+    NotificationConfiguration: { QueueConfigurations: [{}, {}, { Event: 's3:ObjectRestore:Completed' }] },
+  });
+  const throttled = all('CloudWatch::Alarm').filter(({ Properties }) => Properties.MetricName === 'Throttles');
+  expect(throttled.map(({ Properties }) => resources[Properties.Dimensions[0].Value.Ref])).toEqual(
+    all('Lambda::Function'),
+  );
+});
+
+test('saved queries name their days, and no view scans a table twice', () => {
+  for (const { Properties } of all('Athena::NamedQuery'))
+    expect(Properties.QueryString).toMatch(/operating_day (=|BETWEEN) '/);
+  const scans = ({ sql }) => sql.match(new RegExp(`(?<=(FROM|JOIN) )(${TABLE_NAMES.join('|')})\\b`, 'g'));
+  expect(views.filter((view) => new Set(scans(view)).size < scans(view).length)).toEqual([]);
 });
 
 test('Glue’s columns are those of the Parquet files, and of what the views yield', async () => {

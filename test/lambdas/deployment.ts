@@ -1,174 +1,205 @@
-import { execFileSync, fork } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join, parse } from 'node:path';
-import { CreateBucketCommand, PutBucketNotificationConfigurationCommand } from '@aws-sdk/client-s3';
+import { createServer } from 'node:http';
 import {
   ChangeMessageVisibilityCommand,
-  CreateQueueCommand,
   DeleteMessageCommand,
   ReceiveMessageCommand,
+  SendMessageCommand,
 } from '@aws-sdk/client-sqs';
+import { outputPrefix, QUEUE_NAMES } from '../../shared/pipeline/queues.ts';
+import { sendMessages } from '../../shared/runtime/aws/job-queues.ts';
 import { S3Store } from '../../shared/runtime/aws/s3-store.ts';
-import { projectRoot, scratchFolder } from '../support/files.ts';
+import { scratchFolder } from '../support/files.ts';
 import { startFakeAws } from './fake-aws.ts';
-import { describeCall, isAllowed, queueArn } from './permissions.ts';
+import { functionProcess } from './function-process.ts';
+import { callerOf, describeCall, isAllowed, keyCallsOf, queueArn } from './permissions.ts';
+import { createResources, synthesise } from './template.ts';
 
-/** The resources of the stack, with its references resolved to names on the fake services. */
-function synthesise(outdir, endpoint) {
-  execFileSync(process.execPath, ['cdk/app.ts'], { cwd: projectRoot, env: { ...process.env, CDK_OUTDIR: outdir } });
-  const file = readdirSync(outdir).find((name) => name.endsWith('.template.json'));
-  const { Resources, Outputs } = JSON.parse(readFileSync(join(outdir, file), 'utf8'));
-  const nameOf = (id) => id.toLowerCase().slice(-50) + (Resources[id]?.Properties?.FifoQueue ? '.fifo' : '');
-  const isQueue = (id) => Resources[id]?.Type === 'AWS::SQS::Queue';
-  const resolve = (value) => {
-    if (Array.isArray(value)) return value.map(resolve);
-    if (typeof value !== 'object' || value === null) return value;
-    if (value.Ref === 'AWS::Partition') return 'aws';
-    if (value.Ref) return isQueue(value.Ref) ? `${endpoint}/000000000000/${nameOf(value.Ref)}` : nameOf(value.Ref);
-    if (value['Fn::Join']) return resolve(value['Fn::Join'][1]).join(value['Fn::Join'][0]);
-    const [id] = value['Fn::GetAtt'] ?? [];
-    if (isQueue(id)) return queueArn(nameOf(id));
-    if (id) return Resources[id].Type === 'AWS::S3::Bucket' ? `arn:aws:s3:::${nameOf(id)}` : nameOf(id);
-    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, resolve(inner)]));
-  };
-  const outputs = Object.fromEntries(Object.entries(Outputs).map(([key, { Value }]) => [key, resolve(Value)]));
-  const ofType = (type) =>
-    Object.entries(Resources)
-      .filter(([, { Type }]) => Type === type)
-      .map(([id, { Properties = {} }]) => ({ name: nameOf(id), ...resolve(Properties) }));
-  return { ofType, outputs };
+/** The statements of each function's role and each user's policy, by access key. A user's is the name of its output. */
+function policiesOf({ ofType, outputs }) {
+  const users = ofType('AWS::IAM::ManagedPolicy').map(({ name, PolicyDocument }) => [
+    Object.keys(outputs).find((key) => outputs[key] === name),
+    PolicyDocument.Statement,
+  ]);
+  const functions = ofType('AWS::Lambda::Function').map(({ name, Role }) => [
+    name,
+    ofType('AWS::IAM::Policy').flatMap(({ Roles, PolicyDocument }) =>
+      Roles?.includes(Role) ? PolicyDocument.Statement : [],
+    ),
+  ]);
+  return new Map([...users, ...functions]);
 }
 
-async function createResources({ s3, sqs }, ofType) {
-  for (const { name, FifoQueue } of ofType('AWS::SQS::Queue'))
-    await sqs.send(
-      new CreateQueueCommand({
-        QueueName: name,
-        Attributes: { VisibilityTimeout: '900', ...(FifoQueue && { FifoQueue: 'true' }) },
-      }),
+/** EventBridge's protocol, for PutEvents alone. `take` returns false to refuse the entries. */
+async function startEventBus(take) {
+  const server = createServer(async (request, response) => {
+    const { Entries } = JSON.parse(Buffer.concat(await request.toArray()).toString());
+    const isTaken = take(callerOf(request), Entries);
+    response.end(
+      JSON.stringify({ FailedEntryCount: isTaken ? 0 : 1, Entries: [isTaken ? {} : { ErrorCode: 'Refused' }] }),
     );
-  for (const { name } of ofType('AWS::S3::Bucket')) await s3.send(new CreateBucketCommand({ Bucket: name }));
-  // CloudFormation's own spelling, and that of CDK's custom resource.
-  for (const { name, BucketName = name, NotificationConfiguration } of [
-    ...ofType('AWS::S3::Bucket'),
-    ...ofType('Custom::S3BucketNotifications'),
-  ]) {
-    const QueueConfigurations = NotificationConfiguration?.QueueConfigurations.map(
-      ({ Event, Queue, Events = [Event], QueueArn = Queue }) => ({ Events, QueueArn }),
-    );
-    if (QueueConfigurations)
-      await s3.send(
-        new PutBucketNotificationConfigurationCommand({
-          Bucket: BucketName,
-          NotificationConfiguration: { QueueConfigurations },
-        }),
-      );
-  }
-}
-
-/** Runs a function's bundle in a process of its own, with its name as the access key. */
-function startFunction({ name, Code, Handler, Environment }, outdir, endpoint, log) {
-  const folder = join(outdir, `asset.${parse(Code.S3Key).name}`);
-  const file = readdirSync(folder).find(
-    (entry) => /\.[cm]?js$/.test(entry) && parse(entry).name === parse(Handler).name,
-  );
-  const aws = {
-    AWS_REGION: 'eu-central-2',
-    AWS_ENDPOINT_URL: endpoint,
-    AWS_ACCESS_KEY_ID: name,
-    AWS_SECRET_ACCESS_KEY: 'dummy',
-  };
-  const env = { ...Environment.Variables, ...aws, AWS_EC2_METADATA_DISABLED: 'true' };
-  const child = fork(join(__dirname, 'runtime.js'), [join(folder, file)], {
-    cwd: folder,
-    env,
-    execArgv: [],
-    silent: true,
   });
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => log.push(text));
-  const death = new Promise((resolve) =>
-    child.on('close', () => resolve(new Error(`${name} ended:\n${log.join('').slice(-3000)}`))),
-  );
-  const invoke = async (event) => {
-    child.send(event, () => undefined);
-    const response = await Promise.race([new Promise((resolve) => child.once('message', resolve)), death]);
-    if (response instanceof Error) throw response;
-    return response;
-  };
-  return { invoke, stop: () => child.kill() };
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  return { endpoint: `http://127.0.0.1:${server.address().port}`, stop: () => server.close() };
 }
 
-/** The synthesised stack on loopback. A call that a function's role does not allow is refused, and noted in `denied`. */
-export async function deploy() {
-  const roles = new Map();
-  const stack = { log: [], denied: [], actions: new Set(), failsCall: () => false };
-  const aws = await startFakeAws((request) => {
-    const call = describeCall(request);
-    if (call.caller === 'test') return false;
+/**
+ * The synthesised stack on loopback. A call that its role does not allow is refused, and noted in `denied`.
+ * `fault(call, body)` may have a function's call 'fail', 'stall' or find its object 'archived', or 'kill' the function.
+ * Time is simulated: when no message is visible, `clock` (s) jumps to the end of the next visibility timeout.
+ */
+export async function deploy(options = {}) {
+  const stack = {
+    log: [],
+    denied: [],
+    events: [],
+    actions: new Set(),
+    fault: () => undefined,
+    clock: 0,
+    remainingMs: 900_000,
+  };
+  /** When each received message becomes visible again, by its receipt handle. */
+  const hidden = new Map();
+  function decide(call, body) {
+    if (call.caller === 'test') return undefined;
     stack.actions.add(call.action);
-    if (isAllowed(roles.get(call.caller), call)) return stack.failsCall(call, request.body);
-    stack.denied.push(call);
-    return true;
+    const [user, vehicle] = call.caller.split('.');
+    const refused = [call, ...keyCallsOf(call, options.kmsKeyArn)].find(
+      (own) => !isAllowed(policies.get(user), own, vehicle),
+    );
+    if (refused) return (stack.denied.push(refused), 'fail');
+    const fault = stack.fault(call, body);
+    if (fault === 'kill') functions.find(({ name }) => name === call.caller).kill();
+    if (!fault && call.action === 'sqs:ChangeMessageVisibility')
+      hidden.get(body.ReceiptHandle).until = stack.clock + body.VisibilityTimeout;
+    return fault;
+  }
+  const aws = await startFakeAws((request) => decide(describeCall(request), request.body));
+  const bus = await startEventBus((caller, entries) => {
+    if (
+      decide({
+        caller,
+        action: 'events:PutEvents',
+        resource: 'arn:aws:events:eu-central-2:000000000000:event-bus/default',
+      })
+    )
+      return false;
+    return stack.events.push(...entries.map((entry) => ({ ...entry, Detail: JSON.parse(entry.Detail) })));
   });
   const outdir = scratchFolder();
-  const { ofType, outputs } = synthesise(outdir, aws.endpoint);
-  // A user's access key is the name of the output that holds its policy.
-  for (const { name, PolicyDocument } of ofType('AWS::IAM::ManagedPolicy'))
-    roles.set(
-      Object.keys(outputs).find((key) => outputs[key] === name),
-      PolicyDocument.Statement,
-    );
-  await createResources(aws, ofType);
+  const template = synthesise(outdir, aws.endpoint, options);
+  const { ofType, outputs } = template;
+  const policies = policiesOf(template);
+  await createResources(aws, template);
+  const urlOf = (arn) => `${aws.endpoint}/000000000000/${arn.split(':').at(-1)}`;
+  const variables = {
+    AWS_ENDPOINT_URL: aws.endpoint,
+    AWS_ENDPOINT_URL_EVENTBRIDGE: bus.endpoint,
+    RAILTRUTH_SOCKET_TIMEOUT_MS: '4000',
+  };
   const functions = ofType('AWS::Lambda::EventSourceMapping').map((source) => {
     const definition = ofType('AWS::Lambda::Function').find(({ name }) => name === source.FunctionName);
-    const attached = ofType('AWS::IAM::Policy').filter(({ Roles }) => Roles?.includes(definition.Role));
-    const { Policies = [] } = ofType('AWS::IAM::Role').find(({ name }) => name === definition.Role);
-    roles.set(
-      definition.name,
-      [...attached, ...Policies].flatMap(({ PolicyDocument }) => PolicyDocument.Statement),
+    const { VisibilityTimeout } = ofType('AWS::SQS::Queue').find(
+      ({ name }) => queueArn(name) === source.EventSourceArn,
     );
-    return { source, definition, ...startFunction(definition, outdir, aws.endpoint, stack.log) };
+    return {
+      ...source,
+      ...definition,
+      VisibilityTimeout,
+      ...functionProcess(definition, outdir, variables, stack.log),
+    };
   });
 
-  const poll = async ({ source, invoke }) => {
-    const QueueUrl = `${aws.endpoint}/000000000000/${source.EventSourceArn.split(':').at(-1)}`;
-    const receiving = {
-      QueueUrl,
-      MaxNumberOfMessages: Math.min(source.BatchSize ?? 10, 10),
-      MessageSystemAttributeNames: ['All'],
-    };
-    const { Messages = [] } = await aws.sqs.send(new ReceiveMessageCommand(receiving));
-    if (Messages.length === 0) return false;
-    const Records = Messages.map(({ MessageId, ReceiptHandle, Body, Attributes }) => ({
+  const receive = async (QueueUrl, MaxNumberOfMessages = 10) =>
+    (
+      await aws.sqs.send(
+        new ReceiveMessageCommand({ QueueUrl, MaxNumberOfMessages, MessageSystemAttributeNames: ['All'] }),
+      )
+    ).Messages ?? [];
+  const remove = (QueueUrl, ReceiptHandle) => (
+    hidden.delete(ReceiptHandle),
+    aws.sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }))
+  );
+
+  async function poll({ EventSourceArn, BatchSize, FunctionResponseTypes, VisibilityTimeout, Description, invoke }) {
+    const QueueUrl = urlOf(EventSourceArn);
+    const messages = await receive(QueueUrl, BatchSize);
+    if (messages.length === 0) return false;
+    for (const { ReceiptHandle } of messages)
+      hidden.set(ReceiptHandle, { QueueUrl, until: stack.clock + VisibilityTimeout });
+    const Records = messages.map(({ MessageId, ReceiptHandle, Body, Attributes }) => ({
       messageId: MessageId,
       receiptHandle: ReceiptHandle,
       body: Body,
       attributes: Attributes,
     }));
-    const { batchItemFailures } = await invoke({ Records });
+    // The backfill function would wait for queues that, here, move only between invocations.
+    const response = await invoke({ Records }, Description.endsWith('backfill') ? 0 : stack.remainingMs);
+    if (!response) return true;
     // Without this setting, Lambda takes any answer for a success.
-    const failures = source.FunctionResponseTypes?.includes('ReportBatchItemFailures') ? batchItemFailures : [];
-    for (const { MessageId, ReceiptHandle, Attributes } of Messages) {
-      if (!failures.some(({ itemIdentifier }) => itemIdentifier === MessageId))
-        await aws.sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
-      else if (Number(Attributes.ApproximateReceiveCount) < 20)
-        await aws.sqs
-          .send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout: 0 }))
-          // After its fifth try, the handler has made the message visible already.
-          .catch((error) => expect(error.name).toBe('MessageNotInflight'));
-      else throw new Error(`A job keeps failing. Denied: ${JSON.stringify(stack.denied[0])}\n${stack.log.at(-1)}`);
-    }
+    const failures = FunctionResponseTypes?.includes('ReportBatchItemFailures') ? response.batchItemFailures : [];
+    for (const { MessageId, ReceiptHandle } of messages)
+      if (!failures.some(({ itemIdentifier }) => itemIdentifier === MessageId)) await remove(QueueUrl, ReceiptHandle);
     return true;
-  };
-  /** Gives every function one batch, all at once. Tells whether there was any. */
-  const step = async (some = functions) => (await Promise.all(some.map(poll))).includes(true);
-  const { UPLOADS_BUCKET, LAKE_BUCKET } = functions[0].definition.Environment.Variables;
+  }
+
+  /** Lets time pass until the next hidden message shows. False if there is none. */
+  async function wait() {
+    const [ReceiptHandle, next] = [...hidden].sort(([, a], [, b]) => a.until - b.until)[0] ?? [];
+    if (!next) return false;
+    hidden.delete(ReceiptHandle);
+    stack.clock = Math.max(stack.clock, next.until);
+    await aws.sqs
+      .send(new ChangeMessageVisibilityCommand({ QueueUrl: next.QueueUrl, ReceiptHandle, VisibilityTimeout: 0 }))
+      // After its last try, the handler has made the message visible already.
+      .catch((error) => expect(error.name).toBe('MessageNotInflight'));
+    return true;
+  }
+
+  /** Gives every function one batch, all at once, but for those in `held`. Tells whether there was any. */
+  const step = async (...held) =>
+    (
+      await Promise.all(functions.filter(({ Description }) => !held.includes(Description.split(' ')[1])).map(poll))
+    ).includes(true);
+
+  /** Takes every message off a queue, and returns their bodies. */
+  async function drain(QueueUrl) {
+    const messages = await receive(QueueUrl);
+    for (const { ReceiptHandle } of messages) await remove(QueueUrl, ReceiptHandle);
+    return messages.length === 0 ? [] : [...messages.map(({ Body }) => JSON.parse(Body)), ...(await drain(QueueUrl))];
+  }
+
+  const sendRaw = (QueueUrl, body) =>
+    aws.sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify(body) }));
   return Object.assign(stack, {
-    uploads: new S3Store(aws.s3, UPLOADS_BUCKET),
-    lake: new S3Store(aws.s3, LAKE_BUCKET),
+    uploads: new S3Store(aws.s3, outputs.UploadsBucket),
+    lake: new S3Store(aws.s3, outputs.LakeBucket),
     endpoint: aws.endpoint,
     outputs,
     step,
+    wait,
+    drain,
+    send: (messages) =>
+      sendMessages(
+        aws.sqs,
+        Object.fromEntries(QUEUE_NAMES.map((name) => [name, outputs[`${outputPrefix(name)}QueueUrl`]])),
+        messages,
+      ),
+    allows: (user, action, resource) => isAllowed(policies.get(user), { action, resource }),
+    deadLetters: async () =>
+      (
+        await Promise.all(
+          Object.keys(outputs)
+            .filter((key) => key.endsWith('DeadLetterQueueUrl'))
+            .map((key) => drain(outputs[key])),
+        )
+      ).flat(),
+    /** CloudFormation's event for the end of a deployment, passed on as the stack's rule says. */
+    async finishDeployment(status) {
+      const [{ EventPattern: pattern, Targets }] = ofType('AWS::Events::Rule');
+      const event = { source: 'aws.cloudformation', detail: { 'status-details': { status } } };
+      if (pattern.source.includes(event.source) && pattern.detail['status-details'].status.includes(status))
+        await sendRaw(urlOf(Targets[0].Arn), event);
+    },
     /** The log lines since `log` was emptied. */
     entries: () =>
       stack.log
@@ -176,12 +207,13 @@ export async function deploy() {
         .split('\n')
         .filter((line) => line.startsWith('{'))
         .map((line) => JSON.parse(line)),
-    /** Until the queues are empty, but for that of the function `held`. */
-    async settle(held?) {
-      while (await step(functions.filter(({ definition }) => definition.Description !== `railtruth: ${held}`)));
+    /** Until the queues are empty, but for those of the functions `held`. */
+    async settle(...held) {
+      while ((await step(...held)) || (await wait()));
     },
     async stop() {
-      for (const { stop } of functions) stop();
+      for (const { kill } of functions) kill();
+      bus.stop();
       await aws.stop();
     },
   });

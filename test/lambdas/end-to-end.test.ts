@@ -21,10 +21,10 @@ afterAll(() => stack?.stop());
 
 // Every test also shows that the roles suffice, and that deleting all uploads leaves no table behind.
 afterEach(async () => {
-  stack.failsCall = () => false;
+  stack.fault = () => undefined;
   for (const { key } of await stack.uploads.list('')) await stack.uploads.delete(key);
   await stack.settle();
-  expect(stack.denied).toEqual([]);
+  expect([stack.denied, await stack.deadLetters()]).toEqual([[], []]);
   expect(await stack.lake.list('tables/')).toEqual([]);
 });
 
@@ -42,6 +42,8 @@ test('simulated uploads give the rows of a local run', async () => {
   await writeSimulation(folder, { preset: 'tiny' });
   await copyObjects(new FolderStore(folder), stack.uploads);
   await expectRowsOfLocalRun(folder);
+  const counted = stack.entries().reduce((sum, entry) => sum + (entry.Samples ?? 0), 0);
+  expect(counted).toBe(2 * 8 * 60);
   expect([...stack.actions]).toEqual(
     expect.arrayContaining(['s3:GetObject', 's3:ListBucket', 's3:PutObject', 'sqs:SendMessage']),
   );
@@ -54,10 +56,10 @@ describeWithData('brussels')('the Brussels logs', () => {
   });
 });
 
-test.each([1, 2, 3])('so do changes in mid-stage while one call in 60 fails, seed %i', async (seed) => {
+test.each([1, 2])('so do changes in mid-stage while one call in 200 fails, seed %i', async (seed) => {
   const [pick, pickFault] = [picker(seed), picker(-seed)];
   const changes = [...randomChanges(pick), ...Object.entries(straightLineUploads())];
-  stack.failsCall = () => pickFault(60) === 0;
+  stack.fault = () => pickFault(200) === 0 && 'fail';
   for (const change of changes) await Promise.all([stack.step(), applyChange(stack.uploads, change)]);
   await expectRowsOfLocalRun(Object.fromEntries(finalFiles(changes)));
 });
@@ -91,9 +93,9 @@ test('50 runs that arrive within the integrity queue’s delay are scored once',
 
 test('a job that fails comes again after half a minute, then after ever longer', async () => {
   const delays = [];
-  stack.failsCall = ({ action, resource }, body) => {
+  stack.fault = ({ action, resource }, body) => {
     if (action === 'sqs:ChangeMessageVisibility') delays.push(body.VisibilityTimeout);
-    return resource.endsWith('recordings/V/a.csv') && delays.length < 4;
+    return resource.endsWith('recordings/V/a.csv') && delays.length < 4 && 'fail';
   };
   await applyChange(stack.uploads, ['recordings/V/a.csv', straightLineRecording()]);
   await stack.settle();

@@ -8,9 +8,11 @@ const S3_ACTIONS = {
 
 export const queueArn = (name) => `arn:aws:sqs:eu-central-2:000000000000:${name}`;
 
+export const callerOf = ({ headers }) => /Credential=([^/]+)/.exec(headers.authorization)[1];
+
 /** Who makes an S3 or SQS request, and the IAM action and resource that it needs. */
 export function describeCall({ headers, method, url, body }) {
-  const caller = /Credential=([^/]+)/.exec(headers.authorization)[1];
+  const caller = callerOf({ headers });
   const operation = headers['x-amz-target']?.split('.')[1];
   if (operation)
     return {
@@ -30,8 +32,20 @@ const matches = (patterns, text) =>
     .flat()
     .some((pattern) => new RegExp(`^${RegExp.escape(pattern).replaceAll('\\*', '.*')}$`, 's').test(text));
 
-/** Stricter than IAM: a statement with a condition allows nothing. */
-export function isAllowed(statements, { action, resource }) {
-  const applying = statements.filter(({ Action, Resource }) => matches(Action, action) && matches(Resource, resource));
-  return applying.some(({ Condition }) => !Condition) && applying.every(({ Effect }) => Effect === 'Allow');
+/** What S3 asks of KMS in the caller's name, if the buckets have a customer's key. */
+export function keyCallsOf({ caller, action }, keyArn) {
+  const needed = { 's3:GetObject': ['kms:Decrypt'], 's3:PutObject': ['kms:GenerateDataKey', 'kms:Decrypt'] }[action];
+  const condition = { StringEquals: { 'kms:ViaService': 's3.eu-central-2.amazonaws.com' } };
+  return keyArn && needed ? needed.map((own) => ({ caller, action: own, resource: keyArn, condition })) : [];
+}
+
+/** Stricter than IAM: a condition holds only if the call names that very one. `vehicle` is the caller's tag. */
+export function isAllowed(statements, { action, resource, condition }, vehicle = '\0') {
+  const withTag = (resources) =>
+    [resources].flat().map((own) => own.replace('${aws:PrincipalTag/railtruth:vehicle}', vehicle));
+  const applying = statements.filter(
+    ({ Action, Resource }) => matches(Action, action) && matches(withTag(Resource), resource),
+  );
+  const holds = ({ Condition }) => !Condition || JSON.stringify(Condition) === JSON.stringify(condition);
+  return applying.some(holds) && applying.every(({ Effect }) => Effect === 'Allow');
 }

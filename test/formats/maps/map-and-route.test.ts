@@ -15,12 +15,15 @@ const multiLine = (...coordinates) =>
 
 test('edge ids stay text', async () => {
   const { entries } = await route(Buffer.from('Edge ID;Direction\r\n007;Forward\r\n"Zürich; HB";\r\n', 'latin1'));
-  expect(entries).toEqual([{ edgeId: '007', direction: 'forward' }, { edgeId: 'Zürich; HB' }]);
+  expect(entries).toEqual([
+    { edgeId: '007', direction: 'forward', line: 2 },
+    { edgeId: 'Zürich; HB', line: 3 },
+  ]);
 });
 
 test('a quoted header keeps all its columns, and a broken quote is refused', async () => {
   expect((await route('"edge_id","direction"\n"A","reverse"\n')).entries).toEqual([
-    { edgeId: 'A', direction: 'reverse' },
+    { edgeId: 'A', direction: 'reverse', line: 2 },
   ]);
   await expect(route('edge_id\nA\n"B\nC"\n')).rejects.toThrow(/line 3/);
 });

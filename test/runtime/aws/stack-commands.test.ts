@@ -18,11 +18,13 @@ const row = (...cells) => athenaRow(cells);
 
 let states, calls, onPoll, env;
 
-// Speaks CloudFormation's and Athena's protocols, and takes S3 PUTs.
+// Speaks CloudFormation's and Athena's protocols, and stands for empty buckets that take PUTs.
 const server = createServer(async (request, response) => {
   const body = Buffer.concat(await request.toArray()).toString();
   const action = request.headers['x-amz-target']?.split('.')[1];
   if (request.method === 'PUT') return (calls.push(decodeURIComponent(request.url.split('?')[0])), response.end());
+  if (request.method === 'HEAD' || request.method === 'GET')
+    return request.method === 'HEAD' ? response.writeHead(404).end() : response.end('<ListBucketResult/>');
   if (!action) return response.end(stackDescription(OUTPUTS));
   calls.push(action);
   const answer = (value, status = 200) =>
@@ -65,14 +67,14 @@ beforeEach(() => ([states, calls, onPoll] = [[], [], undefined]));
 const QUERY = ['query', 'runs', '--stack', 'test', '--format', 'json'];
 
 test('a query outlasts throttling and a replaced file, and gives typed rows from every page', async () => {
-  states = ['QUEUED', 'throttle', 'FAILED:HIVE_CURSOR_ERROR', 'SUCCEEDED'];
+  states = ['QUEUED', 'throttle', 'FAILED:HIVE_CURSOR_ERROR', 'FAILED:HIVE_BAD_DATA', 'SUCCEEDED'];
   const { stdout, stderr } = await railtruth(QUERY, { env });
   expect(stderr).toContain('1,234 bytes');
   expect(JSON.parse(stdout)).toEqual([
     { n: 7, at: '2019-05-02T06:00:00.250Z', ok: true, id: '007' },
     { n: null, at: null, ok: false, id: '' },
   ]);
-  expect(calls.filter((call) => call === 'StartQueryExecution')).toHaveLength(2);
+  expect(calls.filter((call) => call === 'StartQueryExecution')).toHaveLength(3);
 });
 
 test('a failed query gives its reason', async () => {
