@@ -80,7 +80,6 @@ export class Worker extends Construct {
       logGroup,
       tracing: tracing ? Tracing.ACTIVE : undefined,
       environment: {
-        WORKER: id,
         STACK_NAME: stackName,
         POWERTOOLS_SERVICE_NAME: stackName,
         OWN_QUEUE_URL: this.queue.queueUrl,
