@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { countOf, formatCount } from '../../shared/base/wording.ts';
 import { candidateFiles, type CandidateOptions } from '../../shared/simulation/candidate.ts';
-import { FAULTS, PRESETS, type SimulationOptions } from '../../shared/simulation/options.ts';
+import { FAULTS, GRADES, LASTING_FAULTS, PRESETS, type SimulationOptions } from '../../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../../shared/simulation/simulate.ts';
 import { writeSimulatedFiles } from '../../shared/simulation/write.ts';
 import { print } from '../support/terminal.ts';
@@ -44,6 +44,12 @@ export function register(program: Command): void {
         Object.keys(PRESETS),
       ),
     )
+    .addOption(
+      new Option(
+        '--grade <name>',
+        'mewa12 has 1.6 m of position noise, uneven track and a survey error (default: ideal)',
+      ).choices(GRADES),
+    )
     .optionsGroup('Size:')
     .option('--first-day <YYYY-MM-DD>', 'the first operating day (default: 2025-01-13)')
     .option('--days <n>', `operating days (default: ${demo.days})`, number)
@@ -53,9 +59,13 @@ export function register(program: Command): void {
     .option('--sample-rate <Hz>', '(default: 1)', number)
     .option('--network-length <km>', `of track (default: ${demo.networkLength})`, number)
     .optionsGroup('Faults:')
-    .option('--faults <names>', `all (default), none, or some of: ${FAULTS.join(', ')}`, faultList)
+    .option(
+      '--faults <names>',
+      `all (default), none, or some of: ${FAULTS.join(', ')}; only if named: ${LASTING_FAULTS.join(', ')}`,
+      faultList,
+    )
     .option('--fault-scale <factor>', 'makes the faults larger or smaller (default: 1)', number)
-    .option('--shift <m>', 'size of along-track-shift, positive ahead (default: 5)', number)
+    .option('--shift <m>', 'size of along-track-shift and curve-shift, positive ahead (default: 5)', number)
     .optionsGroup('The true vehicle:')
     .option('--vehicle <name>', '(default: SIM1)')
     .option('--bogie-distance <m>', 'negative: position at the front bogie; 0: at the centre (default: 19)', number)

@@ -2,6 +2,8 @@ import { DEGREES_PER_RADIAN } from '../base/geometry/angles.ts';
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { GRAVITY, RAIL_DISTANCE } from './alignment.ts';
 import { edgeIndexAt, type Progress, type Trip, upTheLine } from './drive.ts';
+import { UnevenTrack } from './imperfections.ts';
+import type { ResolvedOptions } from './options.ts';
 import { TrackPoint } from './track.ts';
 
 const USUAL_BOGIE_DISTANCE = 19; // m
@@ -45,8 +47,10 @@ export class Coach {
   private readonly sensorAt: number;
   private readonly rear = new TrackPoint();
   private readonly front = new TrackPoint();
+  private readonly uneven: UnevenTrack | undefined;
 
-  constructor(bogieDistance: number) {
+  constructor({ bogieDistance, grade, seed }: ResolvedOptions) {
+    this.uneven = grade === 'mewa12' ? new UnevenTrack(seed) : undefined;
     this.bogieSpacing = Math.abs(bogieDistance) || USUAL_BOGIE_DISTANCE;
     this.sensorAt = ((1 - Math.sign(bogieDistance)) / 2) * this.bogieSpacing;
   }
@@ -54,8 +58,8 @@ export class Coach {
   place({ trip, at, speed, acceleration }: Progress): this {
     const { rear, front, scale } = this;
     const { facing } = trip;
-    locate(trip, at - facing * this.sensorAt, rear);
-    locate(trip, at + facing * (this.bogieSpacing - this.sensorAt), front);
+    locate(trip, at - facing * this.sensorAt, rear, this.uneven);
+    locate(trip, at + facing * (this.bogieSpacing - this.sensorAt), front, this.uneven);
     scale.at(rear.latitude);
 
     const share = this.sensorAt / this.bogieSpacing;
@@ -117,8 +121,10 @@ export class Coach {
 }
 
 /** The track at a trip's metre `at`, seen along the coach's x-axis. */
-function locate(trip: Trip, at: number, point: TrackPoint): void {
+function locate(trip: Trip, at: number, point: TrackPoint, uneven: UnevenTrack | undefined): void {
   const index = edgeIndexAt(trip, at);
   const edge = trip.edges[index];
-  edge.track.locate(upTheLine(trip, edge, at - trip.starts[index]), trip.sense * trip.facing, point);
+  const position = upTheLine(trip, edge, at - trip.starts[index]);
+  edge.track.locate(position, trip.sense * trip.facing, point);
+  uneven?.bend(point, edge.chainage + position, trip.sense * trip.facing);
 }

@@ -1,7 +1,7 @@
 import { type Drive, timeAt, type Trip, upTheLine } from './drive.ts';
 import { mapPosition, type SimulatedEdge } from './line.ts';
 import type { MapFault } from './map-faults.ts';
-import type { Fault, ResolvedOptions } from './options.ts';
+import { type Fault, LASTING_FAULTS, type ResolvedOptions } from './options.ts';
 import { Random } from './random.ts';
 
 /** One occurrence of a fault in a run. */
@@ -46,7 +46,11 @@ const RECURRENCE = 1800;
 /** s of clean running between two events. */
 const SEPARATION = 3;
 
-/** The run's legs, and its fault events: no two overlap, but for a mounting bias, which then comes last. */
+/** Whether other faults may happen during this one. */
+export const isBackground = ({ fault }: FaultEvent): boolean =>
+  fault === 'mounting-bias' || LASTING_FAULTS.some((name) => name === fault);
+
+/** The run's legs, and its fault events: no two overlap, but for those in the background, which come last. */
 export function planFaults(
   runId: string,
   setting: FaultSetting,
@@ -71,6 +75,13 @@ export function planFaults(
     }
   }
   events.sort((a, b) => a.from - b.from);
+  LASTING_FAULTS.forEach((fault, half) => {
+    if (!options.faults.includes(fault)) return;
+    const random = randomFor(fault);
+    const from = (half / 2 + random.between(0.02, 0.13)) * duration;
+    const size = fault === 'curve-shift' ? options.shift : options.faultScale * random.sign() * random.between(6, 15);
+    events.push({ fault, from, to: from + 0.35 * duration, size });
+  });
   if (setting.askew && options.faults.includes('mounting-bias')) {
     const random = randomFor('mounting-bias');
     const size = options.faultScale * random.sign() * random.between(0.5, 0.8);

@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN, wrap360 } from '../base/geometry/angles.ts';
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { CsvWriter } from './csv-writer.ts';
+import type { SurveyError } from './imperfections.ts';
 import { type Joint, mapPosition, type Network, type SimulatedEdge } from './line.ts';
 import type { MapFault } from './map-faults.ts';
 import { TrackPoint } from './track.ts';
@@ -10,14 +11,16 @@ const FEATURE_SPACING = 10; // m
 /** A displaced track reaches its full offset over this many metres. */
 const DISPLACEMENT_RAMP = 20;
 
-/** The map as its files give it: the true network, with the map faults. */
+/** The map as its files give it: the true network, with the map faults and any survey error. */
 export class MapFiles {
   private readonly edges: Set<SimulatedEdge>;
   private readonly faults: MapFault[];
+  private readonly survey: SurveyError | undefined;
   private readonly scale = new LocalScale();
   private readonly point = new TrackPoint();
 
-  constructor(network: Network, faults: MapFault[]) {
+  constructor(network: Network, faults: MapFault[], survey: SurveyError | undefined) {
+    this.survey = survey;
     this.faults = faults;
     this.edges = new Set(network.edges.filter((edge) => !this.faultOn(edge, 'unmapped-section')));
   }
@@ -48,11 +51,16 @@ export class MapFiles {
         const position = row < rows ? row * FEATURE_SPACING : end;
         const added = (fault: MapFault | undefined): number =>
           fault && position >= fault.from && position <= fault.to ? fault.size : 0;
-        const { cant, gradient, curvature } = this.locate(edge, position);
+        const error = (name: keyof SurveyError): number => this.survey?.[name].at(chainageAt(edge, position)) ?? 0;
+        const { cant, gradient, curvature } = this.locate(
+          edge,
+          position + (edge.reversed ? -1 : 1) * error('misplacement'),
+        );
         csv.text(edge.id).number(position, 2);
-        csv.number(1000 * cant + added(wrongCant), 1).number(1000 * gradient + added(wrongGradient), 2);
+        csv.number(1000 * cant + added(wrongCant) + error('cant'), 1);
+        csv.number(1000 * gradient + added(wrongGradient) + error('gradient'), 2);
         csv.number(Math.abs(curvature) < 1e-7 ? 0 : 1 / curvature, 1);
-        csv.number(wrap360(this.azimuth() * DEGREES_PER_RADIAN), 4).endRow();
+        csv.number(wrap360(this.azimuth() * DEGREES_PER_RADIAN + error('azimuth')), 4).endRow();
       }
       yield csv.take();
     }
@@ -70,7 +78,7 @@ export class MapFiles {
     const displaced = this.faultOn(edge, 'displaced-track');
     const vertices = Array.from({ length: track.nodeCount }, (_, node) => {
       const position = mapPosition(edge, track.nodePosition(node));
-      const { longitude, latitude, height } = this.locate(edge, position);
+      const { longitude, latitude, height } = this.surveyed(edge, position);
       if (!displaced) return vertex(longitude, latitude, height);
       const inside = Math.min(position - displaced.from, displaced.to - position);
       const offset = displaced.size * Math.max(0, Math.min(1, inside / DISPLACEMENT_RAMP));
@@ -92,7 +100,7 @@ export class MapFiles {
       .map((edge) => ({ edge, isBelow: edge.upper === joint, end: (edge.upper === joint) === edge.reversed ? 0 : 1 }));
     return ends.flatMap((a, i) =>
       ends.slice(i + 1).map((b) => {
-        const { longitude, latitude, height } = this.locate(a.edge, a.end * a.edge.track.length);
+        const { longitude, latitude, height } = this.surveyed(a.edge, a.end * a.edge.track.length);
         const properties = {
           id: `${a.edge.id}.${a.end}-${b.edge.id}.${b.end}`,
           type: 'netrelation',
@@ -116,12 +124,24 @@ export class MapFiles {
     return edge.track.locate(mapPosition(edge, position), edge.reversed ? -1 : 1, this.point);
   }
 
+  /** The same, where the map draws it. */
+  private surveyed(edge: SimulatedEdge, position: number): TrackPoint {
+    const point = this.locate(edge, position);
+    if (!this.survey) return point;
+    const { east, north } = this.scale.at(point.latitude);
+    point.longitude += this.survey.east.at(chainageAt(edge, position)) / east;
+    point.latitude += this.survey.north.at(chainageAt(edge, position)) / north;
+    return point;
+  }
+
   /** In rad, at the point last located. */
   private azimuth(): number {
     const { east, north } = this.scale.at(this.point.latitude);
     return Math.atan2(this.point.longitudeRate * east, this.point.latitudeRate * north);
   }
 }
+
+const chainageAt = (edge: SimulatedEdge, position: number): number => edge.chainage + mapPosition(edge, position);
 
 function vertex(longitude: number, latitude: number, height: number): number[] {
   return [Math.round(longitude * 1e8) / 1e8, Math.round(latitude * 1e8) / 1e8, Math.round(height * 1000) / 1000];

@@ -19,7 +19,15 @@ export const FAULTS = [
   ...MAP_FAULTS,
 ] as const;
 
-export type Fault = (typeof FAULTS)[number];
+/** Faults of the position that last through many curves. They are not among `all`, and must be named. */
+export const LASTING_FAULTS = ['curve-shift', 'curve-drift'] as const;
+
+export const EVERY_FAULT = [...FAULTS, ...LASTING_FAULTS] as const;
+
+export type Fault = (typeof EVERY_FAULT)[number];
+
+/** `ideal` has a precise INS, smooth track and an exact map. `mewa12` has none of the three. */
+export const GRADES = ['ideal', 'mewa12'] as const;
 
 export const PRESETS = {
   demo: { days: 3, runsPerDay: 3, runMinutes: 30, networkLength: 80, faults: 'all' },
@@ -49,16 +57,20 @@ const optionsSchema = z.strictObject({
   hours: z.number().positive().max(100_000).optional(),
   runsPerDay: z.int().min(1).optional(),
   runMinutes: z.number().min(1).optional(),
+  grade: z.enum(GRADES).optional(),
   /** Hz */
   sampleRate: z.number().min(0.1).max(1000).default(1),
   /** km of track */
   networkLength: z.number().min(10).max(20_000).optional(),
   faults: z
-    .union([z.enum(['all', 'none']), z.array(z.enum(FAULTS))], `Expected all, none, or some of ${FAULTS.join(', ')}`)
+    .union(
+      [z.enum(['all', 'none']), z.array(z.enum(['all', ...EVERY_FAULT]))],
+      `Expected all, none, or some of ${EVERY_FAULT.join(', ')}`,
+    )
     .optional(),
   /** Multiplies the size of the faults that have one, except the shift. */
   faultScale: z.number().positive().max(3).default(1),
-  /** m ahead, for `along-track-shift`. */
+  /** m ahead, for `along-track-shift` and `curve-shift`. */
   shift: z.number().min(-25).max(25).default(5),
   vehicle: z.string().refine(isVehicleName, 'Expected a name that can be a folder name').default('SIM1'),
   /** As in the settings: negative puts the INS position at the front bogie, and 0 at the coach's centre. */
@@ -82,7 +94,11 @@ const optionsSchema = z.strictObject({
 
 export type SimulationOptions = z.input<typeof optionsSchema>;
 
-export interface ResolvedOptions extends Required<Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults'>> {
+export interface ResolvedOptions extends Required<
+  Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults' | 'grade'>
+> {
+  /** `ideal` if absent. */
+  grade?: (typeof GRADES)[number];
   runCount: number;
   faults: Fault[];
 }
@@ -108,13 +124,14 @@ export function resolveOptions(input: SimulationOptions): ResolvedOptions {
       `${runsPerDay} runs of ${runMinutes} minutes do not fit in a day. Ask for fewer or shorter runs.`,
     );
   }
+  const named = [faults].flat().flatMap<string>((name) => (name === 'all' ? FAULTS : name));
   return {
     ...rest,
     runsPerDay,
     runMinutes,
     networkLength,
     runCount: hours === undefined ? (days ?? preset.days) * runsPerDay : Math.ceil((hours * 60) / runMinutes),
-    faults: FAULTS.filter((fault) => faults === 'all' || (faults !== 'none' && faults.includes(fault))),
+    faults: EVERY_FAULT.filter((fault) => named.includes(fault)),
   };
 }
 

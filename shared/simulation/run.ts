@@ -61,6 +61,7 @@ export class SimulatedRun {
   private readonly legs: Leg[];
   private readonly runOfDay: number;
   private readonly options: ResolvedOptions;
+  private coach: Coach | undefined;
 
   constructor(index: number, network: Network, mapFaults: MapFault[], options: ResolvedOptions) {
     const { runsPerDay, runMinutes } = options;
@@ -110,7 +111,7 @@ export class SimulatedRun {
   /** The point `offset` metres forward of the INS position (at most 200 either way), at any time of the run. */
   stateAt(epochUs: number, offset = 0): TrueState {
     const progress = this.drive.progressAt((epochUs - this.startUs) / 1e6, new Progress());
-    const coach = new Coach(this.options.bogieDistance).place(progress);
+    const coach = (this.coach ??= new Coach(this.options)).place(progress);
     const { trip } = progress;
     const at = progress.at + trip.facing * offset;
     const index = edgeIndexAt(trip, at);

@@ -2,7 +2,7 @@ import { wrap360 } from '../base/geometry/angles.ts';
 import type { Recording } from '../model/recording.ts';
 import { Coach } from './coach.ts';
 import { type Drive, edgeIndexAt, Progress, upTheLine } from './drive.ts';
-import type { FaultEvent } from './faults.ts';
+import { type FaultEvent, isBackground } from './faults.ts';
 import { mapPosition } from './line.ts';
 import type { ResolvedOptions } from './options.ts';
 import { CorrelatedNoise, Random } from './random.ts';
@@ -36,11 +36,16 @@ export interface Ride {
 /** m by which the INS's ellipsoidal heights exceed the map's. */
 export const GEOID_HEIGHT = 49.5;
 
+/** σ (m) per axis, and correlation time (s). MEWA12's 1.6 m is taken as the RMS in plan. */
+const POSITION_NOISE = { ideal: [0.1, 60], mewa12: [1.6 / Math.SQRT2, 120] } as const;
+
 /** An INS with an odometer, which reads one run from its start. */
 export class Sensor {
   private readonly ride: Ride;
   private readonly options: ResolvedOptions;
   private readonly coach: Coach;
+  /** The coach where a lasting fault makes the INS believe it is. */
+  private readonly phantom: Coach;
   private readonly random: Random;
   private readonly noise: Record<'north' | 'east' | 'height' | 'roll' | 'pitch' | 'yaw' | 'wheel', CorrelatedNoise>;
   private samplesRead = 0;
@@ -51,13 +56,15 @@ export class Sensor {
   constructor(ride: Ride, options: ResolvedOptions) {
     this.ride = ride;
     this.options = options;
-    this.coach = new Coach(options.bogieDistance);
+    this.coach = new Coach(options);
+    this.phantom = new Coach(options);
     this.random = new Random(options.seed, options.vehicle, ride.id, 'noise');
     const noise = (sigma: number, memory: number): CorrelatedNoise =>
       new CorrelatedNoise(this.random, sigma, memory, 1 / options.sampleRate);
+    const [sigma, memory] = POSITION_NOISE[options.grade ?? 'ideal'];
     this.noise = {
-      north: noise(0.1, 60),
-      east: noise(0.1, 60),
+      north: noise(sigma, memory),
+      east: noise(sigma, memory),
       height: noise(0.2, 60),
       roll: noise(0.02, 20),
       pitch: noise(0.015, 20),
@@ -72,8 +79,9 @@ export class Sensor {
     const { drive, events, startUs } = this.ride;
     const { mountingOffsets, odometerScale, sampleRate } = this.options;
     const { recording, truth } = emptySamples(length);
-    const last = events.at(-1);
-    const bias = last?.fault === 'mounting-bias' ? last : undefined;
+    const background = events.filter(isBackground);
+    const briefCount = events.length - background.length;
+    const bias = background.find(({ fault }) => fault === 'mounting-bias');
     const progress = new Progress();
 
     for (let row = 0; row < length; row++) {
@@ -81,8 +89,11 @@ export class Sensor {
       const time = milliseconds / 1000;
       coach.place(drive.progressAt(time, progress));
       const { trip, at } = progress;
-      while (this.nextEvent < events.length && events[this.nextEvent].to <= time) this.nextEvent++;
-      const active = this.nextEvent < events.length && events[this.nextEvent].from <= time;
+      while (this.nextEvent < briefCount && events[this.nextEvent].to <= time) this.nextEvent++;
+      const active = this.nextEvent < briefCount && events[this.nextEvent].from <= time;
+      const lasting = background.findIndex(({ from, to }) => from <= time && time < to);
+      const ahead = lasting < 0 ? 0 : this.metresAhead(background[lasting], time, trip.facing);
+      const believed = ahead === 0 ? coach : this.phantom.place({ ...progress, at: at + ahead });
       this.applyFault(active ? events[this.nextEvent] : undefined, time, trip.facing);
 
       const index = edgeIndexAt(trip, at);
@@ -92,11 +103,11 @@ export class Sensor {
       truth.latitude[row] = coach.latitude;
       truth.longitude[row] = coach.longitude;
       truth.speed[row] = coach.speed;
-      truth.event[row] = active ? this.nextEvent : bias ? events.length - 1 : -1;
+      truth.event[row] = active ? this.nextEvent : lasting < 0 ? -1 : briefCount + lasting;
 
       recording.epochUs[row] = startUs + 1000 * milliseconds;
-      recording.latitude[row] = coach.latitude + (noise.north.next() + effect.north) / coach.scale.north;
-      recording.longitude[row] = coach.longitude + (noise.east.next() + effect.east) / coach.scale.east;
+      recording.latitude[row] = believed.latitude + (noise.north.next() + effect.north) / coach.scale.north;
+      recording.longitude[row] = believed.longitude + (noise.east.next() + effect.east) / coach.scale.east;
       recording.height[row] = coach.height + GEOID_HEIGHT + noise.height.next();
       recording.roll[row] = coach.roll + mountingOffsets.roll + noise.roll.next();
       recording.pitch[row] = coach.pitch + mountingOffsets.pitch + (bias?.size ?? 0) + noise.pitch.next();
@@ -107,6 +118,13 @@ export class Sensor {
       recording.speed[row] = coach.speed * odometerScale * effect.grip * (1 + noise.wheel.next()) + jitter;
     }
     return { recording, truth };
+  }
+
+  /** A lasting fault keeps its place on the track when the train reverses, so it is then behind. */
+  private metresAhead({ fault, from, to, size }: FaultEvent, time: number, facing: number): number {
+    if (fault === 'mounting-bias') return 0;
+    const ahead = size * facing * this.ride.drive.progressAt(from, new Progress()).trip.facing;
+    return fault === 'curve-shift' ? ahead : ahead * Math.sin((Math.PI * (time - from)) / (to - from)) ** 2;
   }
 
   private applyFault(event: FaultEvent | undefined, time: number, facing: number): void {

@@ -1,4 +1,5 @@
 import { SETTINGS_KEY } from '../model/uploads.ts';
+import { surveyError } from './imperfections.ts';
 import type { Network } from './line.ts';
 import { type MapFault, planMapFaults } from './map-faults.ts';
 import { MapFiles } from './map-files.ts';
@@ -52,7 +53,7 @@ function* filesOf({ options, network, mapFaults, runs }: Simulation): Generator<
     );
   }
 
-  const map = new MapFiles(network, mapFaults);
+  const map = new MapFiles(network, mapFaults, options.grade === 'mewa12' ? surveyError(options.seed) : undefined);
   const mapFolder = `maps/${options.firstDay}`;
   yield { key: `${mapFolder}/network.geojson`, chunks: () => map.network() };
   yield { key: `${mapFolder}/features.csv`, chunks: () => map.features() };
