@@ -5,7 +5,10 @@ import { readdirSync } from 'node:fs';
 const LAYERS = {
   'shared/base': { on: [], folders: ['.', 'geometry'] },
   'shared/model': { on: ['shared/base'], folders: ['.'] },
-  'shared/method': { on: ['shared/model'], folders: ['map', 'matching', 'inference', 'checks', 'availability', '.'] },
+  'shared/method': {
+    on: ['shared/model'],
+    folders: ['map', 'matching', 'inference', 'checks', 'refinement', 'availability', '.'],
+  },
   'shared/formats': {
     on: ['shared/method'],
     folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'alignments', 'maps', '.'],
