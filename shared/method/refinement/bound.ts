@@ -11,16 +11,16 @@ export interface BoundedSolution {
   byIns: Float64Array;
 }
 
-const BOUND_SIGMAS = 4.4;
+const BOUND_SIGMAS = 4;
 
 /** The bound also covers what either half of the fixes says alone, with so many of that half's σ. */
 const HALF_SIGMAS = 2;
 
 /**
  * σ (m) of what neighbouring fixes share, so that no comparison between them shows it.
- * A rough map was measured on some earlier drive, and has that drive's errors in it.
+ * It is larger where the map is only an earlier drive's, or a coarse one, and so has errors that last.
  */
-const COMMON_SIGMA = { smooth: 0.2, rough: 0.5 };
+const COMMON_SIGMA = { exact: 0.25, inexact: 0.6 };
 
 /** The INS may drift, so its variance is taken as this many times what its steps suggest. */
 const INS_DISTRUST = 2;
@@ -45,12 +45,12 @@ function measuredAtNodes(length: number, fixes: Fix[]): Measurements {
   return { value, variance };
 }
 
-export function solveWithBound(odometry: Odometry, model: ErrorModel, isRough: boolean): BoundedSolution {
+export function solveWithBound(odometry: Odometry, model: ErrorModel, isMapExact: boolean): BoundedSolution {
   const solution = solve(odometry, model);
   const none = new Float64Array(odometry.length);
   const doubt = odometry.doubt.map((variance) => variance + odometry.stepNoise ** 2);
   const byIns = solve({ ...odometry, change: none, advance: none, doubt }, { ...model, drift: none });
-  const bound = boundOf(solution, odometry, model, isRough ? COMMON_SIGMA.rough : COMMON_SIGMA.smooth);
+  const bound = boundOf(solution, odometry, model, isMapExact ? COMMON_SIGMA.exact : COMMON_SIGMA.inexact);
   return { correction: sharpened(solution, byIns), bound, byIns: byIns.correction };
 }
 

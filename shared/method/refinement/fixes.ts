@@ -28,6 +28,9 @@ export interface Stretch {
 const STRETCH_NODES = 12;
 const MOST_DOUBT = 0.5 ** 2; // m²
 
+/** A shorter stretch fits almost anywhere, so a bad fit would not show. */
+const FEWEST_NODES = 4;
+
 /** A stretch that gives its place less well than this σ (m) has no features to speak of. */
 const WORST_SIGMA = 4;
 
@@ -39,7 +42,7 @@ export function divideIntoStretches({ length, doubt }: Links): Stretch[] {
     const stretch = { from, to: from + 1, doubt: 0 };
     while (stretch.to < Math.min(from + STRETCH_NODES, length) && stretch.doubt + doubt[stretch.to] <= MOST_DOUBT)
       stretch.doubt += doubt[stretch.to++];
-    stretches.push(stretch);
+    if (stretch.to - from >= FEWEST_NODES) stretches.push(stretch);
     from = stretch.to;
   }
   return stretches;

@@ -1,7 +1,10 @@
 import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
-import type { Match } from '../matching/match.ts';
+import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
+import { pointAt } from '../../base/geometry/polyline.ts';
+import type { PlacedRun } from '../checks/samples.ts';
 import { type Leg, legAt } from '../matching/trajectory.ts';
 import type { Nodes } from './nodes.ts';
+import { medianOf } from './robust.ts';
 import type { Channel } from './ruler.ts';
 
 /** Tracks part within this many metres of a switch. */
@@ -13,23 +16,36 @@ const LEAST_SIDESTEP = 2;
 /** Noise must not explain the sidestep, even if yaw were off by this many σ all the way. */
 const NOISE_SIGMAS = 6;
 
+/** If the INS position mostly lies nearer (m) to the leg, the coach stayed on it, and the fault is the map's azimuth. */
+const ON_TRACK = 1;
+
 /**
  * The legs at whose switch the coach went another way than the route. The yaw error, added up along the way, is how
- * far it moved sideways from the mapped track. Once the tracks run parallel, only the INS position could tell.
+ * far it moved sideways from the mapped track. Where the tracks run parallel, a noisy position often passes `geometry`.
  */
-export function legsNotTaken({ trajectory, segment }: Match, nodes: Nodes, yaw: Channel): Set<Leg> {
+export function legsNotTaken({ match, recording }: PlacedRun, nodes: Nodes, yaw: Channel): Set<Leg> {
   const limit = Math.max(LEAST_SIDESTEP, NOISE_SIGMAS * yaw.sigma * RADIANS_PER_DEGREE * PARTING_LENGTH);
+  const legOf = (node: number): Leg => legAt(match.trajectory, match.segment[nodes.sample[node]]);
+  const metresAside = (node: number): number => {
+    const i = nodes.sample[node];
+    return distanceBetween(
+      recording.longitude[i],
+      recording.latitude[i],
+      ...pointAt(match.trajectory, match.station[i]),
+    );
+  };
   const notTaken = new Set<Leg>();
-  let leg: Leg | undefined;
-  let [atStart, atEnd] = [0, 0];
-  for (let k = 0; k < nodes.length; k++) {
-    const here = legAt(trajectory, segment[nodes.sample[k]]);
-    if (here !== leg) [leg, atStart, atEnd] = [here, 0, 0];
-    const way = Math.min(Math.abs(nodes.wheelStep[k]), PARTING_LENGTH / 3);
-    const sidestep = way * Math.sin((yaw.error[k] - yaw.bias) * RADIANS_PER_DEGREE) || 0;
-    if (nodes.station[k] - leg.start < PARTING_LENGTH) atStart += sidestep;
-    if (leg.start + leg.length - nodes.station[k] < PARTING_LENGTH) atEnd += sidestep;
-    if (Math.max(Math.abs(atStart), Math.abs(atEnd)) > limit) notTaken.add(leg);
+  for (let from = 0, to = 0; from < nodes.length; from = to) {
+    const leg = legOf(from);
+    let [atStart, atEnd, furthest] = [0, 0, 0];
+    for (; to < nodes.length && legOf(to) === leg; to++) {
+      const way = Math.min(Math.abs(nodes.wheelStep[to]), PARTING_LENGTH / 3);
+      const sidestep = way * (yaw.error[to] - yaw.bias) * RADIANS_PER_DEGREE || 0;
+      if (nodes.station[to] - leg.start < PARTING_LENGTH) atStart += sidestep;
+      if (leg.start + leg.length - nodes.station[to] < PARTING_LENGTH) atEnd += sidestep;
+      furthest = Math.max(furthest, Math.abs(atStart), Math.abs(atEnd));
+    }
+    if (furthest > limit && medianOf(to - from, (k) => metresAside(from + k)) > ON_TRACK) notTaken.add(leg);
   }
   return notTaken;
 }

@@ -30,6 +30,9 @@ export interface Refinement extends Corrections {
 /** With fewer, the fixes cannot check each other. */
 const FEWEST_FIXES = 3;
 
+/** A coach on rails follows an exact map's azimuth more closely than this, °. */
+const EXACT_YAW_SIGMA = 0.3;
+
 /** A wider bound (m) says nothing that the search did not assume. */
 const WIDEST_BOUND = LARGEST_CORRECTION;
 
@@ -42,7 +45,7 @@ export function refineRun(run: Placement, limit: number | null): Refinement {
   const ruler = new Ruler(coach, nodes, run.recording);
   const stretches = divideIntoStretches(odometry);
   const searched = searchCorrection(ruler, odometry, stretches);
-  const notTaken = legsNotTaken(run.match, nodes, ruler.yaw);
+  const notTaken = legsNotTaken(run, nodes, ruler.yaw);
   const shapeFixes = fixStretches(ruler, stretches, searched, { unrivalled: true });
   const calibration = checkCalibration(ruler, nodes, odometry, shapeFixes);
 
@@ -54,7 +57,8 @@ export function refineRun(run: Placement, limit: number | null): Refinement {
     );
   }
   const fixes = [...shapeFixes, ...balises].sort((a, b) => a.node - b.node);
-  const solution = solveWithBound(odometry, learnErrors(odometry, fixes), ruler.isRough);
+  const isMapExact = !ruler.isRough && !(ruler.yaw.sigma > EXACT_YAW_SIGMA);
+  const solution = solveWithBound(odometry, learnErrors(odometry, fixes), isMapExact);
   for (let k = 0; k < nodes.length; k++) solution.bound[k] += calibration.widening;
   const corrections = spreadOverSamples(run, wheel, nodes, odometry, solution);
 

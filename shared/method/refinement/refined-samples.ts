@@ -11,6 +11,9 @@ import type { Refinement } from './refine-run.ts';
 /** `longitudinal` looks back at least this far (µs): a second, less some jitter. */
 const LONGITUDINAL_SPAN = 950_000;
 
+/** Below this speed (m/s) the curvature error shrinks with the speed, since dividing by it magnifies the gyro's noise. */
+const FULL_CURVATURE_SPEED = 15;
+
 /** The samples `from` up to `to` at their refined track points. `geometry` stays the distance to the nearest one. */
 export function measureRefinedSamples(run: Placement, refinement: Refinement, from: number, to: number): Samples {
   const samples = measureSamples(run, run.model, from, to);
@@ -52,7 +55,8 @@ function measureOnBogies(
     errors.roll[row] = samples.roll[row] - driving * (coach.roll - lean);
     errors.pitch[row] = samples.pitch[row] - driving * (coach.pitch + springs.squat * accelerationAt(i));
     errors.yaw[row] = wrap180(run.recording.yaw[i] - coach.yaw);
-    errors.curvature[row] = samples.curvature[row] - driving * coach.curvature;
+    const weight = Math.min(1, Math.abs(samples.speed[row]) / FULL_CURVATURE_SPEED);
+    errors.curvature[row] = weight * (samples.curvature[row] - driving * coach.curvature);
   }
 }
 
