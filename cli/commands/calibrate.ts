@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { appliedCalibration } from '../../shared/analysis/calibration/applied.ts';
-import { calibrate } from '../../shared/analysis/calibration/calibrate.ts';
-import type { Estimate } from '../../shared/analysis/calibration/fit.ts';
+import { calibrate, type Finding } from '../../shared/analysis/calibration/calibrate.ts';
 import { selectRuns } from '../../shared/analysis/report/collect.ts';
 import { refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
 import type { ObjectStore } from '../../shared/lake/object-store.ts';
@@ -15,7 +14,9 @@ import { note, print } from '../support/terminal.ts';
 
 export function register(program: Command): void {
   withSelectionOptions(program.command('calibrate'))
-    .description('estimate a vehicle’s mounting offsets, odometer scale and bogie distance, and print them as settings')
+    .description(
+      'estimate a vehicle’s mounting offsets, odometer scale, bogie distance, position offset and lags, and print them as settings',
+    )
     .action((options: ResultsOptions & Selection) =>
       withEngine(options, async (engine, { lake, uploads }) => {
         const vehicles = [...new Set((await selectRuns(engine, options)).map((run) => String(run.vehicle)))];
@@ -40,15 +41,24 @@ async function presentSettings(uploads: ObjectStore | undefined, vehicle: string
   return vehicleSettings(await loadSettings(uploads), vehicle);
 }
 
-function settingsWith(vehicle: string, { roll, pitch, yaw, ...rest }: Record<string, number | undefined>): unknown {
-  return { vehicles: { [vehicle]: { mountingOffsets: { roll, pitch, yaw }, ...rest } } };
+function settingsWith(
+  vehicle: string,
+  { roll, pitch, yaw, attitudeLag, speedLag, ...rest }: Record<string, number | undefined>,
+): unknown {
+  const lags = (attitudeLag ?? speedLag) === undefined ? undefined : { attitude: attitudeLag, speed: speedLag };
+  return { vehicles: { [vehicle]: { mountingOffsets: { roll, pitch, yaw }, ...rest, lags } } };
 }
 
 /** Shows an estimate, and returns its value unless settings.json would be refused for it. */
-function usableValue(name: string, estimate: Estimate | undefined): number | undefined {
+function usableValue(name: string, estimate: Finding | undefined): number | undefined {
   if (!estimate || !Number.isFinite(estimate.value)) return void note(`${name}: too little data`);
   const value = Number(estimate.value.toFixed(5));
   const shown = `${name}: ${value} ± ${estimate.uncertainty.toPrecision(2)}`;
+  if (estimate.kept) {
+    note(`${shown}. It stays ${estimate.kept.value}, since ${estimate.kept.because}.`);
+    // 0 is the default of all but the bogie distance, and need not be written.
+    return estimate.kept.value === 0 && name !== 'bogieDistance' ? undefined : estimate.kept.value;
+  }
   try {
     resolveSettings(settingsWith('any', { [name]: value }));
   } catch (error) {

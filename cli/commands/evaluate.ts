@@ -22,6 +22,7 @@ import { vehicleSettings } from '../../shared/model/settings.ts';
 import { validate } from '../../shared/model/validate.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { localFile } from '../support/local-file.ts';
+import { finite, positive } from '../support/numbers.ts';
 import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
 import { note, print, textTable } from '../support/terminal.ts';
@@ -33,16 +34,6 @@ interface Flags extends ResultsOptions, EvaluationOptions {
   out?: string;
   max?: Limit[];
   min?: Limit[];
-}
-
-function finite(text: string): number {
-  if (/\d/.test(text) && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError('Give a number.');
-}
-
-function positive(text: string): number {
-  if (finite(text) > 0) return Number(text);
-  throw new InvalidArgumentError('Give a number above 0.');
 }
 
 const limitOption =

@@ -3,11 +3,13 @@ import { type Command, Option } from 'commander';
 import { csvChunks } from '../../shared/analysis/export/csv.ts';
 import { geoJsonChunks, geoParquetChunks } from '../../shared/analysis/export/geo.ts';
 import { UsageError } from '../../shared/base/errors.ts';
-import type { ResultPage } from '../../shared/lake/sql/engine.ts';
+import { countOf } from '../../shared/base/wording.ts';
+import { queryRows, type ResultPage, type SqlEngine } from '../../shared/lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../shared/lake/sql/selection.ts';
 import { VIEWS, viewSql } from '../../shared/lake/sql/views.ts';
 import { CHECK_NAMES, type CheckName, CHECKS } from '../../shared/model/checks.ts';
 import { type Column, TABLES } from '../../shared/model/tables.ts';
+import { positive } from '../support/numbers.ts';
 import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
@@ -18,6 +20,7 @@ interface Options extends ResultsOptions, Selection {
   layer: 'points' | 'segments' | 'cells';
   tolerate?: CheckName[];
   maxFlags: string;
+  maxBound?: number;
 }
 
 const WRITERS: Record<
@@ -39,23 +42,34 @@ export function register(program: Command): void {
     .addOption(
       new Option('--max-flags <n>', 'allow so many other violated checks').choices([...'0123456']).default('0'),
     )
+    .option('--max-bound <m>', 'only points with an along-track bound of at most this', positive)
     .action(async (options: Options) => {
       const write = WRITERS[extname(options.out).toLowerCase()];
       if (!write) throw new UsageError(`Give --out one of the extensions ${Object.keys(WRITERS).join(', ')}.`);
       const { sql, columns } = queryFor(options);
       await withEngine(options, async (engine) => {
         await warnIfNothingSelected(engine, options);
+        if (options.maxBound !== undefined) await warnOfReportRuns(engine, options);
         await writeOutput(options.out, write(engine.pages(sql), columns));
       });
       note(`Wrote ${options.out}.`);
     });
 }
 
+async function warnOfReportRuns(engine: SqlEngine, selection: Selection): Promise<void> {
+  const sql = `SELECT count(*) AS points FROM points WHERE ${whereSql(selection)} AND along_track_correction IS NULL`;
+  const [{ points }] = await queryRows<{ points: number }>(engine, sql);
+  if (points > 0)
+    note(
+      `warning: --max-bound leaves out ${countOf(points, 'point')} of the report's method, which gives no bound. Set "method": "refined" in settings.json.`,
+    );
+}
+
 function queryFor(options: Options): { sql: string; columns: Column[] } {
-  const { layer, tolerate = [], maxFlags, run } = options;
+  const { layer, tolerate = [], maxFlags, maxBound, run } = options;
   if (layer !== 'points') {
-    if (run !== undefined || tolerate.length > 0 || maxFlags !== '0')
-      throw new UsageError('--run, --tolerate and --max-flags apply to points only.');
+    if (run !== undefined || tolerate.length > 0 || maxFlags !== '0' || maxBound !== undefined)
+      throw new UsageError('--run, --tolerate, --max-flags and --max-bound apply to points only.');
     const view = layer === 'cells' ? 'cell_availability' : 'segment_availability';
     return {
       sql: `SELECT * FROM (${viewSql(view, selectedSource(options))}) v ORDER BY ${VIEWS[view].orderBy}`,
@@ -66,10 +80,14 @@ function queryFor(options: Options): { sql: string; columns: Column[] } {
   const countIn = (mask: string): string =>
     counted.map(({ value }) => `CASE WHEN ${mask} % ${2 * value} >= ${value} THEN 1 ELSE 0 END`).join(' + ') || '0';
   const columns = [
-    ...VIEWS.ground_truth.columns,
-    ...TABLES.points.columns.filter(({ name }) => ['integrity', 'status'].includes(name)),
+    ...VIEWS.ground_truth.columns.filter(({ name }) => name !== 'along_track_bound'),
+    ...TABLES.points.columns.filter(({ name }) => ['integrity', 'status', 'along_track_bound'].includes(name)),
   ];
-  const criterion = `${countIn('integrity')} <= ${maxFlags} AND ${countIn('missing')} = 0 AND NOT balise_failed`;
+  const criterion = [
+    `${countIn('integrity')} <= ${maxFlags} AND ${countIn('missing')} = 0`,
+    'NOT balise_failed AND NOT coalesce(bound_failed, false)',
+    ...(maxBound === undefined ? [] : [`along_track_bound <= ${maxBound}`]),
+  ].join(' AND ');
   const list = columns.map(({ name }) => name).join(', ');
   return {
     sql: `SELECT ${list} FROM points WHERE ${whereSql(options)} AND ${criterion} ORDER BY ${VIEWS.ground_truth.orderBy}`,

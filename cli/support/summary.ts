@@ -1,6 +1,8 @@
 import { countOf, formatCount, formatPercent, listSome } from '../../shared/base/wording.ts';
-import { runName } from '../../shared/lake/layout.ts';
+import { dayName, runName } from '../../shared/lake/layout.ts';
 import type { AggregateState } from '../../shared/lake/state.ts';
+import { commonCorrection } from '../../shared/method/refinement/lasting-correction.ts';
+import { byCost, calibrationReason, type ReasonCounts, REASONS } from '../../shared/method/refinement/reasons.ts';
 import { CHECK_NAMES } from '../../shared/model/checks.ts';
 import type { RunStatus } from '../../shared/pipeline/copies.ts';
 import { distinctJobs } from '../../shared/pipeline/inventory.ts';
@@ -28,6 +30,7 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
   printLosses(status, before);
   printAvailability(status);
+  printMissingBounds(status);
   showSome(print, outOfDateLines(status.outOfDate));
   const waiting = runs.filter((run) => run.status === 'waiting');
   showSome(
@@ -113,6 +116,25 @@ function printAvailability({ runs, days: published }: LakeStatus): void {
   }
   const nearBalises = sum((day) => day.nearFailedBalises);
   if (nearBalises > 0) print(`  Around failed balise passages: ${formatCount(nearBalises)}.`);
+  const failedBounds = sum((day) => day.failedBounds);
+  if (failedBounds > 0) print(`  With no along-track bound within alongTrackLimit: ${formatCount(failedBounds)}.`);
+}
+
+/** Why points of the refined method, whatever their status, lack a bound within the limit, and what to do. */
+function printMissingBounds({ runs, days }: LakeStatus): void {
+  const counts: ReasonCounts = {};
+  const originals = runs.filter(({ repeats }) => repeats.length === 0);
+  for (const [reason, count] of runs.flatMap(({ unbounded = {} }) => byCost(unbounded)))
+    counts[reason] = (counts[reason] ?? 0) + count;
+  const lines = byCost(counts).map(([reason, count]) => `${countOf(count, 'point')}, since ${REASONS[reason]}`);
+  const withheld = days.filter(({ integrity }) => integrity?.criteria.boundsWithheld).map(dayName);
+  if (withheld.length > 0) lines.push(`All of ${listSome(withheld)}, since ${REASONS.calibration}`);
+  if (lines.length > 0) print(['No usable along-track bound:', ...lines].join('\n  '));
+
+  for (const vehicle of new Set(originals.map((run) => run.vehicle))) {
+    const fault = commonCorrection(originals.flatMap((run) => (run.vehicle === vehicle && run.lasting) || []));
+    if (fault) print(`Do not trust the along-track bounds of ${vehicle}, since ${calibrationReason(fault)}`);
+  }
 }
 
 function showSome(write: (text: string) => void, lines: string[]): void {

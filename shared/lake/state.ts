@@ -1,6 +1,7 @@
 // What the stages note in work/. A field that the first release did not write is optional, or has a default.
 import * as z from 'zod';
 import { isDay } from '../base/operating-day.ts';
+import { type Reason, REASONS } from '../method/refinement/reasons.ts';
 import { CHECK_NAMES, perCheck } from '../model/checks.ts';
 import { COUNT_COLUMNS, type CountName } from '../model/tables.ts';
 import { lakeKeys } from './layout.ts';
@@ -36,6 +37,15 @@ const mapStateSchema = compilationSchema.extend({
   /** A sweep has been started since this state was written. */
   announced: z.boolean(),
 });
+
+/** The correction that a run's fixes have in common. */
+const lasting = z
+  .object({
+    metres: z.number(),
+    seconds: z.number(),
+    isSteady: z.object({ metres: z.boolean(), seconds: z.boolean() }),
+  })
+  .optional();
 
 const runStateSchema = z.object({
   vehicle: z.string(),
@@ -73,6 +83,9 @@ const runStateSchema = z.object({
     .optional(),
   /** Why checks lacked data. */
   missingData: texts.optional(),
+  /** Under the refined method: by reason, the points with no bound within the limit. */
+  unbounded: z.partialRecord(z.enum(Object.keys(REASONS) as Reason[]), count).optional(),
+  lasting,
 });
 
 /** The vehicle's settings that `calibrate` corrects, as they were when a run was measured. */
@@ -80,6 +93,8 @@ const calibrationSchema = z.object({
   mountingOffsets: z.object({ roll: z.number(), pitch: z.number(), yaw: z.number() }),
   odometerScale: z.number(),
   bogieDistance: z.number(),
+  positionOffset: z.number().default(0),
+  lags: z.object({ attitude: z.number(), speed: z.number() }).default({ attitude: 0, speed: 0 }),
 });
 
 const passageSchema = z.object({
@@ -104,6 +119,7 @@ export const sliceSchema = z.object({
   mapFingerprint: z.string(),
   routeSource,
   calibration: calibrationSchema.optional(),
+  lasting,
   /** How many kinds of measurement the run has. Of two copies of a sample, that with more is counted. */
   channels: count.default(0),
   /** Keys of its `Samples`, in order. */
@@ -142,6 +158,8 @@ const integrityStateSchema = dayStateSchema.extend({
   criteria: z.object({
     thresholds: z.object(perCheck(() => thresholdSchema)),
     requiredChecks: z.array(z.enum(CHECK_NAMES)),
+    alongTrackLimit: z.number().nullable().optional(),
+    boundsWithheld: z.boolean().optional(),
   }),
   warnings: texts,
 });
@@ -158,6 +176,8 @@ const aggregateStateSchema = dayStateSchema.extend({
   incomplete: z.object(perCheck(() => count)),
   /** Incomplete points around a failed balise passage. */
   nearFailedBalises: count,
+  /** Incomplete points whose along-track bound is missing or above the limit. */
+  failedBounds: count.default(0),
 });
 
 export type Compilation = z.output<typeof compilationSchema>;

@@ -10,9 +10,9 @@ import type { Recording, RouteEntry } from '../model/recording.ts';
 import { resolveSettings, type SettingsInput, vehicleSettings } from '../model/settings.ts';
 import { judgeSamples } from './checks/integrity.ts';
 import { placeRun } from './checks/place-run.ts';
-import { measureSamples } from './checks/samples.ts';
 import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
 import { assembleMap } from './map/assemble.ts';
+import { measureRun } from './measure-run.ts';
 
 /** Units and signs are those of the uploads. */
 export interface Sample {
@@ -69,6 +69,10 @@ export interface CheckedPoint {
   integrity: number;
   skipped: number;
   status: Status;
+  /** m from the INS's track point to this one, positive ahead. Null under the report's method. */
+  alongTrackCorrection: number | null;
+  /** m that this point may be wrong along the track. Null under the report's method, and where nothing supports one. */
+  alongTrackBound: number | null;
 }
 
 export interface RunResult {
@@ -100,15 +104,20 @@ export function checkRun(input: RunInput): RunResult {
     balises: new Map(),
   };
   const run = placeRun(inputs, settings, vehicle);
+  const measured = measureRun(run, vehicle);
 
-  const result: RunResult = { points: [], thresholds: {}, warnings: [...map.warnings, ...run.warnings] };
+  const result: RunResult = {
+    points: [],
+    thresholds: {},
+    warnings: [...map.warnings, ...run.warnings, ...measured.warnings],
+  };
   for (const { day, from, to } of splitIntoDays(recording.epochUs, settings)) {
-    const samples = measureSamples(run, run.model, from, to);
+    const samples = measured.samples(from, to);
     const estimator = new ThresholdEstimator(vehicle.sigmaCaps, samples.length);
     estimator.add(samples);
     const thresholds = (result.thresholds[day] = estimator.finish());
     result.warnings.push(...thresholdWarnings(thresholds));
-    const { integrity, status } = judgeSamples(samples, { thresholds, requiredChecks: vehicle.requiredChecks });
+    const { integrity, status, bound } = judgeSamples(samples, { ...vehicle, thresholds });
     for (let i = 0; i < samples.length; i++) {
       result.points.push({
         epochUs: samples.epochUs[i],
@@ -123,6 +132,8 @@ export function checkRun(input: RunInput): RunResult {
         integrity: integrity[i],
         skipped: samples.skipped[i],
         status: STATUSES[status[i]],
+        alongTrackCorrection: samples.alongTrackCorrection?.[i] ?? null,
+        alongTrackBound: bound && !Number.isNaN(bound[i]) ? bound[i] : null,
       });
     }
   }

@@ -15,13 +15,22 @@ const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
 const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
 const angle = z.number().min(-180).max(180).default(0);
 
+export const METHODS = ['report', 'refined'] as const;
+const method = z.enum(METHODS);
+const alongTrackLimit = z.number().positive().nullable();
+const lag = z.number().min(-10).max(10).default(0);
+
 const vehicleSchema = z.strictObject({
   bogieDistance: z.number().min(-100).max(100).default(19),
+  positionOffset: z.number().min(-100).max(100).default(0),
   timestampZone: zoneSchema.default('UTC'),
+  method: method.optional(),
+  alongTrackLimit: alongTrackLimit.optional(),
   requiredChecks: requiredChecks.optional(),
   sigmaCaps: sigmaCaps.optional(),
   mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
   odometerScale: z.number().min(0.5).max(2).default(1),
+  lags: z.strictObject({ attitude: lag, speed: lag }).prefault({}),
   baliseAntennaOffset: z.number().min(-1000).max(1000).default(0),
   recording: recordingFormatSchema.prefault({}),
   passages: passageFormatSchema.optional(),
@@ -33,6 +42,8 @@ const settingsSchema = z.strictObject({
     .string()
     .regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'Expected a time of day such as "03:00"')
     .default('00:00'),
+  method: method.default('report'),
+  alongTrackLimit: alongTrackLimit.default(5),
   requiredChecks: requiredChecks.default([...CHECK_NAMES]),
   sigmaCaps: sigmaCaps.default({}),
   featureLookup: z.enum(['interpolate', 'nearest']).default('interpolate'),
@@ -54,7 +65,10 @@ export type SettingsInput = z.input<typeof settingsSchema>;
 export type Settings = z.output<typeof settingsSchema>;
 
 /** A vehicle's own settings, with the general ones where it does not override them. */
-export interface VehicleSettings extends Omit<z.output<typeof vehicleSchema>, 'requiredChecks' | 'sigmaCaps'> {
+export interface VehicleSettings
+  extends
+    Omit<z.output<typeof vehicleSchema>, 'method' | 'alongTrackLimit' | 'requiredChecks' | 'sigmaCaps'>,
+    Pick<Settings, 'method' | 'alongTrackLimit'> {
   requiredChecks: CheckName[];
   sigmaCaps: PerCheck<number>;
 }
@@ -76,6 +90,8 @@ export function vehicleSettings(settings: Settings, vehicle: string): VehicleSet
   const own = Object.entries(settings.vehicles).find(([key]) => key.normalize() === name)?.[1] ?? DEFAULT_VEHICLE;
   return {
     ...own,
+    method: own.method ?? settings.method,
+    alongTrackLimit: own.alongTrackLimit === undefined ? settings.alongTrackLimit : own.alongTrackLimit,
     requiredChecks: own.requiredChecks ?? settings.requiredChecks,
     sigmaCaps: perCheck((check) => own.sigmaCaps?.[check.name] ?? settings.sigmaCaps[check.name] ?? check.cap),
   };

@@ -48,6 +48,23 @@ export const COUNT_COLUMNS: Column[] = [
 
 export type CountName = 'point_count' | 'verified_count' | 'incomplete_count' | `${CheckName}_violations`;
 
+/** The verified points of a segment are counted by whether their along-track bound is under so many metres. */
+export const BOUND_CLASSES = [1, 2, 5];
+
+/** Null for a segment that no run of the refined method has driven. */
+export const BOUND_COLUMNS: Column[] = [
+  column(
+    'bounded_count',
+    'bigint',
+    'Number of verified points with an along-track bound; null under the report’s method',
+  ),
+  column('bound_sum', 'double', 'Sum of their bounds (m)'),
+  column('max_bound', 'double', 'Largest of their bounds (m)'),
+  ...BOUND_CLASSES.map((metres) =>
+    column(`under_${metres}m_count`, 'bigint', `Number of verified points with a bound under ${metres} m`),
+  ),
+];
+
 const SEGMENT_COLUMNS = [
   vehicle,
   column('edge_id', 'string', 'Name of the edge'),
@@ -99,6 +116,23 @@ export const TABLES = {
       column('running_backwards', 'boolean', 'The coach drives against its own x-axis; held at a standstill'),
       column('missing', 'int', 'Sum of the values of the required checks that lacked data'),
       column('balise_failed', 'boolean', 'Near a failed balise passage, with baliseCheck set to enforce'),
+      ...[
+        column(
+          'bound_failed',
+          'boolean',
+          'The bound is missing or above alongTrackLimit; null under the report’s method',
+        ),
+        column(
+          'along_track_correction',
+          'double',
+          'From the projection of the INS position to the track point (m), positive ahead; null under the report’s method',
+        ),
+        column(
+          'along_track_bound',
+          'double',
+          'How far the track point may be wrong along the track (m); null under the report’s method, and where nothing supports one',
+        ),
+      ].map(added),
     ],
   },
   thresholds: {
@@ -141,6 +175,7 @@ export const TABLES = {
       added(
         column('superseded', 'boolean', 'A later map changed this edge, so the views count it from carried_segments'),
       ),
+      ...BOUND_COLUMNS.map(added),
     ],
   },
   runs: {
@@ -179,6 +214,7 @@ export const TABLES = {
     columns: [
       ...SEGMENT_COLUMNS,
       column('last_map_version', 'string', 'Null if the newest map has this track, or else the last map that does'),
+      ...BOUND_COLUMNS,
     ],
   },
 } satisfies Record<string, TableDefinition>;

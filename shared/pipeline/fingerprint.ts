@@ -26,10 +26,12 @@ export function filesFingerprint(files: RunFiles): string {
 
 /** Of a run's files, given by their fingerprint, and of the settings that the preprocess stage uses. */
 export function runFingerprint(files: string | undefined, settings: Settings, vehicle: string): string {
-  // Settings that only other stages use are blanked, so that a new setting counts unless it is listed here.
+  // Settings that only other stages use, or that the vehicle's own repeat, are blanked. A new one counts unless listed.
   const blank = {
     sigmaCaps: 0,
     requiredChecks: 0,
+    method: 0,
+    alongTrackLimit: 0,
     vehicles: 0,
     segmentLength: 0,
     h3Resolutions: 0,
@@ -39,8 +41,8 @@ export function runFingerprint(files: string | undefined, settings: Settings, ve
 }
 
 export function integrityFingerprint(slicesFingerprint: string, settings: Settings, vehicle: string): string {
-  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, vehicle);
-  return fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks);
+  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, vehicle);
+  return fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks, alongTrackLimit);
 }
 
 export function aggregateFingerprint(integrity: IntegrityState, { segmentLength, h3Resolutions }: Settings): string {

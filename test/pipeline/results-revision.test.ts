@@ -14,6 +14,11 @@ const VARIATIONS = [
   {},
   { featureLookup: 'nearest', baliseCheck: 'enforce', baliseTolerance: 0.15, segmentLength: 250, dayStartsAt: '06:02' },
   { vehicles: { SIM1: { bogieDistance: -15, odometerScale: 1.01, mountingOffsets: { roll: 0.1 } } } },
+  {
+    method: 'refined',
+    alongTrackLimit: 2,
+    vehicles: { SIM1: { positionOffset: 0.5, lags: { attitude: 0.02, speed: -0.02 } } },
+  },
 ];
 
 test('results change only together with the results revision', async () => {

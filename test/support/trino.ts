@@ -5,7 +5,8 @@ import { projectRoot, scratchFolder } from './files.ts';
 
 /** From Athena's function reference, and the keywords that a bracket may follow. */
 const ATHENA_WORDS = [
-  ...'abs avg cast coalesce count lag ln max max_by min nullif round row_number sum'.split(' '),
+  ...'abs array_agg avg cast coalesce concat_ws count lag ln max max_by min nullif replace round row_number'.split(' '),
+  ...'stddev_pop sum translate'.split(' '),
   ...'and as from in join not or over where'.split(' '),
 ];
 
@@ -20,6 +21,11 @@ export function expectAthenaSql(statements) {
   buildSync({ stdin: { contents: PARSER, resolveDir: projectRoot }, bundle: true, platform: 'node', outfile });
   const input = JSON.stringify(['SELECT FROM (', ...statements]);
   expect(JSON.parse(execFileSync(process.execPath, [outfile], { input }))).toEqual(['SELECT FROM (']);
-  const called = [...statements.join('\n').matchAll(/(\w+) ?\(/g)].map(([, name]) => name.toLowerCase());
+  const called = [
+    ...statements
+      .join('\n')
+      .replaceAll("'LINESTRING ('", '')
+      .matchAll(/(\w+) ?\(/g),
+  ].map(([, name]) => name.toLowerCase());
   expect(called.filter((name) => !ATHENA_WORDS.includes(name))).toEqual([]);
 }

@@ -59,7 +59,7 @@ function drawChart({ title, type, x, y, dots }: Chart): HTMLElement {
   });
   const hint = element(
     'p',
-    'Below the diagonal, the error exceeds its bound. Dashed lines mark the alert limit, if one was given.',
+    'Below the diagonal, the error exceeds its bound; a sample there is still nominal if the truth’s own bound explains that. Dashed lines mark the alert limit, if one was given.',
   );
   return element('section', element('h2', title), ...(isStanford ? [hint] : []), plot);
 }

@@ -21,6 +21,7 @@ const headline = Object.entries({
   availability: formatPercent(Number(network.availability ?? NaN)),
   'km covered': Number(network.covered_km).toFixed(1),
   'of km above one half': formatPercent(Number(network.share_above_half ?? NaN)),
+  ...(network.km_under_2m !== null && { 'km with a bound under 2 m': Number(network.km_under_2m).toFixed(1) }),
 }).map(([label, value]) => Object.assign(element('div', element('strong', value), label), { className: 'figure' }));
 const ran = views.check_violations.filter((row) => Number(row.checked_count) > 0).map((row) => row.check_name);
 app.append(
@@ -134,6 +135,7 @@ section(
   rowTable(views.map_faults, [
     'edge_id',
     'from_position',
+    'to_position',
     'check_name',
     'failed_passes',
     'pass_count',

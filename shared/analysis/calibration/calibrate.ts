@@ -1,16 +1,41 @@
 import { standardDeviation } from 'simple-statistics';
-import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
-import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
-import { type Selection, whereSql } from '../../lake/sql/selection.ts';
+import type { SqlEngine } from '../../lake/sql/engine.ts';
+import type { Selection } from '../../lake/sql/selection.ts';
 import type { AppliedCalibration } from '../../lake/state.ts';
 import { type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
+import { attitudeLag, speedLag } from './lags.ts';
+import { type CalibrationPoint, calibrationPoints } from './points.ts';
 
-export type Calibration = Record<'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance', Estimate | undefined>;
+export interface Finding extends Estimate {
+  /** Why the value with which the points were made is kept in its place. */
+  kept?: { value: number; because: string };
+}
 
-const MOST_POINTS = 300_000;
+type Name =
+  'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance' | 'positionOffset' | 'attitudeLag' | 'speedLag';
+
+export type Calibration = Record<Name, Finding | undefined>;
 
 /** Below this σ of curvature (1/m), the track is too straight to show the bogie distance. */
 const LEAST_CURVATURE = 2e-4;
+
+/** A lag is applied from so many standard errors, and from so many seconds. */
+const SIGNIFICANT_SIGMAS = 3;
+const LEAST_LAG = 0.01;
+
+const isSignificant = (lag: Estimate | undefined): lag is Estimate =>
+  lag !== undefined && Math.abs(lag.value) >= Math.max(SIGNIFICANT_SIGMAS * lag.uncertainty, LEAST_LAG);
+
+const plus = (base: number, factor: number, estimate?: Estimate): Estimate | undefined =>
+  estimate && { value: base + factor * estimate.value, uncertainty: Math.abs(factor) * estimate.uncertainty };
+
+const keeping = (value: number, because: string, estimate?: Estimate): Finding | undefined =>
+  estimate && { ...estimate, kept: { value, because } };
+
+function lagFinding(applied: number, left: Estimate | undefined): Finding | undefined {
+  const total = plus(applied, 1, left);
+  return isSignificant(left) ? total : keeping(applied, 'the difference is too small to act on', total);
+}
 
 /** The vehicle's true values: those with which its points were made, corrected by what its errors still show. */
 export async function calibrate(
@@ -18,36 +43,42 @@ export async function calibrate(
   selection: Selection,
   applied: AppliedCalibration,
 ): Promise<Calibration> {
-  const rows = await queryRows<Record<string, number | null>>(
-    engine,
-    `SELECT facing * roll_error AS roll, facing * pitch_error AS pitch, yaw_error AS yaw, longitudinal_error, step,
-      facing * (curvature - curvature_error) AS track_curvature
-    FROM (
-      SELECT *, CASE WHEN running_backwards THEN -1 ELSE 1 END AS facing,
-        kilometrage - lag(kilometrage) OVER (PARTITION BY run_id ORDER BY epoch_us) AS step
-      FROM points WHERE ${whereSql(selection)}
-    ) p WHERE geometry_error < 3.6 AND (speed IS NULL OR abs(speed) >= 2) ORDER BY epoch_us DESC LIMIT ${MOST_POINTS}`,
-  );
-  const pairs = (y: string, x = y): number[][] =>
-    rows.flatMap((row) => (row[x] === null || row[y] === null ? [] : [[row[x], row[y]]]));
-  const plus = (base: number, factor: number, estimate?: Estimate): Estimate | undefined =>
-    estimate && { value: base + factor * estimate.value, uncertainty: factor * estimate.uncertainty };
+  const points = await calibrationPoints(engine, selection);
+  const pairs = (pairOf: (point: CalibrationPoint) => number[]): number[][] =>
+    points.map(pairOf).filter(([x, y]) => !Number.isNaN(x + y));
+  const levelOf = (name: 'roll' | 'pitch' | 'yaw'): Estimate | undefined =>
+    fitWithoutOutliers(
+      pairs((point) => [0, point[name]]),
+      FITS.level,
+    )?.b;
 
-  const inCurves = pairs('yaw', 'track_curvature');
-  const isWinding =
-    inCurves.length > 0 && standardDeviation(inCurves.map(([curvature]) => curvature)) > LEAST_CURVATURE;
+  const yawLag = attitudeLag(points);
+  const lagged = (point: CalibrationPoint): number =>
+    isSignificant(yawLag) ? yawLag.value * point.turnPerMetre * point.speed : 0;
+  const inCurves = pairs((point) => [point.turnPerMetre, point.yaw + lagged(point)]);
+  const curvatures = pairs(({ curvature, yaw }) => [curvature, yaw]).map(([curvature]) => curvature);
+  const isWinding = curvatures.length > 0 && standardDeviation(curvatures) > LEAST_CURVATURE;
+  // Its slope is the metres by which the coach's centre lies further forward than the settings say (equation 1).
   const yawLine = isWinding ? fitWithoutOutliers(inCurves, FITS.line) : undefined;
-  const { mountingOffsets, odometerScale, bogieDistance } = applied;
+  const scaleError = fitWithoutOutliers(
+    pairs(({ step, excess }) => [step, excess]),
+    FITS.proportion,
+  )?.m;
+
+  const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = applied;
+  const [asDistance, asOffset] = [plus(bogieDistance, 2, yawLine?.m), plus(positionOffset, -1, yawLine?.m)];
+  // Only one of the two may take the finding. The refined method needs the true distance for the length of its coach.
+  const movesOffset = positionOffset !== 0 || points.some(({ isRefined }) => isRefined);
   return {
-    roll: plus(mountingOffsets.roll, 1, fitWithoutOutliers(pairs('roll'), FITS.level)?.b),
-    pitch: plus(mountingOffsets.pitch, 1, fitWithoutOutliers(pairs('pitch'), FITS.level)?.b),
-    yaw: plus(mountingOffsets.yaw, 1, (yawLine ?? fitWithoutOutliers(pairs('yaw'), FITS.level))?.b),
-    odometerScale: plus(
-      odometerScale,
-      odometerScale,
-      fitWithoutOutliers(pairs('longitudinal_error', 'step'), FITS.proportion)?.m,
-    ),
-    // The yaw error grows by curvature × half the error in the distance (equation 1).
-    bogieDistance: plus(bogieDistance, 2 * RADIANS_PER_DEGREE, yawLine?.m),
+    roll: plus(mountingOffsets.roll, 1, levelOf('roll')),
+    pitch: plus(mountingOffsets.pitch, 1, levelOf('pitch')),
+    yaw: plus(mountingOffsets.yaw, 1, yawLine?.b ?? levelOf('yaw')),
+    odometerScale: plus(odometerScale, odometerScale, scaleError),
+    bogieDistance: movesOffset
+      ? keeping(bogieDistance, 'positionOffset takes the same finding', asDistance)
+      : asDistance,
+    positionOffset: movesOffset ? asOffset : keeping(positionOffset, 'bogieDistance takes the same finding', asOffset),
+    attitudeLag: lagFinding(lags.attitude, yawLag),
+    speedLag: lagFinding(lags.speed, speedLag(points, scaleError?.value ?? 0)),
   };
 }

@@ -12,7 +12,7 @@ type Pairs = number[][];
 type Line = { b: number; m: number };
 
 const FEWEST_PAIRS = 100;
-const BLOCKS = 10;
+export const BLOCKS = 10;
 
 export const FITS = {
   level: (pairs: Pairs): Line => ({ b: mean(pairs.map(([, y]) => y)), m: 0 }),
@@ -24,8 +24,9 @@ export const FITS = {
 export function fitWithoutOutliers(
   pairs: Pairs,
   fit: (pairs: Pairs) => Line,
+  fewest = FEWEST_PAIRS,
 ): Record<keyof Line, Estimate> | undefined {
-  if (pairs.length < FEWEST_PAIRS) return undefined;
+  if (pairs.length < fewest) return undefined;
   let kept = pairs;
   let line: Line = { b: 0, m: 0 };
   for (let round = 0; round < 6; round++) {

@@ -26,6 +26,8 @@ export interface ComparedSample {
   alongTrack: number;
   crossTrack: number;
   speedError: number;
+  /** How far the truth itself may be wrong along the track. */
+  truthBound: number;
   rightTrack?: boolean;
   /** The along-track error and the true velocity, both positive the way the coach faces. */
   axisError: number;
@@ -111,6 +113,7 @@ export function compareSample(
     alongTrack: NaN,
     crossTrack: NaN,
     speedError: NaN,
+    truthBound: NaN,
     rightTrack: undefined,
     axisError: NaN,
     velocity: NaN,
@@ -124,6 +127,7 @@ export function compareSample(
   }
   const antenna = truth.axis + options.antennaOffset;
   sample.axisError = place.axis - antenna;
+  sample.truthBound = truth.bound;
   sample.velocity = truth.velocity;
   sample.alongTrack = truth.travel * sample.axisError;
   sample.crossTrack = truth.travel * place.right;

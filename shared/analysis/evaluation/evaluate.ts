@@ -1,5 +1,5 @@
 import { UserError } from '../../base/errors.ts';
-import { formatCount, formatInstant } from '../../base/wording.ts';
+import { countOf, formatCount, formatInstant } from '../../base/wording.ts';
 import type { Candidate } from './candidate.ts';
 import { type ClockEstimate, estimateClock } from './clock.ts';
 import { type ComparedSample, type CompareOptions, compareSample } from './compare.ts';
@@ -38,15 +38,24 @@ export interface Evaluation extends Presence {
   clockOffset: number;
   clock: Omit<ClockEstimate, 'offset' | 'drift'> & { removed: number };
   odometryDrift: number;
-  integrity: ({ of: string; alertLimit: number; breaches: number } & Record<IntegrityClass, number>) | null;
+  integrity:
+    ({ of: string; alertLimit: number; breaches: number; unresolved: number } & Record<IntegrityClass, number>) | null;
   notCompared: Stretch[];
   truthLimit: string;
+  /** Of the truth's own along-track bound, over the compared samples that have one. */
+  truthBound: ErrorStatistics;
 }
 
 export type EvaluatedSample = ComparedSample & Partial<Bounded>;
 
-const TRUTH_LIMIT =
-  "The ground truth's absolute along-track accuracy is that of the INS: a smaller error cannot be resolved. Across the track it is the map's, and for speed the odometer's.";
+function truthLimitOf(bounds: ErrorStatistics, compared: number): string {
+  const unbounded = compared - bounds.count;
+  const rest = "a smaller error cannot be resolved. Across the track it is the map's, and for speed the odometer's.";
+  if (bounds.count === 0) return `The ground truth's absolute along-track accuracy is that of the INS: ${rest}`;
+  const except = unbounded > 0 ? `, or the INS's in the ${countOf(unbounded, 'sample')} with none` : '';
+  return `The ground truth's along-track accuracy is its own bound, ${bounds.p50.toFixed(2)} m at the median${except}: ${rest}`;
+}
+
 /** The clock is fitted to at most so many samples, evenly spread. */
 const CLOCK_SAMPLES = 10_000;
 
@@ -77,7 +86,10 @@ function integrityOf(samples: EvaluatedSample[], of: string, alertLimit = NaN): 
   return {
     of,
     alertLimit,
-    breaches: samples.filter(({ error = NaN, level = NaN }) => error > level).length,
+    breaches: samples.filter(({ provenError = NaN, level = NaN }) => provenError > level).length,
+    unresolved: samples.filter(
+      ({ error = NaN, provenError = NaN, level = NaN }) => error > level && provenError <= level,
+    ).length,
     nominal: count('nominal'),
     unavailable: count('unavailable'),
     misleading: count('misleading'),
@@ -124,6 +136,7 @@ export function evaluate(
       `No sample of the log (${formatInstant(from)} to ${formatInstant(to)}) could be compared: ${reasons.join(', ')}. Check the log's times and names against "railtruth query ground_truth".`,
     );
   }
+  const truthBound = errorStatistics(samples.map((sample) => sample.truthBound));
   const evaluation: Evaluation = {
     kind: candidate.kind,
     samples: { total: samples.length, compared, share: compared / samples.length, notCompared },
@@ -144,7 +157,8 @@ export function evaluate(
       options.outage,
     ),
     notCompared: stretchesOf(samples),
-    truthLimit: TRUTH_LIMIT,
+    truthLimit: truthLimitOf(truthBound, compared),
+    truthBound,
   };
   return { evaluation, samples };
 }

@@ -15,8 +15,8 @@ export interface Verdict extends Limit {
 const within = (group: string, names: string): string[] => names.split(' ').map((name) => `${group}.${name}`);
 
 export const FIGURES = [
-  ...['alongTrack', 'crossTrack', 'speed'].flatMap((group) => within(group, 'mean rms p50 p95 p99 max')),
-  ...within('integrity', 'breaches nominal unavailable misleading hazardouslyMisleading'),
+  ...['alongTrack', 'crossTrack', 'speed', 'truthBound'].flatMap((group) => within(group, 'mean rms p50 p95 p99 max')),
+  ...within('integrity', 'breaches unresolved nominal unavailable misleading hazardouslyMisleading'),
   ...within('outages', 'count seconds longest'),
   ...within('samples', 'compared share'),
   ...within('coverage', 'share secondsBefore secondsAfter'),

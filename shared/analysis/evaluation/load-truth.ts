@@ -80,7 +80,7 @@ export async function loadTruth(
     const named = await map.edges(candidate.edgeId ?? []);
     const track = new DrivenTrack(new Map([...named.values(), ...edges].map((edge) => [edge.id, edge])));
     const run = new RunTruth(id, track, await map.balises());
-    const sql = `SELECT epoch_us, status, edge_id, edge_position, along_edge, running_backwards, speed ${points} ORDER BY epoch_us, kilometrage`;
+    const sql = `SELECT epoch_us, status, edge_id, edge_position, along_edge, running_backwards, speed, along_track_bound ${points} ORDER BY epoch_us, kilometrage`;
     const columns: (keyof TruthPoint)[] = [
       'epochUs',
       'status',
@@ -89,6 +89,7 @@ export async function loadTruth(
       'alongEdge',
       'backwards',
       'speed',
+      'bound',
     ];
     for await (const { rows } of engine.pages(sql)) {
       for (const point of rowsOf<TruthPoint>({ columns, rows })) {

@@ -20,6 +20,7 @@ const COLUMNS: Record<string, (sample: EvaluatedSample) => Cell> = {
   odometry_error: ({ odometryError }) => odometryError,
   protection_level: ({ level }) => level,
   integrity: ({ integrity }) => integrity,
+  truth_bound: ({ truthBound }) => truthBound,
 };
 
 const PAGE_ROWS = 4096;

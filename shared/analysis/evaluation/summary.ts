@@ -29,6 +29,7 @@ function errorSection(evaluation: Evaluation): Section {
   const figures = ['mean', 'rms', 'p50', 'p95', 'p99', 'max'] as const;
   const errors = [
     ['along track (m, + ahead)', evaluation.alongTrack],
+    ["the truth's own bound (m)", evaluation.truthBound],
     ['cross track (m, + right)', evaluation.crossTrack],
     ['speed (m/s, + faster)', evaluation.speed],
   ] as const;
@@ -65,11 +66,16 @@ function clockLines({ clockOffset, clock, antennaOffset }: Evaluation): string[]
 }
 
 function integritySection(integrity: NonNullable<Evaluation['integrity']>): Section {
-  const { of, breaches, alertLimit, nominal, unavailable, misleading, hazardouslyMisleading } = integrity;
+  const { of, breaches, unresolved, alertLimit, nominal, unavailable, misleading, hazardouslyMisleading } = integrity;
   return {
     title: 'Integrity',
     lines: [
       `The ${of === 'horizontal' ? of : 'along-track'} error exceeds the candidate's own bound in ${countOf(breaches, 'sample')}.`,
+      ...(unresolved > 0
+        ? [
+            `In ${formatCount(unresolved)} more it does so by less than the truth's own bound, which counts as no breach.`,
+          ]
+        : []),
       Number.isNaN(alertLimit)
         ? 'Give --alert-limit to classify the samples.'
         : `At an alert limit of ${alertLimit} m: ${formatCount(nominal)} nominal, ${formatCount(unavailable)} unavailable, ${formatCount(misleading)} misleading, ${formatCount(hazardouslyMisleading)} hazardously misleading.`,

@@ -11,6 +11,7 @@ export interface TruthPoint {
   alongEdge: boolean;
   backwards: boolean;
   speed: number | null;
+  bound: number | null;
 }
 
 export interface TrueState {
@@ -23,6 +24,8 @@ export interface TrueState {
   travel: Side;
   /** Where the INS position lies on `visit`, at the sample before. */
   position: number;
+  /** m that `axis` may be wrong. NaN if the truth does not say. */
+  bound: number;
 }
 
 /** Why there is no truth, and the last track point up to then. */
@@ -47,6 +50,7 @@ export class RunTruth {
   private readonly visits: (Visit | undefined)[] = [];
   private readonly positions: number[] = [];
   private readonly speeds: number[] = [];
+  private readonly bounds: number[] = [];
   private readonly travels: Side[] = [];
   /** The point shares its axis with the one before. */
   private readonly joined: boolean[] = [];
@@ -58,7 +62,7 @@ export class RunTruth {
     this.balises = balises;
   }
 
-  add({ epochUs, status, edgeId, position, alongEdge, backwards, speed }: TruthPoint): void {
+  add({ epochUs, status, edgeId, position, alongEdge, backwards, speed, bound }: TruthPoint): void {
     const edge = edgeId === null ? undefined : this.track.edges.get(edgeId);
     const [travel, sign]: Side[] = [backwards ? -1 : 1, alongEdge === backwards ? -1 : 1];
     const last = this.lastVisit;
@@ -77,6 +81,7 @@ export class RunTruth {
     this.visits.push(visit);
     this.positions.push(position);
     this.speeds.push(travel * Math.abs(speed ?? NaN));
+    this.bounds.push(bound ?? NaN);
     this.travels.push(travel);
   }
 
@@ -110,6 +115,7 @@ export class RunTruth {
       run: this,
       visit,
       position: positions[i],
+      bound: Math.max(this.bounds[i], this.bounds[j]),
       // Under constant acceleration, the train lags behind the straight line between two samples.
       axis: from + share * step - (hasSpeed ? (gain * seconds * share * (1 - share)) / 2 : 0),
       velocity: hasSpeed ? speeds[i] + share * gain : j > i ? step / seconds : this.slopeAt(i, maxGap),

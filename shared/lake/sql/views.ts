@@ -1,5 +1,6 @@
 import { type Check, CHECK_NAMES, CHECKS } from '../../model/checks.ts';
 import {
+  BOUND_CLASSES,
   type Column,
   type ColumnType,
   COUNT_COLUMNS,
@@ -78,11 +79,7 @@ const SEGMENT_KEY = 'edge_id, segment_index, last_map_version';
 
 /** Days that have not yet been carried over to a later map may give a segment several shapes. */
 const latest = (name: string): string => `max_by(${name}, operating_day)`;
-const segmentColumns = [
-  columnOf('segments', 'edge_id'),
-  columnOf('segments', 'segment_index'),
-  ...['from_position', 'to_position', 'wkt'].map((name) => columnOf('segments', name, latest(name))),
-];
+const SHAPE = ['from_position', 'to_position', 'wkt'];
 const lastMapVersion = columnOf('carried_segments', 'last_map_version');
 
 const byCheckName = (expression: (check: Check) => string): string =>
@@ -101,16 +98,36 @@ const checkUnit = computed(
   'Unit of its error',
 );
 
-const kmAboveHalf = 'coalesce(sum(CASE WHEN 2 * verified_count > point_count THEN length_m END), 0) / 1000';
-const failedShare = ratio('sum(failed_passes)', 'sum(pass_count)');
-const severity = 'sum(error_sum / threshold) / sum(failed_passes)';
+const kmWhere = (isMost: string): string =>
+  `coalesce(sum(CASE WHEN 2 * ${isMost} > point_count THEN length_m END), 0) / 1000`;
+const kmAboveHalf = kmWhere('verified_count');
+
+const classCounts = BOUND_CLASSES.map((metres) => `under_${metres}m_count`);
+const meanBound = computed(
+  'mean_bound',
+  'double',
+  'sum(bound_sum) / NULLIF(sum(bounded_count), 0)',
+  'Mean along-track bound of the verified points that have one (m)',
+);
+
+/** Of a map fault's segments, that with most failed passes, and of those the first. */
+const ofWorstSegment = (name: string): string => `max_by(${name}, failed_passes - segment_index / 1e9)`;
+const failedShare = ratio('max(failed_passes)', ofWorstSegment('pass_count'));
+const severity = 'sum(threshold_sum) / sum(failed_passes)';
+const scatter = 'avg(day_scatter)';
+
+/** A map is wrong by the same amount every day. A drift of the INS that recurs in a tunnel is not. */
+const SCATTER_PENALTY = 10;
+
+/** Athena joins the array's texts. DuckDB writes it out with brackets and quotes, which are then deleted. */
+const joinedLine = `'LINESTRING (' || translate(concat_ws(', ', array_agg(replace(wkt, 'LINESTRING (', '') ORDER BY segment_index)), ')[]''', '') || ')'`;
 
 export const VIEWS = {
   ground_truth: {
     description: 'The verified points.',
     columns: [
       ...['operating_day', 'vehicle', 'run_id', 'recorded_at', 'epoch_us', 'edge_id', 'edge_position', 'along_edge'],
-      ...['track_latitude', 'track_longitude', 'kilometrage', 'speed', 'running_backwards'],
+      ...['track_latitude', 'track_longitude', 'kilometrage', 'speed', 'running_backwards', 'along_track_bound'],
     ].map((name) => columnOf('points', name)),
     from: (source) => `${source('points')} p WHERE status = 'verified'`,
     orderBy: 'vehicle, epoch_us, run_id, kilometrage',
@@ -135,9 +152,18 @@ export const VIEWS = {
         ratio(kmAboveHalf, 'sum(length_m) / 1000'),
         'km_above_half over covered_km',
       ),
+      meanBound,
+      ...BOUND_CLASSES.map((metres, i) =>
+        computed(
+          `km_under_${metres}m`,
+          'double',
+          `CASE WHEN count(bounded_count) > 0 THEN ${kmWhere(classCounts[i])} END`,
+          `Length of the segments with more than half their points verified with a bound under ${metres} m (km); null under the report’s method`,
+        ),
+      ),
     ],
     from: (source) => `(
-  SELECT sum(point_count) AS point_count, sum(verified_count) AS verified_count,
+  SELECT ${['point_count', 'verified_count', 'bounded_count', 'bound_sum', ...classCounts].map((name) => `sum(${name}) AS ${name}`).join(', ')},
     ${latest('to_position - from_position')} AS length_m
   FROM ${trackSegments(source)} s GROUP BY ${SEGMENT_KEY}
 ) covered`,
@@ -158,11 +184,16 @@ export const VIEWS = {
     description:
       'Availability by track segment, over all days and vehicles, named as in the newest map that has the track.',
     columns: [
-      ...segmentColumns,
+      columnOf('segments', 'edge_id'),
+      columnOf('segments', 'segment_index'),
+      ...SHAPE.map((name) => columnOf('segments', name, latest(name))),
       computed('day_count', 'bigint', 'count(DISTINCT operating_day)', 'Number of days with a point'),
       availability,
       ...summedCounts,
       lastMapVersion,
+      meanBound,
+      columnOf('segments', 'max_bound', 'max(max_bound)'),
+      ...['bounded_count', ...classCounts].map((name) => columnOf('segments', name, `sum(${name})`)),
     ],
     from: (source) => `${trackSegments(source)} s GROUP BY ${SEGMENT_KEY}`,
     orderBy: SEGMENT_KEY,
@@ -244,35 +275,56 @@ export const VIEWS = {
   },
   map_faults: {
     description:
-      'Segments of the newest map where one check fails on most passes, at least three times and on at least two days: there it is probably wrong.',
+      'Stretches of the newest map where one check fails on most passes, at least three times and on at least two days: there it is probably wrong. Neighbouring segments of an edge are one fault.',
     columns: [
       computed(
         'fault_rank',
         'bigint',
-        `row_number() OVER (ORDER BY ${failedShare} * ln(1 + ${severity}) DESC, edge_id, segment_index, check_name)`,
-        'From 1, by failed_share times ln(1 + severity)',
+        `row_number() OVER (ORDER BY ${failedShare} * ln(1 + ${severity}) / (1 + ${SCATTER_PENALTY} * ${scatter}) DESC, edge_id, min(segment_index), check_name)`,
+        `From 1, by failed_share times ln(1 + severity), over 1 + ${SCATTER_PENALTY} times scatter`,
       ),
-      ...segmentColumns,
+      columnOf('segments', 'edge_id'),
+      computed('segment_index', 'int', 'min(segment_index)', 'Number of its first segment on the edge, from 0'),
+      columnOf('segments', 'from_position', 'min(from_position)'),
+      columnOf('segments', 'to_position', 'max(to_position)'),
+      columnOf('segments', 'wkt', joinedLine),
       checkName,
-      computed('pass_count', 'bigint', 'sum(pass_count)', 'Number of runs that moved over the segment'),
-      computed('failed_passes', 'bigint', 'sum(failed_passes)', 'Number of those that failed the check'),
+      computed(
+        'pass_count',
+        'bigint',
+        ofWorstSegment('pass_count'),
+        'Number of runs that moved over its most failed segment',
+      ),
+      computed('failed_passes', 'bigint', 'max(failed_passes)', 'Number of those that failed the check'),
       computed('failed_share', 'double', failedShare, 'failed_passes over pass_count'),
-      computed('failed_days', 'bigint', 'count(DISTINCT failed_day)', 'Number of days with a failed pass'),
+      computed('failed_days', 'bigint', 'max(failed_days)', 'Number of days with a failed pass'),
       computed('disagreement', 'double', 'sum(error_sum) / sum(failed_passes)', 'Mean absolute violating error'),
       checkUnit,
       computed('severity', 'double', severity, 'The disagreement, in thresholds'),
+      computed('segment_count', 'int', 'count(*)', 'Number of its segments'),
+      computed('scatter', 'double', scatter, 'Standard deviation of the disagreement from day to day, over its mean'),
     ],
+    // Along a row of neighbours, segment_index and its rank rise together, so their difference names the row.
     from: (source) => `(
-  SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count, check_name, threshold,
-    ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failed_passes,
-    ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
-    ${byCheckName(({ name }) => `${name}_error_sum`)} AS error_sum
-  FROM ${trackSegments(source)} s
-  JOIN ${source('thresholds')} t ON t.vehicle = s.vehicle AND t.operating_day = s.operating_day
-  WHERE last_map_version IS NULL
-) passes
-GROUP BY edge_id, segment_index, check_name
-HAVING 2 * sum(passes.failed_passes) > sum(passes.pass_count) AND sum(passes.failed_passes) >= 3 AND count(DISTINCT failed_day) >= 2`,
+  SELECT edge_id, segment_index, check_name,
+    segment_index - row_number() OVER (PARTITION BY edge_id, check_name ORDER BY segment_index) AS stretch,
+    ${SHAPE.map((name) => `${latest(name)} AS ${name}`).join(', ')},
+    sum(passes) AS pass_count, sum(failures) AS failed_passes, count(DISTINCT failed_day) AS failed_days,
+    sum(errors) AS error_sum, sum(errors / threshold) AS threshold_sum,
+    stddev_pop(errors / NULLIF(failures, 0)) / avg(errors / NULLIF(failures, 0)) AS day_scatter
+  FROM (
+    SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count AS passes, check_name, threshold,
+      ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failures,
+      ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
+      ${byCheckName(({ name }) => `${name}_error_sum`)} AS errors
+    FROM ${trackSegments(source)} s
+    JOIN ${source('thresholds')} t ON t.vehicle = s.vehicle AND t.operating_day = s.operating_day
+    WHERE last_map_version IS NULL
+  ) by_day
+  GROUP BY edge_id, segment_index, check_name
+  HAVING 2 * sum(failures) > sum(passes) AND sum(failures) >= 3 AND count(DISTINCT failed_day) >= 2
+) failing
+GROUP BY edge_id, check_name, stretch`,
     orderBy: 'fault_rank',
   },
 } satisfies Record<string, ViewDefinition>;

@@ -3,12 +3,11 @@ import { wrap180 } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { lengthOf, pointAt, type Polyline } from '../../base/geometry/polyline.ts';
 import { perCheck, type PerCheck } from '../../model/checks.ts';
-import type { Edge, FeatureName } from '../../model/edge.ts';
-import { chordAngle, pitchFromGradient, rollFromCant } from '../checks/equations.ts';
+import type { Edge } from '../../model/edge.ts';
+import { ATTITUDE_CHECKS, expectedAttitude, type Model } from '../checks/expected-attitude.ts';
 import { judgeSamples, type Verdicts } from '../checks/integrity.ts';
-import type { Model, Samples } from '../checks/samples.ts';
+import type { Samples } from '../checks/samples.ts';
 import type { Threshold } from '../checks/thresholds.ts';
-import { profileAt } from '../map/profile.ts';
 import { directionAt, type Successor } from './same-track.ts';
 import type { Course, PlacedPoints } from './segments.ts';
 
@@ -21,7 +20,7 @@ export interface Succession {
   leftover: Course;
 }
 
-export interface CarryModel extends Pick<Model, 'bogieDistance' | 'railDistance' | 'featureLookup'> {
+export interface CarryModel extends Model {
   thresholds: PerCheck<Threshold>;
 }
 
@@ -49,7 +48,7 @@ export function carryOver(
   successions: (Succession | undefined)[],
   model: CarryModel,
 ): { courses: Course[]; points: PlacedPoints } {
-  const { length, speed, atTrackEnd } = samples;
+  const { length, speed, atTrackEnd, offRoute } = samples;
   const courses = new Map<Course, number>();
   const [edge, edgePosition] = [new Int32Array(length).fill(-1), samples.edgePosition.slice()];
   const errors = perCheck(({ name }) => samples.errors[name].slice());
@@ -65,8 +64,8 @@ export function carryOver(
 
     edgePosition[i] = Math.min(Math.max(later.offset + later.sign * at, 0), lengthOf(later.edge));
     const [edgeSign, coachSign] = [samples.alongEdge[i] ? 1 : -1, samples.backwards[i] ? -1 : 1];
-    const before = expectedAt(earlier, at, edgeSign, coachSign, model);
-    const after = expectedAt(later.edge, edgePosition[i], edgeSign * later.sign, coachSign, model);
+    const before = expectedAttitude(earlier, at, edgeSign, coachSign, model);
+    const after = expectedAttitude(later.edge, edgePosition[i], edgeSign * later.sign, coachSign, model);
     for (const name of ATTITUDE_CHECKS) {
       // The earlier map's features are unknown if the lake no longer has that map. The error then stays.
       if (!Number.isNaN(before[name])) errors[name][i] += wrap180(before[name] - after[name]);
@@ -80,28 +79,7 @@ export function carryOver(
   );
   return {
     courses: [...courses.keys()],
-    points: { edge, edgePosition, speed, atTrackEnd, errors, failures, ...verdicts },
-  };
-}
-
-const ATTITUDE_CHECKS = ['roll', 'pitch', 'yaw', 'curvature'] as const;
-
-/** What a map makes the INS read, in the driving frame. */
-function expectedAt(
-  { features }: Edge,
-  at: number,
-  edgeSign: number,
-  coachSign: number,
-  { featureLookup, railDistance, bogieDistance }: CarryModel,
-): Record<(typeof ATTITUDE_CHECKS)[number], number> {
-  const feature = (name: FeatureName): number =>
-    profileAt(features[name], at, featureLookup === 'nearest', name === 'azimuth');
-  const curvature = edgeSign * feature('curvature');
-  return {
-    roll: rollFromCant(edgeSign * feature('cant'), railDistance),
-    pitch: pitchFromGradient(edgeSign * feature('gradient')),
-    yaw: feature('azimuth') + (edgeSign < 0 ? 180 : 0) + chordAngle(coachSign * curvature, bogieDistance),
-    curvature,
+    points: { edge, edgePosition, speed, atTrackEnd, offRoute, errors, failures, ...verdicts },
   };
 }
 

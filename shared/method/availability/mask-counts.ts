@@ -8,22 +8,26 @@ import { Tallies } from './tally.ts';
 export class MaskCounts {
   /** Incomplete points around a failed balise passage. */
   nearFailedBalises = 0;
+  /** Incomplete points whose along-track bound is missing or above the limit. */
+  failedBounds = 0;
   private readonly byStatusAndIntegrity = new Float64Array(STATUSES.length * MASK_COUNT);
   private readonly bySkipped = new Float64Array(MASK_COUNT);
   private readonly incompleteByLacking = new Float64Array(MASK_COUNT);
 
-  add({ skipped, lacking, baliseFailed }: Samples, { integrity, status }: Verdicts): void {
+  add({ skipped, lacking, baliseFailed }: Samples, { integrity, status, boundFailed }: Verdicts): void {
     for (let i = 0; i < status.length; i++) {
       this.byStatusAndIntegrity[status[i] * MASK_COUNT + integrity[i]]++;
       this.bySkipped[skipped[i]]++;
       if (status[i] !== INCOMPLETE) continue;
       this.incompleteByLacking[lacking[i]]++;
       this.nearFailedBalises += baliseFailed[i];
+      this.failedBounds += boundFailed?.[i] ?? 0;
     }
   }
 
   include(other: MaskCounts): void {
     this.nearFailedBalises += other.nearFailedBalises;
+    this.failedBounds += other.failedBounds;
     other.byStatusAndIntegrity.forEach((count, i) => (this.byStatusAndIntegrity[i] += count));
     other.bySkipped.forEach((count, mask) => (this.bySkipped[mask] += count));
     other.incompleteByLacking.forEach((count, mask) => (this.incompleteByLacking[mask] += count));

@@ -4,8 +4,9 @@ import { wktPoint } from '../../base/geometry/wkt.ts';
 import { compareText } from '../../base/text-order.ts';
 import { CHECKS, STANDSTILL_SPEED } from '../../model/checks.ts';
 import { type ColumnData, repeated, type RowBatch } from '../../model/row-batch.ts';
-import type { Verdicts } from '../checks/integrity.ts';
+import { type Verdicts, VERIFIED } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
+import { BoundTallies } from './bounds.ts';
 import { Passes } from './passes.ts';
 import { Tallies } from './tally.ts';
 
@@ -23,7 +24,7 @@ export interface Course {
 
 /** Points on courses. One whose `edge` is -1 is passed over. */
 export interface PlacedPoints
-  extends Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'errors'>, Verdicts {
+  extends Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'offRoute' | 'errors'>, Verdicts {
   /** The checks that count against a pass, if they are not those of `integrity`. */
   failures?: Uint8Array;
 }
@@ -44,6 +45,7 @@ export class SegmentBins {
   private readonly segmentLength: number;
   private readonly byEdge = new Map<string, Bin[]>();
   private readonly tallies = new Tallies();
+  private readonly bounds = new BoundTallies();
   private readonly passes = new Passes();
 
   constructor(segmentLength: number) {
@@ -80,6 +82,7 @@ export class SegmentBins {
         wkt: this.lineStrings(bins, spans),
         ...this.tallies.columns(rows),
         ...this.passes.columns(rows),
+        ...this.bounds.columns(rows),
         [labelColumn]: bins.map(({ course }) => course.label) as ColumnData,
       },
     };
@@ -106,17 +109,19 @@ export class SegmentBins {
 
   private addRow(): number {
     this.passes.addRow();
+    this.bounds.addRow();
     return this.tallies.addRow();
   }
 
   private count(rows: Int32Array, points: PlacedPoints): void {
-    const { integrity, status, failures = integrity } = points;
+    const { integrity, status, bound, offRoute, failures = integrity } = points;
     const errors = CHECKS.map(({ name }) => points.errors[name]);
     for (let i = 0; i < rows.length; i++) {
       if (rows[i] < 0) continue;
       this.tallies.add(rows[i], integrity[i], status[i]);
-      // A standing coach, or one beyond the end of the track, says nothing about this segment's place on the map.
-      if (points.atTrackEnd[i] || Math.abs(points.speed[i]) < STANDSTILL_SPEED) continue;
+      if (bound) this.bounds.add(rows[i], status[i] === VERIFIED ? bound[i] : NaN);
+      // A coach that stands, or is off the route, says nothing about this segment's place on the map.
+      if (points.atTrackEnd[i] || offRoute?.[i] || Math.abs(points.speed[i]) < STANDSTILL_SPEED) continue;
       this.passes.add(rows[i], failures[i], errors, i);
     }
   }

@@ -1,3 +1,4 @@
+import { unknownColumn } from '../../base/columns.ts';
 import { type CheckName, CHECKS, encodeFlags, MASK_COUNT, type PerCheck, STATUSES } from '../../model/checks.ts';
 import { isViolation } from './equations.ts';
 import type { Samples } from './samples.ts';
@@ -17,21 +18,48 @@ export const FLAG_COUNTS = Uint8Array.from(
 export interface Criteria {
   thresholds: PerCheck<Threshold>;
   requiredChecks: readonly CheckName[];
+  /** m. It concerns only samples of the refined method, and null or none sets no limit. */
+  alongTrackLimit?: number | null;
+  /** The day's runs together show a calibration fault, so none of their bounds holds. */
+  boundsWithheld?: boolean;
 }
 
 export interface Verdicts {
   integrity: Uint8Array;
   /** Per sample, an index into `STATUSES`. */
   status: Uint8Array;
+  /** Only under the refined method: the bound as it is published, and 1 where it does not meet the limit. */
+  bound?: Float64Array;
+  boundFailed?: Uint8Array;
 }
 
 export function judgeSamples(
-  { length, errors, lacking, baliseFailed }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed'>,
-  { thresholds, requiredChecks }: Criteria,
+  {
+    length,
+    errors,
+    lacking,
+    baliseFailed,
+    alongTrackBound,
+  }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed' | 'alongTrackBound'>,
+  { thresholds, requiredChecks, alongTrackLimit = null, boundsWithheld }: Criteria,
 ): Verdicts {
   const integrity = new Uint8Array(length);
   for (const { name, value } of CHECKS) flagViolations(errors[name], thresholds[name].threshold, value, integrity);
-  return { integrity, status: statusesOf(integrity, lacking, encodeFlags(requiredChecks), baliseFailed) };
+  const status = statusesOf(integrity, lacking, encodeFlags(requiredChecks), baliseFailed);
+  if (!alongTrackBound) return { integrity, status };
+  const bound = boundsWithheld ? unknownColumn(length) : alongTrackBound;
+  return { integrity, status, bound, boundFailed: applyLimit(bound, alongTrackLimit, status) };
+}
+
+/** Makes a verified sample incomplete if its bound is missing or above the limit, and marks every such sample. */
+function applyLimit(bound: Float64Array, limit: number | null, status: Uint8Array): Uint8Array {
+  const failed = new Uint8Array(bound.length);
+  for (let i = 0; limit !== null && i < bound.length; i++) {
+    if (bound[i] <= limit) continue;
+    failed[i] = 1;
+    if (status[i] === VERIFIED) status[i] = INCOMPLETE;
+  }
+  return failed;
 }
 
 function flagViolations(errors: Float64Array, threshold: number, value: number, integrity: Uint8Array): void {

@@ -9,8 +9,10 @@ import { followMotion } from '../matching/motion.ts';
 import type { RouteStep } from '../matching/orientation.ts';
 import { routeWarnings } from '../matching/route-warnings.ts';
 import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
+import { calibrated } from './calibrated.ts';
+import type { Model } from './expected-attitude.ts';
 import { gradientUnitWarnings } from './gradient-unit.ts';
-import type { Model, PlacedRun } from './samples.ts';
+import type { PlacedRun } from './samples.ts';
 
 export interface RunInputs {
   /** What messages call the two. */
@@ -66,7 +68,12 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
     baliseFailed,
     passages,
     warnings,
-    model: { bogieDistance: vehicle.bogieDistance, railDistance, featureLookup },
+    model: {
+      bogieDistance: vehicle.bogieDistance,
+      positionOffset: vehicle.positionOffset,
+      railDistance,
+      featureLookup,
+    },
   };
 }
 
@@ -99,16 +106,4 @@ function resolveRoute({ route, edges, recording, routeName, recordingName }: Run
   }
   const gaps = `${routeName} names ${countOf(unknown.length, 'edge')} that the map lacks, each taken as a gap: ${listSome(unknown)}.`;
   return { steps, warnings: unknown.length > 0 ? [gaps] : [] };
-}
-
-function calibrated(recording: Recording, { mountingOffsets, odometerScale }: VehicleSettings): Recording {
-  const less = (angles: Float64Array, offset: number): Float64Array =>
-    offset === 0 ? angles : angles.map((angle) => angle - offset);
-  return {
-    ...recording,
-    roll: less(recording.roll, mountingOffsets.roll),
-    pitch: less(recording.pitch, mountingOffsets.pitch),
-    yaw: less(recording.yaw, mountingOffsets.yaw),
-    speed: odometerScale === 1 ? recording.speed : recording.speed.map((speed) => speed / odometerScale),
-  };
 }

@@ -5,16 +5,9 @@ import type { Recording } from '../../model/recording.ts';
 import { profileAt } from '../map/profile.ts';
 import type { Match } from '../matching/match.ts';
 import type { Motion } from '../matching/motion.ts';
-import { edgePositionAt, isTrackEnd, legAt } from '../matching/trajectory.ts';
-import {
-  chordAngle,
-  curvatureFromYawRate,
-  horizontalShare,
-  longitudinalError,
-  odometerDistance,
-  pitchFromGradient,
-  rollFromCant,
-} from './equations.ts';
+import { edgePositionAt, isTrackEnd, legAt, type Trajectory } from '../matching/trajectory.ts';
+import { curvatureFromYawRate, horizontalShare, longitudinalError, odometerDistance } from './equations.ts';
+import { expectedAttitude, type Model } from './expected-attitude.ts';
 
 /** Samples with their track points and errors, in the driving frame. Unknown values are NaN; flags are 0 or 1. */
 export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
@@ -34,7 +27,16 @@ export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
   lacking: Uint8Array;
   /** The sample lies in the stretch around a failed balise passage. */
   baliseFailed: Uint8Array;
+  /** The rest is there only under the refined method. These two are in m. */
+  alongTrackCorrection?: Float64Array;
+  alongTrackBound?: Float64Array;
+  /** The coach took another track than this edge, or has only just come out of a gap. */
+  offRoute?: Uint8Array;
+  usualErrors?: UsualErrors;
 }
+
+/** The median errors of a whole run in the coach's frame, °. */
+export type UsualErrors = Record<'roll' | 'pitch' | 'yaw', number>;
 
 /** A run that is placed on its route. */
 export interface PlacedRun {
@@ -44,15 +46,17 @@ export interface PlacedRun {
   baliseFailed: Uint8Array;
 }
 
-export interface Model {
-  /** m */
-  bogieDistance: number;
-  railDistance: number;
-  featureLookup: 'interpolate' | 'nearest';
+/** Compares the samples `from` up to `to` with the track in all six ways, by the report's method. */
+export function measureSamples(run: PlacedRun, model: Model, from: number, to: number): Samples {
+  const samples = startSamples(run, from, to);
+  measureAttitude(samples, run.match, model);
+  measureLongitudinal(samples, run, model, from);
+  markSkipped(samples, run.recording, from);
+  return samples;
 }
 
-/** Compares the samples `from` up to `to` with the track, in all six ways. */
-export function measureSamples(run: PlacedRun, model: Model, from: number, to: number): Samples {
+/** What both methods begin with: the INS's values in the driving frame, its track points, and the distance to them. */
+export function startSamples(run: PlacedRun, from: number, to: number): Samples {
   const { recording, motion } = run;
   const length = to - from;
   const column = (): Float64Array => new Float64Array(length);
@@ -81,64 +85,67 @@ export function measureSamples(run: PlacedRun, model: Model, from: number, to: n
     lacking: new Uint8Array(length),
   };
   measureGeometry(samples, run.match, from);
-  measureAttitude(samples, run, model, from);
-  measureLongitudinal(samples, run, model, from);
-  for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, samples.skipped);
-  markLacking(samples, recording, from);
+  turnIntoDrivingFrame(samples, recording, from);
   return samples;
 }
 
-function measureGeometry(samples: Samples, { trajectory, segment, station }: Match, from: number): void {
+/** Puts a sample's track point at a station, which lies on the segment that begins at `vertex`. */
+export function setTrackPoint(
+  samples: Samples,
+  row: number,
+  trajectory: Trajectory,
+  vertex: number,
+  station: number,
+): void {
   const { longitude, latitude, position } = trajectory;
+  const leg = legAt(trajectory, vertex);
+  const span = position[vertex + 1] - position[vertex];
+  const share = span > 0 ? (station - position[vertex]) / span : 0;
+  samples.edge[row] = leg.edgeIndex;
+  samples.edgePosition[row] = edgePositionAt(leg, station);
+  samples.trackLongitude[row] = longitude[vertex] + share * (longitude[vertex + 1] - longitude[vertex]);
+  samples.trackLatitude[row] = latitude[vertex] + share * (latitude[vertex + 1] - latitude[vertex]);
+}
+
+function measureGeometry(samples: Samples, { trajectory, segment, station }: Match, from: number): void {
+  const { longitude, latitude, trackLongitude, trackLatitude } = samples;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
-    const vertex = segment[i];
-    const leg = legAt(trajectory, vertex);
-    const span = position[vertex + 1] - position[vertex];
-    const share = span > 0 ? (station[i] - position[vertex]) / span : 0;
-    const trackLongitude = longitude[vertex] + share * (longitude[vertex + 1] - longitude[vertex]);
-    const trackLatitude = latitude[vertex] + share * (latitude[vertex + 1] - latitude[vertex]);
-    samples.edge[row] = leg.edgeIndex;
-    samples.edgePosition[row] = edgePositionAt(leg, station[i]);
-    samples.trackLongitude[row] = trackLongitude;
-    samples.trackLatitude[row] = trackLatitude;
-    samples.atTrackEnd[row] = isTrackEnd(trajectory, vertex, station[i]) ? 1 : 0;
+    setTrackPoint(samples, row, trajectory, segment[i], station[i]);
+    samples.atTrackEnd[row] = isTrackEnd(trajectory, segment[i], station[i]) ? 1 : 0;
     samples.errors.geometry[row] = distanceBetween(
-      samples.longitude[row],
-      samples.latitude[row],
-      trackLongitude,
-      trackLatitude,
+      longitude[row],
+      latitude[row],
+      trackLongitude[row],
+      trackLatitude[row],
     );
   }
 }
 
-/** Turns the map's features and the INS angles into the driving frame, and compares them. */
-function measureAttitude(samples: Samples, { recording, match }: PlacedRun, model: Model, from: number): void {
-  const { errors } = samples;
-  const nearest = model.featureLookup === 'nearest';
+function turnIntoDrivingFrame(samples: Samples, recording: Recording, from: number): void {
   for (let row = 0, i = from; row < samples.length; row++, i++) {
-    const { features } = match.trajectory.edges[samples.edge[row]];
-    const at = samples.edgePosition[row];
-    const edgeSign = samples.alongEdge[row] ? 1 : -1;
     const coachSign = samples.backwards[row] ? -1 : 1;
-    const cant = edgeSign * profileAt(features.cant, at, nearest);
-    const gradient = edgeSign * profileAt(features.gradient, at, nearest);
-    const curvature = edgeSign * profileAt(features.curvature, at, nearest);
-    const azimuth = profileAt(features.azimuth, at, nearest, true) + (edgeSign < 0 ? 180 : 0);
-    // The sensor keeps its end of the coach, so the chord's angle takes the curvature along the coach's x-axis.
-    const chord = chordAngle(coachSign * curvature, model.bogieDistance);
-
-    const roll = coachSign * wrap180(recording.roll[i]);
-    const pitch = coachSign * wrap180(recording.pitch[i]);
-    const yaw = wrap360(recording.yaw[i] + (coachSign < 0 ? 180 : 0));
+    const roll = (samples.roll[row] = coachSign * wrap180(recording.roll[i]));
     const speed = Math.abs(recording.speed[i]);
-    samples.roll[row] = roll;
-    samples.pitch[row] = pitch;
-    samples.yaw[row] = yaw;
+    samples.pitch[row] = coachSign * wrap180(recording.pitch[i]);
+    samples.yaw[row] = wrap360(recording.yaw[i] + (coachSign < 0 ? 180 : 0));
     samples.curvature[row] = speed >= CURVATURE_SPEED ? curvatureFromYawRate(recording.yawRate[i], roll, speed) : NaN;
-    errors.roll[row] = roll - rollFromCant(cant, model.railDistance);
-    errors.pitch[row] = pitch - pitchFromGradient(gradient);
-    errors.yaw[row] = wrap180(yaw - azimuth - chord);
-    errors.curvature[row] = samples.curvature[row] - curvature;
+  }
+}
+
+function measureAttitude(samples: Samples, { trajectory }: Match, model: Model): void {
+  const { errors, edge, edgePosition, alongEdge, backwards } = samples;
+  for (let row = 0; row < samples.length; row++) {
+    const expected = expectedAttitude(
+      trajectory.edges[edge[row]],
+      edgePosition[row],
+      alongEdge[row] ? 1 : -1,
+      backwards[row] ? -1 : 1,
+      model,
+    );
+    errors.roll[row] = samples.roll[row] - expected.roll;
+    errors.pitch[row] = samples.pitch[row] - expected.pitch;
+    errors.yaw[row] = wrap180(samples.yaw[row] - expected.yaw);
+    errors.curvature[row] = samples.curvature[row] - expected.curvature;
   }
 }
 
@@ -175,11 +182,12 @@ function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): vo
 }
 
 /**
- * Every skipped check lacked data, except curvature at low speed and longitudinal on the first sample.
+ * A check with no error was skipped. Every skipped check lacked data, except curvature at low speed and longitudinal on the first sample.
  * Even those count as lacking if the recording has no values for them.
  */
-function markLacking(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
+export function markSkipped(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
   const { skipped, lacking, length } = samples;
+  for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, skipped);
   lacking.set(skipped);
   if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
   for (let row = 0, i = from; row < length; row++, i++) {

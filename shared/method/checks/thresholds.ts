@@ -1,3 +1,4 @@
+import { spreadOf } from '../../base/robust.ts';
 import { type Check, CHECKS, perCheck, type PerCheck, STANDSTILL_SPEED } from '../../model/checks.ts';
 import { sigmaAround } from './equations.ts';
 import type { Samples } from './samples.ts';
@@ -22,11 +23,17 @@ const FEWEST_SAMPLES = 30;
 /** Above this σ (1/m), the curvature check cannot tell a curve from straight track. */
 const BLIND_CURVATURE_SIGMA = 0.001;
 
-/** Gathers one day's errors, part by part, and derives the thresholds. */
+/**
+ * Gathers one day's errors, part by part, and derives the thresholds. Under the refined method, the angles are taken in
+ * the coach's frame and about their run's median, so that no mounting bias widens σ.
+ */
 export class ThresholdEstimator {
   private readonly caps: PerCheck<number>;
   private readonly errors: PerCheck<Float64Array>;
   private readonly counts = perCheck(() => 0);
+  /** The sum of the medians, over the counted errors. */
+  private readonly takenOff = perCheck(() => 0);
+  private isRefined = false;
 
   /** `capacity` is the number of samples that will be added. */
   constructor(caps: PerCheck<number>, capacity: number) {
@@ -34,17 +41,42 @@ export class ThresholdEstimator {
     this.errors = perCheck(() => new Float64Array(capacity));
   }
 
-  add({ speed, errors }: Pick<Samples, 'speed' | 'errors'>): void {
+  add({
+    speed,
+    errors,
+    backwards,
+    usualErrors,
+  }: Pick<Samples, 'speed' | 'errors' | 'backwards' | 'usualErrors'>): void {
+    this.isRefined ||= usualErrors !== undefined;
     for (const { name } of CHECKS) {
-      const limit = OUTLIER_SIGMAS * this.caps[name];
-      this.counts[name] += copyMoving(errors[name], speed, limit, this.errors[name].subarray(this.counts[name]));
+      const usual = (usualErrors as Partial<PerCheck<number>> | undefined)?.[name];
+      const changesSign = name !== 'yaw';
+      const own =
+        usual === undefined
+          ? errors[name]
+          : errors[name].map((error, i) => (changesSign && backwards[i] ? -error : error) - usual);
+      const added = copyMoving(
+        own,
+        speed,
+        OUTLIER_SIGMAS * this.caps[name],
+        this.errors[name].subarray(this.counts[name]),
+      );
+      this.counts[name] += added;
+      this.takenOff[name] += added * (usual ?? 0);
     }
   }
 
   finish(): PerCheck<Threshold> {
-    return perCheck((check) =>
-      thresholdOf(check, this.caps[check.name], this.errors[check.name].subarray(0, this.counts[check.name])),
-    );
+    return perCheck((check) => {
+      const { name } = check;
+      const found = thresholdOf(
+        check,
+        this.caps[name],
+        this.errors[name].subarray(0, this.counts[name]),
+        this.isRefined,
+      );
+      return { ...found, mean: found.mean === null ? null : found.mean + this.takenOff[name] / this.counts[name] };
+    });
   }
 }
 
@@ -77,10 +109,11 @@ function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kep
   kept.sum = sum;
 }
 
-function thresholdOf(check: Check, cap: number, errors: Float64Array): Threshold {
+function thresholdOf(check: Check, cap: number, errors: Float64Array, isRefined: boolean): Threshold {
   const kept: Kept = { count: errors.length, sum: NaN };
   let [mean, sigma] = [0, Infinity];
-  // The first round keeps all.
+  // The first round keeps all. A stay on the wrong track would hold its own place in the RMS, but not in the median.
+  if (isRefined && !check.centred) sigma = spreadOf(errors.length, (i) => errors[i]);
   for (let round = 0; round <= OUTLIER_ROUNDS; round++) {
     const before = kept.count;
     keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor), kept);

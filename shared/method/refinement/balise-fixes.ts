@@ -1,3 +1,4 @@
+import { medianOf } from '../../base/robust.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Placement } from '../checks/place-run.ts';
 import { solve } from './bound.ts';
@@ -5,7 +6,6 @@ import { roughErrors } from './error-model.ts';
 import type { Fix } from './fixes.ts';
 import type { Odometry } from './links.ts';
 import type { Nodes } from './nodes.ts';
-import { medianOf } from './robust.ts';
 import { LARGEST_CORRECTION } from './search.ts';
 
 /** A Eurobalise is located to within 1 m. */

@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN } from '../../base/geometry/angles.ts';
-import { pitchFromGradient, rollFromCant } from '../checks/equations.ts';
-import type { Model, PlacedRun } from '../checks/samples.ts';
+import { horizontalShare, pitchFromGradient, rollFromCant } from '../checks/equations.ts';
+import type { Model } from '../checks/expected-attitude.ts';
+import type { PlacedRun } from '../checks/samples.ts';
 import { legAt, type Trajectory } from '../matching/trajectory.ts';
 import { RouteProfile } from './route-profile.ts';
 
@@ -35,13 +36,13 @@ export class Coach {
   /** m from the INS position forward to midway between the bogies. */
   private readonly toCentre: number;
 
-  constructor(trajectory: Trajectory, { bogieDistance, railDistance }: Model) {
+  constructor(trajectory: Trajectory, { bogieDistance, positionOffset, railDistance }: Model) {
     this.cant = new RouteProfile(trajectory, 'cant');
     this.gradient = new RouteProfile(trajectory, 'gradient');
     this.azimuth = new RouteProfile(trajectory, 'azimuth');
     this.bend = new RouteProfile(trajectory, 'curvature');
     this.railDistance = railDistance;
-    this.toCentre = bogieDistance / 2;
+    this.toCentre = bogieDistance / 2 - positionOffset;
     this.span = Math.max(Math.abs(bogieDistance), SHORTEST_SPAN);
     this.isSpanKnown = bogieDistance !== 0;
   }
@@ -73,8 +74,7 @@ export class Coach {
 
   /** Metres on the map per metre that a wheel rolls at a station. 1 where the gradient is unknown. */
   levelShareAt(station: number): number {
-    const slope = this.gradient.read(station - 1, station + 1).mean / 1000 || 0;
-    return 1 / Math.sqrt(1 + slope * slope);
+    return horizontalShare(this.gradient.read(station - 1, station + 1).mean);
   }
 }
 

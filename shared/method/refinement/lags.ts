@@ -1,7 +1,7 @@
+import { medianOf, spreadOf } from '../../base/robust.ts';
 import type { ShapeFix } from './fixes.ts';
 import { type Links, linksBetween, type Odometry } from './links.ts';
 import type { Nodes } from './nodes.ts';
-import { medianOf, spreadOf } from './robust.ts';
 import { filter } from './smoother.ts';
 
 /** Steps in which the speed changes by less (m/s) tell nothing of a lag. */

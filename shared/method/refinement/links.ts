@@ -1,5 +1,5 @@
+import { medianOf, spreadOf } from '../../base/robust.ts';
 import type { Nodes } from './nodes.ts';
-import { medianOf, spreadOf } from './robust.ts';
 
 /** How the correction gets from each place of a chain to the next. Index 0 leads to the first place, and is all 0. */
 export interface Links {
@@ -29,13 +29,14 @@ const LEAST_STEP_NOISE = 0.02; // m
 const DISPUTE_SIGMAS = 4.5;
 const LASTING_SIGMAS = 2;
 
-/** An odometer that is further off than this factor is not believed to have a scale at all. */
-const WORST_SCALE = 1.25;
+/** Fewer steps do not tell the scale. */
+const FEWEST_STEPS = 30;
 
 /** Links the nodes by the odometer. */
 export function linkNodes({ length, wheelStep, insStep, unseen }: Nodes): Odometry {
-  const ratio = medianOf(length, (k) => (Math.abs(wheelStep[k]) > 1 ? insStep[k] / wheelStep[k] : NaN));
-  const scale = ratio > 1 / WORST_SCALE && ratio < WORST_SCALE ? ratio : 1;
+  const ratioAt = (k: number): number =>
+    Math.min(Math.abs(wheelStep[k]), Math.abs(insStep[k])) > 1 ? insStep[k] / wheelStep[k] : NaN;
+  const scale = medianOf(length, ratioAt, FEWEST_STEPS) || 1;
   const advance = wheelStep.map((metres) => scale * metres);
   const change = advance.map((metres, k) => metres - insStep[k]);
   const doubt = unseen.map((sigma) => Math.min(sigma * sigma, BROKEN));

@@ -1,10 +1,10 @@
 import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
 import { pointAt } from '../../base/geometry/polyline.ts';
+import { medianOf } from '../../base/robust.ts';
 import type { PlacedRun } from '../checks/samples.ts';
 import { type Leg, legAt } from '../matching/trajectory.ts';
 import type { Nodes } from './nodes.ts';
-import { medianOf } from './robust.ts';
 import type { Channel } from './ruler.ts';
 
 /** Tracks part within this many metres of a switch. */

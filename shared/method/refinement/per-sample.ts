@@ -7,8 +7,8 @@ import { insStep } from './odometer.ts';
 /** Per sample, m. */
 export interface Corrections {
   /** From the INS's track point to the refined one, along the coach's x-axis. */
-  correction: Float32Array;
-  bound: Float32Array;
+  correction: Float64Array;
+  bound: Float64Array;
 }
 
 /** The share of the bound that is kept beyond the place to which the INS would carry the position. */
@@ -25,11 +25,12 @@ export function spreadOverSamples(
   { scale, doubt }: Odometry,
   solution: BoundedSolution,
 ): Corrections {
-  const correction = new Float32Array(wheel.length);
-  const bound = new Float32Array(wheel.length);
+  const correction = new Float64Array(wheel.length);
+  const bound = new Float64Array(wheel.length);
   const set = (sample: number, metres: number, own: number, byIns: number): void => {
     correction[sample] = metres;
-    bound[sample] = Math.max(own, Math.abs(metres - byIns) + MARGIN_BEYOND_INS * own);
+    // Rounded up to the centimetre, which keeps the tables small.
+    bound[sample] = Math.ceil(100 * Math.max(own, Math.abs(metres - byIns) + MARGIN_BEYOND_INS * own)) / 100;
   };
   for (let k = 0; k < nodes.length; k++) {
     set(nodes.sample[k], solution.correction[k], solution.bound[k], solution.byIns[k]);
@@ -47,4 +48,14 @@ export function spreadOverSamples(
     }
   }
   return { correction, bound };
+}
+
+/** The distance travelled between the refined track points. */
+export function refinedKilometrage({ motion }: PlacedRun, { correction }: Corrections): Float64Array {
+  const kilometrage = motion.kilometrage.slice();
+  for (let i = 1, gained = 0; i < kilometrage.length; i++) {
+    gained += (motion.backwards[i] ? -1 : 1) * (correction[i] - correction[i - 1]);
+    kilometrage[i] += gained;
+  }
+  return kilometrage;
 }

@@ -1,6 +1,6 @@
 import { countOf } from '../../base/wording.ts';
 
-export const CALIBRATE = 'Run `railtruth calibrate`, and put what it finds into settings.json.';
+const CALIBRATE = 'Use "railtruth calibrate", and put what it finds into settings.json.';
 
 /** Why a point has no bound, or one above the limit, and what to do about it. */
 export const REASONS = {
@@ -17,23 +17,34 @@ export const REASONS = {
   otherTrack: 'the yaw shows that the coach took another track at a switch. Correct the route.',
   farOff:
     'the INS position is over 50 m from where the odometer and the track put the coach. Check the recording and the route there.',
-  calibration: CALIBRATE,
+  calibration: `there is a calibration fault. ${CALIBRATE}`,
 } as const;
 
 export type Reason = keyof typeof REASONS;
 
-/** One warning per reason, the one that costs most points first. */
+export type ReasonCounts = Partial<Record<Reason, number>>;
+
+/** A run is warned of a reason that costs this share of its points. A wrong route is always worth a warning. */
+const NOTABLE_SHARE = 0.02;
+
+/** The reasons that occur, the one that costs most points first. */
+export function byCost(counts: ReasonCounts): [Reason, number][] {
+  return (Object.entries(counts) as [Reason, number][]).sort((a, b) => b[1] - a[1]);
+}
+
 export function boundWarnings(
-  counts: Map<Reason, number>,
+  counts: ReasonCounts,
+  points: number,
   calibrationFaults: string[],
   limit: number | null,
 ): string[] {
-  return [...counts]
-    .sort((a, b) => b[1] - a[1])
+  return byCost(counts)
+    .filter(([reason, count]) => reason === 'otherTrack' || count >= NOTABLE_SHARE * points)
     .map(([reason, count]) => {
       const within = reason === 'farFromFixes' && limit !== null ? ` within ${limit} m` : '';
-      const fault =
-        reason === 'calibration' ? `there is a calibration fault: ${calibrationFaults.join(', and ')}. ` : '';
-      return `No along-track bound${within} for ${countOf(count, 'point')}, since ${fault}${REASONS[reason]}`;
+      const why = reason === 'calibration' ? calibrationReason(calibrationFaults.join(', and ')) : REASONS[reason];
+      return `No along-track bound${within} for ${countOf(count, 'point')}, since ${why}`;
     });
 }
+
+export const calibrationReason = (fault: string): string => `there is a calibration fault: ${fault}. ${CALIBRATE}`;

@@ -1,8 +1,8 @@
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, wrap180 } from '../../base/geometry/angles.ts';
+import { medianOf, spreadOf } from '../../base/robust.ts';
 import type { Recording } from '../../model/recording.ts';
 import type { Coach } from './coach.ts';
 import type { Nodes } from './nodes.ts';
-import { medianOf, spreadOf } from './robust.ts';
 
 /** How the body moves on its springs. */
 export interface Springs {

@@ -80,7 +80,7 @@ async function binDay(
   integrity: IntegrityState,
   maps: LaterMaps,
   settings: Settings,
-): Promise<Pick<AggregateState, 'runs' | 'counts' | 'incomplete' | 'nearFailedBalises'>> {
+): Promise<Pick<AggregateState, 'runs' | 'counts' | 'incomplete' | 'nearFailedBalises' | 'failedBounds'>> {
   const { vehicle } = id;
   const cells = new CellBins(settings.h3Resolutions);
   const segments = new DaySegments(settings.segmentLength, integrity.criteria, settings);
@@ -124,6 +124,7 @@ async function binDay(
   return {
     runs,
     nearFailedBalises: total.nearFailedBalises,
+    failedBounds: total.failedBounds,
     counts: total.tally(),
     incomplete: perCheck((check) =>
       integrity.criteria.requiredChecks.includes(check.name) ? total.incompleteLacking(check) : 0,

@@ -1,9 +1,12 @@
+import { unknownColumn } from '../../base/columns.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { writeJson } from '../../lake/object-store.ts';
 import { type IntegrityState, readIntegrityState, type Slice } from '../../lake/state.ts';
 import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
 import type { Samples } from '../../method/checks/samples.ts';
 import { ThresholdEstimator, thresholdWarnings } from '../../method/checks/thresholds.ts';
+import { commonCorrection } from '../../method/refinement/lasting-correction.ts';
+import { calibrationReason } from '../../method/refinement/reasons.ts';
 import { CHECKS, encodeFlags, STATUSES } from '../../model/checks.ts';
 import { batchOfRows, repeated, type RowBatch } from '../../model/row-batch.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
@@ -34,7 +37,7 @@ async function updatePoints(context: StageContext, job: JobOf<'integrity'>, sett
   if (await isFrozen(lake, job, settings)) return { result: 'unchanged' };
   const tables = new DayTables(lake, job, 'integrity');
   const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
-  const { sigmaCaps, requiredChecks } = vehicleSettings(settings, job.vehicle);
+  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, job.vehicle);
   const fingerprint = integrityFingerprint(slicesFingerprint, settings, job.vehicle);
   const old = await readIntegrityState(lake, job);
   if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint)
@@ -51,7 +54,8 @@ async function updatePoints(context: StageContext, job: JobOf<'integrity'>, sett
   const estimator = new ThresholdEstimator(sigmaCaps, day.count);
   for (const slice of day.slices) for await (const { samples } of day.of(slice)) estimator.add(samples);
   const thresholds = estimator.finish();
-  const criteria = { thresholds, requiredChecks };
+  const calibrationFault = calibrationFaultOf(day);
+  const criteria = { thresholds, requiredChecks, alongTrackLimit, boundsWithheld: calibrationFault !== undefined };
 
   await tables.write('points', pointBatches(job.vehicle, day, criteria));
   const rows = CHECKS.map(({ name }) => ({
@@ -69,10 +73,20 @@ async function updatePoints(context: StageContext, job: JobOf<'integrity'>, sett
     runs: day.slices.map(({ run, track, mapVersion, calibration }) => ({ run, track, mapVersion, calibration })),
     repeats: day.repeats,
     criteria,
-    warnings: thresholdWarnings(thresholds),
+    warnings: [
+      ...thresholdWarnings(thresholds),
+      ...(calibrationFault ? [`No point has an along-track bound, since ${calibrationReason(calibrationFault)}`] : []),
+    ],
   };
   await writeJson(lake, lakeKeys.integrityState(job), state);
   return { result: 'done', samples: day.count };
+}
+
+/** A run that repeats another is no second witness. */
+function calibrationFaultOf({ slices, repeats }: DaySamples): string | undefined {
+  return commonCorrection(
+    slices.flatMap(({ run, lasting }) => (lasting && !repeats.some((repeat) => repeat.run === run) ? lasting : [])),
+  );
 }
 
 async function* pointBatches(vehicle: string, day: DaySamples, criteria: Criteria): AsyncGenerator<RowBatch> {
@@ -82,7 +96,8 @@ async function* pointBatches(vehicle: string, day: DaySamples, criteria: Criteri
 
 function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {
   const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
-  const { integrity, status } = judgeSamples(samples, criteria);
+  const { integrity, status, bound, boundFailed } = judgeSamples(samples, criteria);
+  const unknown = unknownColumn(bound ? 0 : length);
   const derived = {
     recordedAt: new Float64Array(length),
     flagCount: new Float64Array(length),
@@ -108,6 +123,9 @@ function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: C
       running_backwards: samples.backwards,
       missing: derived.missing,
       balise_failed: samples.baliseFailed,
+      bound_failed: boundFailed ?? unknown,
+      along_track_correction: samples.alongTrackCorrection ?? unknown,
+      along_track_bound: bound ?? unknown,
     },
   };
 }

@@ -9,6 +9,7 @@ import type { RunFiles } from '../../lake/find-uploads.ts';
 import { ArchivedError, inputFile } from '../../lake/object-store.ts';
 import type { RunState, Slice } from '../../lake/state.ts';
 import { type Placement, placeRun } from '../../method/checks/place-run.ts';
+import { type MeasuredRun, measureRun } from '../../method/measure-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
@@ -19,7 +20,10 @@ import { RESULTS_REVISION } from '../results-revision.ts';
 export interface PreparedRun {
   state: Omit<RunState, 'days'>;
   /** Only if it can be published. */
-  result?: { placement: Placement } & Pick<Slice, 'mapVersion' | 'mapFingerprint' | 'routeSource' | 'calibration'>;
+  result?: { placement: Placement; measured: MeasuredRun } & Pick<
+    Slice,
+    'mapVersion' | 'mapFingerprint' | 'routeSource' | 'calibration'
+  >;
   /** The version of its map, if the map stage has yet to compile that. Nothing is decided until then. */
   awaitedMap?: string;
   /** Restoring a file does not change its version, so the run must be tried again although nothing seems new. */
@@ -85,12 +89,20 @@ export async function prepareRun(
       balises: passages.length > 0 ? await map.balises() : new Map(),
     };
     const placement = noting(placeRun(inputs, settings, own));
-    const { mountingOffsets, odometerScale, bogieDistance } = own;
-    const calibration = { mountingOffsets, odometerScale, bogieDistance };
+    const measured = noting(measureRun(placement, own));
+    const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = own;
+    const calibration = { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags };
     const routeSource = given ? 'given' : 'inferred';
     return {
-      state: { ...state, status: 'done', routeSource },
-      result: { placement, routeSource, calibration, mapVersion: version, mapFingerprint: mapState.fingerprint },
+      state: { ...state, ...measured.findings, status: 'done', routeSource },
+      result: {
+        placement,
+        measured,
+        routeSource,
+        calibration,
+        mapVersion: version,
+        mapFingerprint: mapState.fingerprint,
+      },
     };
   } catch (error) {
     if (error instanceof ArchivedError) {

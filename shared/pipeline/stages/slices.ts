@@ -10,7 +10,6 @@ import { DamagedError, readColumns, readState, writeColumns } from '../../lake/w
 import type { Course } from '../../method/availability/segments.ts';
 import { missingDataCauses } from '../../method/checks/missing-data.ts';
 import type { Placement } from '../../method/checks/place-run.ts';
-import { measureSamples } from '../../method/checks/samples.ts';
 import type { RunId } from '../../model/uploads.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
@@ -23,7 +22,7 @@ export const PART_ROWS = 1 << 17;
 export async function writeSlices(
   lake: ObjectStore,
   id: RunId,
-  { placement, ...source }: NonNullable<PreparedRun['result']>,
+  { placement, measured, ...source }: NonNullable<PreparedRun['result']>,
   spans: DaySpan[],
   days: string[],
   requiredMask: number,
@@ -38,7 +37,7 @@ export async function writeSlices(
     const parts: string[] = [];
     const checksums = { [track]: trackChecksum };
     for (let start = from; start < to; start += PART_ROWS) {
-      const samples = measureSamples(placement, placement.model, start, Math.min(start + PART_ROWS, to));
+      const samples = measured.samples(start, Math.min(start + PART_ROWS, to));
       for (const cause of missingDataCauses(samples, placement, start, requiredMask)) causes.add(cause);
       const key = `${prefix}samples-${start}.cbor`;
       parts.push(key);
@@ -57,7 +56,8 @@ export async function writeSlices(
       samples: to - from,
       startedUs: placement.recording.epochUs[from],
       endedUs: placement.recording.epochUs[to - 1],
-      startMetres: placement.motion.kilometrage[Math.max(0, from - 1)],
+      startMetres: measured.kilometrage[Math.max(0, from - 1)],
+      lasting: measured.findings?.lasting,
       channels: channelCount(placement),
       parts,
       track,

@@ -35,7 +35,7 @@ test('with both removed, the noise, the side offset and the jumps are left', asy
   const rows = (await readFile(join(cwd, 'rows.csv'), 'utf8')).split('\n');
   const jumps = [100, 200, 300, 400].map((row) => rows[row]).filter((row) => row.includes('compared'));
   expect(jumps.length).toBeGreaterThan(0);
-  expect(rows.filter((row) => row.endsWith('hazardouslyMisleading'))).toEqual(jumps);
+  expect(rows.filter((row) => row.includes(',hazardouslyMisleading,'))).toEqual(jumps);
   expect(integrity).toMatchObject({ hazardouslyMisleading: jumps.length, misleading: 0 });
 });
 

@@ -27,6 +27,7 @@ describe('two days on one line', () => {
     const [network, segments] = await select(lake, 'network_availability', 'segment_availability');
     expect(network).toEqual([
       {
+        ...{ mean_bound: null, km_under_1m: null, km_under_2m: null, km_under_5m: null },
         point_count: 30,
         verified_count: 23,
         availability: 23 / 30,
@@ -119,6 +120,27 @@ test('map_faults lists what fails every day, and not what failed once', async ()
   ]);
 });
 
+test('map_faults joins neighbouring segments, and only those', async () => {
+  // Samples are 20 m apart from 10 m on, so these fill the segments 0, 1 and 3.
+  const change = (i) => (i < 10 ? { roll: i < 5 ? 4 : 6 } : i >= 15 && i < 20 ? { roll: 4 } : {});
+  const [faults] = await select(await lakeFrom(uploadsOf([{ change }, { change }, { change }])), 'map_faults');
+  expect(faults).toMatchObject([
+    {
+      segment_index: 0,
+      segment_count: 2,
+      from_position: 0,
+      to_position: 200,
+      failed_passes: 3,
+      pass_count: 3,
+      disagreement: 5,
+      scatter: 0,
+    },
+    { segment_index: 3, segment_count: 1, from_position: 300, to_position: 400 },
+  ]);
+  // 200 m along the equator are 0.0017966°.
+  expect(faults[0].wkt).toMatch(/^LINESTRING \(10\.0+ 0\.0+, ([\d.]+ 0\.0+, )+10\.0017966 0\.0+\)$/);
+});
+
 test('simulated wrong cant and displaced track rank first', async () => {
   const uploads = scratchFolder();
   const { mapFaults } = await writeSimulation(uploads, { faults: ['wrong-cant', 'displaced-track', 'gnss-jump'] });
@@ -132,7 +154,15 @@ test('simulated wrong cant and displaced track rank first', async () => {
 test('an empty lake has one row of zeros for the network, and no other rows', async () => {
   const results = await select(scratchFolder(), ...VIEW_NAMES);
   expect(results.flat()).toEqual([
-    { point_count: 0, verified_count: 0, availability: null, covered_km: 0, km_above_half: 0, share_above_half: null },
+    {
+      point_count: 0,
+      verified_count: 0,
+      availability: null,
+      covered_km: 0,
+      km_above_half: 0,
+      share_above_half: null,
+      ...{ mean_bound: null, km_under_1m: null, km_under_2m: null, km_under_5m: null },
+    },
   ]);
 });
 

@@ -1,0 +1,58 @@
+import { standardDeviation } from 'simple-statistics';
+import { jackknifeError } from '../../base/statistics.ts';
+import { huberFit } from '../evaluation/statistics.ts';
+import { BLOCKS, type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
+import type { CalibrationPoint } from './points.ts';
+
+/** Steps are added up to this many seconds, so that the speed's noise is small against its change. */
+const SPAN = 0.95;
+
+/** A span in which the speed changes by less (m/s) tells nothing of a lag. */
+const LEAST_GAIN = 0.25;
+const FEWEST_SPANS = 30;
+
+/** Seconds by which the speed is recorded later than the position. `scaleError` is the odometer's excess per metre. */
+export function speedLag(points: CalibrationPoint[], scaleError: number): Estimate | undefined {
+  // A late odometer falls behind by the lag times every gain in speed.
+  const pairs: number[][] = [];
+  let [seconds, gain, shortfall] = [0, 0, 0];
+  for (const point of points) {
+    if (Number.isNaN(point.excess + point.gain)) continue;
+    seconds += point.seconds;
+    gain += point.gain;
+    shortfall += scaleError * point.step - point.excess;
+    if (seconds < SPAN) continue;
+    if (Math.abs(gain) >= LEAST_GAIN) pairs.push([Math.abs(gain), Math.sign(gain) * shortfall]);
+    seconds = gain = shortfall = 0;
+  }
+  return fitWithoutOutliers(pairs, FITS.proportion, FEWEST_SPANS)?.m;
+}
+
+/** A point is in a curve from this curvature (1/m). The speed there must vary by this σ (m/s). */
+const CURVED = 2e-4;
+const LEAST_SPEED_SIGMA = 1;
+const FEWEST_CURVED = 100;
+const MOST_POINTS = 10_000;
+
+/** Seconds by which the attitude is recorded later than the position. */
+export function attitudeLag(points: CalibrationPoint[]): Estimate | undefined {
+  // In a curve, a late yaw falls behind by the lag times the rate of turn. An offset along the coach does so at any speed.
+  const stride = Math.ceil(points.length / MOST_POINTS);
+  const known = points.filter(
+    ({ yaw, turnPerMetre, speed }, i) => i % stride === 0 && !Number.isNaN(yaw + turnPerMetre + speed),
+  );
+  const speeds = known.flatMap(({ curvature, speed }) => (Math.abs(curvature) > CURVED ? speed : []));
+  if (speeds.length < FEWEST_CURVED || standardDeviation(speeds) < LEAST_SPEED_SIGMA) return undefined;
+  const lagOf = (some: CalibrationPoint[]): number => {
+    const columns = [
+      some.map(() => 1),
+      some.map((point) => point.turnPerMetre),
+      some.map((point) => -point.turnPerMetre * point.speed),
+    ];
+    return huberFit(
+      columns,
+      some.map(({ yaw }) => yaw),
+    )[2];
+  };
+  return { value: lagOf(known), uncertainty: jackknifeError(known, BLOCKS, lagOf) };
+}
