@@ -1,7 +1,8 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { distanceBetween } from '../shared/base/geometry/ellipsoid.ts';
+import { RADIANS_PER_DEGREE } from '../shared/base/geometry/angles.ts';
+import { LocalScale } from '../shared/base/geometry/ellipsoid.ts';
 import { queryRows } from '../shared/lake/sql/engine.ts';
 import type { SettingsInput } from '../shared/model/settings.ts';
 import { openDuckDb } from '../shared/runtime/local/duckdb-engine.ts';
@@ -27,6 +28,9 @@ export interface Verdict {
   miss: number;
   /** m from the published position on the edge to the true one; NaN on another edge. */
   missAlongEdge: number;
+  /** The part of `miss` that lies along the coach, and the published bound on it. */
+  missAlong: number;
+  bound: number | null;
 }
 
 interface PointRow {
@@ -37,6 +41,7 @@ interface PointRow {
   edge_position: number;
   track_longitude: number;
   track_latitude: number;
+  along_track_bound: number | null;
 }
 
 const DAY_MS = 86_400_000;
@@ -67,7 +72,8 @@ async function pointsOf(files: SimulatedFile[]): Promise<Map<number, PointRow>> 
       if (report.result === 'failed') throw new Error(`The ${report.job.stage} stage failed: ${report.reason}`);
     }
     const engine = await openDuckDb(new FolderStore(lake));
-    const columns = 'epoch_us, status, integrity, edge_id, edge_position, track_longitude, track_latitude';
+    const columns =
+      'epoch_us, status, integrity, edge_id, edge_position, track_longitude, track_latitude, along_track_bound';
     const rows = await queryRows<PointRow>(engine, `SELECT ${columns} FROM points`).finally(() => engine.close());
     return new Map(rows.map((row) => [row.epoch_us, row]));
   } finally {
@@ -76,12 +82,17 @@ async function pointsOf(files: SimulatedFile[]): Promise<Map<number, PointRow>> 
 }
 
 function judge({ network, runs }: Simulation, points: Map<number, PointRow>): Verdict[] {
+  const scale = new LocalScale();
   const kinds = Object.fromEntries(network.edges.map(({ id, kind }) => [id, kind]));
   return [...runs()].flatMap((run) => {
     const { recording, truth } = run.samples();
     return Array.from(recording.epochUs, (epochUs, i): Verdict => {
       const point = points.get(epochUs);
       if (!point) throw new Error(`The pipeline published no point for sample ${i} of run ${run.id}.`);
+      const { east, north } = scale.at(truth.latitude[i]);
+      const yaw = recording.yaw[i] * RADIANS_PER_DEGREE;
+      const eastward = (point.track_longitude - truth.longitude[i]) * east;
+      const northward = (point.track_latitude - truth.latitude[i]) * north;
       return {
         run,
         epochUs,
@@ -89,7 +100,9 @@ function judge({ network, runs }: Simulation, points: Map<number, PointRow>): Ve
         place: kinds[truth.edgeId[i]],
         verified: point.status === 'verified',
         integrity: point.integrity,
-        miss: distanceBetween(point.track_longitude, point.track_latitude, truth.longitude[i], truth.latitude[i]),
+        miss: Math.hypot(eastward, northward),
+        missAlong: Math.abs(eastward * Math.sin(yaw) + northward * Math.cos(yaw)),
+        bound: point.along_track_bound,
         missAlongEdge: point.edge_id === truth.edgeId[i] ? Math.abs(point.edge_position - truth.edgePosition[i]) : NaN,
       };
     });

@@ -3,15 +3,15 @@ import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { max, median, quantile } from 'simple-statistics';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
-import { CHECK_VALUES, CHECKS } from '../shared/model/checks.ts';
-import type { SettingsInput } from '../shared/model/settings.ts';
+import { CHECKS } from '../shared/model/checks.ts';
+import { METHODS, type SettingsInput } from '../shared/model/settings.ts';
 import type { EdgeKind } from '../shared/simulation/line.ts';
-import { FAULTS, type SimulationOptions } from '../shared/simulation/options.ts';
-import { eventsIn, isNoticed, runTrials, type Verdict } from './detection-trials.ts';
+import { EVERY_FAULT, GRADES, type SimulationOptions } from '../shared/simulation/options.ts';
+import { eventsIn, runTrials, type Verdict } from './detection-trials.ts';
 
 const PAGE = new URL('../docs/detection.md', import.meta.url);
 const DAY: SimulationOptions = { networkLength: 40, runsPerDay: 2, runMinutes: 30, faults: 'none' };
-const LOOKUPS = ['interpolate', 'nearest'] as const;
+const SETUPS = GRADES.flatMap((grade) => METHODS.map((method) => ({ grade, method })));
 
 const PLACES: Record<string, EdgeKind[]> = {
   'straight, level line': ['level', 'platform'],
@@ -22,7 +22,7 @@ const PLACES: Record<string, EdgeKind[]> = {
 /** Faults that are small, or that last: where the method is weak. */
 const HARD_CASES: [string, SimulationOptions, SettingsInput?][] = [
   ['`along-track-shift`, with `baliseCheck: "enforce"`', { faults: ['along-track-shift'] }, { baliseCheck: 'enforce' }],
-  ['`along-track-shift` of 20 m', { faults: ['along-track-shift'], shift: 20 }],
+  ['`along-track-shift` of 20 m, with no balises', { faults: ['along-track-shift'], shift: 20, balises: false }],
   ['`gnss-jump` of 0.2 to 1.5 m', { faults: ['gnss-jump'], faultScale: 0.1 }],
   ['`tunnel-drift` to 0.75 to 3.75 m', { faults: ['tunnel-drift'], faultScale: 0.25 }],
   ['`wheel-slide` of 1 to 3%', { faults: ['wheel-slide'], faultScale: 0.1 }],
@@ -30,7 +30,6 @@ const HARD_CASES: [string, SimulationOptions, SettingsInput?][] = [
   ['`displaced-track` by 0.2 to 0.3 m', { faults: ['displaced-track'], faultScale: 0.1 }],
   ['`mounting-bias` of 0.125° to 0.2°, on one run of two', { faults: ['mounting-bias'], faultScale: 0.25 }],
   ['The same all day, with reversals', { faults: ['mounting-bias'], faultScale: 0.25, runsPerDay: 1 }],
-  ['The same all day, forwards only', { faults: ['mounting-bias'], faultScale: 0.25, runsPerDay: 1, runMinutes: 7 }],
 ];
 
 const { values } = parseArgs({ options: { seeds: { type: 'string', default: '30' } } });
@@ -61,90 +60,97 @@ function worstVerified(verdicts: Verdict[]): string {
   return misses.length > 0 ? metres(max(misses)) : 'none';
 }
 
-function detection(faulty: Verdict[], clean: Verdict[]): string[] {
-  const events = eventsIn(faulty);
-  const samples = events.flat().map((i) => faulty[i]);
-  const noticed = share(events, (event) => isNoticed(event, faulty, clean));
-  return [formatCount(events.length), noticed, formatCount(samples.length), rejected(samples), worstVerified(samples)];
-}
+const detection = (samples: Verdict[]): string => `${rejected(samples)}, ${worstVerified(samples)}`;
+const faultyIn = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ event }) => event >= 0);
 
-/** Metres from the switch to the first sample for which `notices` holds. An event with none counts in full. */
-function afterSwitch(verdicts: Verdict[], notices: (verdict: Verdict) => unknown): string[] {
+/** Metres from the switch to the first rejected sample. An event with none counts in full. */
+function afterSwitch(verdicts: Verdict[]): string {
   const distances = eventsIn(verdicts).map((event) => {
     const { run, event: index } = verdicts[event[0]];
     const { from, size } = run.events[index];
-    const first = event.map((i) => verdicts[i]).find(notices);
+    const first = event.map((i) => verdicts[i]).find(({ verified }) => !verified);
     return first
       ? Math.abs(run.stateAt(first.epochUs).distance - run.stateAt(run.startUs + from * 1e6).distance)
       : size;
   });
-  return [formatCount(distances.length), ...[median(distances), quantile(distances, 0.95), max(distances)].map(metres)];
+  return [median(distances), max(distances)].map(metres).join(', ');
 }
 
-const DETECTION_HEAD = ['Fault', 'Events', 'Noticed', 'Samples', 'Rejected', 'Worst verified'];
-const tables: Record<string, string[][]> = {
-  switch: [['Noticed by', 'Events', 'Median', '95th percentile', 'Longest']],
-  hard: [DETECTION_HEAD],
-};
-const cleanDays: Verdict[][] = [];
+type TableName = 'faults' | 'clean' | 'along' | 'hard' | 'together';
 
-for (const featureLookup of LOOKUPS) {
-  const clean = await trials({}, { featureLookup });
-  cleanDays.push(clean);
-  tables[featureLookup] = [DETECTION_HEAD];
-  for (const fault of FAULTS) {
-    const faulty = await trials({ faults: [fault] }, { featureLookup });
-    tables[featureLookup].push([`\`${fault}\``, ...detection(faulty, clean)]);
-    if (fault !== 'wrong-track') continue;
-    const fine = await trials({ faults: [fault], sampleRate: 10, runMinutes: 10 }, { featureLookup });
-    tables.switch.push(
-      [`any check, 1 Hz, \`${featureLookup}\``, ...afterSwitch(faulty, ({ verified }) => !verified)],
-      [`any check, 10 Hz, \`${featureLookup}\``, ...afterSwitch(fine, ({ verified }) => !verified)],
+/** Per table and row, the cells. Each setup adds a column. */
+const cells: Record<TableName, Record<string, string[]>> = { faults: {}, clean: {}, along: {}, hard: {}, together: {} };
+const add = (name: TableName, row: string, cell: string): number => (cells[name][row] ??= []).push(cell);
+
+function addAlongTrack(days: string, verdicts: Verdict[]): void {
+  const verified = verdicts.filter((verdict) => verdict.verified);
+  const bounds = verified.flatMap(({ bound }) => bound ?? []);
+  const beyond = verified.filter(({ missAlong, bound }) => bound !== null && missAlong > bound);
+  const ifBounded = (cell: () => string): string => (bounds.length > 0 ? cell() : '');
+  add('along', `${days}: verified points`, formatCount(verified.length));
+  add(
+    'along',
+    `${days}: error, 95th percentile`,
+    metres(
+      quantile(
+        verified.map(({ missAlong }) => missAlong),
+        0.95,
+      ),
+    ),
+  );
+  add(
+    'along',
+    `${days}: median bound`,
+    ifBounded(() => metres(median(bounds))),
+  );
+  add(
+    'along',
+    `${days}: points beyond their bound`,
+    ifBounded(() => formatCount(beyond.length)),
+  );
+}
+
+for (const { grade, method } of SETUPS) {
+  const tried = (options: SimulationOptions, settings: SettingsInput = {}): Promise<Verdict[]> =>
+    trials({ ...options, grade }, { ...settings, method });
+  const clean = await tried({});
+  add('clean', '**Rejected**', `**${rejected(clean)}**`);
+  for (const { name, value } of CHECKS)
+    add(
+      'clean',
+      `Failing \`${name}\``,
+      share(clean, ({ integrity }) => integrity & value),
     );
-    if (featureLookup !== 'nearest') continue;
-    const offTrack = ({ integrity }: Verdict): number => integrity & CHECK_VALUES.geometry;
-    tables.switch.push(
-      ['`geometry` alone, 1 Hz', ...afterSwitch(faulty, offTrack)],
-      ['`geometry` alone, 10 Hz', ...afterSwitch(fine, offTrack)],
-    );
+  for (const [name, kinds] of Object.entries(PLACES))
+    add('clean', `Rejected on ${name}`, rejected(clean.filter(({ place }) => kinds.includes(place))));
+  add('clean', 'Worst verified', worstVerified(clean));
+
+  for (const fault of EVERY_FAULT) {
+    const faulty = await tried({ faults: [fault] });
+    add('faults', `\`${fault}\``, detection(faultyIn(faulty)));
+    if (fault === 'wrong-track')
+      add('faults', 'its way from the switch to the first rejection: median, longest', afterSwitch(faulty));
   }
+  for (const [name, options, settings] of HARD_CASES)
+    add('hard', name, detection(faultyIn(await tried(options, settings))));
+
+  const crowded = await tried({ faults: [...EVERY_FAULT] });
+  for (const fault of EVERY_FAULT)
+    add('together', `\`${fault}\``, detection(crowded.filter(({ run, event }) => run.events[event]?.fault === fault)));
+  addAlongTrack('No fault', clean);
+  addAlongTrack('Every fault', crowded);
+  addAlongTrack('Every fault, no balises', await tried({ faults: [...EVERY_FAULT], balises: false }));
 }
 
-for (const [name, options, settings] of HARD_CASES) {
-  const needsOwnTwin = settings ?? options.runsPerDay;
-  const clean = needsOwnTwin ? await trials({ ...options, faults: 'none' }, settings) : cleanDays[0];
-  tables.hard.push([name, ...detection(await trials(options, settings), clean)]);
-}
-
-const crowded = await trials({ faults: 'all' });
-tables.together = [
-  ['Fault', 'Samples', 'Rejected', 'Worst verified'],
-  ...FAULTS.map((fault) => {
-    const samples = crowded.filter(({ run, event }) => run.events[event]?.fault === fault);
-    return [`\`${fault}\``, formatCount(samples.length), rejected(samples), worstVerified(samples)];
-  }),
-];
-
-const cleanRow = (name: string, cell: (verdicts: Verdict[]) => string): string[] => [name, ...cleanDays.map(cell)];
-tables.clean = [
-  ['Clean samples', ...LOOKUPS.map((lookup) => `\`${lookup}\``)],
-  cleanRow('Seeds', () => formatCount(seeds)),
-  cleanRow('Samples', (all) => formatCount(all.length)),
-  cleanRow('**Rejected**', (all) => `**${rejected(all)}**`),
-  ...CHECKS.map(({ name, value }) =>
-    cleanRow(`Failing \`${name}\``, (all) => share(all, ({ integrity }) => integrity & value)),
-  ),
-  ...Object.entries(PLACES).map(([name, kinds]) =>
-    cleanRow(`Rejected on ${name}`, (all) => rejected(all.filter(({ place }) => kinds.includes(place)))),
-  ),
-  cleanRow('Worst verified', worstVerified),
-];
-
+const head = ['', ...SETUPS.map(({ grade, method }) => `${grade}, ${method}`)];
 let page = await readFile(PAGE, 'utf8');
-for (const [name, rows] of Object.entries(tables)) {
+for (const [name, rows] of Object.entries(cells)) {
   const place = new RegExp(`(<!-- table: ${name} -->).*?(<!-- end -->)`, 's');
   if (!place.test(page)) throw new Error(`docs/detection.md has no place for the table "${name}".`);
-  page = page.replace(place, (_, start, end) => `${start}\n\n${table(rows)}\n\n${end}`);
+  page = page.replace(
+    place,
+    (_, start, end) => `${start}\n\n${table([head, ...Object.entries(rows).map((row) => row.flat())])}\n\n${end}`,
+  );
 }
 await writeFile(PAGE, await format(page, { ...(await resolveConfig(PAGE)), parser: 'markdown' }));
 process.stdout.write('Rewrote the tables in docs/detection.md\n');
