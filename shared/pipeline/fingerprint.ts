@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { compareText } from '../base/text-order.ts';
 import type { RunFiles } from '../lake/find-uploads.ts';
 import type { StoredObject } from '../lake/object-store.ts';
 import type { IntegrityState } from '../lake/state.ts';
@@ -9,9 +10,15 @@ import { RESULTS_REVISION } from './results-revision.ts';
 /** A hash of the inputs of a unit of work. While it stays the same, the work need not be done again. */
 export function fingerprintOf(...inputs: unknown[]): string {
   return createHash('sha256')
-    .update(JSON.stringify([RESULTS_REVISION, inputs]))
+    .update(JSON.stringify([RESULTS_REVISION, inputs], withSortedKeys))
     .digest('hex')
     .slice(0, 32);
+}
+
+/** The order in which settings are written, or defaults filled in, changes nothing. */
+function withSortedKeys(_: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareText(a, b)));
 }
 
 export const mapFingerprint = (files: StoredObject[], settings: Settings): string =>

@@ -26,6 +26,7 @@ async function touchedBy(change) {
 test.each([
   [{ vehicles: { W: { bogieDistance: 12 } } }, ['W/may'], ['W/2019-05-02']],
   [{ sigmaCaps: { roll: 0.1 } }, [], ['V/2019-05-02', 'V/2019-06-02', 'W/2019-05-02']],
+  [{ vehicles: { W: { sigmaCaps: { roll: 0.1 } } } }, [], ['W/2019-05-02']],
   [{ segmentLength: 50 }, [], ['V/2019-05-02', 'V/2019-06-02', 'W/2019-05-02']],
   [{ frozenBefore: '2019-06-01', railDistance: 1.4 }, ['V/june'], ['V/2019-06-02']],
   [{}, [], []],
