@@ -75,13 +75,13 @@ export class S3Store implements ObjectStore {
 
   /** Copies an object from another store, unless the bucket has the same bytes. Tells whether it did. */
   async copyFrom(source: ObjectStore, object: StoredObject): Promise<boolean> {
-    // An ETag tells the content only of some objects, so ours carry a digest of their own.
-    const hash = createHash('sha256');
-    for await (const chunk of source.stream(object)) hash.update(chunk);
-    const sha256 = hash.digest('hex');
+    // An ETag is the content's MD5 only for a small object without a KMS key, so ours carry a digest of their own.
+    const hashes = [createHash('sha256'), createHash('md5')];
+    for await (const chunk of source.stream(object)) for (const hash of hashes) hash.update(chunk);
+    const [sha256, md5] = hashes.map((hash) => hash.digest('hex'));
     // Whoever may only write is refused here, and sends the file again.
     const present = await this.client.send(new HeadObjectCommand(this.at(object.key))).catch(() => undefined);
-    if (present?.Metadata?.sha256 === sha256) return false;
+    if (present?.Metadata?.sha256 === sha256 || present?.ETag === `"${md5}"`) return false;
     const params = { ...this.at(object.key), Body: Readable.from(source.stream(object)), Metadata: { sha256 } };
     await new Upload({ client: this.client, params }).done();
     return true;
