@@ -1,9 +1,12 @@
+import { existsSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { countOf, formatCount } from '../../shared/base/wording.ts';
+import { withCleanup } from '../../shared/runtime/local/interruption.ts';
 import { candidateFiles, type CandidateOptions } from '../../shared/simulation/candidate.ts';
 import { FAULTS, GRADES, LASTING_FAULTS, PRESETS, type SimulationOptions } from '../../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../../shared/simulation/simulate.ts';
-import { writeSimulatedFiles } from '../../shared/simulation/write.ts';
+import { PARTIAL_KEY, writeSimulatedFiles } from '../../shared/simulation/write.ts';
 import { print } from '../support/terminal.ts';
 
 type Flags = Omit<SimulationOptions, 'mountingOffsets'> & {
@@ -94,7 +97,10 @@ export function register(program: Command): void {
         yield* simulation.files();
         if (candidate) yield* candidateFiles(simulation, candidate === true ? {} : candidate);
       }
-      await writeSimulatedFiles(uploads, files());
+      const partial = join(uploads, PARTIAL_KEY);
+      await withCleanup(() => writeSimulatedFiles(uploads, files()), {
+        remove: () => existsSync(partial) && rmSync(partial),
+      });
       print(summary(simulation, uploads));
     });
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { appendFile, mkdir, readdir, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { appendFile, mkdir, readdir, readFile, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { codeOf, UserError } from '../base/errors.ts';
 import { listSome } from '../base/wording.ts';
 import type { SimulationOptions } from './options.ts';
@@ -10,8 +10,11 @@ import { simulate, type SimulatedFile, type Simulation } from './simulate.ts';
 /** Names each file before it is begun, and again with its digest when it is whole. */
 const JOURNAL_KEY = 'simulation/written.jsonl';
 
-/** What a file manager leaves in any folder it shows. */
-const CLUTTER = ['.DS_Store', 'Thumbs.db', 'desktop.ini'];
+/** Each file is written here first, so that no half of a recording is ever taken for a run. */
+export const PARTIAL_KEY = 'simulation/.railtruth-partial';
+
+/** What a file manager leaves in any folder it shows, and what a killed simulation does. */
+const CLUTTER = [basename(PARTIAL_KEY), '.DS_Store', 'Thumbs.db', 'desktop.ini'];
 
 const CHARACTERS_PER_WRITE = 1 << 18;
 
@@ -40,9 +43,10 @@ export async function writeSimulatedFiles(folder: string, files: Iterable<Simula
     await log({ key: file.key });
     await mkdir(dirname(path), { recursive: true });
     await writeFile(
-      path,
+      join(folder, PARTIAL_KEY),
       batches(file.chunks(), (bytes) => hash.update(bytes)),
     );
+    await rename(join(folder, PARTIAL_KEY), path);
     await log({ key: file.key, sha1: hash.digest('hex') });
   }
 }

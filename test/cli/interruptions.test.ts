@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { writeSimulation } from '../../shared/simulation/write.ts';
+import { PARTIAL_KEY, writeSimulation } from '../../shared/simulation/write.ts';
 import { startRailtruth } from '../support/cli.ts';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { filesIn, lakeFrom, select, statusOf, tableFiles } from '../support/lake.ts';
@@ -66,4 +66,12 @@ test('a closed pipe stops no run, and ends a query quietly', () => {
   expect(inShell('export --lake "$1" --out "$1/no/a.csv"', whole)).toMatchObject(
     failure('no/a.csv cannot be written: it or its folder does not exist'),
   );
+});
+
+test('an interrupted simulation leaves no half of a recording', async () => {
+  const folder = scratchFolder();
+  const isWritingRun = () => existsSync(join(folder, 'recordings')) && existsSync(join(folder, PARTIAL_KEY));
+  await interrupt(['simulate', folder, '--days', '3', '--sample-rate', '4', '--no-truth'], isWritingRun);
+  const files = Object.entries(filesIn(folder)).filter(([path]) => !path.endsWith('written.jsonl'));
+  expect(filesIn(uploads)).toMatchObject(Object.fromEntries(files));
 });
