@@ -4,7 +4,8 @@ import { correlate } from '../../shared/analysis/report/correlation.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { withSelectionOptions } from '../support/selection.ts';
-import { print, textTable } from '../support/terminal.ts';
+import { print } from '../support/terminal.ts';
+import { textTable } from '../support/text-table.ts';
 
 const rounded = (value: number | null, digits: number): number | null =>
   value === null ? null : Number(value.toFixed(digits));

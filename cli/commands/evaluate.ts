@@ -25,7 +25,8 @@ import { localFile } from '../support/local-file.ts';
 import { finite, positive } from '../support/numbers.ts';
 import { writeOutput } from '../support/output-file.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
-import { note, print, textTable } from '../support/terminal.ts';
+import { note, print } from '../support/terminal.ts';
+import { textTable } from '../support/text-table.ts';
 
 interface Flags extends ResultsOptions, EvaluationOptions {
   vehicle: string;

@@ -11,6 +11,7 @@ import { lossesBetween } from '../../shared/pipeline/removals.ts';
 import type { LakeStatus, OutOfDateDay } from '../../shared/pipeline/status.ts';
 import type { JobReport } from '../../shared/runtime/local/batch.ts';
 import { note, print } from './terminal.ts';
+import { groupWarnings } from './warning-groups.ts';
 
 const LINES_SHOWN = 20;
 
@@ -19,24 +20,16 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   const { runs } = status;
   const done = (stage: string): number =>
     distinctJobs(reports.flatMap(({ job, result }) => (job.stage === stage && result === 'done' ? job : []))).length;
-  const warnings = runs.flatMap(({ vehicle, run, warnings }) =>
-    warnings.map((warning) => `${vehicle}/${run}: ${warning}`),
-  );
-  showSome(
-    note,
-    [...status.warnings, ...warnings].map((warning) => `warning: ${warning}`),
-  );
+  const ofRuns = runs.flatMap((run) => run.warnings.map((text) => ({ subject: runName(run), text })));
+  for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns])) note(`warning: ${line}`);
 
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
   printLosses(status, before);
   printAvailability(status);
   printMissingBounds(status);
-  showSome(print, outOfDateLines(status.outOfDate));
+  showSome(outOfDateLines(status.outOfDate));
   const waiting = runs.filter((run) => run.status === 'waiting');
-  showSome(
-    print,
-    waiting.map(({ vehicle, run, reason }) => `Waiting: ${vehicle}/${run} waits for ${reason}.`),
-  );
+  showSome(waiting.map(({ vehicle, run, reason }) => `Waiting: ${vehicle}/${run} waits for ${reason}.`));
 
   const refusedRuns = runs.filter((run) => run.status === 'refused');
   const refusals = [...status.refusals, ...refusedRuns.map((run) => run.reason)];
@@ -137,8 +130,8 @@ function printMissingBounds({ runs, days }: LakeStatus): void {
   }
 }
 
-function showSome(write: (text: string) => void, lines: string[]): void {
-  lines.slice(0, LINES_SHOWN).forEach((line) => write(line));
+function showSome(lines: string[]): void {
+  lines.slice(0, LINES_SHOWN).forEach((line) => print(line));
   if (lines.length > LINES_SHOWN)
-    write(`… and ${formatCount(lines.length - LINES_SHOWN)} more: see "railtruth status".`);
+    print(`… and ${formatCount(lines.length - LINES_SHOWN)} more: see "railtruth status".`);
 }

@@ -1,5 +1,4 @@
 import { createInterface } from 'node:readline';
-import Table from 'cli-table3';
 
 /** Users' text must not steer the terminal: control characters other than line feed are shown escaped. */
 export function printable(text: string): string {
@@ -25,15 +24,4 @@ export async function isConfirmed(question: string): Promise<boolean> {
   const { value } = await lines[Symbol.asyncIterator]().next();
   lines.close();
   return /^\s*y(es)?\s*$/i.test(String(value));
-}
-
-/** An aligned text table. Columns listed in `rightAligned` are for numbers. */
-export function textTable(head: string[], rows: string[][], rightAligned: (column: number) => boolean): string {
-  const table = new Table({
-    head,
-    colAligns: head.map((_, column) => (rightAligned(column) ? 'right' : 'left')),
-    style: { head: [], border: [], compact: true },
-  });
-  for (const row of rows) table.push(row.map(printable));
-  return table.toString();
 }
