@@ -74,6 +74,18 @@ test.each([0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16])(
   },
 );
 
+test('a slice that is lost just after it was written is made again', async () => {
+  const [uploads, lake] = [scratchFolder(FILES), scratchFolder()];
+  const { write } = FolderStore.prototype;
+  jest.spyOn(FolderStore.prototype, 'write').mockImplementation(async function (key, body) {
+    if (!key.startsWith('work/slices/')) await write.call(this, key, body);
+  });
+  await runLocally(uploads, lake);
+  jest.restoreAllMocks();
+  await runLocally(uploads, lake);
+  expect(await pointCount(lake)).toBe(135);
+});
+
 test('a read-only lake is named, with the remedy', async () => {
   const { uploads, lake } = await processed(FILES);
   jest.spyOn(fs, 'writeFileSync').mockImplementation(() => {

@@ -116,8 +116,19 @@ async function stillHolds(stores: Stores, id: RunId, state: RunState, settings: 
   return (
     (await (await MapIndex.open(stores)).isCurrentFor(state, settings)) &&
     (await areAllFrozen(stores.lake, id.vehicle, state.frozenDays ?? [], settings)) &&
-    state.bytes === (await storedBytes(stores.lake, id, state.days))
+    state.bytes === (await storedBytes(stores.lake, id, state.days)) &&
+    (await hasItsSlices(stores.lake, id, state))
   );
+}
+
+/** The size alone misses a slice that was lost between being written and being measured. */
+async function hasItsSlices(
+  lake: ObjectStore,
+  id: RunId,
+  { status, days, frozenDays = [] }: RunState,
+): Promise<boolean> {
+  const open = status === 'done' ? days.filter((day) => !frozenDays.includes(day)) : [];
+  return (await Promise.all(open.map((day) => lake.head(lakeKeys.slice({ ...id, day }))))).every(Boolean);
 }
 
 async function storedBytes(lake: ObjectStore, id: RunId, days: string[]): Promise<number> {
