@@ -29,6 +29,10 @@ export const RECORDING_COLUMNS = [
   ...'height roll pitch yaw yaw_rate speed direction'.split(' '),
 ];
 
+/** One value for all of a vehicle's files, or one for each by its run's name. */
+const perRun = <T extends z.ZodType>(value: T): z.ZodOptional<z.ZodUnion<readonly [T, z.ZodRecord<z.ZodString, T>]>> =>
+  z.union([value, z.record(z.string(), value)]).optional();
+
 const timeFormatSchema = z.strictObject({
   dateOrder: z.enum(['day-first', 'month-first']).optional(),
   /** It wins over what the file says. "local" is the vehicle's `timestampZone`. */
@@ -43,11 +47,20 @@ const timeFormatSchema = z.strictObject({
   aroundYear: z.int().min(1990).max(2090).optional(),
 });
 
+/** For logs that do not tell their date. */
+const startSchema = z.object({
+  /** SBET: the GPS week of the first record, counted from 1980 without wrapping. */
+  gpsWeek: perRun(z.int().min(1024).max(6000)),
+  /** NMEA with neither RMC nor ZDA: the UTC date of the first epoch. */
+  startDay: perRun(z.iso.date()),
+});
+
 export const recordingFormatSchema = z.strictObject({
   ...common,
   /** The values of the direction column that mean running backwards. */
   backwardsValues: z.array(z.string()).optional(),
   ...timeFormatSchema.shape,
+  ...startSchema.shape,
   /** Spreads the rows that share a whole second over that second. */
   spreadTimes: z.boolean().optional(),
   /** The grid from whose north the yaw is counted. */
@@ -82,7 +95,7 @@ export function columnsIn(format: RecordingFormat | FeatureFormat): Record<strin
   return { ...(format.preset && EGNSS_MATE), ...format.columns };
 }
 
-export type TimeFormat = z.output<typeof timeFormatSchema>;
+export type TimeFormat = z.output<typeof timeFormatSchema> & z.output<typeof startSchema>;
 export type PassageFormat = z.output<typeof passageFormatSchema>;
 export type RecordingFormat = z.output<typeof recordingFormatSchema>;
 export type FeatureFormat = z.output<typeof featureFormatSchema>;

@@ -1,5 +1,6 @@
 import { isDay } from '../base/operating-day.ts';
 import { countOf, listSome } from '../base/wording.ts';
+import { LOG_EXPORTS, mayBeLog, RECEIVER_LOGS, splitName, TABLES, MAP_FILES } from './upload-names.ts';
 
 export const SETTINGS_KEY = 'settings.json';
 
@@ -19,20 +20,15 @@ export type Upload =
   /** Nobody expects it to be read. */
   | { kind: 'stray' };
 
-const TABLE_EXTENSIONS = ['csv', 'tsv', 'txt'];
-const MAP_EXTENSIONS = [
-  ...TABLE_EXTENSIONS,
-  ...'geojson json xml landxml osm pbf shp shx dbf prj cpg zip gpkg ifc ifczip railml'.split(' '),
-];
-export const RUN_FOLDERS: Record<RunFileKind, { folder: string; extensions: string[] }> = {
-  recording: { folder: 'recordings', extensions: [...TABLE_EXTENSIONS, 'gpx', 'parquet'] },
-  route: { folder: 'routes', extensions: TABLE_EXTENSIONS },
-  passages: { folder: 'balises', extensions: TABLE_EXTENSIONS },
+export const RUN_FOLDERS: Record<RunFileKind, string> = {
+  recording: 'recordings',
+  route: 'routes',
+  passages: 'balises',
 };
 export const RUN_FILE_KINDS = Object.keys(RUN_FOLDERS) as RunFileKind[];
 
 /** Where the files of runs lie. */
-export const RUN_PREFIXES = Object.values(RUN_FOLDERS).map(({ folder }) => `${folder}/`);
+export const RUN_PREFIXES = Object.values(RUN_FOLDERS).map((folder) => `${folder}/`);
 
 /** Hidden files, what operating systems and editors leave behind, and the markers of folders in a bucket. */
 const LITTER =
@@ -54,28 +50,63 @@ export function classifyUpload(key: string): Upload {
   const [folder, group] = parts;
   const fileName = parts[parts.length - 1];
   if (folder === 'simulation' || fileName === '' || parts.some((part) => LITTER.test(part))) return { kind: 'stray' };
-  const [, stem = '', suffix = ''] = /^(.+)\.([^.]+)$/s.exec(fileName.replace(/\.gz$/i, '')) ?? [];
-  const extension = suffix.toLowerCase();
+  const { stem, extension } = splitName(fileName);
   const misplaced = (problem: string): Upload => ({ kind: 'misplaced', problem });
 
-  const kind = RUN_FILE_KINDS.find((candidate) => RUN_FOLDERS[candidate].folder === folder);
-  const extensions = kind ? RUN_FOLDERS[kind].extensions : folder === 'maps' ? MAP_EXTENSIONS : [];
+  const kind = RUN_FILE_KINDS.find((candidate) => RUN_FOLDERS[candidate] === folder);
   if (/^settings\.json(\.txt)?$/i.test(fileName))
     return misplaced('Settings are read only from settings.json at the top.');
-  if (parts.some((part) => NOTE.test(part))) return misplaced('To keep a note here, start its name with a dot.');
-  if (extensions.length === 0) {
+  if (parts.some((part) => NOTE.test(part)) || NOTE.test(`${fileName}.txt`))
+    return misplaced('To keep a note here, start its name with a dot.');
+  if (!kind && folder !== 'maps') {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');
   }
-  if (!extensions.includes(extension)) return misplaced(`Save it as one of: .${extensions.join(', .')}.`);
+  const extensions = kind ? TABLES : MAP_FILES;
+  if (kind === 'recording') {
+    if (!mayBeLog(fileName))
+      return misplaced('By its name it is no log. If it is one, save it as .csv, or name it <run>.log.');
+  } else if (!extensions.includes(extension)) return misplaced(`Save it as one of: .${extensions.join(', .')}.`);
   if (!kind) {
     if (parts.length === 3 && isDay(group)) return { kind: 'map', version: group };
     return misplaced('Move it to maps/<YYYY-MM-DD>/, named for the first day on which the map is valid.');
   }
-  if (parts.length !== 3 || group === '') return misplaced(`Move it to ${folder}/<vehicle>/<run>.${extension}.`);
+  if (parts.length !== 3 || group === '')
+    return misplaced(`Move it to ${folder}/<vehicle>/<run>${extension && `.${extension}`}.`);
   if ([group, stem].some((name) => Buffer.byteLength(encodeName(name)) > LONGEST_NAME_BYTES)) {
     return misplaced(`Give the vehicle and the run names of at most ${LONGEST_NAME_BYTES} bytes.`);
   }
   return { kind, vehicle: group.normalize(), run: stem.normalize() };
+}
+
+/** Files of one `place` hold the same thing, and those of the lowest `rank` are read. */
+function standingOf(key: string): { place: string; rank: number } | undefined {
+  const upload = classifyUpload(key);
+  const { stem, extension } = splitName(key.normalize());
+  const rank = LOG_EXPORTS.includes(extension) ? 0 : RECEIVER_LOGS.includes(extension) ? 1 : 2;
+  // Which of a map's files hold its track shows only when they are read.
+  if (upload.kind === 'map') return TABLES.includes(extension) ? { place: stem, rank } : undefined;
+  return 'run' in upload ? { place: `${upload.kind} ${upload.vehicle}/${upload.run}`, rank } : undefined;
+}
+
+/** The originals that lie beside an export of the same name, such as a.pos beside a.csv, each with that export's key. */
+function supersededIn(objects: { key: string }[]): Map<string, string> {
+  const files = objects.flatMap(({ key }) => {
+    const standing = standingOf(key);
+    return standing ? { key, ...standing } : [];
+  });
+  const best = new Map<string, (typeof files)[number]>();
+  for (const file of files) if (file.rank < (best.get(file.place)?.rank ?? Infinity)) best.set(file.place, file);
+  const superseded = new Map<string, string>();
+  for (const { key, place, rank } of files) {
+    const read = best.get(place);
+    if (read && read.rank < rank) superseded.set(key, read.key);
+  }
+  return superseded;
+}
+
+export function withoutSuperseded<T extends { key: string }>(objects: T[]): T[] {
+  const superseded = supersededIn(objects);
+  return objects.filter(({ key }) => !superseded.has(key));
 }
 
 /** A warning for each file that is not read, but for stray ones. */
@@ -88,11 +119,15 @@ export function misplacedWarnings(objects: { key: string }[]): string[] {
     if (!groups.has(name)) groups.set(name, { problem: upload.problem, keys: [] });
     groups.get(name)?.keys.push(key);
   }
-  return [...groups.values()].flatMap(({ problem, keys }) =>
+  const misplaced = [...groups.values()].flatMap(({ problem, keys }) =>
     keys.length > MOST_LISTED
       ? `${countOf(keys.length, 'file')} are misplaced and are not read: ${listSome(keys)}. ${problem}`
       : keys.map((key) => `${key} is misplaced and is not read. ${problem}`),
   );
+  const superseded = [...supersededIn(objects)].map(
+    ([key, read]) => `${key} is not read, since ${read} has the same name. To use it, delete or rename one.`,
+  );
+  return [...misplaced, ...superseded];
 }
 
 /** A user's name as one part of a key in the lake. Athena would skip a file that starts with `_`. */
