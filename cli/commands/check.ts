@@ -10,9 +10,10 @@ import { readMapFile } from '../../shared/formats/maps/map-file.ts';
 import { readPassages } from '../../shared/formats/runs/passages.ts';
 import { readRecording } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
+import { isWorkbook } from '../../shared/formats/tables/table.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
 import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
-import { classifyUpload } from '../../shared/model/uploads.ts';
+import { classifyUpload, withoutSuperseded } from '../../shared/model/uploads.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { readStatus } from '../../shared/pipeline/status.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
@@ -64,7 +65,9 @@ async function checkFile(path: string, options: Options): Promise<void> {
     ? ['settings']
     : /(json|xml)(\.gz)?$/i.test(file.name)
       ? ['map']
-      : ['recording', 'map', 'passages', 'route'];
+      : isWorkbook(file.name)
+        ? ['map', 'passages', 'route']
+        : ['recording', 'map', 'passages', 'route'];
   const known = options.as ?? placedKind;
   const refusals: InputError[] = [];
   for (const kind of known ? [known] : byName) {
@@ -82,7 +85,7 @@ async function checkFile(path: string, options: Options): Promise<void> {
 async function checkFolder(folder: string): Promise<void> {
   const uploads = new UploadsFolder(folder);
   const settings = await loadSettings(uploads);
-  for (const object of await uploads.list('')) {
+  for (const object of withoutSuperseded(await uploads.list(''))) {
     const upload = classifyUpload(object.key);
     if (upload.kind === 'stray' || upload.kind === 'misplaced') continue;
     const file = inputFile(uploads, object);
@@ -120,8 +123,8 @@ async function describe(
   const options = { ...own, format: own.recording };
   switch (kind) {
     case 'recording': {
-      const { recording, bindings, timeScale, warnings } = await readRecording(file, options);
-      return { lines: describeRecording(recording, bindings, timeScale), warnings };
+      const { recording, bindings, format, timeScale, warnings } = await readRecording(file, options);
+      return { lines: [`format: ${format}`, ...describeRecording(recording, bindings, timeScale)], warnings };
     }
     case 'map': {
       const content = await readMapFile(file, settings);

@@ -72,6 +72,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
     columns: columnsIn(format),
     timestampZone: format.timestampZone,
     time: format,
+    takesGnssSpeed: true,
     lacks(has) {
       if (!kindOf(has)) return 'latitude and longitude, or edge_id and edge_position, or NID_LRBG, D_LRBG and Q_DLRBG';
       return has('l_doubtover') === has('l_doubtunder') ? undefined : 'one of L_DOUBTOVER and L_DOUBTUNDER';

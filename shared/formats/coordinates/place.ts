@@ -29,10 +29,11 @@ export const hasPlace = (has: (field: string) => boolean): boolean =>
 
 /** Each row's WGS84 coordinates, and the system that they were given in. */
 export async function placesOf(
-  { numbers, texts, length }: Table,
-  code: string | undefined,
+  { numbers, texts, length, isWgs84 }: Table,
+  setCode: string | undefined,
   fileName: string,
 ): Promise<{ longitude: Float64Array; latitude: Float64Array; crs: Crs } & Warned> {
+  const code = isWgs84 ? undefined : setCode;
   const crs = await resolveCrs(code ?? 'EPSG:4326', fileName);
   if (crs.isGeographic && !numbers.latitude && numbers.easting) {
     throw new InputError(fileName, 'It has projected coordinates. Set crs in settings.json, such as "EPSG:2056".');

@@ -3,8 +3,8 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { codeOf, InputError } from '../../base/errors.ts';
-import { listSome } from '../../base/wording.ts';
 import type { InputFile } from './input-file.ts';
+import { LineTally } from './line-tally.ts';
 
 export const LARGEST_FILE = 4 * 2 ** 30; // bytes, unpacked
 export const DEEPEST_NESTING = 64; // of JSON and XML
@@ -46,16 +46,39 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
   }
 }
 
+/** All of a file, unpacked if it is gzip. */
+export async function readBytes(file: InputFile, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of byteChunks(file, maxBytes)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+/** The first bytes of a file, unpacked if it is gzip. */
+export async function headOf(file: InputFile, size: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of byteChunks(file)) {
+    chunks.push(chunk);
+    if ((length += chunk.length) >= size) break;
+  }
+  return Buffer.concat(chunks, Math.min(length, size));
+}
+
+/** For a file that starts with these bytes, if it is UTF-16. */
+export function wideDecoderFor([a, b, c, d]: Buffer): TextDecoder | undefined {
+  if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return new TextDecoder('utf-16le');
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return new TextDecoder('utf-16be');
+  return undefined;
+}
+
 /** As `byteChunks`, with UTF-16 turned into UTF-8 and no byte-order mark. */
 async function* narrowChunks(file: InputFile, maxBytes?: number): AsyncGenerator<Buffer> {
   let wide: TextDecoder | undefined;
   let isFirst = true;
   for await (let chunk of byteChunks(file, maxBytes)) {
     if (isFirst) {
-      const [a, b, c, d] = chunk;
-      if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) wide = new TextDecoder('utf-16le');
-      else if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) wide = new TextDecoder('utf-16be');
-      else if (a === 0xef && b === 0xbb && c === 0xbf) chunk = chunk.subarray(3);
+      wide = wideDecoderFor(chunk);
+      if (chunk[0] === 0xef && chunk[1] === 0xbb && chunk[2] === 0xbf) chunk = chunk.subarray(3);
       isFirst = false;
     }
     yield wide ? Buffer.from(wide.decode(chunk, { stream: true })) : chunk;
@@ -117,7 +140,7 @@ export async function forEachLine(
   file: InputFile,
   onLine: (bytes: Buffer, start: number, end: number, line: number, isEnded: boolean) => void,
 ): Promise<string[]> {
-  const holes: string[] = [];
+  const holes = new LineTally();
   let rest: Buffer = Buffer.alloc(0);
   let line = 1;
   let afterReturn = false;
@@ -129,7 +152,7 @@ export async function forEachLine(
     );
   for await (const chunk of chunksAndHoles(file)) {
     if (!chunk) {
-      holes.push(String(line));
+      holes.add(line);
       rest = Buffer.alloc(0);
       continue;
     }
@@ -149,8 +172,8 @@ export async function forEachLine(
     if (rest.length > LONGEST_LINE) throw tooLong();
   }
   if (rest.length > 0) onLine(rest, 0, rest.length, line, false);
-  if (holes.length === 0) return [];
+  if (holes.count === 0) return [];
   return [
-    `${file.name}: NUL bytes stand in place of rows (line ${listSome(holes)}), as after a power cut. They are left out, with any row that they cut off.`,
+    `${file.name}: NUL bytes stand in place of rows (${holes}), as after a power cut. They are left out, with any row that they cut off.`,
   ];
 }

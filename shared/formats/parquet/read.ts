@@ -1,122 +1,143 @@
-import { parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
-import { InputError, messageOf } from '../../base/errors.ts';
-import { formatInstant } from '../../base/wording.ts';
+import { type DecodedArray, type FileMetaData, parquetSchema, type SchemaElement } from 'hyparquet';
+import { unknownColumn } from '../../base/columns.ts';
+import { InputError } from '../../base/errors.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { byteChunks } from '../files/text.ts';
 import { timeParserFor } from '../tables/clock.ts';
 import { applyUnit, type Binding, bindColumns, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
-import { parseWithHemisphere } from '../tables/numbers.ts';
-import type { TimeParser } from '../tables/times.ts';
+import { RowLimit, TextPool } from '../tables/limits.ts';
+import { decoding, forEachPage, metadataOf, type Page } from './pages.ts';
+import { isInstant, numbersOf, textsOf } from './values.ts';
 
-const LARGEST_PARQUET = 2 ** 30; // bytes
-const MOST_ROWS = 20e6;
+/** Puts a page's rows into a column of the table. */
+type Filler = (page: Page) => void;
 
 export async function readParquet(file: InputFile, spec: TableSpec): Promise<Table> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of byteChunks(file, LARGEST_PARQUET)) chunks.push(chunk);
-  try {
-    return await decodeColumns(file.name, new Uint8Array(Buffer.concat(chunks)).buffer, spec);
-  } catch (error) {
-    throw error instanceof InputError
-      ? error
-      : new InputError(file.name, `It is not readable Parquet (${messageOf(error)}). Export it again.`);
-  }
-}
-
-async function decodeColumns(fileName: string, bytes: ArrayBuffer, spec: TableSpec): Promise<Table> {
-  const metadata = parquetMetadata(bytes);
-  const length = Number(metadata.num_rows);
-  if (length > MOST_ROWS) throw new InputError(fileName, `It has more than ${MOST_ROWS} rows. Split it.`);
-  const elements = parquetSchema(metadata).children.map(({ element }) => element);
-  const bindings = bindColumns(
-    fileName,
-    elements.map(({ name }) => name),
-    spec,
+  const metadata = await metadataOf(file);
+  const columns = decoding(file, () => parquetSchema(metadata).children.map(({ element }) => element));
+  const bindings = decoding(file, () =>
+    bindColumns(
+      file.name,
+      columns.map(({ name }) => name),
+      spec,
+    ),
   );
   const lacking = lackingColumn(bindings, spec);
   if (lacking)
-    throw new InputError(fileName, `It has no column for ${lacking}. Name it in settings.json under columns.`);
+    throw new InputError(file.name, `It has no column for ${lacking}. Name it in settings.json under columns.`);
+  for (const binding of bindings) applyUnit(file.name, binding, spec.columns?.[binding.field.name]);
+  const length = Number(metadata.num_rows);
+  new RowLimit(file.name, bindings.length, spec.mostRows).require(length);
 
-  for (const binding of bindings) applyUnit(fileName, binding, spec.columns?.[binding.field.name]);
-  const valuesOf = async ({ header }: Binding): Promise<unknown[]> => {
-    const pieces: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
-    await parquetRead({
-      file: bytes,
-      metadata,
-      compressors,
-      columns: [header],
-      onChunk: (piece) => pieces.push(piece),
-      parsers: MICROSECONDS,
-    });
-    return pieces.sort((a, b) => a.rowStart - b.rowStart).flatMap(({ columnData }) => Array.from(columnData));
-  };
   const table: Table = {
+    format: 'Parquet',
     length,
     bindings,
     numbers: {},
     texts: {},
-    lines: new Float64Array(length).map((_, i) => i + 1),
+    lines: decoding(file, () => new Float64Array(length).map((_, i) => i + 1)),
     firstCells: {},
     titles: [],
-    times: timeParserFor(fileName, bindings, spec),
+    times: timeParserFor(file.name, bindings, spec),
     warnings: [],
   };
-  const date = bindings.find(({ field }) => field.kind === 'date');
-  const dates = date && (await valuesOf(date));
+  const pool = new TextPool(file.name);
+  const fill = (fillers: Map<Binding, Filler>): Promise<void> => fillColumns(file, metadata, columns, table, fillers);
+  const [time, date] = ['time', 'date'].map((kind) => bindings.find(({ field }) => field.kind === kind));
+  let needsDates = false;
+  const fillers = new Map<Binding, Filler>();
   for (const binding of bindings) {
-    const values = (binding === date && dates) || (await valuesOf(binding));
     const { name, kind } = binding.field;
-    const element = elements[binding.index];
-    table.firstCells[name] = textOf(values[0], element);
-    if (kind === 'text') table.texts[name] = values.map((value) => String(value ?? ''));
-    else if (kind === 'time') table.numbers[name] = timesOf(values, element, dates, table.times);
-    else if (kind !== 'date')
-      table.numbers[name] = Float64Array.from(values, (value) => binding.factor * numberOf(value));
+    if (kind === 'text')
+      fillers.set(binding, textFiller((table.texts[name] = new Array<string>(length).fill('')), pool));
+    else if (kind === 'date') fillers.set(binding, () => {});
+    else if (kind !== 'time')
+      fillers.set(binding, numberFiller((table.numbers[name] = unknownColumn(length)), binding.factor));
+    else {
+      const onUndated = (text: string): number => ((needsDates ||= /^\d\d?:/.test(text)), NaN);
+      fillers.set(binding, timeFiller(table, binding, columns[binding.index], onUndated));
+    }
+  }
+  await fill(fillers);
+  // The dates may lie after the times in the file, so the few logs that need them are read again.
+  if (needsDates && time && date) {
+    const dates = new Array<string>(length).fill('');
+    await fill(new Map([[date, textFiller(dates, pool)]]));
+    // A typed date comes as its midnight.
+    const onUndated = (text: string, row: number): number =>
+      table.times.fromDateAndTime(dates[row].replace(/T00:00:00.*/, ''), text);
+    await fill(new Map([[time, timeFiller(table, time, columns[time.index], onUndated)]]));
   }
   return table;
 }
 
-function numberOf(value: unknown): number {
-  if (value === null || value === '') return NaN;
-  return typeof value === 'string' && Number.isNaN(Number(value)) ? parseWithHemisphere(value) : Number(value);
-}
-
-function timesOf(
-  values: unknown[],
-  element: SchemaElement,
-  dates: unknown[] | undefined,
-  times: TimeParser,
-): Float64Array {
-  const { logical_type: type } = element;
-  const isLocal = type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC;
-  return Float64Array.from(values, (value, row) => {
-    times.line = row + 1;
-    if (Array.isArray(value)) return times.fromTyped(Number(value[0]), isLocal);
-    const text = textOf(value, element);
-    // A typed date comes as its midnight.
-    const date = (): string => textOf(dates?.[row]).replace(/T00:00:00.*/, '');
-    return times.fromText(text) || times.fromDateAndTime(date(), text);
+/** A list or a structure has no single value for a row, so its field stays unknown. */
+function fillColumns(
+  file: InputFile,
+  metadata: FileMetaData,
+  columns: SchemaElement[],
+  { firstCells }: Table,
+  fillers: Map<Binding, Filler>,
+): Promise<void> {
+  const elements = new Set([...fillers.keys()].map(({ index }) => columns[index]));
+  const flat = [...elements].filter((element) => !element.num_children && element.repetition_type !== 'REPEATED');
+  return forEachPage(file, metadata, flat, (page) => {
+    const { element, firstRow, values, places } = page;
+    for (const [{ field, index }, fill] of fillers) {
+      if (columns[index] !== element) continue;
+      if (firstRow === 0 && places[0] >= 0)
+        firstCells[field.name] = textsOf(values.slice(places[0], places[0] + 1), element)(0);
+      fill(page);
+    }
   });
 }
 
-const TICKS_A_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
-
-/** A value as a table of text would have it. */
-function textOf(value: unknown, element?: SchemaElement): string {
-  if (value === null || value === undefined) return '';
-  if (Array.isArray(value)) return Math.abs(Number(value[0])) < 8e18 ? formatInstant(Number(value[0])) : '';
-  const type = element?.logical_type;
-  const unit = type?.type === 'TIME' ? type.unit : /^TIME_(.*)/.exec(element?.converted_type ?? '')?.[1];
-  if (!unit) return String(value);
-  const seconds = Number(value) / TICKS_A_SECOND[unit];
-  return `${Math.floor(seconds / 3600)}:${Math.floor(seconds / 60) % 60}:${(seconds % 60).toFixed(6)}`;
+/** Converts a dictionary once for all its pages. */
+function remembering<T>(convert: (values: DecodedArray, element: SchemaElement) => T): (page: Page) => T {
+  let last: { values: DecodedArray; result: T } | undefined;
+  return ({ values, element }) => {
+    if (last?.values !== values) last = { values, result: convert(values, element) };
+    return last.result;
+  };
 }
 
-/** A `Date` would lose the microseconds. The brackets tell a timestamp from a plain integer. */
-const MICROSECONDS = {
-  timestampFromMilliseconds: (count: bigint) => [count * 1000n],
-  timestampFromMicroseconds: (count: bigint) => [count],
-  timestampFromNanoseconds: (count: bigint) => [count / 1000n],
-  dateFromDays: (days: number) => [days * 864e8],
-};
+function numberFiller(column: Float64Array, factor: number): Filler {
+  const numbersIn = remembering(numbersOf);
+  return (page) => {
+    const { firstRow, places } = page;
+    const numbers = numbersIn(page);
+    for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[firstRow + i] = factor * numbers[places[i]];
+  };
+}
+
+function textFiller(column: string[], pool: TextPool): Filler {
+  const textsIn = remembering(textsOf);
+  return (page) => {
+    const { firstRow, places } = page;
+    const textAt = textsIn(page);
+    for (let i = 0, row = firstRow; i < places.length; i++, row++)
+      column[row] = places[i] === places[i - 1] ? column[row - 1] : pool.shared(textAt(places[i]), row + 1);
+  };
+}
+
+function timeFiller(
+  { times, numbers, length }: Table,
+  { field }: Binding,
+  element: SchemaElement,
+  onUndated: (text: string, row: number) => number,
+): Filler {
+  const column = (numbers[field.name] ??= unknownColumn(length));
+  const { logical_type: type } = element;
+  const isLocal = type?.type === 'TIMESTAMP' && !type.isAdjustedToUTC;
+  const [numbersIn, textsIn] = [remembering(numbersOf), remembering(textsOf)];
+  return (page) => {
+    const { firstRow, places } = page;
+    const [instants, textAt] = isInstant(element) ? [numbersIn(page), undefined] : [undefined, textsIn(page)];
+    for (let i = 0, row = firstRow; i < places.length; i++, row++) {
+      times.line = row + 1;
+      const text = textAt?.(places[i]) ?? '';
+      column[row] = instants
+        ? times.fromTyped(instants[places[i]], isLocal)
+        : times.fromText(text) || onUndated(text, row);
+    }
+  };
+}

@@ -1,10 +1,11 @@
 // What recordings, balise passages and candidates' logs have in common: their formats, and how they give a row's time.
 import { InputError } from '../../base/errors.ts';
-import { countOf, listSome } from '../../base/wording.ts';
+import { countOf } from '../../base/wording.ts';
 import type { InputFile } from '../files/input-file.ts';
+import { LineTally } from '../files/line-tally.ts';
 import { isBinary } from '../files/text.ts';
 import type { Field, Table, TableSpec } from '../tables/fields.ts';
-import { readTable } from '../tables/table.ts';
+import { readerFor } from './log-formats.ts';
 import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './time-columns.ts';
 import { type UtcTimes, utcTimesOf } from './utc-times.ts';
 
@@ -12,10 +13,8 @@ export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velo
 
 export type Log = Table & UtcTimes;
 
-export const isGpx = ({ name }: InputFile): boolean => /\.gpx(\.gz)?$/i.test(name);
-
 /**
- * Reads GPX, Parquet or delimited text, by the file's extension. `given` need not name the fields for the time.
+ * Reads a log in any of the formats. `given` need not name the fields for the time.
  * `longestStep` (s) is the most that usually lies between two rows.
  */
 export async function readLog(file: InputFile, given: TableSpec, longestStep = 75): Promise<Log> {
@@ -25,7 +24,7 @@ export async function readLog(file: InputFile, given: TableSpec, longestStep = 7
     rebind: (headers, bindings) => withLikelyTimeColumns(headers, bindings, given),
     lacks: (has) => given.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
   };
-  const table = await (await readerFor(file))(file, spec);
+  const table = await (await readerFor(file, spec))(file, spec);
   const times = utcTimesOf(file.name, table, spec, longestStep);
   const bindings = table.bindings.filter(
     ({ field }) => !TIME_FIELDS.includes(field) || times.timeFields.includes(field.name),
@@ -33,15 +32,10 @@ export async function readLog(file: InputFile, given: TableSpec, longestStep = 7
   return { ...table, ...times, bindings, warnings: [...table.warnings, ...times.warnings] };
 }
 
-async function readerFor(file: InputFile): Promise<typeof readTable> {
-  if (isGpx(file)) return (await import('./gpx.ts')).readGpx;
-  return /\.parquet(\.gz)?$/i.test(file.name) ? (await import('../parquet/read.ts')).readParquet : readTable;
-}
-
 /** A warning that names the lines of `rows`, if there are any. */
 export function rowsWarning(fileName: string, { lines }: Table, rows: number[], problem: string): string[] {
-  const named = listSome(rows.map((row) => String(lines[row])));
-  return rows.length > 0 ? [`${fileName}: ${countOf(rows.length, 'row')} ${problem} (line ${named}).`] : [];
+  const named = LineTally.of(lines, rows);
+  return rows.length > 0 ? [`${fileName}: ${countOf(rows.length, 'row')} ${problem} (${named}).`] : [];
 }
 
 const quoted = (cell = ''): string =>
@@ -57,6 +51,12 @@ export function noUsableRow(fileName: string, log: Log, placeFields: string[], h
   const refusal = (problem: string): InputError => new InputError(fileName, problem, log.lines[0]);
   if (log.length === 0) return refusal('It has no rows of data. Export it again.');
   const hasTimes = log.epochUs.some((time) => time > 0);
+  if (log.isWgs84) {
+    const lack = hasTimes ? 'both a time and a position' : 'a time';
+    return refusal(
+      `No point of this ${log.format} log has ${lack}. Use a log from while the receiver had a fix, with its times.`,
+    );
+  }
   if (log.misfit && !hasTimes && !hasPlace)
     return refusal(
       `No row has as many cells as the header. The first is ${quoted(log.misfit)}. Give every column one name.`,

@@ -8,6 +8,9 @@ import { inTimeOrder } from './time-order.ts';
 /** Seconds from one balise to the next. */
 const LONGEST_STEP = 3600;
 
+/** Each is kept as an object, in memory and in the lake. */
+const MOST_PASSAGES = 100_000;
+
 export async function readPassages(
   file: InputFile,
   { format, timestampZone, passages: own }: RecordingOptions,
@@ -19,6 +22,7 @@ export async function readPassages(
       fields: [{ name: 'balise_id', kind: 'text' }],
       columns: own?.columns,
       timestampZone,
+      mostRows: MOST_PASSAGES,
       time: { dateOrder, aroundYear, ...own },
       usualTime: timeScale === 'gps' || timeScale === 'tai' ? { timeScale, timeEpoch } : undefined,
       settingsKey: "the vehicle's passages.",

@@ -7,8 +7,9 @@ import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import { turnToTrueNorth } from '../coordinates/grid-north.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field } from '../tables/fields.ts';
-import { isGpx, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
 import { type Calibration, plausibilityWarnings } from './plausibility.ts';
+import { requireBoundedJourney } from './journey.ts';
 import { DIRECTION_FIELD } from './route.ts';
 import { inTimeOrder } from './time-order.ts';
 import { isPlace, recordingOf, usableRows } from './usable-rows.ts';
@@ -25,16 +26,16 @@ const FIELDS: Field[] = [
   { name: 'pitch', kind: 'angle' },
   { name: 'yaw', kind: 'angle', aliases: 'heading' },
   { name: 'yaw_rate', kind: 'rate' },
+  SPEED_FIELD,
 ];
 
 export async function readRecording(
   file: InputFile,
   options: RecordingOptions,
-): Promise<{ recording: Recording; bindings: Binding[]; timeScale: string } & Warned> {
+): Promise<{ recording: Recording; bindings: Binding[]; format: string; timeScale: string } & Warned> {
   const { format, timestampZone } = options;
   const table = await readLog(file, {
-    // A GPX speed comes from the receiver, and is no odometer.
-    fields: [...FIELDS, ...(isGpx(file) ? [] : [SPEED_FIELD]), ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
+    fields: [...FIELDS, ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
     time: format,
     settingsKey: "the vehicle's recording.",
@@ -70,12 +71,14 @@ export async function readRecording(
   }
   const ordered = inTimeOrder(file.name, { ...columns, lines: table.lines }, rows);
   const recording = recordingOf(columns, ordered.rows);
+  requireBoundedJourney(file.name, recording);
   if (format.yawGrid) await turnToTrueNorth(recording.yaw, recording, format.yawGrid, file.name);
   const doubts = await plausibilityWarnings(recording, options);
   return {
     recording,
     // RTKLIB's "ns" counts satellites, and is no hemisphere.
     bindings: table.bindings.filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? '')),
+    format: table.format,
     timeScale: table.timeScale,
     warnings: [
       ...rowsWarning(file.name, table, unusable, 'with no usable time or position left out'),

@@ -1,5 +1,6 @@
 import type { Warned } from '../../base/errors.ts';
-import { countOf, formatInstant, listSome } from '../../base/wording.ts';
+import { countOf, formatInstant } from '../../base/wording.ts';
+import { LineTally } from '../files/line-tally.ts';
 import { RowSequence, type TimedRows } from './row-sequence.ts';
 
 /** A stray can hide another beside it, so the search is repeated. */
@@ -15,21 +16,23 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
     const found = far.length > 0 ? { strays: far, jumps: [] } : sequence.misfits();
     jumps = found.jumps;
     if (found.strays.length === 0) break;
-    const dropped = new Set(found.strays.map((i) => sequence.rows[i]));
-    for (const row of dropped) strays.push(row);
+    const isStray = new Uint8Array(sequence.rows.length);
+    for (const i of found.strays) {
+      if (!isStray[i]) strays.push(sequence.rows[i]);
+      isStray[i] = 1;
+    }
     sequence = new RowSequence(
       log,
-      sequence.rows.filter((row) => !dropped.has(row)),
+      sequence.rows.filter((_, i) => !isStray[i]),
     );
   }
 
   const { times } = sequence;
   const warnings: string[] = [];
-  const linesOf = (some: number[]): string => listSome(some.map((row) => String(log.lines[row])));
   if (strays.length > 0) {
     strays.sort((a, b) => a - b);
     warnings.push(
-      `${fileName}: ${countOf(strays.length, 'row')} left out whose time does not fit the others' (line ${linesOf(strays)}). The first is dated ${formatInstant(log.epochUs[strays[0]])}.`,
+      `${fileName}: ${countOf(strays.length, 'row')} left out whose time does not fit the others' (${LineTally.of(log.lines, strays)}). The first is dated ${formatInstant(log.epochUs[strays[0]])}.`,
     );
   }
   for (const [sign, verb] of [
@@ -39,10 +42,14 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
     const some = jumps.filter((i) => Math.sign(times[i] - times[i - 1]) === sign);
     if (some.length === 0) continue;
     const [at] = some;
+    const lines = LineTally.of(
+      log.lines,
+      some.map((i) => sequence.rows[i]),
+    );
     const usual = times[at] === times[at + 1] ? 0 : sequence.step;
     const seconds = Number((Math.abs(times[at] - times[at - 1] - usual) / 1e6).toFixed(3));
     warnings.push(
-      `${fileName}: the clock ${verb} at line ${linesOf(some.map((i) => sequence.rows[i]))}, first by about ${seconds} s. Unless the rows are only out of order, the times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
+      `${fileName}: the clock ${verb} at ${lines}, first by about ${seconds} s. Unless the rows are only out of order, the times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
     );
   }
   return { rows: sequence.byTime, warnings };

@@ -1,10 +1,10 @@
 // Turns the time columns of a table into UTC.
-import { median } from 'simple-statistics';
 import { InputError, type Warned } from '../../base/errors.ts';
 import { formatInstant } from '../../base/wording.ts';
 import { type Clock, clockOf } from '../tables/clock.ts';
 import type { Binding, Table, TableSpec } from '../tables/fields.ts';
-import { GPS_EPOCH_US, type TimeScale, toUtc, WEEK_US } from '../tables/time-scales.ts';
+import { GPS_EPOCH_US, lostWeeks, type TimeScale, toUtc, WEEK_US, WEEKS_IN_TEN_BITS } from '../tables/time-scales.ts';
+import { timeWordsIn, ZONE_ABBREVIATIONS } from '../tables/time-words.ts';
 import { isDated, TimeParser } from '../tables/times.ts';
 import { CLOCK_PARTS } from './time-columns.ts';
 
@@ -19,7 +19,6 @@ export interface UtcTimes extends Warned {
 
 const SCALE_NAMES: Record<TimeScale, string> = { utc: 'UTC', gps: 'GPS time', tai: 'TAI' };
 const SUBSECOND_DIGITS = { s: 0, ms: 3, us: 6, ns: 9, excel: NaN };
-const WEEKS_IN_TEN_BITS = 1024;
 
 /**
  * Unix seconds under a header that says GPS land ten years late. From these dates on they are taken for that, with a
@@ -146,7 +145,7 @@ function countedTime(fileName: string, times: Float64Array, { clock, seen }: Tim
 
 function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableSpec): Converted {
   const { gps_week: weeks = new Float64Array(), gps_tow: timesOfWeek = weeks } = table.numbers;
-  const { scale, unit, settingsKey, source }: Clock = clockOf(fileName, [column], {
+  const { scale, unit, settingsKey, source, isSet }: Clock = clockOf(fileName, [column], {
     ...spec,
     usualTime: { timeScale: 'gps' },
   });
@@ -155,7 +154,8 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
   const stated = format?.scale && !format.unit ? 's' : (unit ?? (/^itow/i.test(column.header) ? 'ms' : 's'));
   const microseconds = 10 ** (6 - SUBSECOND_DIGITS[stated]);
   const aroundYear = spec.time?.aroundYear;
-  const aroundWeek = (Date.UTC(aroundYear ?? NaN, 6) * 1000 - GPS_EPOCH_US) / WEEK_US;
+  // RTKLIB also counts weeks in Japan's time.
+  const zoneUs = isSet ? 0 : 36e8 * (ZONE_ABBREVIATIONS[timeWordsIn(column.header).zone ?? '']?.hours ?? 0);
   let [wrapped, overlong] = [0, 0];
   const epochUs = weeks.map((week, i) => {
     const sinceSunday = Math.round(timesOfWeek[i] * microseconds);
@@ -163,9 +163,9 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
     if (sinceSunday >= 2 * WEEK_US) return (overlong++, NaN);
     if (week < WEEKS_IN_TEN_BITS) {
       wrapped++;
-      week += WEEKS_IN_TEN_BITS * Math.round((aroundWeek - week) / WEEKS_IN_TEN_BITS);
+      week += lostWeeks(week, aroundYear ?? NaN);
     }
-    const time = toUtc(GPS_EPOCH_US + week * WEEK_US + sinceSunday, scale);
+    const time = toUtc(GPS_EPOCH_US + week * WEEK_US + sinceSunday - zoneUs, scale);
     return isDated(time) && sinceSunday >= 0 ? time : NaN;
   });
   const refuse = (problem: string): InputError => new InputError(fileName, problem, table.lines[0]);
@@ -187,9 +187,13 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
 function fromExcelSerials(serials: Float64Array, parser: TimeParser, longestStep: number): Float64Array {
   const isSerial = (value: number): boolean => value >= EXCEL.first && value <= EXCEL.last;
   const sorted = serials.filter(isSerial).sort();
-  const steps = [...sorted.subarray(1).map((value, i) => value - sorted[i])].filter((step) => step > 0);
+  const steps = sorted
+    .map((value, i) => value - sorted[i - 1])
+    .filter((step) => step > 0)
+    .sort();
+  const medianStep = (steps[(steps.length - 1) >> 1] + steps[steps.length >> 1]) / 2;
   const { unit } = parser.clock;
-  const areSerials = unit ? unit === 'excel' : steps.length > 0 && median(steps) * 86_400 < longestStep;
+  const areSerials = unit ? unit === 'excel' : medianStep * 86_400 < longestStep;
   if (!areSerials) return serials.map(() => NaN);
   // The decimals are rounded, so the time is rounded to what they resolve: 5 a second, 8 a millisecond.
   const hasAtMost = (decimals: number): boolean => sorted.every((value) => Number(value.toFixed(decimals)) === value);

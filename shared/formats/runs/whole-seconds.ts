@@ -1,5 +1,4 @@
 // Loggers that write several rows a second, and stamp them all with the whole second.
-import { medianSorted } from 'simple-statistics';
 import { countOf } from '../../base/wording.ts';
 
 const isInWholeSeconds = (epochUs: Float64Array): boolean => epochUs.every((time) => !(time % 1e6));
@@ -21,20 +20,31 @@ export function wholeSecondsDoubt(epochUs: Float64Array, settingsKey: string): s
 /** Spreads each second's rows over it, in place. A second at which logging starts or stops keeps the usual rate. */
 export function spreadOverSeconds(epochUs: Float64Array): void {
   if (!isInWholeSeconds(epochUs)) return;
-  const rows = [...epochUs.keys()].filter((row) => epochUs[row] > 0);
-  const descents = rows.reduce((sum, row, i) => sum + (Math.sign(epochUs[rows[i - 1]] - epochUs[row]) || 0), 0);
-  if (descents > 0) rows.reverse();
-  const seconds: { time: number; rows: number[] }[] = [];
-  for (const row of rows) {
-    if (seconds.at(-1)?.time !== epochUs[row]) seconds.push({ time: epochUs[row], rows: [] });
-    seconds[seconds.length - 1].rows.push(row);
+  let rows = new Uint32Array(epochUs.length);
+  let [count, descents] = [0, 0];
+  for (let row = 0; row < epochUs.length; row++) {
+    if (!(epochUs[row] > 0)) continue;
+    if (count > 0) descents += Math.sign(epochUs[rows[count - 1]] - epochUs[row]);
+    rows[count++] = row;
   }
-  if (seconds.length === 0) return;
-  const rate = Math.round(medianSorted(seconds.map((second) => second.rows.length).sort((a, b) => a - b)));
-  seconds.forEach(({ time, rows: own }, i) => {
-    const [starts, stops] = [seconds[i - 1]?.time !== time - 1e6, seconds[i + 1]?.time !== time + 1e6];
-    const slots = starts || stops ? Math.max(rate, own.length) : own.length;
-    const firstSlot = starts && !stops ? slots - own.length : 0;
-    own.forEach((row, k) => (epochUs[row] = time + Math.round((1e6 * (firstSlot + k)) / slots)));
-  });
+  if (count === 0) return;
+  rows = rows.subarray(0, count);
+  if (descents > 0) rows.reverse();
+
+  // The number of rows in each second.
+  let sizes = new Uint32Array(count);
+  let last = -1;
+  for (let i = 0; i < count; i++) sizes[i > 0 && epochUs[rows[i]] === epochUs[rows[i - 1]] ? last : ++last]++;
+  sizes = sizes.subarray(0, last + 1);
+  const sorted = sizes.toSorted();
+  const rate = Math.round((sorted[last >> 1] + sorted[(last + 1) >> 1]) / 2);
+  let [first, previous] = [0, NaN];
+  for (const size of sizes) {
+    const time = epochUs[rows[first]];
+    const [starts, stops] = [previous !== time - 1e6, epochUs[rows[first + size]] !== time + 1e6];
+    const slots = starts || stops ? Math.max(rate, size) : size;
+    const firstSlot = starts && !stops ? slots - size : 0;
+    for (let k = 0; k < size; k++) epochUs[rows[first++]] = time + Math.round((1e6 * (firstSlot + k)) / slots);
+    previous = time;
+  }
 }

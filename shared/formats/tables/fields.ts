@@ -52,6 +52,10 @@ export interface TableSpec {
   usualTime?: { timeScale?: TimeScale; timeEpoch?: TimeFormat['timeEpoch'] };
   /** The settings' key, with its dot, under which this file is described. */
   settingsKey?: string;
+  /** For a table whose rows cost more than a recording's. */
+  mostRows?: number;
+  /** A speed from the receiver or the INS counts as `speed`. It is no odometer, so a recording takes none. */
+  takesGnssSpeed?: boolean;
   /** Has the last word on the columns, for those that depend on each other. */
   rebind?(headers: string[], bindings: Binding[]): Binding[];
   /** What the header lacks, if anything. */
@@ -59,6 +63,10 @@ export interface TableSpec {
 }
 
 export interface Table {
+  /** For a person. */
+  format: string;
+  /** The format defines its coordinates, so `crs` in the settings is about other files. */
+  isWgs84?: boolean;
   length: number;
   bindings: Binding[];
   /** By field, in our units. Times are as `times` gives them. */

@@ -4,7 +4,7 @@ import { BLANK, Cells, COMMA, SEMICOLON, TAB } from './cells.ts';
 import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
 
 const SEPARATORS = [SEMICOLON, TAB, COMMA, BLANK];
-const HEADER_LINES = 200;
+export const HEADER_LINES = 200;
 
 export interface Header {
   /** The line itself, which comes again where files were joined. */
@@ -21,11 +21,13 @@ export interface Header {
 export class HeaderSearch {
   private readonly fileName: string;
   private readonly spec: TableSpec;
+  private readonly separators: number[];
   private readonly titles: string[] = [];
   private hasBinary = false;
   private nearest = { found: -1, problem: 'It has no header row.' };
 
-  constructor(fileName: string, spec: TableSpec) {
+  constructor(fileName: string, spec: TableSpec, separator?: number) {
+    this.separators = separator === undefined ? SEPARATORS : [separator];
     this.fileName = fileName;
     this.spec = spec;
   }
@@ -34,7 +36,7 @@ export class HeaderSearch {
     if (line > HEADER_LINES) throw this.failure();
     const text = decodeText(bytes);
     this.hasBinary ||= isBinary(text);
-    for (const separator of SEPARATORS) {
+    for (const separator of this.separators) {
       const names = new Cells().split(bytes, 0, bytes.length, separator).texts();
       if ((separator === BLANK || names.length === 1) && /[;,\t]/.test(names.join(''))) continue;
       const bindings = bindColumns(this.fileName, names, this.spec);

@@ -4,6 +4,7 @@ import { decodeText } from '../files/text.ts';
 import { BLANK, Cells, COMMA, QUOTE, SEMICOLON } from './cells.ts';
 import type { Binding, Table } from './fields.ts';
 import type { Header } from './header.ts';
+import { RowLimit, TextPool } from './limits.ts';
 import { EXACT_DIGITS, type Marks, parseDms, parseNumber, parseWithHemisphere, POWERS_OF_TEN } from './numbers.ts';
 import { isDated, type TimeParser } from './times.ts';
 
@@ -40,6 +41,8 @@ export class RowReader {
   private readonly times: TimeParser;
   private readonly dateIndex: number | undefined;
   private readonly plainCells: PlainCell[];
+  private readonly limit: RowLimit;
+  private readonly pool: TextPool;
   private readonly cells = new Cells();
   private readonly marks: Marks = { point: false, comma: false };
   private readonly unreadable = new Map<string, { count: number; line: number }>();
@@ -54,23 +57,25 @@ export class RowReader {
   private length = 0;
   private misfit: string | undefined;
 
-  constructor(fileName: string, header: Header, times: TimeParser, expectedRows: number) {
+  constructor(fileName: string, header: Header, times: TimeParser, expectedRows: number, mostRows?: number) {
     const { bindings } = header;
     this.fileName = fileName;
     this.header = header;
     this.times = times;
     this.dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
     this.texts = bindings.map(() => []);
-    this.numbers = [...bindings, 'lines'].map(() => new Float64Array(expectedRows));
+    this.limit = new RowLimit(fileName, bindings.length, mostRows);
+    this.pool = new TextPool(fileName);
+    this.numbers = [...bindings, 'lines'].map(() => new Float64Array(this.limit.roomFor(expectedRows)));
     this.plainCells = plainCellsOf(header);
   }
 
   /** `isEnded` is false for a last line that may be cut off. */
   add(bytes: Buffer, start: number, end: number, line: number, isEnded: boolean): void {
-    if (this.length === this.numbers[0].length) this.grow();
+    if (this.length === this.numbers[0].length) this.numbers = this.limit.grown(this.numbers, line);
     if (this.length === 0) this.keepFirstCells(bytes, start, end);
     this.times.line = line;
-    if (!this.readPlain(bytes, start, end)) this.readAny(bytes, start, end, line, isEnded);
+    if (!this.readPlain(bytes, start, end, line)) this.readAny(bytes, start, end, line, isEnded);
     this.numbers[this.numbers.length - 1][this.length++] = line;
   }
 
@@ -85,6 +90,7 @@ export class RowReader {
     warnings.push(...this.groupingWarnings(filled));
     const lines = filled[bindings.length];
     const table: Table = {
+      format: 'delimited text',
       length,
       bindings,
       numbers: {},
@@ -111,19 +117,11 @@ export class RowReader {
     for (const { field, index } of bindings) this.firstCells[field.name] = index < cells.count ? cells.text(index) : '';
   }
 
-  private grow(): void {
-    this.numbers = this.numbers.map((values) => {
-      const larger = new Float64Array(Math.ceil(1.5 * values.length) + 16);
-      larger.set(values);
-      return larger;
-    });
-  }
-
   /**
    * Reads a row as programs write it in one pass: every cell there, in ASCII, with no quote or padding, and with a
    * decimal mark that the file has shown before. For any other row it returns false, and `readAny` starts again.
    */
-  private readPlain(bytes: Buffer, at: number, end: number): boolean {
+  private readPlain(bytes: Buffer, at: number, end: number, line: number): boolean {
     const { plainCells, numbers, length } = this;
     const { separator } = this.header;
     for (let cell = 0; cell < plainCells.length; cell++, at++) {
@@ -141,7 +139,7 @@ export class RowReader {
       if (kind === 'time') {
         const time = (numbers[column][length] = this.times.fromBytes(bytes, from, at));
         if (this.dateIndex !== undefined && !isDated(time)) return false;
-      } else if (!this.readAscii(this.texts[column], bytes, from, at)) return false;
+      } else if (!this.readAscii(this.texts[column], bytes, from, at, line)) return false;
     }
     return plainCells.length > 0 && at > end;
   }
@@ -168,14 +166,14 @@ export class RowReader {
   }
 
   /** A text that repeats the one above it shares its string. */
-  private readAscii(texts: string[], bytes: Buffer, from: number, to: number): boolean {
+  private readAscii(texts: string[], bytes: Buffer, from: number, to: number, line: number): boolean {
     const above = this.length > 0 ? texts[this.length - 1] : '';
     let isSame = above.length === to - from;
     for (let at = from; at < to; at++) {
       if (bytes[at] > TILDE) return false;
       isSame &&= bytes[at] === above.charCodeAt(at - from);
     }
-    texts[this.length] = isSame ? above : bytes.toString('latin1', from, to);
+    texts[this.length] = isSame ? above : this.pool.shared(bytes.toString('latin1', from, to), line);
     return true;
   }
 
@@ -187,7 +185,8 @@ export class RowReader {
     for (let i = 0; i < bindings.length; i++) {
       const { field, index } = bindings[i];
       const isThere = isWhole && index < cells.count;
-      if (field.kind === 'text') this.texts[i][this.length] = isThere ? cells.text(index).normalize() : '';
+      if (field.kind === 'text')
+        this.texts[i][this.length] = isThere ? this.pool.shared(cells.text(index).normalize(), line) : '';
       else if (!isThere || field.kind === 'date') this.numbers[i][this.length] = NaN;
       else this.numbers[i][this.length] = field.kind === 'time' ? this.timeIn(index) : this.numberIn(bindings[i], line);
     }

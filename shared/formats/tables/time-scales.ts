@@ -1,5 +1,14 @@
 export const GPS_EPOCH_US = 315_964_800e6; // 1980-01-06, in µs since 1970
-export const WEEK_US = 604_800e6;
+export const DAY_US = 86_400e6;
+export const WEEK_US = 7 * DAY_US;
+
+export const WEEKS_IN_TEN_BITS = 1024;
+
+/** The weeks to add to a GPS week that may have wrapped around, to bring it nearest to a year. */
+export function lostWeeks(week: number, aroundYear: number): number {
+  const aroundWeek = (Date.UTC(aroundYear, 6) * 1000 - GPS_EPOCH_US) / WEEK_US;
+  return WEEKS_IN_TEN_BITS * Math.round((aroundWeek - week) / WEEKS_IN_TEN_BITS);
+}
 
 /** TAI is ahead of GPS time by this, for good. */
 const TAI_LEAD_US = 19e6;
@@ -19,4 +28,10 @@ export function toUtc(clockUs: number, scale: TimeScale): number {
   let leaps = LEAPS.length;
   while (leaps > 0 && gpsUs < LEAPS[leaps - 1]) leaps--;
   return gpsUs - leaps * 1e6;
+}
+
+/** The start of a day in µs since 1970, or NaN if the calendar has no such day. January is 1. */
+export function utcDayUs(year: number, month: number, day: number): number {
+  const start = Date.UTC(year, month - 1, day);
+  return month >= 1 && month <= 12 && day >= 1 && start < Date.UTC(year, month) ? start * 1000 : NaN;
 }

@@ -11,6 +11,9 @@ export const isDated = (time: number): boolean => time >= GPS_EPOCH_US && time <
 /** Fewer seconds, which end in 1992, are no date. They may be milliseconds of a week. */
 const FEWEST_SECONDS = 7e8;
 
+/** Quarters of an hour whose offsets from UTC are remembered: three years. */
+const MOST_QUARTERS_KEPT = 1e5;
+
 const STAMP =
   /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4})[T_,\s]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d+))?\s*([AP]M)?\s*(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
@@ -181,6 +184,7 @@ export class TimeParser {
     const quarter = Math.floor(wallUs / 9e8);
     let offsets = this.offsets.get(quarter);
     if (!offsets) {
+      if (this.offsets.size > MOST_QUARTERS_KEPT) this.offsets.clear();
       const local = DateTime.fromMillis(quarter * 9e5, { zone: 'UTC' }).setZone(zone, {
         keepLocalTime: true,
       });

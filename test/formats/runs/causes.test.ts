@@ -110,5 +110,5 @@ test.each([
   ['time,lat,lon\n1643716800,4730.5,812.25\n', /^(?!.*usable time).*usable position.*"4730.5" under "lat"/],
   ['time,lat,lon\n1643716800,47,5,8,25\n', /as many cells.*"1643716800,47,5,8,25"/],
   ['time,lat,lon\n', /no rows/],
-  [Buffer.from([0xb5, 0x62, 1, 7, 92, 0, 10, 200, 3, 44, 5]), /^[ -~]*binary file[ -~]*$/],
+  [Buffer.from([0xb4, 0x62, 1, 7, 92, 0, 10, 200, 3, 44, 5]), /^[ -~]*binary file[ -~]*$/],
 ])('a file with nothing to use says why (%#)', (content, message) => expect(read(content)).rejects.toThrow(message));

@@ -1,0 +1,76 @@
+// Chooses the reader for a log by its content. Each reader is loaded only when a file needs it.
+import { InputError } from '../../base/errors.ts';
+import type { InputFile } from '../files/input-file.ts';
+import { headOf, wideDecoderFor } from '../files/text.ts';
+import type { Table, TableSpec } from '../tables/fields.ts';
+import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
+import { isWorkbook, readTable } from '../tables/table.ts';
+import { isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './signatures.ts';
+
+/** Bytes that are looked at. A receiver may send much else before its first position. */
+const HEAD_SIZE = 1 << 18;
+
+const NMEA_POSITION = /\$[A-Z][A-Z\d](GGA|RMC|GNS|GLL),[\d.-]*,/;
+const NMEA_SENTENCE = /^\$[A-Z]{5},.*\*[\dA-F]{2}\s*$/m;
+
+/** Two sync bytes, a class and an id. */
+const UBX_NAV_PVT = '\xb5b\x01\x07';
+const UBX_MESSAGES = /(\xb5b[\cA\cB\cJ\cP][^]{2}[\0-\cO][^]{0,4000}?){2}/;
+
+type Reader = (file: InputFile, spec: TableSpec) => Promise<Table>;
+
+export async function readerFor(file: InputFile, spec: TableSpec): Promise<Reader> {
+  if (isWorkbook(file.name)) return readTable;
+  const bytes = await headOf(file, HEAD_SIZE);
+  const binary = bytes.toString('latin1');
+  if (binary.startsWith('PAR1') || /\.parquet(\.gz)?$/i.test(file.name))
+    return (await import('../parquet/read.ts')).readParquet;
+  const text = wideDecoderFor(bytes)?.decode(bytes) ?? binary.replace(/^\xef\xbb\xbf/, '');
+  // Only tables have anything but positions.
+  const wantsPositions = spec.fields.some(({ name }) => name === 'latitude');
+  const reader = wantsPositions ? await positionReaderFor(file, spec, bytes, binary, text) : undefined;
+  if (reader) return reader;
+  const problem = unreadFormatIn(text) ?? unreadFormatIn(binary);
+  if (problem) throw new InputError(file.name, problem);
+  return readTable;
+}
+
+async function positionReaderFor(
+  file: InputFile,
+  spec: TableSpec,
+  bytes: Buffer,
+  binary: string,
+  text: string,
+): Promise<Reader | undefined> {
+  // A container may hold a receiver's messages, in pieces.
+  if (/^(#ROSBAG|\x89MCAP|SQLite format|PK\cC\cD)/.test(binary)) return undefined;
+  if (isSbet(bytes)) return (await import('./sbet.ts')).readSbet;
+  if (binary.includes(UBX_NAV_PVT)) return (await import('./ubx.ts')).readUbx;
+  const isGpx = /^\s*<[^]{0,4000}?(?<=[<:])gpx[\s>]/.test(text) || /\.gpx(\.gz)?$/i.test(file.name);
+  if (isGpx) return (await import('./gpx.ts')).readGpx;
+  const start = text.slice(0, 1 << 14);
+  if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./rtklib.ts')).readRtklib;
+  const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;
+  const isUbx = binary.includes('\xb5b') && UBX_MESSAGES.test(binary.slice(0, 1 << 14));
+  if (
+    sentence &&
+    (sentence[1] || !(isUbx || unreadFormatIn(binary))) &&
+    !hasHeader(text.slice(0, sentence.index), spec)
+  ) {
+    const { readNmea } = await import('./nmea.ts');
+    return () => readNmea(file, spec, text);
+  }
+  return isUbx ? (await import('./ubx.ts')).readUbx : undefined;
+}
+
+/** A table may quote sentences in a column. Android's logs name columns too, but in a comment. */
+function hasHeader(text: string, spec: TableSpec): boolean {
+  const search = new HeaderSearch('', spec);
+  const lines = text.split(/\r\n?|\n/, HEADER_LINES).filter((line) => !line.startsWith('#'));
+  try {
+    return lines.some((line) => search.tryLine(Buffer.from(line, 'latin1'), 1));
+  } catch {
+    // An ambiguous header is one too, and the table's reader says so.
+    return true;
+  }
+}

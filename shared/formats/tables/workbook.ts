@@ -1,0 +1,157 @@
+// The parts of an Office Open XML workbook (ECMA-376) that give its cells their meaning.
+import { posix } from 'node:path';
+import { type Entry, fromBufferPromise } from 'yauzl';
+import { InputError, messageOf } from '../../base/errors.ts';
+import type { InputFile } from '../files/input-file.ts';
+import { readBytes, textChunks } from '../files/text.ts';
+import { walkXml, type XmlListener } from '../files/xml-walk.ts';
+
+/** Bytes of the file, of all its sheets unpacked, and of each other part, which is kept in memory. */
+const [LARGEST_WORKBOOK, LARGEST_SHEETS, LARGEST_PART] = [100 * 2 ** 20, 2 ** 30, 64 * 2 ** 20];
+
+/** Days from the start of each date system to 1970. */
+const UNIX_EPOCH = { 1900: 25_569, 1904: 24_107 };
+
+export interface Sheet {
+  name: string;
+  part: string;
+}
+
+export interface Workbook {
+  /** The visible ones. */
+  sheets: Sheet[];
+  /** Stops early once `isDone`. */
+  walk(part: string, listener: XmlListener, isDone: () => boolean): Promise<void>;
+  /** A cell as a table of text would have it, with all its digits. */
+  textOf(cell: { type: string; style: number; value: string }): string;
+}
+
+type Walk = (part: string | undefined, listener: XmlListener, isDone?: () => boolean) => Promise<void>;
+type NumberKind = 'plain' | 'percent' | 'date' | 'time';
+
+export async function openWorkbook(file: InputFile): Promise<Workbook> {
+  const walk = await openParts(file);
+  const main = (await relationsOf(walk, '')).find(({ type }) => type === 'officeDocument')?.part ?? 'xl/workbook.xml';
+  const relations = await relationsOf(walk, main);
+  const partOf = (type: string): string | undefined => relations.find((relation) => relation.type === type)?.part;
+  const worksheets = new Map(relations.filter(({ type }) => type === 'worksheet').map(({ id, part }) => [id, part]));
+  const sheets: Sheet[] = [];
+  let epoch = UNIX_EPOCH[1900];
+  await walk(main, {
+    open(path, { name = '', state = 'visible', date1904, ...others }) {
+      if (path.at(-1) === 'workbookPr' && (date1904 === '1' || date1904 === 'true')) epoch = UNIX_EPOCH[1904];
+      const part = worksheets.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1]);
+      if (path.at(-1) === 'sheet' && state === 'visible' && part) sheets.push({ name, part });
+    },
+  });
+  const strings = await sharedStrings(walk, partOf('sharedStrings'));
+  const kinds = await numberKinds(walk, partOf('styles'));
+  return {
+    sheets,
+    walk,
+    textOf({ type, style, value }) {
+      if (value === '') return '';
+      if (type === 'n') return numberText(value, kinds[style] ?? 'plain', epoch);
+      if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
+      const text = type === 's' ? strings[Number(value)] : value;
+      if (text === undefined) throw unreadable(file, 'a cell points to a text that it lacks');
+      return text.replace(/_x([\dA-F]{4})_/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+    },
+  };
+}
+
+const unreadable = (file: InputFile, cause: string): InputError =>
+  new InputError(
+    file.name,
+    `It is no readable .xlsx workbook (${cause}). Save it again as .xlsx with no password, or as CSV.`,
+  );
+
+async function openParts(file: InputFile): Promise<Walk> {
+  const refuse = (error: unknown): never => {
+    throw error instanceof InputError ? error : unreadable(file, messageOf(error));
+  };
+  const zip = await fromBufferPromise(await readBytes(file, LARGEST_WORKBOOK)).catch(refuse);
+  const entries = new Map<string, Entry>();
+  try {
+    for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
+  } catch (error) {
+    refuse(error);
+  }
+  let room = LARGEST_SHEETS;
+  return async (part, listener, isDone) => {
+    if (part === undefined) return;
+    const entry = entries.get(part.toLowerCase());
+    if (!entry) throw unreadable(file, `it lacks ${part}`);
+    const open = async function* (): AsyncGenerator<Uint8Array> {
+      yield* await zip.openReadStreamPromise(entry);
+    };
+    const limit = isDone ? room : LARGEST_PART;
+    if (isDone) room -= entry.uncompressedSize;
+    await walkXml(
+      file.name,
+      textChunks({ name: file.name, size: entry.uncompressedSize, open }, limit),
+      listener,
+      isDone,
+    ).catch(refuse);
+  };
+}
+
+async function relationsOf(walk: Walk, source: string): Promise<{ id?: string; type: string; part: string }[]> {
+  const folder = posix.dirname(`/${source}`);
+  const relations: { id?: string; type: string; part: string }[] = [];
+  await walk(posix.join(folder, '_rels', `${posix.basename(source)}.rels`).slice(1), {
+    open(_, { Id: id, Type: type, Target: target }) {
+      if (type && target)
+        relations.push({ id, type: posix.basename(type), part: posix.resolve(folder, target).slice(1) });
+    },
+  });
+  return relations;
+}
+
+async function sharedStrings(walk: Walk, part: string | undefined): Promise<string[]> {
+  const strings: string[] = [];
+  await walk(part, {
+    open: (path) => path.at(-1) === 'si' && strings.push(''),
+    close(path, text) {
+      // A phonetic run only tells how to pronounce the text.
+      if (path.at(-1) === 't' && !path.includes('rPh')) strings[strings.length - 1] += text;
+    },
+  });
+  return strings;
+}
+
+/** By a cell's style. Only its number format tells a date from a number. */
+async function numberKinds(walk: Walk, part: string | undefined): Promise<NumberKind[]> {
+  const codes = new Map<number, string>();
+  const kinds: NumberKind[] = [];
+  await walk(part, {
+    open(path, { numFmtId, formatCode = '' }) {
+      const id = Number(numFmtId);
+      if (path.at(-2) === 'numFmts')
+        codes.set(id, formatCode.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general/gi, ''));
+      if (path.at(-2) === 'cellXfs') kinds.push(kindOf(codes.get(id) ?? builtInCode(id)));
+    },
+  });
+  return kinds;
+}
+
+function builtInCode(id: number): string {
+  if (id === 9 || id === 10) return '%';
+  if ((id >= 18 && id <= 22) || (id >= 45 && id <= 47)) return 'h';
+  return (id >= 14 && id <= 17) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58) ? 'd' : '';
+}
+
+function kindOf(code: string): NumberKind {
+  if (/[hs]/i.test(code)) return 'time';
+  return /[dy]/i.test(code) ? 'date' : code.includes('%') ? 'percent' : 'plain';
+}
+
+/** A percentage keeps its sign, so that 1.2% is not read as 0.012. A date is rounded to the millisecond. */
+function numberText(stored: string, kind: NumberKind, epoch: number): string {
+  const value = Number(stored);
+  if (kind === 'percent') return `${Number((100 * value).toPrecision(15))}%`;
+  // Some programs store 1.1 as 1.1000000000000001, and 7 as 7.0, which as ids are not the same.
+  if (kind === 'plain' || !(value >= 0 && value < 1e6)) return /^\d+$/.test(stored) ? stored : String(value);
+  const [day, time] = new Date(Math.round((value - epoch) * 864e5)).toISOString().slice(0, -1).split('T');
+  return value < 1 ? time : kind === 'date' && Number.isInteger(value) ? day : `${day} ${time}`;
+}
