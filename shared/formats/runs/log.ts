@@ -51,7 +51,8 @@ export function noUsableRow(fileName: string, log: Log, placeFields: string[], h
   const refusal = (problem: string): InputError => new InputError(fileName, problem, log.lines[0]);
   if (log.length === 0) return refusal('It has no rows of data. Export it again.');
   const hasTimes = log.epochUs.some((time) => time > 0);
-  if (log.isWgs84) {
+  // A receiver's own format has no cells to quote, and no columns to name.
+  if (Object.keys(log.firstCells).length === 0 && log.isWgs84) {
     const lack = hasTimes ? 'both a time and a position' : 'a time';
     return refusal(
       `No point of this ${log.format} log has ${lack}. Use a log from while the receiver had a fix, with its times.`,

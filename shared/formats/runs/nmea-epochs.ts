@@ -64,8 +64,8 @@ export class NmeaEpochs {
   }
 
   /** After a damaged sentence, those without a time may be of an epoch that is lost. */
-  skip({ type }: Sentence): void {
-    if (POSITIONS[type]) this.current = -1;
+  skip(type?: string): void {
+    if (type === undefined || POSITIONS[type]) this.current = -1;
   }
 
   finish(): Record<(typeof COLUMNS)[number] | 'line', Float64Array> & Record<string, Float64Array> {

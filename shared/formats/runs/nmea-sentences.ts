@@ -43,6 +43,10 @@ export function sentencesIn(text: string): Sentence[] {
   return sentences;
 }
 
+/** For a line without a sentence that is read: it ends like one, but has lost its start. */
+export const isHeadless = (text: string): boolean =>
+  /,[\w.]*\*[\dA-F]{2}\s*$/.test(text) && !/[$!][A-Z\d]{3,}[,*]/.test(text);
+
 /** NaN for an empty field. */
 export const numberIn = (field = ''): number => (field.trim() === '' ? NaN : Number(field));
 

@@ -7,7 +7,7 @@ import type { Table, TableSpec } from '../tables/fields.ts';
 import { GPS_EPOCH_US, lostWeeks, WEEK_US } from '../tables/time-scales.ts';
 import { loggerTimeIn, nearestAt, spreadDates } from './nmea-dates.ts';
 import { NmeaEpochs } from './nmea-epochs.ts';
-import { sentencesIn } from './nmea-sentences.ts';
+import { isHeadless, sentencesIn } from './nmea-sentences.ts';
 import { definedClock, runOf, scaleWarnings, settingFor, settingName, tableOf } from './points.ts';
 
 const FORMAT = 'NMEA 0183';
@@ -20,11 +20,16 @@ export async function readNmea(file: InputFile, spec: TableSpec, head: string): 
   let loggerTime: number | undefined;
   const holes = await forEachLine(file, (bytes, start, end, line) => {
     const text = bytes.toString('latin1', start, end);
-    for (const sentence of sentencesIn(text)) {
+    const sentences = sentencesIn(text);
+    if (sentences.length === 0 && isHeadless(text)) {
+      damaged.add(line);
+      epochs.skip();
+    }
+    for (const sentence of sentences) {
       if (sentence.state === 'unchecked' && mayLackChecksum(sentence.address)) unchecked.add(line);
       else if (sentence.state !== 'checked') {
         damaged.add(line);
-        epochs.skip(sentence);
+        epochs.skip(sentence.type);
         continue;
       }
       loggerTime ??= loggerTimeIn(text);

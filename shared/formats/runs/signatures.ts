@@ -80,6 +80,11 @@ const UNREAD_FORMATS: { name: string; mark: RegExp; remedy: string }[] = [
   { name: 'a PX4 ULog', mark: /^ULog\cA/, remedy: 'Convert it with ulog2csv.' },
   { name: 'a Garmin FIT file', mark: /^[\f\cN][^]{7}\.FIT/, remedy: 'Convert it to GPX with GPSBabel.' },
   { name: 'KML', mark: /^\s*<[^]{0,1000}(?<=<)kml[\s>]/, remedy: 'Convert it to GPX with GPSBabel.' },
+  {
+    name: 'NMEA 0183 with its fields quoted or respaced',
+    mark: /^"?\$[A-Z]{2}(GGA|RMC)("|[;\t]|, )/m,
+    remedy: 'Use the log as the receiver wrote it, not as a spreadsheet saves it.',
+  },
   { name: 'a ZIP archive or an Office file', mark: /^PK\cC\cD/, remedy: 'Unpack the log, or save it as CSV.' },
   { name: 'a PDF document', mark: /^%PDF-/, remedy: NO_LOG },
   { name: 'a picture', mark: /^(\x89PNG|\xff\xd8\xff)/, remedy: NO_LOG },

@@ -63,6 +63,7 @@ test('a table that quotes sentences stays a table', async () => {
 
 test.each([
   ['a changed digit', (line) => line.replace('4730', '4731')],
+  ['a garbled start', (line) => line.replace('$GP', '$G ')],
   ['half a checksum', (line) => line.slice(0, -1)],
   ['a lost checksum', (line) => line.slice(0, -3)],
 ])('a sentence with %s is left out, with its line', async (_, damage) => {
@@ -182,6 +183,8 @@ describe('attitude', () => {
 });
 
 test.each([
+  [nmea(...TWO).replaceAll(',', ';'), /NMEA 0183.*spreadsheet/],
+  ['', /It is empty/],
   [nmea('GPGSV,1,1,01,05,40,083,46'), /no whole GGA/],
   [nmea(rmc('120000', '010222', 'V')), /No point of this NMEA 0183 log has both a time and a position/],
 ])('%s is refused', (text, message) => expect(read(text)).rejects.toThrow(message));

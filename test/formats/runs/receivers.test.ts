@@ -131,7 +131,7 @@ describe('RTKLIB', () => {
     ],
   ])('%s %s', async (header, cells, titles, [latitude, longitude, height]) => {
     const text = rtklib(`GPST ${header}`, [`2195 216018.000 ${cells}`], titles);
-    for (const saved of [text, text.replace(/(?<=^(%  GPST|2195).*) +/gm, ','), text.replace(/(?<=\S) +/g, '\t')]) {
+    for (const saved of [text, text.replace(/(?<=^(% +GPST|2195).*) +/gm, ','), text.replace(/(?<=\S) +/g, '\t')]) {
       const { recording } = await read(saved);
       expect([...timesOf(recording), ...firstOf(recording, 'latitude longitude height')]).toEqual([
         NOON,
