@@ -22,7 +22,8 @@ type Reader = (file: InputFile, spec: TableSpec) => Promise<Table>;
 export async function readerFor(file: InputFile, spec: TableSpec): Promise<Reader> {
   if (isWorkbook(file.name)) return readTable;
   const bytes = await headOf(file, HEAD_SIZE);
-  if (bytes.length === 0) throw new InputError(file.name, 'It is empty. Copy it again, or delete it.');
+  if (bytes.length === 0)
+    throw new InputError(file.name, 'It is empty, with no header and no rows. Copy it again, or delete it.');
   const binary = bytes.toString('latin1');
   if (binary.startsWith('PAR1') || /\.parquet(\.gz)?$/i.test(file.name))
     return (await import('../parquet/read.ts')).readParquet;

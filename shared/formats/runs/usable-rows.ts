@@ -1,4 +1,3 @@
-import { pick } from '../../base/columns.ts';
 import { isInDegrees } from '../../base/geometry/angles.ts';
 import type { Recording } from '../../model/recording.ts';
 
@@ -31,11 +30,16 @@ export function usableRows(columns: Columns): { rows: Uint32Array; unusable: num
   return { rows: withoutRepeats(rows, columns).sort(), unusable };
 }
 
-/** The given rows as a recording. If they are all of them, in order, nothing is copied. */
+/** The given rows as a recording. They are moved within `columns`, so that a long log is not held twice. */
 export function recordingOf(columns: Columns, rows: Uint32Array): Recording {
   let isWhole = rows.length === columns.epochUs.length;
   for (let i = 0; isWhole && i < rows.length; i++) isWhole = rows[i] === i;
-  const picked = Object.entries(columns).map(([name, values]) => [name, isWhole ? values : pick(values, rows)]);
+  const scratch = new Float64Array(isWhole ? 0 : rows.length);
+  const picked = Object.entries(columns).map(([name, values]) => {
+    for (let i = 0; i < scratch.length; i++) scratch[i] = values[rows[i]];
+    values.set(scratch);
+    return [name, values.subarray(0, rows.length)];
+  });
   return { length: rows.length, ...(Object.fromEntries(picked) as Columns) };
 }
 
