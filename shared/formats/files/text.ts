@@ -46,24 +46,6 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
   }
 }
 
-/** All of a file, unpacked if it is gzip. */
-export async function readBytes(file: InputFile, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of byteChunks(file, maxBytes)) chunks.push(chunk);
-  return Buffer.concat(chunks);
-}
-
-/** The first bytes of a file, unpacked if it is gzip. */
-export async function headOf(file: InputFile, size: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of byteChunks(file)) {
-    chunks.push(chunk);
-    if ((length += chunk.length) >= size) break;
-  }
-  return Buffer.concat(chunks, Math.min(length, size));
-}
-
 /** For a file that starts with these bytes, if it is UTF-16. */
 export function wideDecoderFor([a, b, c, d]: Buffer): TextDecoder | undefined {
   if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return new TextDecoder('utf-16le');

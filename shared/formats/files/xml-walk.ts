@@ -1,9 +1,10 @@
-import { SaxesParser } from 'saxes';
 import { InputError } from '../../base/errors.ts';
-import { DEEPEST_NESTING } from './text.ts';
+import type { InputFile } from './input-file.ts';
+import { byteChunks } from './text.ts';
+import { visitXml } from './xml-events.ts';
 
-/** Characters of the open tags and since the last one. The parser holds them all, at many bytes each. */
-const LONGEST_STRETCH = 4 << 20;
+/** Bytes from one tag to the next, and attributes of one tag. Logs and workbooks need far fewer than maps. */
+const [LONGEST_STRETCH, MOST_ATTRIBUTES] = [4 << 20, 1000];
 
 /** `path` names the open elements without their prefixes, the present one last. */
 export interface XmlListener {
@@ -12,40 +13,33 @@ export interface XmlListener {
   close?(path: string[], text: string): void;
 }
 
-/** Walks through XML in bounded memory. Entities are not expanded, and nothing that it refers to is fetched. */
-export async function walkXml(
-  fileName: string,
-  chunks: AsyncIterable<string>,
-  listener: XmlListener,
-  isDone?: () => boolean,
-): Promise<void> {
-  const parser = new SaxesParser();
+/** As `visitXml`, for data in small elements whose meaning comes from their parents. */
+export function walkXml(file: InputFile, maxBytes: number, listener: XmlListener): Promise<void> {
   const path: string[] = [];
-  // By depth, the characters of the open tags up to it.
-  const held = [0];
-  let [text, lastTag] = ['', 0];
-  parser.on('error', (error) => {
-    throw new InputError(fileName, `It is not well-formed XML (${error.message}). Export it again.`, parser.line);
-  });
-  parser.on('opentag', ({ name, attributes }) => {
-    held.push(held[path.length] + parser.position - lastTag);
-    if (path.push(name.slice(name.indexOf(':') + 1)) > DEEPEST_NESTING) parser.fail('nested too deeply');
-    [text, lastTag] = ['', parser.position];
-    listener.open?.(path, attributes, parser.line);
-  });
-  for (const event of ['text', 'cdata'] as const) parser.on(event, (more) => (text += more));
-  parser.on('closetag', () => {
-    listener.close?.(path, text);
-    [text, lastTag] = ['', parser.position];
-    path.pop();
-    held.pop();
-  });
-  let written = 0;
-  for await (const chunk of chunks) {
-    parser.write(chunk);
-    if (isDone?.()) return;
-    written += chunk.length;
-    if (held[path.length] + written - lastTag > LONGEST_STRETCH) parser.fail('a tag or text is too long');
+  let [text, sinceTag] = ['', 0];
+  const tooLong = (): InputError => new InputError(file.name, 'A tag or text is too long. Export it again.');
+  async function* open(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of byteChunks(file, maxBytes)) {
+      if (sinceTag > LONGEST_STRETCH) throw tooLong();
+      sinceTag += chunk.length;
+      yield chunk;
+    }
   }
-  parser.close();
+  return visitXml(
+    { ...file, open },
+    {
+      open(name, attributes, line) {
+        if (Object.keys(attributes).length > MOST_ATTRIBUTES) throw tooLong();
+        path.push(name);
+        [text, sinceTag] = ['', 0];
+        listener.open?.(path, attributes, line);
+      },
+      text: (more) => (text += more),
+      close() {
+        listener.close?.(path, text);
+        text = '';
+        path.pop();
+      },
+    },
+  );
 }

@@ -15,7 +15,7 @@ import { readPlain } from 'hyparquet/src/plain.js';
 import type { ColumnDecoder, PageHeader } from 'hyparquet/src/types.js';
 import { compressors, decompressZstd } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../base/errors.ts';
-import { ByteStream } from '../files/byte-stream.ts';
+import { withBytes } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { byteChunks } from '../files/text.ts';
 
@@ -72,18 +72,15 @@ export async function forEachPage(
   onPage: (page: Page) => void,
 ): Promise<void> {
   const chunks = decoding(file, () => chunksOf(metadata, elements));
-  await ByteStream.over(file, async (stream) => {
-    let offset = 0;
+  await withBytes(file, async (stream) => {
     for (const { element, column, start, firstRow, endRow } of chunks) {
-      decoding(file, () => assert(start >= offset, 'its columns overlap'));
-      offset = start;
+      decoding(file, () => assert(start >= stream.offset, 'its columns overlap'));
+      while (stream.offset < start) await stream.take(Math.min(start - stream.offset, LARGEST_PAGE_HEADER));
       let dictionary: DecodedArray = [];
       for (let row = firstRow; row < endRow;) {
-        const reader = { view: viewOf(await stream.from(offset, LARGEST_PAGE_HEADER)), offset: 0 };
+        const reader = { view: viewOf(await stream.peek(LARGEST_PAGE_HEADER)), offset: 0 };
         const header = decoding(file, () => checkedHeader(file, parquetHeader(reader), element, endRow - row));
-        const size = header.compressed_page_size;
-        const bytes = (await stream.from(offset + reader.offset, size)).subarray(0, size);
-        offset += reader.offset + size;
+        const bytes = (await stream.take(reader.offset + header.compressed_page_size)).subarray(reader.offset);
         decoding(file, () => {
           if (header.dictionary_page_header) {
             const view = viewOf(decompressPage(bytes, header.uncompressed_page_size, column.codec, BOUNDED));

@@ -1,5 +1,4 @@
 import type { InputFile } from '../files/input-file.ts';
-import { textChunks } from '../files/text.ts';
 import { walkXml } from '../files/xml-walk.ts';
 import { timeParserFor } from '../tables/clock.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
@@ -15,7 +14,7 @@ export async function readGpx(file: InputFile, spec: TableSpec): Promise<Table> 
   const times = timeParserFor(file.name, [], { ...spec, timestampZone });
   const points = new Points(file.name, Object.keys(SOURCES), spec.mostRows);
   let row = -1;
-  await walkXml(file.name, textChunks(file, LARGEST_GPX), {
+  await walkXml(file, LARGEST_GPX, {
     open(path, { lat = '', lon = '' }, line) {
       if (path.at(-1) !== 'trkpt') return;
       row = points.add(line);

@@ -1,7 +1,8 @@
 // Chooses the reader for a log by its content. Each reader is loaded only when a file needs it.
 import { InputError } from '../../base/errors.ts';
+import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { headOf, wideDecoderFor } from '../files/text.ts';
+import { wideDecoderFor } from '../files/text.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
 import { isWorkbook, readTable } from '../tables/table.ts';

@@ -1,7 +1,7 @@
 // Applanix's smoothed best estimate of trajectory: records of 17 little-endian doubles, with angles in radians.
 import { InputError } from '../../base/errors.ts';
 import { DEGREES_PER_RADIAN, wrap180, wrap360 } from '../../base/geometry/angles.ts';
-import { ByteStream } from '../files/byte-stream.ts';
+import { withBytes } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { DAY_US, GPS_EPOCH_US, WEEK_US } from '../tables/time-scales.ts';
@@ -23,6 +23,8 @@ const SOURCES = {
 /** The places of the doubles in a record. */
 const [TIME, LATITUDE, LONGITUDE, ALTITUDE, X_VELOCITY, Y_VELOCITY] = [0, 1, 2, 3, 4, 5];
 const [ROLL, PITCH, HEADING, WANDER, Z_RATE] = [7, 8, 9, 10, 16];
+
+const RECORDS_AT_ONCE = 1000;
 
 export async function readSbet(file: InputFile, spec: TableSpec): Promise<Table> {
   const week = settingFor(file.name, spec.time?.gpsWeek);
@@ -53,11 +55,12 @@ export async function readSbet(file: InputFile, spec: TableSpec): Promise<Table>
     columns.yaw_rate[row] = value(Z_RATE) * DEGREES_PER_RADIAN;
     columns.speed[row] = Math.hypot(value(X_VELOCITY), value(Y_VELOCITY));
   };
-  const rest = await ByteStream.over(file, async (stream) => {
+  const rest = await withBytes(file, async (reader) => {
     for (;;) {
-      const bytes = await stream.from(points.length * SBET_RECORD, SBET_RECORD);
-      if (bytes.length < SBET_RECORD) return bytes.length;
-      for (let at = 0; at + SBET_RECORD <= bytes.length; at += SBET_RECORD) addRecord(bytes, at);
+      const { length } = await reader.peek(RECORDS_AT_ONCE * SBET_RECORD);
+      if (length < SBET_RECORD) return length;
+      const bytes = await reader.take(length - (length % SBET_RECORD));
+      for (let at = 0; at < bytes.length; at += SBET_RECORD) addRecord(bytes, at);
     }
   });
   const times = definedClock(file.name, spec, 'SBET', 'gps');

@@ -1,7 +1,7 @@
 // u-blox's binary protocol. Offsets are those of the interface description, within a message's payload.
 import { InputError } from '../../base/errors.ts';
 import { countOf } from '../../base/wording.ts';
-import { ByteStream } from '../files/byte-stream.ts';
+import { withBytes } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { utcDayUs } from '../tables/time-scales.ts';
@@ -25,6 +25,8 @@ const [PVT, ATT] = [0x07, 0x05];
 /** Bytes before and after a payload, and of the longest message that is read. */
 const [HEADER, CHECKSUM, LONGEST_MESSAGE] = [6, 2, 256];
 
+const BYTES_AT_ONCE = 1 << 14;
+
 /** The shortest payloads. That of NAV-PVT grew from 84 to 92 bytes with the eighth generation. */
 const PAYLOADS: Record<number, number | undefined> = { [PVT]: 84, [ATT]: 32 };
 
@@ -38,10 +40,10 @@ const WORST_ACCURACY = 45;
 export async function readUbx(file: InputFile, spec: TableSpec): Promise<Table> {
   const epochs = new Epochs(file.name, spec);
   let damaged = 0;
-  await ByteStream.over(file, async (stream) => {
-    for (let offset = 0, isLast = false; !isLast;) {
-      const bytes = await stream.from(offset, 2 * LONGEST_MESSAGE);
-      isLast = bytes.length < 2 * LONGEST_MESSAGE;
+  await withBytes(file, async (reader) => {
+    for (let isLast = false; !isLast;) {
+      const bytes = await reader.peek(BYTES_AT_ONCE);
+      isLast = bytes.length < BYTES_AT_ONCE;
       // A message that starts after this may go on in the next bytes.
       const end = isLast ? bytes.length : bytes.length - LONGEST_MESSAGE;
       for (let at = bytes.indexOf(NAV); at >= 0 && at < end; at = bytes.indexOf(NAV, at + 1)) {
@@ -52,7 +54,7 @@ export async function readUbx(file: InputFile, spec: TableSpec): Promise<Table> 
         else if (id === PVT) epochs.addSolution(payload);
         else epochs.addAttitude(payload);
       }
-      offset += end;
+      await reader.take(end);
     }
   });
   if (epochs.points.length === 0) {

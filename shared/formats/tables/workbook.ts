@@ -1,54 +1,65 @@
 // The parts of an Office Open XML workbook (ECMA-376) that give its cells their meaning.
 import { posix } from 'node:path';
-import { type Entry, fromBufferPromise } from 'yauzl';
-import { InputError, messageOf } from '../../base/errors.ts';
+import { InputError } from '../../base/errors.ts';
+import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { readBytes, textChunks } from '../files/text.ts';
 import { walkXml, type XmlListener } from '../files/xml-walk.ts';
+import { zipMembers } from '../files/zip-members.ts';
 
-/** Bytes of the file, of all its sheets unpacked, and of each other part, which is kept in memory. */
-const [LARGEST_WORKBOOK, LARGEST_SHEETS, LARGEST_PART] = [100 * 2 ** 20, 2 ** 30, 64 * 2 ** 20];
+/** Bytes, unpacked: of all sheets, and of each other part, whose content is kept in memory. */
+const [LARGEST_SHEETS, LARGEST_PART] = [2 ** 30, 64 * 2 ** 20];
 
 /** Days from the start of each date system to 1970. */
 const UNIX_EPOCH = { 1900: 25_569, 1904: 24_107 };
 
 export interface Sheet {
   name: string;
-  part: string;
+  walk(listener: XmlListener): Promise<void>;
 }
 
 export interface Workbook {
   /** The visible ones. */
   sheets: Sheet[];
-  /** Stops early once `isDone`. */
-  walk(part: string, listener: XmlListener, isDone: () => boolean): Promise<void>;
   /** A cell as a table of text would have it, with all its digits. */
   textOf(cell: { type: string; style: number; value: string }): string;
 }
 
-type Walk = (part: string | undefined, listener: XmlListener, isDone?: () => boolean) => Promise<void>;
+type Walk = (part: string | undefined, listener: XmlListener) => Promise<void>;
 type NumberKind = 'plain' | 'percent' | 'date' | 'time';
 
 export async function openWorkbook(file: InputFile): Promise<Workbook> {
-  const walk = await openParts(file);
-  const main = (await relationsOf(walk, '')).find(({ type }) => type === 'officeDocument')?.part ?? 'xl/workbook.xml';
+  if ((await headOf(file, 2)).toString() !== 'PK') throw unreadable(file, 'it may be an .xls, or have a password');
+  const members = new Map(
+    (await zipMembers(file)).map((one) => [one.name.slice(file.name.length + 1).toLowerCase(), one]),
+  );
+  const memberAt = (part: string): InputFile => {
+    const member = members.get(part.toLowerCase());
+    if (!member) throw unreadable(file, `it lacks ${part}`);
+    return member;
+  };
+  const walk: Walk = async (part, listener) =>
+    part === undefined ? undefined : walkXml(memberAt(part), LARGEST_PART, listener);
+  const main = [...members.keys()].find((part) => /^[^/]+\/workbook[^/]*\.xml$/.test(part)) ?? 'xl/workbook.xml';
   const relations = await relationsOf(walk, main);
   const partOf = (type: string): string | undefined => relations.find((relation) => relation.type === type)?.part;
   const worksheets = new Map(relations.filter(({ type }) => type === 'worksheet').map(({ id, part }) => [id, part]));
   const sheets: Sheet[] = [];
+  let sheetBytes = 0;
   let epoch = UNIX_EPOCH[1900];
   await walk(main, {
     open(path, { name = '', state = 'visible', date1904, ...others }) {
       if (path.at(-1) === 'workbookPr' && (date1904 === '1' || date1904 === 'true')) epoch = UNIX_EPOCH[1904];
       const part = worksheets.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1]);
-      if (path.at(-1) === 'sheet' && state === 'visible' && part) sheets.push({ name, part });
+      if (path.at(-1) !== 'sheet' || state !== 'visible' || !part) return;
+      if ((sheetBytes += memberAt(part).size) > LARGEST_SHEETS)
+        throw new InputError(file.name, `Its sheets unpack to more than ${LARGEST_SHEETS >> 20} MB. Split it.`);
+      sheets.push({ name, walk: (listener) => walkXml(memberAt(part), LARGEST_SHEETS, listener) });
     },
   });
   const strings = await sharedStrings(walk, partOf('sharedStrings'));
   const kinds = await numberKinds(walk, partOf('styles'));
   return {
     sheets,
-    walk,
     textOf({ type, style, value }) {
       if (value === '') return '';
       if (type === 'n') return numberText(value, kinds[style] ?? 'plain', epoch);
@@ -65,36 +76,6 @@ const unreadable = (file: InputFile, cause: string): InputError =>
     file.name,
     `It is no readable .xlsx workbook (${cause}). Save it again as .xlsx with no password, or as CSV.`,
   );
-
-async function openParts(file: InputFile): Promise<Walk> {
-  const refuse = (error: unknown): never => {
-    throw error instanceof InputError ? error : unreadable(file, messageOf(error));
-  };
-  const zip = await fromBufferPromise(await readBytes(file, LARGEST_WORKBOOK)).catch(refuse);
-  const entries = new Map<string, Entry>();
-  try {
-    for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-  } catch (error) {
-    refuse(error);
-  }
-  let room = LARGEST_SHEETS;
-  return async (part, listener, isDone) => {
-    if (part === undefined) return;
-    const entry = entries.get(part.toLowerCase());
-    if (!entry) throw unreadable(file, `it lacks ${part}`);
-    const open = async function* (): AsyncGenerator<Uint8Array> {
-      yield* await zip.openReadStreamPromise(entry);
-    };
-    const limit = isDone ? room : LARGEST_PART;
-    if (isDone) room -= entry.uncompressedSize;
-    await walkXml(
-      file.name,
-      textChunks({ name: file.name, size: entry.uncompressedSize, open }, limit),
-      listener,
-      isDone,
-    ).catch(refuse);
-  };
-}
 
 async function relationsOf(walk: Walk, source: string): Promise<{ id?: string; type: string; part: string }[]> {
   const folder = posix.dirname(`/${source}`);

@@ -9,8 +9,8 @@ import { HEADER_LINES } from './header.ts';
 import { LineReader } from './lines.ts';
 import { openWorkbook, type Sheet, type Workbook } from './workbook.ts';
 
-/** Excel's last column is XFD. */
-const MOST_COLUMNS = 16_384;
+/** The size of a sheet in Excel. */
+const [MOST_ROWS, MOST_COLUMNS] = [1 << 20, 1 << 14];
 const LONGEST_ROW = 1 << 16; // characters
 
 /** The first visible sheet that has the columns. */
@@ -19,7 +19,7 @@ export async function readXlsx(file: InputFile, spec: TableSpec): Promise<Table>
   let table: Table | undefined;
   let failure: InputError | undefined;
   for (const sheet of workbook.sheets) {
-    const reader = new LineReader(file, spec, TAB);
+    const reader = new LineReader(file, { ...spec, mostRows: spec.mostRows ?? MOST_ROWS }, TAB);
     const uncomputed = await readRows(file.name, workbook, sheet, reader, table !== undefined);
     if (!reader.header) failure ??= reader.failure();
     else if (table) {
@@ -52,36 +52,33 @@ async function readRows(
   let cell = { type: '', style: 0, value: '', isFormula: false };
   let [line, column, size] = [0, -1, 0];
   const isDone = (): boolean => (reader.header ? isHeaderEnough : line > HEADER_LINES);
-  await workbook.walk(
-    sheet.part,
-    {
-      open(path, { r: reference, t: type = 'n', s: style }) {
-        const name = path.at(-1);
-        if (name === 'row') [cells, line, column, size] = [[], Number(reference) || line + 1, -1, 0];
-        if (name === 'f') cell.isFormula = true;
-        if (name !== 'c') return;
-        column = reference ? columnOf(reference) : column + 1;
-        cell = { type, style: Number(style ?? 0), value: '', isFormula: false };
-      },
-      close(path, text) {
-        const name = path.at(-1);
-        if (name === 'v' || (name === 't' && !path.includes('rPh'))) cell.value += text;
-        // Cells keep their places, so a remark beside the table does no harm.
-        if (name === 'c' && column >= 0 && column < (reader.header?.width ?? MOST_COLUMNS)) {
-          if (cell.isFormula && cell.value === '' && cell.type !== 'str') uncomputed.add(line);
-          cells[column] = delimited(workbook.textOf(cell));
-          size += cells[column].length;
-        }
-        if (size + cell.value.length > LONGEST_ROW)
-          throw new InputError(fileName, `A row is longer than ${LONGEST_ROW} characters. Shorten it.`, line);
-        if (name === 'c') cell.value = '';
-        if (name !== 'row' || isDone()) return;
-        const bytes = Buffer.from(cells.join('\t'));
-        reader.add(bytes, 0, bytes.length, line, true);
-      },
+  await sheet.walk({
+    open(path, { r: reference, t: type = 'n', s: style }) {
+      const name = path.at(-1);
+      if (name === 'row') [cells, line, column, size] = [[], Number(reference) || line + 1, -1, 0];
+      if (name === 'f') cell.isFormula = true;
+      if (name !== 'c') return;
+      column = reference ? columnOf(reference) : column + 1;
+      cell = { type, style: Number(style ?? 0), value: '', isFormula: false };
     },
-    isDone,
-  );
+    close(path, text) {
+      if (isDone()) return;
+      const name = path.at(-1);
+      if (name === 'v' || (name === 't' && !path.includes('rPh'))) cell.value += text;
+      // Cells keep their places, so a remark beside the table does no harm.
+      if (name === 'c' && column >= 0 && column < (reader.header?.width ?? MOST_COLUMNS)) {
+        if (cell.isFormula && cell.value === '' && cell.type !== 'str') uncomputed.add(line);
+        cells[column] = delimited(workbook.textOf(cell));
+        size += cells[column].length;
+      }
+      if (size + cell.value.length > LONGEST_ROW)
+        throw new InputError(fileName, `A row is longer than ${LONGEST_ROW} characters. Shorten it.`, line);
+      if (name === 'c') cell.value = '';
+      if (name !== 'row') return;
+      const bytes = Buffer.from(cells.join('\t'));
+      reader.add(bytes, 0, bytes.length, line, true);
+    },
+  });
   return uncomputed;
 }
 

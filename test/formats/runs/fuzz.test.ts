@@ -51,7 +51,7 @@ async function fuzz(check) {
       },
     ),
   );
-  await fc.assert(property, { seed: 16, numRuns: Number(process.env.RAILTRUTH_FUZZ_RUNS ?? 200) });
+  await fc.assert(property, { seed: 16, numRuns: 200 });
   expect(results).toBeGreaterThan(0);
 }
 

@@ -31,7 +31,7 @@ test('the first visible sheet with the columns is read, and a further one is nam
   const { entries, warnings } = await routeOf(
     xlsx({ Cover: [['Notes']], '.old': route('X'), Out: route('A'), Back: route('B') }),
   );
-  expect([entries, warnings]).toEqual([[{ edgeId: 'A' }], [expect.stringMatching(/sheet "Back".*not read/)]]);
+  expect([entries, warnings]).toEqual([[{ edgeId: 'A', line: 2 }], [expect.stringMatching(/sheet "Back".*not read/)]]);
 });
 
 test('features keep their digits and units, and what is no plain number is reported', async () => {
@@ -102,4 +102,10 @@ test.each([
   // The central directory has the unpacked size 22 bytes before the name.
   bytes.writeUInt32LE(size, bytes.lastIndexOf(part) - 22);
   return expect(routeOf(bytes)).rejects.toThrow(message);
+});
+
+test('a changed digit fails the checksum', () => {
+  const bytes = xlsx({ A: [['edge_id'], [1234567]] }, { level: 0 });
+  bytes.write('9', bytes.indexOf('1234567'));
+  return expect(routeOf(bytes)).rejects.toThrow(/checksum/);
 });
