@@ -6,6 +6,7 @@ import { note } from './support/terminal.ts';
 
 /** Each command's module adds it to the program. Only the one that is called gets loaded, for a quick start. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  init: () => import('./commands/init.ts'),
   run: () => import('./commands/run.ts'),
   query: () => import('./commands/query.ts'),
   status: () => import('./commands/status.ts'),

@@ -4,13 +4,19 @@ import { type Command, Option } from 'commander';
 import { InputError, refusalOf, UserError } from '../../shared/base/errors.ts';
 import { countOf, formatInstant, listSome } from '../../shared/base/wording.ts';
 import { describeMapFile, describeRecording } from '../../shared/formats/describe.ts';
+import { headOf } from '../../shared/formats/files/byte-reader.ts';
 import type { InputFile } from '../../shared/formats/files/input-file.ts';
 import { readSettings } from '../../shared/formats/files/settings.ts';
 import { readMapFile } from '../../shared/formats/maps/map-file.ts';
+import { readMapContents } from '../../shared/formats/maps/map-folder.ts';
+import { recogniseMap } from '../../shared/formats/maps/recognise.ts';
+import { isSidecar } from '../../shared/formats/maps/sidecars.ts';
 import { readPassages } from '../../shared/formats/runs/passages.ts';
 import { readRecording } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
+import { isGpx } from '../../shared/formats/runs/signatures.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
+import { groupMapFiles } from '../../shared/lake/find-uploads.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
 import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
 import { classifyUpload, withoutSuperseded } from '../../shared/model/uploads.ts';
@@ -20,7 +26,7 @@ import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { withScratchFolder } from '../../shared/runtime/local/interruption.ts';
 import { runLocally } from '../../shared/runtime/local/run.ts';
 import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
-import { localFile } from '../support/local-file.ts';
+import { localFile, sidecarPaths } from '../support/local-file.ts';
 import { note, print } from '../support/terminal.ts';
 
 const KINDS = ['recording', 'route', 'map', 'passages', 'settings'] as const;
@@ -60,17 +66,9 @@ async function checkFile(path: string, options: Options): Promise<void> {
   const listed = Object.keys(settings.vehicles);
   const vehicle = options.vehicle ?? ('vehicle' in upload ? upload.vehicle : listed.length === 1 ? listed[0] : '');
 
-  // A file that lies anywhere is what the first reader that finds its columns takes it for.
-  const byName: Kind[] = /settings.*\.json$/i.test(file.name)
-    ? ['settings']
-    : /(json|xml)(\.gz)?$/i.test(file.name)
-      ? ['map']
-      : isWorkbook(file.name)
-        ? ['map', 'passages', 'route']
-        : ['recording', 'map', 'passages', 'route'];
   const known = options.as ?? placedKind;
   const refusals: InputError[] = [];
-  for (const kind of known ? [known] : byName) {
+  for (const kind of known ? [known] : await possibleKinds(file)) {
     const reading = await describe(kind, file, settings, vehicle).catch(refusalOf);
     if (!(reading instanceof InputError)) {
       show(file, kind, reading.lines);
@@ -82,12 +80,29 @@ async function checkFile(path: string, options: Options): Promise<void> {
   throw refusals[0];
 }
 
+/** A file that lies anywhere is what the first reader that finds its columns takes it for. */
+async function possibleKinds(file: InputFile): Promise<Kind[]> {
+  if (/settings.*\.json$/i.test(file.name)) return ['settings'];
+  if (isWorkbook(file.name)) return ['map', 'passages', 'route'];
+  const isMap = !isGpx((await headOf(file, 4096)).toString()) && (await recogniseMap(file)) !== undefined;
+  return isMap ? ['map'] : ['recording', 'map', 'passages', 'route'];
+}
+
 async function checkFolder(folder: string): Promise<void> {
   const uploads = new UploadsFolder(folder);
   const settings = await loadSettings(uploads);
-  for (const object of withoutSuperseded(await uploads.list(''))) {
+  const objects = await uploads.list('');
+  for (const files of groupMapFiles(objects).values()) {
+    const map = await readMapContents(
+      files.map((object) => inputFile(uploads, object)),
+      settings,
+    ).catch(refusalOf);
+    for (const content of map instanceof InputError ? [] : map.contents)
+      if (!isSidecar(content.name)) show(content, 'map', describeMapFile(content));
+  }
+  for (const object of withoutSuperseded(objects)) {
     const upload = classifyUpload(object.key);
-    if (upload.kind === 'stray' || upload.kind === 'misplaced') continue;
+    if (upload.kind === 'stray' || upload.kind === 'misplaced' || upload.kind === 'map') continue;
     const file = inputFile(uploads, object);
     const reading = await describe(upload.kind, file, settings, 'vehicle' in upload ? upload.vehicle : '').catch(
       refusalOf,
@@ -109,7 +124,7 @@ async function checkFolder(folder: string): Promise<void> {
   });
 }
 
-function show(file: InputFile, kind: Kind, lines: string[]): void {
+function show(file: { name: string }, kind: Kind, lines: string[]): void {
   print([`${file.name}: ${kind}`, ...lines].join('\n  '));
 }
 
@@ -127,7 +142,8 @@ async function describe(
       return { lines: [`format: ${format}`, ...describeRecording(recording, bindings, timeScale)], warnings };
     }
     case 'map': {
-      const content = await readMapFile(file, settings);
+      if (isSidecar(file.name)) return { lines: ['part of a Shapefile: check its .shp'], warnings: [] };
+      const content = await readMapFile(file, settings, await Promise.all(sidecarPaths(file.name).map(localFile)));
       return { lines: describeMapFile(content), warnings: content.warnings };
     }
     case 'route': {

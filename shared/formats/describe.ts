@@ -1,13 +1,13 @@
 import { boundsOf, lengthOf } from '../base/geometry/polyline.ts';
 import { countOf, formatInstant, listSome } from '../base/wording.ts';
+import { CHECK_NAMES, type CheckName } from '../model/checks.ts';
 import { FEATURE_NAMES } from '../model/edge.ts';
 import type { MapFileContent } from '../model/map-content.ts';
 import type { Recording } from '../model/recording.ts';
 import type { Binding } from './tables/fields.ts';
 
-/** How a recording was read, as lines for a person. */
-export function describeRecording(recording: Recording, bindings: Binding[], timeScale: string): string[] {
-  const { length, epochUs } = recording;
+/** The checks for which a recording has the channels. */
+export function supportedChecks(recording: Recording): CheckName[] {
   const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
   const [roll, pitch, yaw, yawRate, speed] = [
     recording.roll,
@@ -17,6 +17,12 @@ export function describeRecording(recording: Recording, bindings: Binding[], tim
     recording.speed,
   ].map(has);
   const supported = { roll, pitch, yaw, curvature: roll && yawRate && speed, longitudinal: speed, geometry: true };
+  return CHECK_NAMES.filter((name) => supported[name]);
+}
+
+/** How a recording was read, as lines for a person. */
+export function describeRecording(recording: Recording, bindings: Binding[], timeScale: string): string[] {
+  const { length, epochUs } = recording;
   const [west, south, east, north] = boundsOf(recording).map((degrees) => degrees.toFixed(6));
   const seconds = (epochUs[length - 1] - epochUs[0]) / 1e6;
   return [
@@ -25,9 +31,7 @@ export function describeRecording(recording: Recording, bindings: Binding[], tim
     `time scale: ${timeScale}`,
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
     `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
-    `checks it supports: ${Object.entries(supported)
-      .flatMap(([name, is]) => (is ? name : []))
-      .join(', ')}`,
+    `checks it supports: ${supportedChecks(recording).join(', ')}`,
   ];
 }
 

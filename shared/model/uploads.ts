@@ -37,6 +37,9 @@ const LITTER =
 /** For people, though a table may have the same extension. */
 const NOTE = /^(readme|licen[cs]e|notes?)\.(txt|md)$/i;
 
+/** Among the recordings, where any extension may be a log's. */
+const BARE_NOTE = /^(readme|licen[cs]e|notes?|todo|info|changelog|comments?|remarks?|logbook)$/i;
+
 /** More unused files in one top folder, such as a lake, get one warning together. */
 const MOST_LISTED = 20;
 
@@ -56,7 +59,10 @@ export function classifyUpload(key: string): Upload {
   const kind = RUN_FILE_KINDS.find((candidate) => RUN_FOLDERS[candidate] === folder);
   if (/^settings\.json(\.txt)?$/i.test(fileName))
     return misplaced('Settings are read only from settings.json at the top.');
-  if (parts.some((part) => NOTE.test(part)) || NOTE.test(`${fileName}.txt`))
+  if (
+    parts.some((part) => NOTE.test(part)) ||
+    (BARE_NOTE.test(stem) && !LOG_EXPORTS.includes(extension) && kind === 'recording')
+  )
     return misplaced('To keep a note here, start its name with a dot.');
   if (!kind && folder !== 'maps') {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');

@@ -45,6 +45,7 @@ test.each([
   'report.pdf',
   'plan.xlsx',
   'README',
+  'notes.log',
   'a.csv.bak',
   'a.csv~',
   'a.csv.1',

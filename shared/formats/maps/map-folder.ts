@@ -1,3 +1,4 @@
+import type { Warned } from '../../base/errors.ts';
 import { listSome } from '../../base/wording.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
@@ -11,10 +12,26 @@ import { isSidecar, sidecarsOf } from './sidecars.ts';
 /** Release 0.1 did not read these, so users converted them, and may have left them beside the result. */
 const MAY_BE_ORIGINAL = /\.(osm|pbf|shp|zip|gpkg|ifc|ifczip|railml)(\.gz)?$/i;
 
+export interface MapContents extends Warned {
+  contents: (MapFileContent & { name: string })[];
+  /** Those that may be the originals of others. */
+  unread: InputFile[];
+}
+
 /** Reads the files of one map, and joins them. */
 export async function readMapFolder(files: InputFile[], settings: MapSettings): Promise<TrackMap> {
+  return joinMap(await readMapContents(files, settings), settings);
+}
+
+export function joinMap({ contents, warnings }: MapContents, settings: MapSettings): TrackMap {
+  const map = assembleMap(contents, settings.featuresFromLine);
+  return { ...map, warnings: [...warnings, ...map.warnings] };
+}
+
+export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {
   const budget = new MapBudget();
-  const contents: (MapFileContent & { name: string })[] = [];
+  const contents: MapContents['contents'] = [];
+  const unread: InputFile[] = [];
   const read = async (file: InputFile): Promise<number> =>
     contents.push({ ...(await readMapFile(file, settings, files, budget)), name: file.name });
   const withTrack = (): typeof contents => contents.filter(({ edges }) => edges?.length);
@@ -25,6 +42,7 @@ export async function readMapFolder(files: InputFile[], settings: MapSettings): 
   for (const file of files.filter(({ name }) => MAY_BE_ORIGINAL.test(name))) {
     if (converted.length === 0 || settings.edges?.alsoRead?.some((key) => isNamedBy(file.name, key))) await read(file);
     else {
+      unread.push(file);
       warnings.push(
         `${file.name} is not read, since the track comes from ${listSome(converted)}, which may have been converted from it. Remove one of them, or list it under edges.alsoRead in settings.json if it holds other track.`,
       );
@@ -35,8 +53,7 @@ export async function readMapFolder(files: InputFile[], settings: MapSettings): 
       `The track comes from files of several formats: ${listSome(withTrack().map(({ name }) => name))}. If one was converted from another, remove it, or the track is there twice.`,
     );
   }
-  const map = assembleMap(contents, settings.featuresFromLine);
-  return { ...map, warnings: [...warnings, ...map.warnings] };
+  return { contents, unread, warnings };
 }
 
 function straySidecarWarnings(names: string[]): string[] {

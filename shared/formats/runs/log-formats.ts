@@ -6,7 +6,7 @@ import { wideDecoderFor } from '../files/text.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
 import { isWorkbook, readTable } from '../tables/table.ts';
-import { isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './signatures.ts';
+import { isGpx, isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './signatures.ts';
 
 /** Bytes that are looked at. A receiver may send much else before its first position. */
 const HEAD_SIZE = 1 << 18;
@@ -49,8 +49,7 @@ async function positionReaderFor(
   if (/^(#ROSBAG|\x89MCAP|SQLite format|PK\cC\cD)/.test(binary)) return undefined;
   if (isSbet(bytes)) return (await import('./sbet.ts')).readSbet;
   if (binary.includes(UBX_NAV_PVT)) return (await import('./ubx.ts')).readUbx;
-  const isGpx = /^\s*<[^]{0,4000}?(?<=[<:])gpx[\s>]/.test(text) || /\.gpx(\.gz)?$/i.test(file.name);
-  if (isGpx) return (await import('./gpx.ts')).readGpx;
+  if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./gpx.ts')).readGpx;
   const start = text.slice(0, 1 << 14);
   if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./rtklib.ts')).readRtklib;
   const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;

@@ -32,7 +32,9 @@ const FIELDS: Field[] = [
 export async function readRecording(
   file: InputFile,
   options: RecordingOptions,
-): Promise<{ recording: Recording; bindings: Binding[]; format: string; timeScale: string } & Warned> {
+): Promise<
+  { recording: Recording; bindings: Binding[]; format: string; timeScale: string; isZoneAssumed: boolean } & Warned
+> {
   const { format, timestampZone } = options;
   const table = await readLog(file, {
     fields: [...FIELDS, ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
@@ -80,6 +82,7 @@ export async function readRecording(
     bindings: table.bindings.filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? '')),
     format: table.format,
     timeScale: table.timeScale,
+    isZoneAssumed: table.times.seen.unzoned && table.times.clock.source === 'by default',
     warnings: [
       ...rowsWarning(file.name, table, unusable, 'with no usable time or position left out'),
       ...table.warnings,

@@ -8,6 +8,9 @@ import { readTable } from '../tables/table.ts';
 export const EDGE_FIELD: Field = { name: 'edge_id', kind: 'text', aliases: 'edge track_edge_id netelement_id' };
 export const DIRECTION_FIELD: Field = { name: 'direction', kind: 'text' };
 
+/** Matching copies the line of each. A day's run has some thousands. */
+const MOST_ENTRIES = 100_000;
+
 export function directionOf(text: string | undefined, fileName: string, line?: number): RouteEntry['direction'] {
   const word = text?.toLowerCase() || undefined;
   if (word === undefined || word === 'forward' || word === 'reverse') return word;
@@ -22,6 +25,7 @@ export async function readRoute(file: InputFile, format: RouteFormat): Promise<{
   const { texts, lines, warnings } = await readTable(file, {
     fields: [EDGE_FIELD, DIRECTION_FIELD],
     ...format,
+    mostRows: MOST_ENTRIES,
     lacks: (has) => (has('edge_id') ? undefined : 'edge_id'),
   });
   const entries = (texts.edge_id ?? []).map((edgeId, i) => {

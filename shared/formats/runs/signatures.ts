@@ -22,6 +22,8 @@ export function isSbet(head: Buffer): boolean {
   return fitting > count / 2 && isBinary(head.toString('latin1', 0, count * SBET_RECORD));
 }
 
+export const isGpx = (head: string): boolean => /^\s*<[^]{0,4000}?(?<=[<:])gpx[\s>]/.test(head);
+
 /** RTKLIB's line of column names. It gives the time scale, the first coordinate, and the separator after that. */
 export const RTKLIB_HEADER =
   /^ *%[ \t]*(GPST|UTC|JST)[ \t,;]+(latitude\((?:deg|d'")\)|x-ecef\(m\)|e-baseline\(m\))([ \t,;])/m;

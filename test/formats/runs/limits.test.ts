@@ -1,6 +1,7 @@
 import { requireBoundedJourney } from '../../../shared/formats/runs/journey.ts';
 import { readLog } from '../../../shared/formats/runs/log.ts';
 import { readPassages } from '../../../shared/formats/runs/passages.ts';
+import { readRoute } from '../../../shared/formats/runs/route.ts';
 import { PLACE_FIELDS } from '../../../shared/formats/coordinates/place.ts';
 import { RowLimit, TextPool } from '../../../shared/formats/tables/limits.ts';
 import { fileOf, optionsOf, read } from '../read.ts';
@@ -44,6 +45,11 @@ test('passages are limited in number and in the length of their ids', async () =
   await expect(passagesOf(`1,${'a'.repeat(501)}\n`)).rejects.toThrow(/line 2: A cell is longer than 500/);
 });
 
+test('a route is limited', () =>
+  expect(readRoute(fileOf(`edge_id\n${'A\n'.repeat(100_001)}`), { columns: {} })).rejects.toThrow(
+    /more than 100,000 rows/,
+  ));
+
 test('different texts are limited, and repeated ones are not', () => {
   const fill = (textOf) => () => {
     const pool = new TextPool('a');
@@ -57,8 +63,8 @@ test('XML with an endless tag is refused', () =>
   expect(read(`<gpx><trkpt lat="${'1'.repeat(5e6)}`, {}, 'a.gpx')).rejects.toThrow(/tag or text is too long/));
 
 test.each([
-  [1, 0.0001, false],
-  [1, 0.001, true],
+  [1, 0.00005, false],
+  [1, 0.0001, true],
   [6, 0, true],
 ])('600,000 rows, %d s and %d° apart: refused is %s', (seconds, degrees, isRefused) => {
   const column = (valueAt) => new Float64Array(600_000).map((_, i) => valueAt(i));

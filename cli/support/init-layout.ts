@@ -1,0 +1,162 @@
+// A folder of uploads as it will be once the user's files are copied into it.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { InputError, UsageError, UserError } from '../../shared/base/errors.ts';
+import { compareText } from '../../shared/base/text-order.ts';
+import type { InputFile } from '../../shared/formats/files/input-file.ts';
+import { groupMapFiles, groupRunFiles } from '../../shared/lake/find-uploads.ts';
+import type { StoredObject } from '../../shared/lake/object-store.ts';
+import { splitName } from '../../shared/model/upload-names.ts';
+import { classifyUpload, type RunId } from '../../shared/model/uploads.ts';
+import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
+import { localFile } from './local-file.ts';
+import { writeOutput } from './output-file.ts';
+
+const DEFAULT_VEHICLE = 'train';
+
+/** `file` is where it can be read now, and `path` where it lies. */
+export interface Upload extends StoredObject {
+  file: InputFile;
+  path: string;
+  isNew: boolean;
+}
+
+export type Run = RunId & { recording: Upload } & Partial<Record<'route' | 'passages', Upload>>;
+
+/** Some file systems tell neither case nor Unicode's forms apart. */
+const folded = (name: string): string => name.normalize().toLowerCase();
+
+export class Layout {
+  readonly warnings: string[] = [];
+  private readonly folder: string;
+  private uploads: Upload[] = [];
+
+  private constructor(folder: string) {
+    this.folder = folder;
+  }
+
+  static async open(folder: string): Promise<Layout> {
+    const layout = new Layout(folder);
+    if (!existsSync(folder)) return layout;
+    if (!statSync(folder).isDirectory())
+      throw new UsageError(`${folder} is a file. Name the folder for the uploads first.`);
+    for (const object of await new UploadsFolder(folder).list('')) {
+      const path = join(folder, object.key);
+      layout.uploads.push({ ...object, path, file: await localFile(path), isNew: false });
+    }
+    return layout;
+  }
+
+  /** A folder stands for the files in it, but for hidden ones. */
+  filesAt(paths: string[]): string[] {
+    const files = paths.flatMap((path) => {
+      if (!existsSync(path)) throw new InputError(path, 'There is no such file. Check the path.');
+      if (!statSync(path).isDirectory()) return path;
+      const inside = readdirSync(path).filter((name) => !name.startsWith('.') && statSync(join(path, name)).isFile());
+      if (inside.length === 0) throw new InputError(path, 'This folder has no files. Check the path.');
+      return inside.sort().map((name) => join(path, name));
+    });
+    return [...new Set(files)];
+  }
+
+  vehicleNamed(name: string | undefined): string {
+    const known = [...new Set(this.runs().map(({ vehicle }) => vehicle))];
+    if (name === undefined && known.length > 1)
+      throw new UsageError(`Say whose recordings these are, with --vehicle: ${known.join(', ')} or a new name.`);
+    const vehicle = name ?? known[0] ?? DEFAULT_VEHICLE;
+    if (vehicle !== basename(vehicle) || classifyUpload(`recordings/${vehicle}/run.csv`).kind !== 'recording')
+      throw new UsageError(`"${vehicle}" cannot name a folder. Give another --vehicle.`);
+    return vehicle.normalize();
+  }
+
+  runs(): Run[] {
+    return [...groupRunFiles(this.uploads).values()].flatMap(({ vehicle, run, files }) => {
+      const [recording, route, passages] = [files.recording, files.route, files.passages].map(
+        ([first]) => first as Upload | undefined,
+      );
+      return recording ? { vehicle, run, recording, route, passages } : [];
+    });
+  }
+
+  /** By version, in order. */
+  maps(): Map<string, Upload[]> {
+    const maps = groupMapFiles(this.uploads.toSorted((a, b) => compareText(a.key, b.key)));
+    return maps as Map<string, Upload[]>;
+  }
+
+  /** Returns its run, unless the vehicle has this recording already. Another with its name gets a number. */
+  async addRecording(path: string, vehicle: string): Promise<string | undefined> {
+    const own = this.runs().filter((run) => run.vehicle === vehicle);
+    if (
+      await this.copyOf(
+        path,
+        own.map(({ recording }) => recording),
+      )
+    ) {
+      this.warnings.push(`${path} is among the recordings of ${vehicle} already, and is not copied again.`);
+      return undefined;
+    }
+    const fileName = basename(path)
+      .normalize()
+      .replace(/^[.~$]+/, '');
+    const { stem } = splitName(fileName);
+    for (let number = 1; ; number++) {
+      const run = number === 1 ? stem : `${stem}-${number}`;
+      const name = run + fileName.slice(stem.length);
+      // By its name it may be no log. Its content decides here, and .log gets it read.
+      const key = [name, `${run}.log`, `${run}-run.log`]
+        .map((one) => `recordings/${vehicle}/${one}`)
+        .find((one) => classifyUpload(one).kind === 'recording');
+      const upload = classifyUpload(key ?? '');
+      if (!key || !('run' in upload))
+        throw new InputError(path, 'Its name cannot name a run. Give it a shorter and plainer one.');
+      if (this.has(key) || own.some((other) => folded(other.run) === folded(upload.run))) continue;
+      await this.add(path, key);
+      return upload.run;
+    }
+  }
+
+  /** The one among `uploads` that has the same bytes. */
+  async copyOf(path: string, uploads: Upload[]): Promise<Upload | undefined> {
+    const file = await localFile(path);
+    let digest: string | undefined;
+    for (const upload of uploads.filter(({ size }) => size === file.size)) {
+      if ((digest ??= await digestOf(file)) === (await digestOf(upload.file))) return upload;
+    }
+    return undefined;
+  }
+
+  has(key: string): boolean {
+    return this.uploads.some((upload) => folded(upload.key) === folded(key)) || existsSync(join(this.folder, key));
+  }
+
+  /** It is read under its new name, by which settings know it. */
+  async add(path: string, key: string): Promise<void> {
+    const file = { ...(await localFile(path)), name: basename(path) === basename(key) ? path : key };
+    this.uploads.push({ key, size: file.size, version: '', path, file, isNew: true });
+  }
+
+  remove(upload: Upload): void {
+    this.uploads = this.uploads.filter((other) => other !== upload);
+  }
+
+  /** Returns a line for each file. */
+  async copy(): Promise<string[]> {
+    const added = this.uploads.filter(({ isNew }) => isNew);
+    for (const { key, file } of added) {
+      const target = join(this.folder, key);
+      mkdirSync(dirname(target), { recursive: true });
+      if (existsSync(target))
+        throw new UserError(`${target} has appeared meanwhile, and is left as it is. Call init again.`);
+      await writeOutput(target, file.open());
+    }
+    return added.map(({ key, path }) => `${key} is a copy of ${path}`);
+  }
+}
+
+async function digestOf(file: InputFile): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of file.open()) hash.update(chunk);
+  return hash.digest('hex');
+}

@@ -1,0 +1,84 @@
+// Decides in which folder a map's files go, so that every recording has a valid map.
+import { basename, resolve } from 'node:path';
+import { InputError, UserError } from '../../shared/base/errors.ts';
+import { splitName, TABLES } from '../../shared/model/upload-names.ts';
+import { classifyUpload } from '../../shared/model/uploads.ts';
+import type { Layout } from './init-layout.ts';
+import { sidecarPaths } from './local-file.ts';
+
+/** GPS began on this day, so a map that is dated so is valid for any recording. */
+const EARLIEST_DAY = '1980-01-06';
+
+interface Request {
+  map?: string[];
+  validFrom?: string;
+  /** The first operating days of the recordings that were there, and of those that are added. */
+  days: Record<'earlier' | 'added', string[]>;
+}
+
+/** Returns what it decided, for a person. */
+export async function placeMap(layout: Layout, { map = [], validFrom, days }: Request): Promise<string[]> {
+  const [firstDay] = [...days.earlier, ...days.added].sort();
+  const notes: string[] = [];
+  const paths = mapFilesAt(layout, map);
+  const versions = [...layout.maps().keys()];
+  const home = validFrom ?? (await versionWith(layout, paths));
+  const [firstAdded] = days.added.toSorted();
+  // A map that comes with recordings later than all others is taken for their time's.
+  const isLater = versions.length > 0 && [...versions, ...days.earlier].every((day) => day < firstAdded);
+  const version =
+    home ?? (isLater && !paths.every(isTable) ? firstAdded : (versions.at(-1) ?? firstDay ?? EARLIEST_DAY));
+  for (const path of paths) {
+    const key = `maps/${version}/${basename(path)}`;
+    const namesakes = (layout.maps().get(version) ?? []).filter((upload) => upload.key === key);
+    if (await layout.copyOf(path, namesakes)) continue;
+    if (layout.has(key)) {
+      throw new UserError(
+        `${key} is another file than ${path}, and nothing was written. If this is a newer map, give its first day with --valid-from. If not, rename it.`,
+      );
+    }
+    await layout.add(path, key);
+  }
+  if (paths.length > 0 && !home) {
+    notes.push(
+      versions.includes(version)
+        ? `The files add to the map of ${version}. A newer map needs a folder of its own, from --valid-from.`
+        : `The map is taken as valid from ${version}, ${firstDay ? 'the first day of its recordings' : 'so for any recording'}.`,
+    );
+  }
+
+  const [earliest, files = []] = [...layout.maps()][0] ?? [];
+  if (firstDay < earliest && !validFrom && (days.added.includes(firstDay) || paths.length > 0)) {
+    for (const { path } of files) await layout.add(path, `maps/${firstDay}/${basename(path)}`);
+    notes.push(`No map was valid on ${firstDay}, so that of ${earliest} is copied to that day.`);
+  }
+  return notes;
+}
+
+const isTable = (path: string): boolean => TABLES.includes(splitName(basename(path)).extension);
+
+/** With a Shapefile's other parts, and without what no map has, such as a spatial index. */
+function mapFilesAt(layout: Layout, given: string[]): string[] {
+  const paths = layout.filesAt(given).flatMap((path) => [path, ...sidecarPaths(path)].map((one) => resolve(one)));
+  const problems: InputError[] = [];
+  const usable = [...new Set(paths)].filter((path) => {
+    const upload = classifyUpload(`maps/${EARLIEST_DAY}/${basename(path)}`);
+    if (upload.kind === 'map') return true;
+    const remedy = upload.kind === 'misplaced' ? upload.problem : 'Rename it.';
+    problems.push(new InputError(path, `By its name it is no map file, so it is not copied. ${remedy}`));
+    return false;
+  });
+  if (usable.length === 0 && problems.length > 0) throw problems[0];
+  layout.warnings.push(...problems.map(({ message }) => message));
+  return usable;
+}
+
+/** The latest map that has all the given track already. Tables may add to it. */
+async function versionWith(layout: Layout, paths: string[]): Promise<string | undefined> {
+  const track = paths.filter((path) => !isTable(path));
+  for (const [version, uploads] of [...layout.maps()].reverse()) {
+    const copies = await Promise.all(track.map((path) => layout.copyOf(path, uploads)));
+    if (track.length > 0 && copies.every(Boolean)) return version;
+  }
+  return undefined;
+}
