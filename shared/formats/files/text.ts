@@ -29,7 +29,7 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
       await source.return?.();
     }
   }
-  const isGzip = head[0] === 0x1f && head[1] === 0x8b;
+  const isGzip = head[0] === 0x1f && head[1] === 0x8b && head[2] === 8;
   let size = 0;
   try {
     for await (const chunk of isGzip

@@ -86,6 +86,12 @@ describe('SBET', () => {
     ),
   );
 
+  test('may start with two bytes that gzip starts with', async () => {
+    const bytes = sbet([216_018]);
+    bytes.set([0x1f, 0x8b]);
+    expect(timesOf((await readSbet(bytes)).recording)).toEqual([NOON]);
+  });
+
   test('reports a record of zeros and one that is cut off', async () => {
     const { recording, warnings } = await readSbet(sbet([1, 2, 3, 4, 5]).fill(0, 136, 272).subarray(0, -8));
     expect([recording.length, warnings]).toEqual([
