@@ -36,7 +36,7 @@ export function sentencesIn(text: string): Sentence[] {
     for (let at = match.index + 1; at < end; at++) sum ^= text.charCodeAt(at);
     const fields = (checksum ? body : body.replace(/["\s].*/s, '')).split(',');
     const isWhole = checksum
-      ? parseInt(checksum, 16) === sum
+      ? parseInt(checksum, 16) === sum && !/[^ -~]/.test(body)
       : !whole.endsWith('*') && fields.length >= FIELD_COUNTS[type];
     sentences.push({ address, type, fields, state: !isWhole ? 'damaged' : checksum ? 'checked' : 'unchecked' });
   }

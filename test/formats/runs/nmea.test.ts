@@ -64,6 +64,7 @@ test('a table that quotes sentences stays a table', async () => {
 test.each([
   ['a changed digit', (line) => line.replace('4730', '4731')],
   ['a garbled start', (line) => line.replace('$GP', '$G ')],
+  ['two wide digits, which cancel in the checksum', (line) => line.replace('500', '5００')],
   ['half a checksum', (line) => line.slice(0, -1)],
   ['a lost checksum', (line) => line.slice(0, -3)],
 ])('a sentence with %s is left out, with its line', async (_, damage) => {
