@@ -2,30 +2,65 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import type { SqlEngine } from '../../lake/sql/engine.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
-import { decodeFlags } from '../../model/checks.ts';
-import type { Finding, Stretch } from './finding.ts';
+import { explainAttitude } from './attitude-faults.ts';
+import { diagnoseMissingBounds, spreadOverFailedBounds } from './bounds.ts';
+import { explainCurveShifts } from './curve-shifts.ts';
+import { explainDrifts } from './drifts.ts';
+import type { Finding } from './finding.ts';
+import { type Diagnosis, Inquiry } from './inquiry.ts';
+import { NearbyTrack } from './nearby-track.ts';
+import { explainOffsets } from './offsets.ts';
+import { OtherRuns } from './other-runs.ts';
+import { type Describe, Remainder } from './remainder.ts';
 import type { RunPoints } from './run-points.ts';
-import { stretchOf } from './stretches.ts';
+import { explainPauses, explainSlips } from './slips.ts';
+import { findingOf } from './stretches.ts';
+import { explainTrackEnds } from './track-ends.ts';
 
+/** Names the likely causes of the selected runs' rejected points. docs/explain.md says how they are told apart. */
 export class Explainer {
-  static async open(_engine: SqlEngine, _lake: ObjectStore, _selection: Selection): Promise<Explainer> {
-    return new Explainer();
+  private readonly lake: ObjectStore;
+  private readonly otherRuns: OtherRuns;
+
+  static async open(engine: SqlEngine, lake: ObjectStore, selection: Selection): Promise<Explainer> {
+    return new Explainer(lake, new OtherRuns(engine, lake, selection));
+  }
+
+  private constructor(lake: ObjectStore, otherRuns: OtherRuns) {
+    this.lake = lake;
+    this.otherRuns = otherRuns;
   }
 
   /** The costliest finding first. */
   async explain(run: RunPoints): Promise<Finding[]> {
-    const stretches: Stretch[] = [];
-    let mask = 0;
-    for (let from = 0, to = 1; from < run.length; from = to++) {
-      if (run.status[from] === VERIFIED) continue;
-      while (to < run.length && run.status[to] !== VERIFIED) to++;
-      for (let i = from; i < to; i++) mask |= run.integrity[i] | run.missing[i];
-      stretches.push(stretchOf(run, from, to));
+    if (run.status.every((status) => status === VERIFIED)) return [];
+    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake), this.otherRuns);
+    await explainEvents(inquiry);
+
+    const lacksBounds = run.boundFailed.some((failed, row) => failed && Number.isNaN(run.alongTrackBound[row]));
+    const remainder = new Remainder(inquiry, lacksBounds ? await diagnoseMissingBounds(run, this.lake) : undefined);
+    const groups = new Map<Diagnosis | Describe, number[]>();
+    for (let row = 0, step = 0; row < run.length; row++) {
+      if (row > inquiry.seconds.lastRow[step]) step++;
+      if (run.status[row] === VERIFIED) continue;
+      const verdict = remainder.judge(row, step);
+      if (!groups.get(verdict)?.push(row)) groups.set(verdict, [row]);
     }
-    if (stretches.length === 0) return [];
-    const points = stretches.reduce((sum, stretch) => sum + stretch.points, 0);
-    const [from, to] = [stretches[0].from, stretches[stretches.length - 1].to];
-    const words = { evidence: 'These points are rejected.', remedy: 'Look at their errors.' };
-    return [{ cause: 'unknown', points, from, to, checks: decodeFlags(mask), ...words, stretches }];
+    return [...groups]
+      .map(([verdict, rows]) => findingOf(run, rows, typeof verdict === 'function' ? verdict(rows) : verdict))
+      .sort((a, b) => b.points - a.points);
   }
+}
+
+/** Each fault here also upsets the checks that the later ones look at, so the order matters. */
+async function explainEvents(inquiry: Inquiry): Promise<void> {
+  explainTrackEnds(inquiry);
+  explainPauses(inquiry);
+  explainDrifts(inquiry);
+  await explainOffsets(inquiry);
+  const shifts = explainSlips(inquiry);
+  explainCurveShifts(inquiry);
+  await explainAttitude(inquiry);
+  for (const [span, diagnosis] of shifts) inquiry.settle(span, diagnosis);
+  spreadOverFailedBounds(inquiry);
 }

@@ -1,7 +1,6 @@
 import { queryRows, type SqlEngine, sqlText, type SqlValue } from '../../lake/sql/engine.ts';
 import { type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck, type Status, STATUSES } from '../../model/checks.ts';
-import { TABLES } from '../../model/tables.ts';
 import type { RunId } from '../../model/uploads.ts';
 
 const NUMBERS = {
@@ -39,6 +38,8 @@ export interface RunDay {
   fromRow: number;
   toRow: number;
   thresholds: PerCheck<number>;
+  /** The cap stands in for σ. */
+  capped: PerCheck<boolean>;
 }
 
 /** One run of the `points` table, in order of time and in that table's units. Null is NaN. */
@@ -66,6 +67,7 @@ interface Share {
   point_count: number;
   check_name: CheckName;
   threshold: number;
+  capped: boolean;
 }
 
 /** A query's result is held whole, so runs are fetched in batches of about so many points, and at most so many runs. */
@@ -82,7 +84,7 @@ const keyOf = (vehicle: SqlValue, run: SqlValue): string => `${vehicle}/${run}`;
 export async function* readRuns(engine: SqlEngine, selection: Selection): AsyncGenerator<RunPoints> {
   const shares = await queryRows<Share>(
     engine,
-    `SELECT r.vehicle, run_id, r.operating_day, map_version, route_source, point_count, check_name, threshold
+    `SELECT r.vehicle, run_id, r.operating_day, map_version, route_source, point_count, check_name, threshold, capped
 FROM (SELECT * FROM runs WHERE ${whereSql(selection)}) r
 JOIN (SELECT * FROM thresholds WHERE ${whereSql({ ...selection, run: undefined })}) t
   ON t.vehicle = r.vehicle AND t.operating_day = r.operating_day
@@ -127,10 +129,7 @@ function pointsSql(batch: Map<string, Share[]>): string {
   const shares = [...batch.values()].flat();
   const days = shares.map((share) => share.operating_day).sort();
   const vehicles = [...new Set(shares.map(({ vehicle }) => vehicle))];
-  const values = VALUES.map((name) =>
-    TABLES.points.columns.some((column) => column.name === name) ? name : `NULL AS ${name}`,
-  );
-  return `SELECT ${[...LABELS, ...values].join(', ')} FROM points
+  return `SELECT ${[...LABELS, ...VALUES].join(', ')} FROM points
 WHERE ${whereSql({ from: days[0], to: days.at(-1) })} AND vehicle IN (${vehicles.map(sqlText).join(', ')})
   AND vehicle || '/' || run_id IN (${[...batch.keys()].map(sqlText).join(', ')})
 ORDER BY vehicle, run_id, epoch_us, kilometrage`;
@@ -160,7 +159,7 @@ class RunBuilder {
     const { columns, days, edgeNumbers } = this;
     const [day, edgeId] = [row[2] as string, row[3] as string];
     const i = this.length++;
-    if (days.at(-1)?.day !== day) days.push({ day, fromRow: i, toRow: i, thresholds: this.thresholdsOn(day) });
+    if (days.at(-1)?.day !== day) days.push({ day, fromRow: i, toRow: i, ...this.criteriaOn(day) });
     days[days.length - 1].toRow++;
     if (!edgeNumbers.has(edgeId)) edgeNumbers.set(edgeId, edgeNumbers.size);
     for (let column = 0; column < VALUES.length; column++)
@@ -191,11 +190,14 @@ class RunBuilder {
     };
   }
 
-  private thresholdsOn(day: string): PerCheck<number> {
-    return perCheck(
-      ({ name }) =>
-        this.shares.find((share) => share.operating_day === day && share.check_name === name)?.threshold ?? NaN,
+  private criteriaOn(day: string): Pick<RunDay, 'thresholds' | 'capped'> {
+    const shares = perCheck(({ name }) =>
+      this.shares.find((own) => own.operating_day === day && own.check_name === name),
     );
+    return {
+      thresholds: perCheck(({ name }) => shares[name]?.threshold ?? NaN),
+      capped: perCheck(({ name }) => shares[name]?.capped ?? false),
+    };
   }
 
   private grow(): void {

@@ -1,20 +1,45 @@
 import { formatInstant } from '../../base/wording.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
-import type { Stretch } from './finding.ts';
+import { decodeFlags } from '../../model/checks.ts';
+import type { Finding, Stretch } from './finding.ts';
+import type { Diagnosis } from './inquiry.ts';
 import type { RunPoints } from './run-points.ts';
 
-export function stretchOf(run: RunPoints, fromRow: number, toRow: number): Stretch {
-  let points = 0;
-  for (let i = fromRow; i < toRow; i++) if (run.status[i] !== VERIFIED) points++;
-  const middle = (fromRow + toRow) >> 1;
+/** A stretch goes on across verified points for up to so many µs. */
+const LONGEST_BREAK = 3e6;
+
+/** `rows` are rejected, and ascend. */
+export function findingOf(run: RunPoints, rows: number[], { cause, evidence, remedy }: Diagnosis): Finding {
+  const stretches: Stretch[] = [];
+  for (let first = 0, next = 1; first < rows.length; first = next++) {
+    while (next < rows.length && goesOn(run, rows[next - 1], rows[next])) next++;
+    stretches.push(stretchOf(run, rows.slice(first, next)));
+  }
+  const mask = rows.reduce(
+    (union, row) => union | (run.missing[row] * Number(cause === 'missing-data')) | run.integrity[row],
+    0,
+  );
+  const [from, to] = [stretches[0].from, stretches[stretches.length - 1].to];
+  return { cause, points: rows.length, from, to, checks: decodeFlags(mask), evidence, remedy, stretches };
+}
+
+function goesOn({ epochUs, status }: RunPoints, row: number, next: number): boolean {
+  if (next === row + 1) return true;
+  return (
+    epochUs[next] - epochUs[row] <= LONGEST_BREAK && status.subarray(row + 1, next).every((own) => own === VERIFIED)
+  );
+}
+
+function stretchOf(run: RunPoints, rows: number[]): Stretch {
+  const [first, middle, last] = [rows[0], rows[rows.length >> 1], rows[rows.length - 1]];
   return {
-    from: formatInstant(run.epochUs[fromRow]),
-    to: formatInstant(run.epochUs[toRow - 1]),
-    points,
-    fromRow,
-    toRow,
-    fromKilometrage: run.kilometrage[fromRow],
-    toKilometrage: run.kilometrage[toRow - 1],
+    from: formatInstant(run.epochUs[first]),
+    to: formatInstant(run.epochUs[last]),
+    points: rows.length,
+    fromRow: first,
+    toRow: last + 1,
+    fromKilometrage: run.kilometrage[first],
+    toKilometrage: run.kilometrage[last],
     edgeId: run.edgeIds[run.edge[middle]],
     edgePosition: run.edgePosition[middle],
     latitude: run.latitude[middle],

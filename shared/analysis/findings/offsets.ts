@@ -1,0 +1,137 @@
+// A position beside the route: the coach was on another track, the map is drawn wrong, or the position is wrong.
+import { COACH_LENGTH } from './attitude.ts';
+import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from './inquiry.ts';
+import type { Span } from './seconds.ts';
+import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
+import { isSlipping, positionFault } from './slips.ts';
+import { countIn, peakIn, someIn, type ValueAt } from './spans.ts';
+import { extentOf, mapFolder, metres, placeOf } from './words.ts';
+import { explainWrongTrack, HALF_SPACING, onUnlistedTrack } from './wrong-track.ts';
+
+/** No switch moves a train sideways by so many metres in a second. */
+const IMPOSSIBLE_SIDESTEP = 8;
+
+/** A leap of so many metres is a fault even where the threshold lets it pass. */
+export const NOTABLE_LEAP = 1;
+
+/** A leap and a leap back that are at most so many steps apart belong together. */
+const LONGEST_EXCURSION = 90;
+
+/** So many steps of violation are more than a swing of the noise. */
+const LASTING_STEPS = 15;
+
+export async function explainOffsets(inquiry: Inquiry): Promise<void> {
+  const { run, seconds } = inquiry;
+  const isRejected = (step: number): boolean => seconds.violated[step] + run.boundFailed[seconds.lastRow[step]] > 0;
+  for (const span of raisedSpans(inquiry)) {
+    if (!someIn(span, (step) => inquiry.isOpen(step)) || !someIn(seconds.widened(span, 1), isRejected)) continue;
+    const steered = steeredMetres(inquiry, span);
+    if (explainWrongTrack(inquiry, span, steered)) continue;
+    const diagnosis = await diagnose(inquiry, span, steered);
+    if (diagnosis) inquiry.settle(withSlipsAround(inquiry, span), diagnosis);
+  }
+}
+
+/** Where the position is further from the track than usual, or between a leap aside and the leap back. */
+function raisedSpans(inquiry: Inquiry): Span[] {
+  const { seconds, sigma } = inquiry;
+  const raised = seconds.thresholds.geometry.map((threshold, step) =>
+    Number(seconds.offset[step] >= Math.min(threshold, HALF_SPACING, Math.max(3 * sigma.aside, threshold / 3))),
+  );
+  const least = Math.max(NOTABLE_LEAP, CLEAR_SIGMAS * sigma.sidestep);
+  for (let step = 1, out = -Infinity; step < seconds.length; step++) {
+    const leap = sideLeapAt(inquiry, step);
+    if (!inquiry.isOpen(step) || !inquiry.isOpen(step - 1) || Math.abs(leap) < least) continue;
+    const isBack = step - out <= LONGEST_EXCURSION && leap * sideLeapAt(inquiry, out) < 0;
+    if (isBack) raised.fill(1, out, step);
+    out = isBack || raised[step - 1] ? -Infinity : step;
+  }
+  const spans: Span[] = [];
+  for (const span of seconds.spansWhere((step) => raised[step] > 0 && inquiry.isOpen(step), 1)) {
+    // A position that wanders during a stop crosses the track now and then.
+    const last = spans.at(-1);
+    const isSameStop =
+      last && span.from - last.to < LASTING_STEPS && !someIn({ from: last.to, to: span.from }, seconds.isMoving);
+    if (isSameStop) last.to = span.to;
+    else spans.push(span);
+  }
+  return spans;
+}
+
+/** A fault of the position often shows against the odometer for longer than beside the track. */
+function withSlipsAround(inquiry: Inquiry, span: Span): Span {
+  const { length } = inquiry.seconds;
+  let [from, to] = [span.from, Math.min(span.to + 1, length)];
+  const goesOn = (step: number): boolean => inquiry.isOpen(step) && isSlipping(inquiry, step);
+  while (from > 0 && goesOn(from - 1)) from--;
+  while (to < length && goesOn(to)) to++;
+  return { from, to };
+}
+
+/** The greatest leaps (m) in a span and at its ends. Each is 0 if noise or the offset's own growth could make it. */
+function leapsOf(inquiry: Inquiry, span: Span, peak: number): { aside: number; along: number } {
+  const { seconds, sigma, slip } = inquiry;
+  const greatest = (valueAt: ValueAt, least: number): number => {
+    const isOwn = (step: number): boolean => inquiry.isOpen(step) && inquiry.isOpen(step - 1);
+    const leap = peakIn({ from: span.from, to: span.to + 1 }, (step) => (isOwn(step) ? valueAt(step) : NaN));
+    return leap >= least ? leap : 0;
+  };
+  // At a high rate the position may be out and back within one step.
+  const withinStep: ValueAt = (step) =>
+    seconds.offset[step] - Math.max(Math.abs(seconds.aside[step]), Math.abs(seconds.aside[step - 1]));
+  return {
+    aside: greatest(
+      (step) => Math.max(Math.abs(sideLeapAt(inquiry, step)), withinStep(step)),
+      Math.max(CLEAR_SIGMAS * sigma.sidestep, Math.min(0.4 * peak, IMPOSSIBLE_SIDESTEP)),
+    ),
+    along: greatest((step) => slip[step], Math.max(CLEAR_SIGMAS * sigma.slip, peak / 2)),
+  };
+}
+
+/** Whether an offset of up to `peak` metres is too large or too lasting for noise. */
+function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): boolean {
+  const threshold = seconds.thresholds.geometry[span.from];
+  const violations = countIn(span, (step) => seconds.offset[step] >= threshold);
+  if (peak >= NOISE_THRESHOLDS * threshold || 2 * violations > seconds.length) return true;
+  return peak >= 1.5 * threshold && (peak >= CLEAR_SIGMAS * sigma.aside || violations >= LASTING_STEPS);
+}
+
+async function diagnose(inquiry: Inquiry, span: Span, steered: number): Promise<Diagnosis | undefined> {
+  const { run, seconds } = inquiry;
+  const peak = peakIn(span, (step) => seconds.offset[step]);
+  const threshold = seconds.thresholds.geometry[span.from];
+  const leaps = leapsOf(inquiry, span, peak);
+  const leap = Math.hypot(leaps.aside, leaps.along);
+  if (!exceedsNoise(inquiry, span, peak) && !(leap >= NOTABLE_LEAP || (leap > 0 && peak >= threshold)))
+    return undefined;
+
+  const facts = `For ${extentOf(inquiry, span)} the position lies up to ${metres(peak)} beside the track (threshold ${metres(threshold)}).`;
+  const steps = span.to - span.from;
+  const [hasYaw, isWholeRun] = [!Number.isNaN(steered), steps === seconds.length];
+  const isSteered = leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(peak / 2, 5));
+  if (countIn(span, seconds.isMoving) < steps / 5 && !isWholeRun && !isSteered)
+    return positionFault(`${facts} The coach stands meanwhile.`);
+  if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
+
+  const others = await inquiry.otherRuns.compare(inquiry, span, 'geometry');
+  const mapFault = (reason: string): Diagnosis => ({
+    cause: 'map-fault',
+    evidence: `${facts}${reason}${others.sentence}`,
+    remedy: `Correct the line of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
+  });
+  const outlastsCoach = seconds.metresIn(span) > COACH_LENGTH && steps > 1;
+  if ((leap > 0 || isSteered) && leap < IMPOSSIBLE_SIDESTEP && outlastsCoach && isLineKinked(inquiry, span))
+    return mapFault(' The map’s line steps aside there, while the coach’s path is smooth.');
+  if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);
+  // With no yaw to tell, part of the offset in one step may be a switch.
+  if (leap > 0 && (hasYaw || leap >= 0.8 * Math.min(peak, IMPOSSIBLE_SIDESTEP)))
+    return positionFault(`${facts} It leaps sideways by ${metres(leap)}, where the track is smooth.`);
+  if (others.verdict === 'alike') return mapFault('');
+  if (others.verdict !== 'none') return positionFault(`${facts}${others.sentence}`);
+  if (hasYaw && !isWholeRun) return positionFault(`${facts} It drifts there, while the yaw follows the track.`);
+  return {
+    cause: 'unknown',
+    evidence: `${facts} Nothing shows whether the position or the map is wrong.`,
+    remedy: `Compare ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
+  };
+}

@@ -1,0 +1,55 @@
+// What is wrong throughout a run: the INS is mounted askew, or the odometer's scale is off.
+import { formatPercent } from '../../base/wording.ts';
+import { CHECK_VALUES } from '../../model/checks.ts';
+import { ANGLE_NAMES } from './attitude.ts';
+import type { Diagnosis, Inquiry } from './inquiry.ts';
+import { medianIn } from './spans.ts';
+import { calibrateRemedy, errorSize } from './words.ts';
+
+export interface LastingFault {
+  /** The value of the check that it makes fail. */
+  check: number;
+  /** Large enough for the refined method to withhold its bounds. */
+  isGross: boolean;
+  diagnosis: Diagnosis;
+}
+
+/** Below these, an error may be the INS's own slow noise, or the wheel's wear since last week. */
+const LEAST_BIAS = 0.1; // °
+const LEAST_EXCESS = 0.002;
+
+export function lastingFaults(inquiry: Inquiry): LastingFault[] {
+  return [...mountingBiases(inquiry), ...odometerScale(inquiry)];
+}
+
+function mountingBiases({ run, attitude }: Inquiry): LastingFault[] {
+  return ANGLE_NAMES.flatMap((name): LastingFault[] => {
+    const { bias, sigma } = attitude[name];
+    const threshold = run.days[0].thresholds[name];
+    if (Math.abs(bias) < Math.max(2 * sigma, Math.min(LEAST_BIAS, threshold), threshold / 3)) return [];
+    const diagnosis: Diagnosis = {
+      cause: 'mounting-bias',
+      evidence: `Throughout the run the ${name} is ${errorSize(name, bias)} too ${bias > 0 ? 'high' : 'low'}, with a scatter of ${errorSize(name, sigma)} (threshold ${errorSize(name, threshold)}).`,
+      remedy: `${calibrateRemedy(run, `mountingOffsets.${name}`)} If other runs lack the bias, check that the INS is fastened.`,
+    };
+    return [{ check: CHECK_VALUES[name], isGross: Math.abs(bias) > Math.max(3 * sigma, 0.15), diagnosis }];
+  });
+}
+
+function odometerScale({ run, seconds, odometerExcess: excess, sigma }: Inquiry): LastingFault[] {
+  const advance = medianIn({ from: 0, to: seconds.length }, (step) => {
+    const metres = Math.abs(seconds.wheelStep[step] + seconds.gain[step]);
+    return metres > 2 ? metres : NaN;
+  });
+  const isGross = Math.abs(excess) > 0.02;
+  if (Math.abs(excess) < LEAST_EXCESS || !(isGross || Math.abs(excess) * advance > sigma.slip)) return [];
+  const diagnosis: Diagnosis = {
+    cause: 'odometer',
+    evidence: `Throughout the run the odometer counts ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'more' : 'less'} than the position advances.`,
+    remedy:
+      Math.abs(excess) < 0.3
+        ? calibrateRemedy(run, 'odometerScale')
+        : 'That is too much for a worn wheel. Check the speed’s unit and sign with "railtruth check".',
+  };
+  return [{ check: CHECK_VALUES.longitudinal, isGross, diagnosis }];
+}
