@@ -1,4 +1,4 @@
-import { DEGREES_PER_RADIAN } from '../../base/geometry/angles.ts';
+import { DEGREES_PER_RADIAN, wrap180 } from '../../base/geometry/angles.ts';
 import { spreadOf } from '../../base/robust.ts';
 import type { RunPoints } from './run-points.ts';
 import type { Seconds } from './seconds.ts';
@@ -48,6 +48,9 @@ const MOST_SQUAT = 0.2;
 /** Curvature is yaw rate over speed, so its noise grows as the speed (m/s) falls below this. */
 const LINE_SPEED = 20;
 
+/** m by which the map may be read too early or late, with the position's noise or the nearest feature point. */
+const MISPLACEMENT = 5;
+
 /** A median needs so many steps. */
 export const FEWEST_STEPS = 10;
 
@@ -95,14 +98,16 @@ export function attitudeOf(run: RunPoints, seconds: Seconds): Attitude {
   const allowances: Record<AttitudeName, ValueAt> = {
     roll: (step) => changeNear('roll', step),
     pitch: (step) => changeNear('pitch', step) + MOST_SQUAT * Math.min(1.5, acceleration(step)),
-    yaw: (step) => ((changeNear('curvature', step) * COACH_LENGTH) / 2) * DEGREES_PER_RADIAN,
+    yaw: (step) =>
+      ((changeNear('curvature', step) * COACH_LENGTH) / 2 + Math.abs(measured.curvature[step] || 0) * MISPLACEMENT) *
+      DEGREES_PER_RADIAN,
     curvature: (step) =>
       changeNear('curvature', step) + thresholds.curvature[step] * Math.max(0, LINE_SPEED / speed[step] - 1),
   };
 
   function channelOf(name: AttitudeName): Channel {
     const bias = name === 'curvature' ? 0 : biasOf(errors[name]);
-    let residual = errors[name].map((error) => error - bias);
+    let residual = errors[name].map((error) => wrap180(error - bias));
     if (name === 'roll') {
       const leanAt: ValueAt = (step) =>
         Math.abs(unbalanced(step) + bias) > 1 ? -residual[step] / (unbalanced(step) + bias) : NaN;

@@ -18,17 +18,19 @@ const LEAST_SHIFT = 2;
 
 interface Curve {
   span: Span;
-  /** m along the coach's x-axis; 0 where the yaw shows no shift. */
+  /** The shift that fits its yaw best, in m along the coach's x-axis. */
   ahead: number;
+  fitsWell: boolean;
 }
 
 export function explainCurveShifts(inquiry: Inquiry): void {
-  const curves = curvesOf(inquiry);
-  const { run, sigma } = inquiry;
-  const noise = Math.min(Math.max(sigma.aside, run.days[0].thresholds.geometry / 3), 1.5 * sigma.aside);
+  const all = curvesOf(inquiry);
+  const noise = shiftNoise(inquiry, all);
+  const isShifted = ({ ahead }: Curve): boolean => Math.abs(ahead) >= LEAST_SHIFT;
+  const curves = all.filter((curve) => curve.fitsWell || !isShifted(curve));
   for (let from = 0, to = 1; from < curves.length; from = to++) {
-    if (curves[from].ahead === 0) continue;
-    while (to < curves.length && curves[to].ahead * curves[from].ahead > 0) to++;
+    if (!isShifted(curves[from])) continue;
+    while (to < curves.length && isShifted(curves[to]) && curves[to].ahead * curves[from].ahead > 0) to++;
     const shifted = curves.slice(from, to);
     const sizes = shifted.map(({ ahead }) => Math.abs(ahead));
     // The position's own noise shifts it too, though less so over many curves.
@@ -42,11 +44,18 @@ export function explainCurveShifts(inquiry: Inquiry): void {
       cause: 'along-track-shift' as const,
       evidence: `In ${countOf(shifted.length, 'curve')} the yaw error follows the curvature, as it does when the position is ${size} ${way}.`,
       remedy: isThroughout
-        ? `${remedy} If every run shows it, the calibration is wrong. ${calibrateRemedy(run, 'bogieDistance')}`
+        ? `${remedy} If every run shows it, the calibration is wrong. ${calibrateRemedy(inquiry.run, 'bogieDistance')}`
         : remedy,
     };
     for (const { span } of shifted) inquiry.settle(span, diagnosis);
   }
+}
+
+/** σ (m) of a sound run's shifts: the position's noise, or what they differ by from one curve to the next. */
+function shiftNoise({ run, sigma }: Inquiry, curves: Curve[]): number {
+  const ofPosition = Math.min(Math.max(sigma.aside, run.days[0].thresholds.geometry / 3), 1.5 * sigma.aside);
+  const ofCurves = spreadOf(curves.length - 1, (i) => curves[i + 1].ahead - curves[i].ahead, FEWEST_STEPS) / Math.SQRT2;
+  return Math.max(ofPosition, ofCurves || 0);
 }
 
 /** The curves that are long and sharp enough to show a shift. */
@@ -64,7 +73,6 @@ function curvesOf(inquiry: Inquiry): Curve[] {
     const span = seconds.around(curve, COACH_LENGTH, 3);
     const { factor, explained } = fitIn(span, yawPerMetre, (step) => yaw.residual[step]);
     const isVisible = Math.abs(factor) * peakIn(span, yawPerMetre) >= 4 * yawNoise;
-    if (Math.abs(factor) >= LEAST_SHIFT && !(isVisible && explained >= 0.7)) return [];
-    return [{ span, ahead: Math.abs(factor) >= LEAST_SHIFT ? factor : 0 }];
+    return Number.isNaN(factor) ? [] : [{ span, ahead: factor, fitsWell: isVisible && explained >= 0.7 }];
   });
 }

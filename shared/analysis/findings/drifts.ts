@@ -1,6 +1,5 @@
 // Without GNSS, as in a tunnel, an INS drifts away slowly. It leaps back when GNSS returns.
-import { CLEAR_SIGMAS, type Inquiry } from './inquiry.ts';
-import { NOTABLE_LEAP } from './offsets.ts';
+import { CLEAR_SIGMAS, type Inquiry, NOTABLE_LEAP } from './inquiry.ts';
 import { isWheelAtFault, positionFault } from './slips.ts';
 import { peakIn, stepsIn } from './spans.ts';
 import { extentOf, metres } from './words.ts';

@@ -15,6 +15,9 @@ export const NOISE_THRESHOLDS = 2;
 /** A change of so many of the run's own σ is no noise. */
 export const CLEAR_SIGMAS = 8;
 
+/** A leap of the position by so many metres matters even where the thresholds let it pass. */
+export const NOTABLE_LEAP = 1;
+
 /** What is known of one run, and which of its steps are explained so far. */
 export class Inquiry {
   readonly run: RunPoints;

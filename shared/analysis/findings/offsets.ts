@@ -1,6 +1,6 @@
 // A position beside the route: the coach was on another track, the map is drawn wrong, or the position is wrong.
 import { COACH_LENGTH } from './attitude.ts';
-import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from './inquiry.ts';
+import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS, NOTABLE_LEAP } from './inquiry.ts';
 import type { Span } from './seconds.ts';
 import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
 import { isSlipping, positionFault } from './slips.ts';
@@ -11,8 +11,8 @@ import { explainWrongTrack, HALF_SPACING, onUnlistedTrack } from './wrong-track.
 /** No switch moves a train sideways by so many metres in a second. */
 const IMPOSSIBLE_SIDESTEP = 8;
 
-/** A leap of so many metres is a fault even where the threshold lets it pass. */
-export const NOTABLE_LEAP = 1;
+/** Beyond a leap of so many metres, the track points no longer trace the line. */
+const WIDEST_KINK = 20;
 
 /** A leap and a leap back that are at most so many steps apart belong together. */
 const LONGEST_EXCURSION = 90;
@@ -20,14 +20,25 @@ const LONGEST_EXCURSION = 90;
 /** So many steps of violation are more than a swing of the noise. */
 const LASTING_STEPS = 15;
 
+/** In metres. */
+interface Offset {
+  peak: number;
+  /** The greatest leaps in it and at its ends. Each is 0 if noise or the offset's own growth could make it. */
+  leaps: { aside: number; along: number };
+  /** The move sideways that the yaw shows. NaN if there is no yaw. */
+  steered: number;
+  /** It comes or goes sideways faster than a switch could make it. */
+  isLeap: boolean;
+}
+
 export async function explainOffsets(inquiry: Inquiry): Promise<void> {
   const { run, seconds } = inquiry;
   const isRejected = (step: number): boolean => seconds.violated[step] + run.boundFailed[seconds.lastRow[step]] > 0;
   for (const span of raisedSpans(inquiry)) {
     if (!someIn(span, (step) => inquiry.isOpen(step)) || !someIn(seconds.widened(span, 1), isRejected)) continue;
-    const steered = steeredMetres(inquiry, span);
-    if (explainWrongTrack(inquiry, span, steered)) continue;
-    const diagnosis = await diagnose(inquiry, span, steered);
+    const offset = measure(inquiry, span);
+    if (!offset.isLeap && explainWrongTrack(inquiry, span, offset.steered)) continue;
+    const diagnosis = await diagnose(inquiry, span, offset);
     if (diagnosis) inquiry.settle(withSlipsAround(inquiry, span), diagnosis);
   }
 }
@@ -68,8 +79,17 @@ function withSlipsAround(inquiry: Inquiry, span: Span): Span {
   return { from, to };
 }
 
-/** The greatest leaps (m) in a span and at its ends. Each is 0 if noise or the offset's own growth could make it. */
-function leapsOf(inquiry: Inquiry, span: Span, peak: number): { aside: number; along: number } {
+function measure(inquiry: Inquiry, span: Span): Offset {
+  const peak = peakIn(span, (step) => inquiry.seconds.offset[step]);
+  const [leaps, steered] = [leapsOf(inquiry, span, peak), steeredMetres(inquiry, span)];
+  // With no yaw to tell, part of the offset in one step may be a switch.
+  const isLeap = Number.isNaN(steered)
+    ? leaps.aside >= 0.8 * Math.min(peak, IMPOSSIBLE_SIDESTEP)
+    : leaps.aside > 0 && steered < HALF_SPACING;
+  return { peak, leaps, steered, isLeap };
+}
+
+function leapsOf(inquiry: Inquiry, span: Span, peak: number): Offset['leaps'] {
   const { seconds, sigma, slip } = inquiry;
   const greatest = (valueAt: ValueAt, least: number): number => {
     const isOwn = (step: number): boolean => inquiry.isOpen(step) && inquiry.isOpen(step - 1);
@@ -96,14 +116,16 @@ function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): bo
   return peak >= 1.5 * threshold && (peak >= CLEAR_SIGMAS * sigma.aside || violations >= LASTING_STEPS);
 }
 
-async function diagnose(inquiry: Inquiry, span: Span, steered: number): Promise<Diagnosis | undefined> {
+async function diagnose(
+  inquiry: Inquiry,
+  span: Span,
+  { peak, leaps, steered, isLeap }: Offset,
+): Promise<Diagnosis | undefined> {
   const { run, seconds } = inquiry;
-  const peak = peakIn(span, (step) => seconds.offset[step]);
   const threshold = seconds.thresholds.geometry[span.from];
-  const leaps = leapsOf(inquiry, span, peak);
   const leap = Math.hypot(leaps.aside, leaps.along);
-  if (!exceedsNoise(inquiry, span, peak) && !(leap >= NOTABLE_LEAP || (leap > 0 && peak >= threshold)))
-    return undefined;
+  const leapsClearly = leaps.aside >= NOTABLE_LEAP || (leaps.aside > 0 && peak >= threshold);
+  if (!leapsClearly && !exceedsNoise(inquiry, span, peak)) return undefined;
 
   const facts = `For ${extentOf(inquiry, span)} the position lies up to ${metres(peak)} beside the track (threshold ${metres(threshold)}).`;
   const steps = span.to - span.from;
@@ -111,7 +133,6 @@ async function diagnose(inquiry: Inquiry, span: Span, steered: number): Promise<
   const isSteered = leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(peak / 2, 5));
   if (countIn(span, seconds.isMoving) < steps / 5 && !isWholeRun && !isSteered)
     return positionFault(`${facts} The coach stands meanwhile.`);
-  if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
 
   const others = await inquiry.otherRuns.compare(inquiry, span, 'geometry');
   const mapFault = (reason: string): Diagnosis => ({
@@ -119,19 +140,22 @@ async function diagnose(inquiry: Inquiry, span: Span, steered: number): Promise<
     evidence: `${facts}${reason}${others.sentence}`,
     remedy: `Correct the line of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
   });
-  const outlastsCoach = seconds.metresIn(span) > COACH_LENGTH && steps > 1;
-  if ((leap > 0 || isSteered) && leap < IMPOSSIBLE_SIDESTEP && outlastsCoach && isLineKinked(inquiry, span))
+  const mayBeDrawn = seconds.metresIn(span) > COACH_LENGTH && steps > 1 && leap < WIDEST_KINK;
+  // A route through the wrong branch of a switch has such a line too, and only the map can rule that out.
+  if ((isSteered ? inquiry.track : leaps.aside > 0) && mayBeDrawn && isLineKinked(inquiry, span))
     return mapFault(' The map’s line steps aside there, while the coach’s path is smooth.');
+  if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
   if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);
-  // With no yaw to tell, part of the offset in one step may be a switch.
-  if (leap > 0 && (hasYaw || leap >= 0.8 * Math.min(peak, IMPOSSIBLE_SIDESTEP)))
+  if (isLeap || (hasYaw && leap > 0))
     return positionFault(`${facts} It leaps sideways by ${metres(leap)}, where the track is smooth.`);
   if (others.verdict === 'alike') return mapFault('');
-  if (others.verdict !== 'none') return positionFault(`${facts}${others.sentence}`);
+  // With no switch in sight and no edge to name, a coach on another track looks the same.
+  const mayBeOtherTrack = isWholeRun || !(hasYaw || inquiry.track);
+  if (others.verdict !== 'none' && !mayBeOtherTrack) return positionFault(`${facts}${others.sentence}`);
   if (hasYaw && !isWholeRun) return positionFault(`${facts} It drifts there, while the yaw follows the track.`);
   return {
     cause: 'unknown',
-    evidence: `${facts} Nothing shows whether the position or the map is wrong.`,
+    evidence: `${facts} Nothing shows whether the position${mayBeOtherTrack ? ', the route' : ''} or the map is wrong.${others.sentence}`,
     remedy: `Compare ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
   };
 }

@@ -41,37 +41,35 @@ export class OtherRuns {
     this.load = async () => failedSegments(engine, await daysAround(engine, lake, selection));
   }
 
-  /** Asks at three places of the span, and goes by the majority. */
+  /** Compares on each segment of the span, and gives the verdict of most. */
   async compare(inquiry: Inquiry, span: Span, check: CheckName): Promise<Comparison> {
     const byEdge = await (this.byEdge ??= this.load());
     const { run, seconds } = inquiry;
-    const rows = stepsIn(span).flatMap((step) => (seconds.isMoving(step) ? seconds.lastRow[step] : []));
-    if (rows.length === 0) return UNKNOWN;
-    const [a, b, c] = [0.25, 0.5, 0.75].map((share) => {
-      const row = rows[Math.floor(share * rows.length)];
+    const errors = new Map<FailedSegment, number[]>();
+    for (const step of stepsIn(span)) {
+      const row = seconds.lastRow[step];
+      if (!seconds.isMoving(step) || !(run.integrity[row] & CHECK_VALUES[check])) continue;
+      const position = run.edgePosition[row];
       const segment = byEdge
-        .get(`${run.mapVersion}/${run.edgeIds[run.edge[row]]}`)
-        ?.find((own) => holds(own, run.edgePosition[row]));
-      if (!segment) return UNKNOWN;
-      const own = rows.filter((other) => run.edge[other] === run.edge[row] && holds(segment, run.edgePosition[other]));
-      const failing = own.filter((other) => run.integrity[other] & CHECK_VALUES[check]);
-      if (failing.length === 0 || segment[`${check}_failed`] === 0) return UNKNOWN;
-      return compareOn(segment, check, mean(failing.map((other) => Math.abs(run.errors[check][other]))));
-    });
-    if (b.verdict === a.verdict || b.verdict === c.verdict) return b;
-    return a.verdict === c.verdict ? a : UNKNOWN;
+        .get(`${run.mapVersion}/${inquiry.edgeAt(step)}`)
+        ?.find((own) => own.from_position <= position && position <= own.to_position);
+      const error = Math.abs(run.errors[check][row]);
+      if (segment?.[`${check}_failed`] && !errors.get(segment)?.push(error)) errors.set(segment, [error]);
+    }
+    const all = [...errors].flatMap(([segment, own]) =>
+      segment.passes > 1 ? compareOn(segment, check, mean(own)) : [],
+    );
+    const giving = (verdict: Comparison['verdict']): Comparison[] => all.filter((own) => own.verdict === verdict);
+    const [alike, unlike, passing] = [giving('alike'), giving('unlike'), giving('passing')];
+    // Drifting positions agree here and there by chance, but a wrong map makes them agree nearly everywhere.
+    const most = 3 * alike.length >= 2 * all.length ? alike : unlike.length > passing.length ? unlike : passing;
+    return most[most.length >> 1] ?? { verdict: 'none', sentence: '' };
   }
 }
-
-const UNKNOWN: Comparison = { verdict: 'none', sentence: '' };
-
-const holds = ({ from_position: from, to_position: to }: FailedSegment, position: number): boolean =>
-  from <= position && position <= to;
 
 /** The segment's counts include the run in question, whose mean violating error is `own`. */
 function compareOn(segment: FailedSegment, check: CheckName, own: number): Comparison {
   const [passes, failed] = [segment.passes - 1, segment[`${check}_failed`] - 1];
-  if (passes === 0) return UNKNOWN;
   const others = `Of ${countOf(passes, 'other run')} over this place`;
   if (2 * failed < passes) return { verdict: 'passing', sentence: ` ${others}, ${passes - failed} passed ${check}.` };
   const theirs = (segment[`${check}_sum`] - own) / failed;

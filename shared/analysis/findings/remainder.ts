@@ -44,7 +44,7 @@ export class Remainder {
     if (integrity === 0 && run.missing[row]) return this.missingData;
     const event = diagnoses[step];
     if (event) return event;
-    const fault = this.lasting.find(({ check }) => check & integrity);
+    const fault = this.lasting.find(({ checks }) => checks & integrity);
     if (fault) return fault.diagnosis;
     const outlier = decodeFlags(integrity).find((name) => this.excessOf(name, row, step) >= OUTLIER_THRESHOLDS);
     // A fault upsets the checks for up to a second around it.
@@ -87,7 +87,7 @@ export class Remainder {
     const isOfBody = isAttitude(worst) && Number.isNaN(run.alongTrackCorrection[0]);
     return {
       cause: 'noise',
-      evidence: `${formatPercent(rows.length / run.length)} of the run’s points fail by no more than noise, or the coach’s length in curves and switches, explains: ${counts.map(({ name, count }) => `${name} ${formatCount(count)}`).join(', ')}.`,
+      evidence: `${formatPercent(rows.length / run.length)} of the run’s points fail, but by no more than sensor noise and the coach’s length in curves can explain: ${counts.map(({ name, count }) => `${name} ${formatCount(count)}`).join(', ')}.`,
       remedy: isTooNoisy
         ? `The ${worst} error scatters more than its cap allows. Improve the sensor or the map, or accept it by raising sigmaCaps.${worst} in settings.json.`
         : `None is needed: thresholds of 3 σ reject some good points.${isOfBody ? ' With method "refined" in settings.json, fewer fail in curves.' : ''}`,

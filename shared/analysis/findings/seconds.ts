@@ -162,11 +162,15 @@ export class Seconds {
       const outEast = east(trackLongitude[after], trackLongitude[row]);
       const outNorth = north(trackLatitude[after], trackLatitude[row]);
       if (this.isMoving(step) && Math.hypot(inEast + outEast, inNorth + outNorth) > MOVING_SPEED) {
-        // A faulty position may take the track point backwards.
-        const facing = run.kilometrage[after] < run.kilometrage[before] ? -this.sense[step] : this.sense[step];
-        [axisEast, axisNorth] = [facing * (inEast + outEast), facing * (inNorth + outNorth)];
+        const [wayEast, wayNorth] = [inEast + outEast, inNorth + outNorth];
+        // A faulty position may take the track point backwards. With no odometer, only continuity shows a reversal.
+        const isAgainstAxis = Number.isNaN(run.speed[row])
+          ? wayEast * axisEast + wayNorth * axisNorth < 0
+          : (run.kilometrage[after] - run.kilometrage[before]) * this.sense[step] < 0;
+        const facing = isAgainstAxis ? -1 : 1;
+        [axisEast, axisNorth] = [facing * wayEast, facing * wayNorth];
         const turn = Math.atan2(inNorth * outEast - inEast * outNorth, inEast * outEast + inNorth * outNorth);
-        this.trackTurn[step] = this.sense[step] * turn * this.speed[step] * this.duration(step);
+        this.trackTurn[step] = facing * turn * this.speed[step] * this.duration(step);
       } else if (!Number.isNaN(run.yaw[row])) {
         const yaw = run.yaw[row] * RADIANS_PER_DEGREE;
         [axisEast, axisNorth] = [this.sense[step] * Math.sin(yaw), this.sense[step] * Math.cos(yaw)];

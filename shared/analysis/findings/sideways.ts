@@ -45,5 +45,6 @@ export function isLineKinked({ seconds }: Inquiry, span: Span): boolean {
   const kink = kinkOf((step) => seconds.aside[step + 1]);
   // A curve turns alike in every step, so only changes of the turn count.
   const lineTurn = changeOf((step) => seconds.trackTurn[step]);
-  return fitIn(seconds.widened(span, 3), changeOf(kink), lineTurn).factor < -0.5;
+  const { factor, explained } = fitIn(seconds.widened(span, 3), changeOf(kink), lineTurn);
+  return factor < -0.5 && explained > 0.3;
 }

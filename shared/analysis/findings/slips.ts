@@ -2,7 +2,7 @@
 import { formatPercent } from '../../base/wording.ts';
 import { PAUSE } from '../../method/matching/steps.ts';
 import { CHECK_VALUES } from '../../model/checks.ts';
-import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from './inquiry.ts';
+import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS, NOTABLE_LEAP } from './inquiry.ts';
 import type { Span } from './seconds.ts';
 import { kinksIn, peakIn, peakStep, someIn, sumIn, type ValueAt } from './spans.ts';
 import { amount, extentOf, mapFolder, metres, placeOf, recordingFile, routeRemedy } from './words.ts';
@@ -17,6 +17,8 @@ export const positionFault = (evidence: string): Diagnosis => ({
 /** m/s. An INS position does not drift along the track faster than this, unless it leaps. */
 const FASTEST_DRIFT = 1;
 
+const HARDEST_BRAKING = 1.5; // m/s²
+
 /** A leap of the position along the track. `ahead` is in m along the coach's x-axis. */
 interface Leap {
   span: Span;
@@ -27,7 +29,9 @@ interface Leap {
 export function isSlipping({ slip, sigma, seconds }: Inquiry, step: number): boolean {
   // In a curve, the track point of a position beside the track runs faster or slower than the coach.
   const bent = Math.abs((seconds.aside[step] * seconds.trackTurn[step]) / seconds.moved[step]) || 0;
-  return Math.abs(slip[step]) - bent >= Math.max(4 * sigma.slip, seconds.thresholds.longitudinal[step] / 2);
+  // Between sparse samples, the mean of two speeds misses where a train begins to brake.
+  const missed = (HARDEST_BRAKING * Math.max(0, Math.min(seconds.duration(step), PAUSE) ** 2 - 1)) / 8;
+  return Math.abs(slip[step]) - bent - missed >= Math.max(4 * sigma.slip, seconds.thresholds.longitudinal[step] / 2);
 }
 
 /** The odometer's distance across a pause is a guess from the two speeds at its ends. */
@@ -59,6 +63,7 @@ export function explainSlips(inquiry: Inquiry): [Span, Diagnosis][] {
       peakIn(span, (step) => slip[step]) >= least || Math.abs(sumIn(span, (step) => slip[step])) >= 2 * least;
     if (!isClear) continue;
     const found = diagnose(inquiry, span);
+    if (!found) continue;
     if ('cause' in found) inquiry.settle(span, found);
     else leaps.push(found);
   }
@@ -72,7 +77,7 @@ export function isWheelAtFault({ seconds, slip }: Inquiry, span: Span): boolean 
   return factor > 0.5 && explained > 0.4;
 }
 
-function diagnose(inquiry: Inquiry, span: Span): Diagnosis | Leap {
+function diagnose(inquiry: Inquiry, span: Span): Diagnosis | Leap | undefined {
   const { seconds, slip } = inquiry;
   const slipAt: ValueAt = (step) => slip[step];
   const [net, gross] = [sumIn(span, slipAt), sumIn(span, (step) => Math.abs(slip[step]))];
@@ -94,8 +99,11 @@ function diagnose(inquiry: Inquiry, span: Span): Diagnosis | Leap {
     };
   }
   const straightSlip = sumIn(span, (step) => Math.abs(seconds.moved[step] - Math.abs(seconds.wheelStep[step])));
-  if (straightSlip < gross / 4) return ofTrack(inquiry, span, net);
-  if (Math.abs(net) > 0.8 * gross) return { span, ahead: net };
+  if (straightSlip < gross / 4) return Math.abs(net) >= NOTABLE_LEAP ? ofTrack(inquiry, span, net) : undefined;
+  if (Math.abs(net) > 0.8 * gross) {
+    if (Math.abs(net) >= NOTABLE_LEAP) return { span, ahead: net };
+    return positionFault(`The position leaps ${metres(net)} along the track, which the odometer does not show.`);
+  }
   return positionFault(
     `Over ${extentOf(inquiry, span)} the position strays along the track and returns, with a leap of ${metres(peak)}. The odometer’s speed is smooth.`,
   );
@@ -133,7 +141,7 @@ function pairLeaps(inquiry: Inquiry, leaps: Leap[]): [Span, Diagnosis][] {
   for (let i = 0; i < leaps.length; i++) {
     const [leap, next] = [leaps[i], leaps.at(i + 1)];
     const back =
-      next && Math.abs(leap.ahead + next.ahead) < 0.3 * Math.abs(leap.ahead) + 4 * inquiry.sigma.slip
+      next && Math.abs(leap.ahead + next.ahead) < 0.15 * Math.abs(leap.ahead) + 4 * inquiry.sigma.slip
         ? next
         : undefined;
     const span = { from: leap.span.from, to: (back ?? leap).span.to };

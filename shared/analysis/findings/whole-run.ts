@@ -1,14 +1,14 @@
 // What is wrong throughout a run: the INS is mounted askew, or the odometer's scale is off.
 import { formatPercent } from '../../base/wording.ts';
-import { CHECK_VALUES } from '../../model/checks.ts';
+import { CHECK_VALUES, encodeFlags } from '../../model/checks.ts';
 import { ANGLE_NAMES } from './attitude.ts';
 import type { Diagnosis, Inquiry } from './inquiry.ts';
 import { medianIn } from './spans.ts';
 import { calibrateRemedy, errorSize } from './words.ts';
 
 export interface LastingFault {
-  /** The value of the check that it makes fail. */
-  check: number;
+  /** The mask of the checks that it makes fail. */
+  checks: number;
   /** Large enough for the refined method to withhold its bounds. */
   isGross: boolean;
   diagnosis: Diagnosis;
@@ -19,21 +19,27 @@ const LEAST_BIAS = 0.1; // °
 const LEAST_EXCESS = 0.002;
 
 export function lastingFaults(inquiry: Inquiry): LastingFault[] {
-  return [...mountingBiases(inquiry), ...odometerScale(inquiry)];
+  return [...mountingBias(inquiry), ...odometerScale(inquiry)];
 }
 
-function mountingBiases({ run, attitude }: Inquiry): LastingFault[] {
-  return ANGLE_NAMES.flatMap((name): LastingFault[] => {
+function mountingBias({ run, attitude }: Inquiry): LastingFault[] {
+  const { thresholds } = run.days[0];
+  const names = ANGLE_NAMES.filter((name) => {
     const { bias, sigma } = attitude[name];
-    const threshold = run.days[0].thresholds[name];
-    if (Math.abs(bias) < Math.max(2 * sigma, Math.min(LEAST_BIAS, threshold), threshold / 3)) return [];
-    const diagnosis: Diagnosis = {
-      cause: 'mounting-bias',
-      evidence: `Throughout the run the ${name} is ${errorSize(name, bias)} too ${bias > 0 ? 'high' : 'low'}, with a scatter of ${errorSize(name, sigma)} (threshold ${errorSize(name, threshold)}).`,
-      remedy: `${calibrateRemedy(run, `mountingOffsets.${name}`)} If other runs lack the bias, check that the INS is fastened.`,
-    };
-    return [{ check: CHECK_VALUES[name], isGross: Math.abs(bias) > Math.max(3 * sigma, 0.15), diagnosis }];
+    return Math.abs(bias) >= Math.max(2 * sigma, Math.min(LEAST_BIAS, thresholds[name]), thresholds[name] / 3);
   });
+  if (names.length === 0) return [];
+  const facts = names.map((name) => {
+    const { bias, sigma } = attitude[name];
+    return `the ${name} is ${errorSize(name, bias)} too ${bias > 0 ? 'high' : 'low'} (scatter ${errorSize(name, sigma)}, threshold ${errorSize(name, thresholds[name])})`;
+  });
+  const diagnosis: Diagnosis = {
+    cause: 'mounting-bias',
+    evidence: `Throughout the run ${facts.join(', and ')}.`,
+    remedy: `${calibrateRemedy(run, 'mountingOffsets')} If other runs lack the bias, check that the INS is fastened.`,
+  };
+  const isGross = names.some((name) => Math.abs(attitude[name].bias) > Math.max(3 * attitude[name].sigma, 0.15));
+  return [{ checks: encodeFlags(names), isGross, diagnosis }];
 }
 
 function odometerScale({ run, seconds, odometerExcess: excess, sigma }: Inquiry): LastingFault[] {
@@ -51,5 +57,5 @@ function odometerScale({ run, seconds, odometerExcess: excess, sigma }: Inquiry)
         ? calibrateRemedy(run, 'odometerScale')
         : 'That is too much for a worn wheel. Check the speed’s unit and sign with "railtruth check".',
   };
-  return [{ check: CHECK_VALUES.longitudinal, isGross, diagnosis }];
+  return [{ checks: CHECK_VALUES.longitudinal, isGross, diagnosis }];
 }

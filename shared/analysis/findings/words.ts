@@ -21,7 +21,8 @@ export function errorSize(check: CheckName, value: number): string {
 
 /** "12 s and 340 m" */
 export function extentOf({ seconds }: Inquiry, span: Span): string {
-  return `${amount(seconds.secondsIn(span))} s and ${formatCount(Math.round(seconds.metresIn(span)))} m`;
+  const way = Math.round(seconds.metresIn(span));
+  return `${amount(seconds.secondsIn(span))} s${way > 0 ? ` and ${formatCount(way)} m` : ''}`;
 }
 
 export function edgeNames(ids: string[]): string {
