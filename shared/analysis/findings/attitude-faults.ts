@@ -5,7 +5,7 @@ import { DEFAULT_SETTINGS } from '../../model/settings.ts';
 import { ATTITUDE_NAMES, type AttitudeName, COACH_LENGTH, MAP_FEATURES } from './attitude.ts';
 import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from './inquiry.ts';
 import type { Span } from './seconds.ts';
-import { changeOf, countIn, fitIn, medianIn, peakIn, kinksIn, sumIn, type ValueAt } from './spans.ts';
+import { changeOf, countIn, fitIn, medianIn, kinksIn, peakIn, sumIn, type ValueAt } from './spans.ts';
 import { amount, calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from './words.ts';
 
 /** A steady error over more metres than this outlasts any curve or slope that a map could have wrong. */

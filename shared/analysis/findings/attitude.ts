@@ -17,7 +17,7 @@ export const MAP_FEATURES: Record<AttitudeName, string> = {
 };
 
 /** One attitude check over a run's steps, in the coach's frame and the check's unit. */
-export interface Channel {
+interface Channel {
   /** What the INS measured. Yaw goes on counting beyond 360°. */
   measured: Float64Array;
   /** The run's usual error. */

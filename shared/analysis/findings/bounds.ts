@@ -13,6 +13,7 @@ export function spreadOverFailedBounds(inquiry: Inquiry): void {
   const { run, seconds, diagnoses } = inquiry;
   if (hasNoBounds(run)) return;
   const fails = (step: number): boolean => inquiry.isOpen(step) && run.boundFailed[seconds.lastRow[step]] === 1;
+  const spread = new Set<Diagnosis>();
   for (const { from, to } of seconds.spansWhere(fails)) {
     const [before, after] = [diagnoses[from - 1], diagnoses[to]].map((own) =>
       own && CUTS.includes(own.cause) ? own : undefined,
@@ -20,7 +21,9 @@ export function spreadOverFailedBounds(inquiry: Inquiry): void {
     const middle = before && after ? (from + to) >> 1 : before ? to : from;
     if (before) inquiry.settle({ from, to: Math.min(middle + 1, seconds.length) }, before);
     if (after) inquiry.settle({ from: middle, to }, after);
+    for (const own of [before, after]) if (own) spread.add(own);
   }
+  for (const own of spread) own.evidence += ' Around it, the along-track bound is missing or above alongTrackLimit.';
 }
 
 export const hasNoBounds = (run: RunPoints): boolean => run.alongTrackBound.every(Number.isNaN);

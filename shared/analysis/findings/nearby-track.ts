@@ -9,7 +9,7 @@ import type { Edge } from '../../model/edge.ts';
 import type { RunPoints } from './run-points.ts';
 
 /** Where an edge passes a position. */
-export interface Passing {
+interface Passing {
   edge: Edge;
   /** m */
   distance: number;

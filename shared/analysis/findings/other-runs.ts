@@ -11,7 +11,7 @@ import type { Span } from './seconds.ts';
 import { stepsIn } from './spans.ts';
 import { errorSize } from './words.ts';
 
-export interface Comparison {
+interface Comparison {
   /** Most other runs fail there by the same amount, or by others; or they pass; or too few runs went there to tell. */
   verdict: 'alike' | 'unlike' | 'passing' | 'none';
   /** For the evidence, after a space. Empty if there is nothing to tell. */

@@ -54,11 +54,41 @@ test('bounds that are withheld for a worn wheel are the odometer’s', async () 
   expect(findings).toMatchObject([{ cause: 'odometer', points: 600 }]);
 });
 
+test.each([
+  [
+    'balises that contradict the track’s shape',
+    { faults: 'none', baliseAntennaOffset: 8 },
+    { method: 'refined' },
+    { cause: 'along-track-shift', evidence: expect.stringMatching(/No along-track bound.* [78]\.\d m apart/) },
+  ],
+  [
+    'enforced balises that fail',
+    { faults: 'none', baliseAntennaOffset: 8 },
+    { baliseCheck: 'enforce' },
+    { cause: 'along-track-shift', remedy: expect.stringContaining('baliseAntennaOffset') },
+  ],
+  [
+    'a limit that no bound meets',
+    { faults: 'none' },
+    { method: 'refined', alongTrackLimit: 0.5 },
+    { cause: 'noise', remedy: expect.stringContaining('raise alongTrackLimit') },
+  ],
+])('points that pass every check are explained by %s', async (_, options, settings, expected) => {
+  const [{ findings }] = await explainTrials(
+    scratchFolder(),
+    { ...DAY, runsPerDay: 1, runMinutes: 15, ...options },
+    settings,
+    [51],
+  );
+  expect(findings[0]).toMatchObject(expected);
+});
+
 test('a lake of the last release is explained', async () => {
   const lake = join(unpackRelease(), 'lake');
   const findings = await findingsIn(lake);
   await expectPointsToAddUp(lake, findings);
-  expect(Object.values(findings).flatMap(causesOf)).toEqual(expect.arrayContaining(['mounting-bias', 'map-fault']));
+  // It was simulated with gnss-jump and wheel-slide.
+  expect(new Set(Object.values(findings).flatMap(causesOf))).toEqual(new Set(['position-fault', 'odometer']));
 });
 
 describeWithData('along-track-sbb')('an independent simulation', () => {
