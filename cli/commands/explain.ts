@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { Explainer } from '../../shared/analysis/findings/explain.ts';
 import { findRun } from '../../shared/analysis/findings/find-run.ts';
 import { readRuns } from '../../shared/analysis/findings/run-points.ts';
-import { findingsText } from '../../shared/analysis/findings/text.ts';
+import { findingsText, wrapped } from '../../shared/analysis/findings/text.ts';
 import { UsageError, UserError } from '../../shared/base/errors.ts';
 import { runName } from '../../shared/lake/layout.ts';
 import type { RunId } from '../../shared/model/uploads.ts';
@@ -18,7 +18,7 @@ export function register(program: Command): void {
       const id = runIdOf(name);
       return withEngine(options, async (engine, { lake }) => {
         const { selection, warnings } = await findRun(engine, lake, id);
-        for (const warning of warnings) note(`warning: ${warning}`);
+        for (const warning of warnings) note(wrapped('warning: ', warning));
         const explainer = await Explainer.open(engine, lake, selection);
         for await (const run of readRuns(engine, selection)) {
           const findings = await explainer.explain(run);

@@ -52,7 +52,7 @@ function findingText({ cause, points, checks, evidence, remedy, stretches }: Fin
 }
 
 /** Breaks at spaces, and within a word only if it is longer than a line. */
-function wrapped(label: string, text: string): string {
+export function wrapped(label: string, text: string): string {
   const width = COLUMNS - label.length;
   const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, 'gu')) ?? [];
   return label + lines.join(`\n${' '.repeat(label.length)}`);
