@@ -41,8 +41,10 @@ export class Remainder {
   judge(row: number, step: number): Diagnosis | Describe {
     const { run, diagnoses } = this.inquiry;
     const integrity = run.integrity[row];
-    if (integrity === 0 && run.missing[row]) return this.missingData;
     const event = diagnoses[step];
+    // The refined method also lacks the map's features where the other bogie is in a gap.
+    const isAtGap = event?.cause === 'route-gap' || event?.cause === 'off-map';
+    if (integrity === 0 && run.missing[row] && !isAtGap) return this.missingData;
     if (event) return event;
     const fault = this.lasting.find(({ checks }) => checks & integrity);
     if (fault) return fault.diagnosis;

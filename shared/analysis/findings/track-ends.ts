@@ -32,7 +32,7 @@ export function explainTrackEnds(inquiry: Inquiry): void {
     // A position that leaps or wanders past an end has not been driven there.
     const isDriven = wholeRun || (someIn(span, seconds.isMoving) && drivenTo(inquiry, span, reach));
     if (!isDriven || reach < thresholds.geometry[span.from]) continue;
-    inquiry.settle(seconds.around(span, COACH_LENGTH, 2), diagnose(inquiry, span, reach));
+    inquiry.settle(seconds.around(span, COACH_LENGTH, 10), diagnose(inquiry, span, reach));
   }
 }
 

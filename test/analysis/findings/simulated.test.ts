@@ -25,6 +25,8 @@ describe.each(['report', 'refined'])('under the method %s', (method) => {
     const runs = await explainTrials(folder, { ...DAY, sampleRate }, { method }, [51]);
     const events = runs.flatMap((run) => run.events).filter(({ cause }) => cause);
     const right = events.filter(({ fault, cause }) => cause === RIGHT_CAUSES[fault]);
+    // The simulated recording and map lack no value, though a bogie may reach into a gap.
+    expect(runs.flatMap(({ findings }) => causesOf(findings))).not.toContain('missing-data');
     expect(new Set(right.map(({ cause }) => cause)).size).toBe(8);
     expect(right.length / events.length).toBeGreaterThanOrEqual(0.9);
     await expectPointsToAddUp(
