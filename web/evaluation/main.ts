@@ -1,69 +1,131 @@
-import * as Plot from '@observablehq/plot';
-import type { Chart, PageData } from '../../shared/analysis/evaluation/outputs.ts';
+import type { PageData } from '../../shared/analysis/evaluation/outputs.ts';
 import type { Section } from '../../shared/analysis/evaluation/summary.ts';
-import { element, table } from '../dom.ts';
-import '../style.css';
+import { fitDrawings } from '../fitted.ts';
+import '../page.css';
+import {
+  capitalised,
+  card,
+  type Child,
+  columns,
+  element,
+  embeddedData,
+  figures,
+  formatValue,
+  headline,
+  link,
+  masthead,
+  statements,
+} from '../parts.ts';
+import { type Column, table } from '../table.ts';
+import { chartCard } from './charts.ts';
 
-const GROUPS: Record<string, [label: string, colour: string]> = {
-  sample: ['sample', '#0072b2'],
-  nominal: ['nominal', '#0072b2'],
-  unavailable: ['unavailable', '#8a8a8a'],
-  misleading: ['misleading', '#e69f00'],
-  hazardouslyMisleading: ['hazardously misleading', '#c1121f'],
+const { title, sections, charts, alertLimit, isSimulated = false } = embeddedData<PageData>();
+
+/** The terminal's short headings in plain words. */
+const HEADS: Record<string, string> = {
+  rms: 'RMS',
+  p50: 'Median',
+  p95: '95% within',
+  p99: '99% within',
+  max: 'Largest',
+  from: 'From (UTC)',
+  seconds: 'Duration (s)',
 };
+const ERRORS_CAPTION = 'The mean has a sign. The other figures are of the error’s size.';
 
-/** Plot’s own ticks have a 12-hour clock. */
-const CLOCK_TICKS = {
-  ticks: 8,
-  tickFormat: (time: Date): string => `${time.toJSON().slice(11, 19)}\n${time.toJSON().slice(0, 10)}`,
-};
-
-const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
-
-function drawSection({ title, lines, table: content }: Section): HTMLElement {
-  const section = element('section', element('h2', title), ...lines.map((line) => element('p', line)));
-  if (content?.rows.length) section.append(table(content.head, content.rows));
-  return section;
-}
-
-function drawChart({ title, type, x, y, dots }: Chart): HTMLElement {
-  const isStanford = type === 'stanford';
-  const limits = data.alertLimit === undefined ? [] : [data.alertLimit];
-  const top = 1.1 * dots.reduce((most, dot) => Math.max(most, dot[0], dot[1]), data.alertLimit ?? 0);
-  const domain = isStanford ? [0, top] : undefined;
-  const groups = Object.entries(GROUPS).flatMap(([name, look]) => (dots.some((dot) => dot[2] === name) ? [look] : []));
-  const guides = isStanford
-    ? [
-        Plot.link([0], { x1: 0, y1: 0, x2: top, y2: top }),
-        Plot.ruleX(limits, { strokeDasharray: '4' }),
-        Plot.ruleY(limits, { strokeDasharray: '4' }),
-      ]
-    : [Plot.ruleY([0])];
-  const plot = Plot.plot({
-    ariaLabel: title,
-    width: isStanford ? 560 : 900,
-    height: isStanford ? 540 : 260,
-    marginBottom: 45,
-    grid: true,
-    x: { label: x, type: type === 'time' ? 'utc' : 'linear', domain, ...(type === 'time' && CLOCK_TICKS) },
-    y: { label: y, domain },
-    color: {
-      domain: groups.map(([label]) => label),
-      range: groups.map(([, colour]) => colour),
-      legend: limits.length > 0,
-    },
-    marks: [
-      Plot.dot(dots, { x: '0', y: '1', r: 1.8, fill: (dot: Chart['dots'][number]) => GROUPS[dot[2]][0] }),
-      ...guides,
-    ],
+function tableOf({ head, rows }: NonNullable<Section['table']>): HTMLElement {
+  const numberIn = (text: string): number => Number(text.replaceAll(',', ''));
+  const columnOf = (name: string, i: number): Column<string[]> => ({
+    head: HEADS[name] ?? capitalised(name),
+    cell: (row) =>
+      name === 'from'
+        ? row[i].replace('T', ' ').replace('Z', '')
+        : name === 'reason'
+          ? row[i].replaceAll('_', ' ')
+          : row[i],
+    ...(!['error', 'from', 'reason', 'edge'].includes(name) && { value: (row) => numberIn(row[i]) }),
   });
-  const hint = element(
-    'p',
-    'Below the diagonal, the error exceeds its bound; a sample there is still nominal if the truth’s own bound explains that. Dashed lines mark the alert limit, if one was given.',
-  );
-  return element('section', element('h2', title), ...(isStanford ? [hint] : []), plot);
+  return table(rows, head.map(columnOf), { caption: head[0] === 'error' ? ERRORS_CAPTION : 'The longest come first.' });
 }
 
-document
-  .getElementById('app')
-  ?.append(element('h1', data.title), ...data.sections.map(drawSection), ...data.charts.map(drawChart));
+function sectionCard({ title: name, lines, table: content }: Section): HTMLElement {
+  return card(
+    name,
+    ...lines.map((line) => element('p', line.replaceAll('_', ' '))),
+    ...(content?.rows.length ? [tableOf(content)] : []),
+  );
+}
+
+const titled = (...starts: string[]): Section[] =>
+  sections.filter((section) => starts.some((start) => section.title.startsWith(start)));
+const [errors] = sections;
+const [limits] = titled('Limits');
+const aboutIntegrity = titled('Integrity', 'Clock');
+const [overTime, others] = [true, false].map((isTime) => charts.filter(({ type }) => (type === 'time') === isTime));
+
+function conclusion(): string {
+  const along = overTime.find((chart) => chart.errors.name === 'along-track');
+  const accuracy = along
+    ? `95% of the compared samples are within ${formatValue(along.errors.p95)} m along the track.`
+    : 'No sample could be compared.';
+  if (!limits) return accuracy;
+  return `${limits.lines.every((line) => line.startsWith('passed')) ? 'All limits are met.' : 'The limits are not met.'} ${accuracy}`;
+}
+
+function verdict(): Child[] {
+  const [compared, coverage, ...rest] = errors.lines;
+  const sizes = overTime.flatMap(({ errors: { name, unit, p95, max } }, i): [string, string][] => {
+    const usual: [string, string] = [`${formatValue(p95)} ${unit}`, `${name} error, 95% within`];
+    return i === 0 ? [usual, [`${formatValue(max)} ${unit}`, `largest ${name} error`]] : [usual];
+  });
+  const judged = (limits?.lines ?? []).map((line) => {
+    const isMet = line.startsWith('passed');
+    return {
+      tone: isMet ? ('good' as const) : ('bad' as const),
+      lead: isMet ? 'Met:' : 'Not met:',
+      text: line.replace(/^\w+: /, ''),
+    };
+  });
+  const hazard = {
+    tone: 'bad' as const,
+    lead: 'Some samples are hazardously misleading.',
+    text: 'Their error is above both their own bound and the alert limit.',
+  };
+  const isHazardous = charts.some(({ dots }) => dots.some(([, , group]) => group === 'hazardouslyMisleading'));
+  const concerns = [...judged, ...(isHazardous ? [hazard] : [])];
+  return [
+    element('div', headline(conclusion()), element('p.lead', `${compared} ${coverage}`)),
+    figures(sizes),
+    ...(concerns.length > 0 ? [card('Verdict', statements(concerns))] : []),
+    sectionCard({ ...errors, lines: rest }),
+  ];
+}
+
+const cardsOf = (shown: typeof charts): HTMLElement[] => shown.map((chart) => chartCard(chart, alertLimit));
+const parts: [id: string, tab: string, content: Child[]][] = [
+  ['verdict', 'Verdict', verdict()],
+  ['errors', 'Over time', cardsOf(overTime)],
+  [
+    'integrity',
+    'Integrity',
+    [
+      columns(
+        element(
+          'div.stack',
+          ...aboutIntegrity.map(sectionCard),
+          ...cardsOf(others.filter(({ type }) => type === 'scatter')),
+        ),
+        ...cardsOf(others.filter(({ type }) => type === 'stanford')),
+      ),
+    ],
+  ],
+  [
+    'gaps',
+    'Gaps',
+    sections.filter((section) => ![errors, limits, ...aboutIntegrity].includes(section)).map(sectionCard),
+  ],
+];
+const app = document.getElementById('app') ?? document.body;
+app.before(masthead(title, isSimulated, element('nav', ...parts.map(([id, tab]) => link(`#${id}`, tab)))));
+app.append(...parts.map(([id, , content]) => Object.assign(element('div.stack', ...content), { id })));
+fitDrawings();

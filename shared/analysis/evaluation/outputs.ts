@@ -1,6 +1,7 @@
 import { formatInstant } from '../../base/wording.ts';
 import type { ResultPage, SqlValue } from '../../lake/sql/engine.ts';
 import type { EvaluatedSample, Evaluation } from './evaluate.ts';
+import { errorStatistics } from './statistics.ts';
 import type { Section } from './summary.ts';
 
 type Cell = string | number | boolean | undefined;
@@ -44,6 +45,12 @@ export interface Chart {
   y: string;
   type: 'time' | 'scatter' | 'stanford';
   dots: [x: number, y: number, group: string][];
+  /** Of the errors' size, over all samples. */
+  errors: { name: string; unit: string; p95: number; max: number };
+  /** How far from zero the scale of the errors goes, so that outliers do not flatten the rest. */
+  reach: number;
+  /** The times (ms) at which samples were not compared. */
+  gaps: [from: number, to: number][];
 }
 
 export interface PageData {
@@ -51,56 +58,102 @@ export interface PageData {
   sections: Section[];
   charts: Chart[];
   alertLimit?: number;
+  isSimulated?: boolean;
 }
 
 /** Cells a side. One dot of each group stands for a cell, so that the page stays small and no outlier is lost. */
 const GRID = 160;
+/** A scale reaches so many times the 95th percentile. */
+const REACH = 3;
 
-function thinned(all: Chart['dots']): Chart['dots'] {
-  const dots = all.filter(([x, y]) => Number.isFinite(x + y));
+/** Beyond the reach, cells grow with the distance from zero. */
+function thinned(dots: Chart['dots'], reaches: [x: number, y: number]): Chart['dots'] {
   const [cellX, cellY] = ([0, 1] as const).map((axis) => {
-    const low = dots.reduce((least, dot) => Math.min(least, dot[axis]), Infinity);
-    const high = dots.reduce((most, dot) => Math.max(most, dot[axis]), -Infinity);
-    return (high - low) / GRID || 1;
+    const reach = reaches[axis];
+    const low = Math.max(
+      -reach,
+      dots.reduce((least, dot) => Math.min(least, dot[axis]), Infinity),
+    );
+    const high = Math.min(
+      reach,
+      dots.reduce((most, dot) => Math.max(most, dot[axis]), -Infinity),
+    );
+    const size = (high - low) / GRID || 1;
+    return (value: number): string =>
+      Math.abs(value) > reach
+        ? `${value > 0} ${Math.floor(10 * Math.log(Math.abs(value)))}`
+        : `${Math.floor(value / size)}`;
   });
-  return [
-    ...new Map(
-      dots.map((dot) => [`${Math.floor(dot[0] / cellX)} ${Math.floor(dot[1] / cellY)} ${dot[2]}`, dot]),
-    ).values(),
-  ];
+  return [...new Map(dots.map((dot) => [`${cellX(dot[0])} ${cellY(dot[1])} ${dot[2]}`, dot])).values()];
 }
 
-export function chartsOf({ integrity }: Evaluation, samples: EvaluatedSample[]): Chart[] {
+/** Those that lie closer than a chart can show are joined. */
+function gapsOf({ notCompared }: Evaluation, samples: EvaluatedSample[]): Chart['gaps'] {
+  const closest = ((samples.at(-1)?.epochUs ?? 0) - (samples.at(0)?.epochUs ?? 0)) / 1000 / (10 * GRID);
+  const gaps: Chart['gaps'] = [];
+  for (const stretch of notCompared) {
+    const [from, to, last] = [Date.parse(stretch.from), Date.parse(stretch.to), gaps.at(-1)];
+    if (last && from - last[1] <= closest) last[1] = to;
+    else gaps.push([from, to]);
+  }
+  return gaps;
+}
+
+export function chartsOf(evaluation: Evaluation, samples: EvaluatedSample[]): Chart[] {
+  const { integrity } = evaluation;
+  const gaps = gapsOf(evaluation, samples);
   const chart = (
-    title: string,
-    type: Chart['type'],
-    x: string,
-    y: string,
+    labels: Pick<Chart, 'title' | 'type' | 'x' | 'y'>,
+    [name, unit]: string[],
     place: (sample: EvaluatedSample) => [number, number],
-  ): Chart => ({
-    title,
-    type,
-    x,
-    y,
-    dots: thinned(samples.map((sample) => [...place(sample), sample.integrity ?? 'sample'])),
-  });
-  const overTime = (title: string, y: string, key: 'alongTrack' | 'crossTrack' | 'speedError'): Chart =>
-    chart(title, 'time', 'UTC', y, (sample) => [sample.epochUs / 1000, sample[key]]);
-  const errorName = `${integrity?.of === 'horizontal' ? 'horizontal' : 'along-track'} error (m)`;
-  return [
-    overTime('Along-track error', 'm, positive ahead', 'alongTrack'),
-    overTime('Cross-track error', 'm, positive to the right', 'crossTrack'),
-    overTime('Speed error', 'm/s', 'speedError'),
+  ): Chart => {
+    const all = samples.map((sample): Chart['dots'][0] => [...place(sample), sample.integrity ?? 'sample']);
+    const dots = all.filter(([x, y]) => Number.isFinite(x + y));
+    const isStanford = labels.type === 'stanford';
+    const [xs, ys] = ([0, 1] as const).map((axis) => errorStatistics(dots.map((dot) => dot[axis])));
+    const { p95, max } = isStanford ? xs : ys;
+    const usual = isStanford ? Math.max(p95, ys.p95) : p95;
+    const largest = isStanford ? Math.max(max, ys.max) : max;
+    const least = isStanford ? 1.2 * (integrity?.alertLimit || 0) : 0;
+    const reach = Math.max(Math.min(REACH * usual || Infinity, 1.05 * largest), least) || 1;
+    return {
+      ...labels,
+      dots: thinned(dots, [isStanford ? reach : Infinity, reach]),
+      errors: { name, unit, p95, max },
+      reach,
+      gaps: labels.type === 'time' ? gaps : [],
+    };
+  };
+  const overTime = (name: string, unit: string, sign: string, key: 'alongTrack' | 'crossTrack' | 'speedError'): Chart =>
     chart(
-      'Odometry error',
-      'scatter',
-      'distance from the balise group (m)',
-      'm, positive when over-reading',
+      {
+        title: `${name[0].toUpperCase()}${name.slice(1)} error`,
+        type: 'time',
+        x: 'UTC',
+        y: `${unit}, positive ${sign}`,
+      },
+      [name, unit],
+      (sample) => [sample.epochUs / 1000, sample[key]],
+    );
+  const bounded = integrity?.of === 'horizontal' ? 'horizontal' : 'along-track';
+  return [
+    overTime('along-track', 'm', 'ahead', 'alongTrack'),
+    overTime('cross-track', 'm', 'to the right', 'crossTrack'),
+    overTime('speed', 'm/s', 'when faster', 'speedError'),
+    chart(
+      {
+        title: 'Odometry error',
+        type: 'scatter',
+        x: 'distance from the balise group (m)',
+        y: 'm, positive when over-reading',
+      },
+      ['odometry', 'm'],
       (sample) => [Math.abs(sample.fromBalise), sample.odometryError],
     ),
-    chart('Stanford diagram', 'stanford', errorName, 'protection level (m)', ({ error = NaN, level = NaN }) => [
-      error,
-      level,
-    ]),
+    chart(
+      { title: 'Stanford diagram', type: 'stanford', x: `${bounded} error (m)`, y: 'protection level (m)' },
+      [bounded, 'm'],
+      ({ error = NaN, level = NaN }) => [error, level],
+    ),
   ].filter(({ dots }) => dots.length > 0);
 }

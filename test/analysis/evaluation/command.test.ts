@@ -106,6 +106,32 @@ test('the page shows the summary’s figures, the Stanford diagram and the odome
     expect(cells.slice(1)).toEqual([mean, rms, p50, p95, p99, max].map((value) => value.toFixed(3)));
     for (const chart of ['Stanford diagram', 'Odometry error', 'Along-track error'])
       expect(await page.locator(`svg[aria-label="${chart}"] circle`).count()).toBeGreaterThan(20);
+    expect(await page.locator('h1').textContent()).toContain(
+      `within ${Number(alongTrack.p95.toPrecision(3))} m along the track`,
+    );
+  });
+});
+
+test('the page opens with the limits that failed, keeps an outlier from flattening a chart, and fits a phone', async () => {
+  const [header, ...rows] = (await readFile(join(cwd, LOG), 'utf8')).trim().split('\n');
+  const names = header.split(',');
+  const moved = (row) => row.split(',').map((cell, i) => (names[i] === 'speed' ? Number(cell) + 600 : cell));
+  await writeFile(
+    join(cwd, '<b>.csv'),
+    [header, ...rows.map((row, i) => (i % 100 === 50 ? moved(row) : row))].join('\n'),
+  );
+  expect((await evaluate('<b>.csv', '--max speed.max=1 --out outlier.html')).status).toBe(1);
+  await withPage(join(cwd, 'outlier.html'), async (page) => {
+    expect(await page.locator('h1').textContent()).toMatch(/^The limits are not met/);
+    expect(await page.locator('header').textContent()).toContain('<b>.csv');
+    const chart = page.locator('svg[aria-label="Speed error"]');
+    expect(await chart.locator('path title').allTextContents()).toContain('600');
+    const ticks = await chart.locator('[aria-label="y-axis tick label"] text').allTextContents();
+    expect(Number(ticks.at(-1))).toBeLessThan(5);
+    await page.setViewportSize({ width: 390, height: 800 });
+    await page.reload();
+    await page.getByRole('link', { name: 'Gaps' }).click();
+    expect(await page.evaluate(() => [document.documentElement.scrollWidth, scrollY > 0])).toEqual([390, true]);
   });
 });
 
