@@ -14,6 +14,7 @@ import { chartsOf, type PageData, samplePages } from '../../shared/analysis/eval
 import { type Section, summarise } from '../../shared/analysis/evaluation/summary.ts';
 import { csvChunks } from '../../shared/analysis/export/csv.ts';
 import { renderPage } from '../../shared/analysis/page/render.ts';
+import { holdsSimulation } from '../../shared/analysis/report/quality.ts';
 import { InputError, refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
 import { parseJson } from '../../shared/formats/files/json.ts';
 import { readText } from '../../shared/formats/files/text.ts';
@@ -97,10 +98,11 @@ async function run(log: string, flags: Flags): Promise<void> {
   const format = await logFormatIn(flags.logFormat);
   const vehicle = flags.vehicle.normalize();
   const shiftUs = typeof removeClockOffset === 'number' ? removeClockOffset * 1e6 : 0;
-  const { candidate, runs } = await withEngine(flags, async (engine, { lake, uploads }) => {
+  const { candidate, runs, isSimulated } = await withEngine(flags, async (engine, { lake, uploads }) => {
     const timestampZone = format.timestampZone ?? (await zoneOfVehicle(uploads, vehicle));
     const candidate = await readLog(log, { ...format, timestampZone });
-    return { candidate, runs: await loadTruth(engine, lake, vehicle, candidate, shiftUs, flags.maxGap) };
+    const runs = await loadTruth(engine, lake, vehicle, candidate, shiftUs, flags.maxGap);
+    return { candidate, runs, isSimulated: out !== undefined && (await holdsSimulation(uploads)) };
   });
   const { evaluation, samples } = evaluate(candidate, runs, flags);
   const limits = judge(evaluation, [...(flags.max ?? []), ...(flags.min ?? [])]);
@@ -112,6 +114,7 @@ async function run(log: string, flags: Flags): Promise<void> {
       sections: summarise(evaluation, limits, 20),
       charts: chartsOf(evaluation, samples),
       alertLimit,
+      isSimulated,
     });
     await writeOutput(
       out,
