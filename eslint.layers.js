@@ -15,7 +15,10 @@ const LAYERS = {
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
   'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'stages'] },
-  'shared/analysis': { on: ['shared/pipeline'], folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'] },
+  'shared/analysis': {
+    on: ['shared/pipeline'],
+    folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'],
+  },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
   'shared/simulation': { on: ['shared/model'], folders: ['.'] },
   web: { on: ['shared/analysis'], folders: ['.', 'report', 'evaluation'] },

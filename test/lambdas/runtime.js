@@ -6,5 +6,11 @@ const loading = import(pathToFileURL(process.argv[2]).href);
 process.on('message', async ({ event, remainingMs }) => {
   const bundle = await loading;
   const handler = bundle.handler ?? bundle.default.handler;
-  process.send(await handler(event, { functionName: 'test', awsRequestId: event.Records[0].messageId, getRemainingTimeInMillis: () => remainingMs }));
+  process.send(
+    await handler(event, {
+      functionName: 'test',
+      awsRequestId: event.Records[0].messageId,
+      getRemainingTimeInMillis: () => remainingMs,
+    }),
+  );
 });
