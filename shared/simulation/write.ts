@@ -100,7 +100,8 @@ async function removeEarlierSimulation(folder: string): Promise<void> {
   }
   // The journal stays until last, so that an interrupted removal can be taken up again.
   for (const key of found) if (key !== JOURNAL_KEY) await rm(join(folder, key));
-  for (const name of folders.filter((name) => found.some((key) => key.startsWith(`${name}/`)))) {
+  const keys = [...written.keys()];
+  for (const name of folders.filter((name) => keys.some((key) => key.startsWith(`${name.normalize()}/`)))) {
     await rmdir(join(folder, name)).catch((error: unknown) => {
       if (codeOf(error) !== 'ENOTEMPTY') throw error;
     });
