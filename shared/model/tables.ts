@@ -8,7 +8,7 @@ export interface Column {
   type: ColumnType;
   /** With the unit. */
   comment: string;
-  /** Files of the first release lack it, and give null. A local query lists it after `operating_day`. */
+  /** Files of the first release lack it, and give null. */
   isAdded?: boolean;
 }
 
@@ -225,4 +225,10 @@ export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
 
 export function tablesOf(stage: TableDefinition['stage']): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
+}
+
+/** Released columns keep their places, so those added since follow the partition column. */
+export function listedColumns(table: TableName): Column[] {
+  const { columns }: TableDefinition = TABLES[table];
+  return [...columns.filter(({ isAdded }) => !isAdded), PARTITION_COLUMN, ...columns.filter(({ isAdded }) => isAdded)];
 }

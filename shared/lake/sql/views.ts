@@ -4,6 +4,7 @@ import {
   type Column,
   type ColumnType,
   COUNT_COLUMNS,
+  listedColumns,
   PARTITION_COLUMN,
   type TableName,
   TABLES,
@@ -343,7 +344,11 @@ export function viewSql(name: ViewName, source: TableSource = (table) => table):
 /** SQL for what a user typed: the name of a view or table, or SQL already. */
 export function expandQuery(text: string): string {
   const name = text.trim().toLowerCase();
-  if (Object.hasOwn(TABLES, name)) return `SELECT * FROM ${name}`;
+  if (Object.hasOwn(TABLES, name)) {
+    // With a star, Athena would move the partition column behind the added ones.
+    const columns = listedColumns(name as TableName).map((column) => `"${column.name}"`);
+    return `SELECT ${columns.join(', ')} FROM ${name}`;
+  }
   if (!Object.hasOwn(VIEWS, name)) return text;
   const { orderBy }: ViewDefinition = VIEWS[name as ViewName];
   return `SELECT * FROM ${name}${orderBy ? ` ORDER BY ${orderBy}` : ''}`;

@@ -5,7 +5,7 @@ import { listDaysWithState, listTables, type TableFile } from '../../lake/listin
 import { type ResultPage, type SqlEngine, sqlText, type SqlValue } from '../../lake/sql/engine.ts';
 import { SQL_TYPES, VIEW_NAMES, viewSql } from '../../lake/sql/views.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
-import { PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
+import { listedColumns, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
 import type { FolderStore } from './folder-store.ts';
 
 const REMEDY = '\n"railtruth run" writes damaged tables again.';
@@ -58,11 +58,7 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
  */
 function tableSql(table: TableName, paths: string[]): string {
   const { columns } = TABLES[table];
-  const ordered = [
-    ...columns.filter(({ isAdded }) => !isAdded),
-    PARTITION_COLUMN,
-    ...columns.filter(({ isAdded }) => isAdded),
-  ];
+  const ordered = listedColumns(table);
   if (paths.length === 0)
     return `SELECT ${ordered.map(({ name, type }) => `CAST(NULL AS ${SQL_TYPES[type]}) AS ${name}`).join(', ')} WHERE false`;
   const day = `regexp_extract(filename, '=([0-9-]+).[^=]*$', 1) AS ${PARTITION_COLUMN.name}`;

@@ -104,6 +104,7 @@ test('the page shows the summary’s figures, the Stanford diagram and the odome
     const cells = await page.locator('tr', { hasText: 'along track' }).locator('td').allTextContents();
     const { mean, rms, p50, p95, p99, max } = alongTrack;
     expect(cells.slice(1)).toEqual([mean, rms, p50, p95, p99, max].map((value) => value.toFixed(3)));
+    expect(await page.locator('.badge').textContent()).toBe('Simulated data');
     for (const chart of ['Stanford diagram', 'Odometry error', 'Along-track error'])
       expect(await page.locator(`svg[aria-label="${chart}"] circle`).count()).toBeGreaterThan(20);
     expect(await page.locator('h1').textContent()).toContain(
