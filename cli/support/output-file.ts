@@ -15,8 +15,11 @@ export async function writeOutput(path: string, content: string | AsyncIterable<
       return await pipeline(chunks, createWriteStream(path));
     const target = await realpath(path).catch(() => path);
     const partial = join(dirname(target), `.railtruth-${randomUUID()}.partial`);
-    const file = createWriteStream('', { fd: openSync(partial, 'wx') });
-    const write = (): Promise<void> => pipeline(chunks, file).then(() => rename(partial, target));
+    const write = async (): Promise<void> => {
+      // The file is made only once Ctrl-C is watched, and at once, so that the cleanup always finds it.
+      await pipeline(chunks, createWriteStream('', { fd: openSync(partial, 'wx') }));
+      await rename(partial, target);
+    };
     await withCleanup(write, { remove: () => rmSync(partial, { force: true }) });
   } catch (error) {
     throw explained(error, `${path} cannot be written`);
