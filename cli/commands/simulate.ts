@@ -4,7 +4,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { countOf, formatCount } from '../../shared/base/wording.ts';
 import { withCleanup } from '../../shared/runtime/local/interruption.ts';
 import { candidateFiles, type CandidateOptions } from '../../shared/simulation/candidate.ts';
-import { FAULTS, GRADES, LASTING_FAULTS, PRESETS, type SimulationOptions } from '../../shared/simulation/options.ts';
+import {
+  FAULTS,
+  GRADES,
+  LASTING_FAULTS,
+  LAYOUTS,
+  PRESETS,
+  type SimulationOptions,
+} from '../../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../../shared/simulation/simulate.ts';
 import { PARTIAL_KEY, writeSimulatedFiles } from '../../shared/simulation/write.ts';
 import { print } from '../support/terminal.ts';
@@ -61,6 +68,9 @@ export function register(program: Command): void {
     .option('--run-minutes <n>', `length of each run (default: ${demo.runMinutes})`, number)
     .option('--sample-rate <Hz>', '(default: 1)', number)
     .option('--network-length <km>', `of track (default: ${demo.networkLength})`, number)
+    .addOption(
+      new Option('--layout <name>', 'line is one long line with no branches (default: network)').choices(LAYOUTS),
+    )
     .optionsGroup('Faults:')
     .option(
       '--faults <names>',

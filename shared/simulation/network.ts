@@ -18,6 +18,10 @@ const ORIGIN: AlignmentNode = {
 const MAIN_LINE: LineDesign = { double: true, speed: 30, radii: [600, 1400], steepest: 0.012, bearing: ORIGIN.azimuth };
 const MOUNTAIN_BRANCH: LineDesign = { double: false, speed: 20, radii: [300, 600], steepest: 0.025, bearing: 0 };
 const VALLEY_BRANCH: LineDesign = { ...MAIN_LINE, double: false, bearing: -15 * RADIANS_PER_DEGREE };
+const SINGLE_LINE: LineDesign = { ...MAIN_LINE, double: false, speed: 28 };
+
+/** Between two stations. */
+const MOST_BENDS = 8;
 
 const HELIX = { radius: 300, angle: 420 * RADIANS_PER_DEGREE, gradient: 0.025 };
 
@@ -25,7 +29,7 @@ const HELIX = { radius: 300, angle: 420 * RADIANS_PER_DEGREE, gradient: 0.025 };
 export function buildNetwork(seed: number, kilometres: number): Network {
   const random = new Random(seed, 'network');
   const network: Network = { edges: [], stations: [], length: 0 };
-  const mostBends = Math.min(8, Math.round(kilometres / 16));
+  const mostBends = Math.min(MOST_BENDS, Math.round(kilometres / 16));
   const bends = (): number => Math.max(1, Math.round(random.between(0.6, 1) * mostBends));
 
   const main = new LineBuilder(network, random, MAIN_LINE, ORIGIN);
@@ -51,6 +55,19 @@ export function buildNetwork(seed: number, kilometres: number): Network {
       previous = branch.station(previous);
     }
   }
+  return network;
+}
+
+/** One single-track line with no branches, with at least `kilometres` of track. */
+export function buildLine(seed: number, kilometres: number): Network {
+  const random = new Random(seed, 'network');
+  const network: Network = { edges: [], stations: [], length: 0 };
+  const line = new LineBuilder(network, random, SINGLE_LINE, ORIGIN);
+  let previous = line.station(undefined);
+  do {
+    addSection(line, random, MOST_BENDS);
+    previous = line.station(previous);
+  } while (network.length < 1000 * kilometres);
   return network;
 }
 

@@ -29,6 +29,9 @@ export type Fault = (typeof EVERY_FAULT)[number];
 /** `ideal` has a precise INS, smooth track and an exact map. `mewa12` has none of the three. */
 export const GRADES = ['ideal', 'mewa12'] as const;
 
+/** `network` is a main line with branches. `line` is one long line, of which a run sees no place twice until it turns back. */
+export const LAYOUTS = ['network', 'line'] as const;
+
 export const PRESETS = {
   demo: { days: 3, runsPerDay: 3, runMinutes: 30, networkLength: 80, faults: 'all' },
   tiny: { days: 1, runsPerDay: 2, runMinutes: 8, networkLength: 10, faults: 'none' },
@@ -60,6 +63,7 @@ const optionsSchema = z.strictObject({
   grade: z.enum(GRADES).optional(),
   /** Hz */
   sampleRate: z.number().min(0.1).max(1000).default(1),
+  layout: z.enum(LAYOUTS).optional(),
   /** km of track */
   networkLength: z.number().min(10).max(20_000).optional(),
   faults: z
@@ -95,10 +99,12 @@ const optionsSchema = z.strictObject({
 export type SimulationOptions = z.input<typeof optionsSchema>;
 
 export interface ResolvedOptions extends Required<
-  Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults' | 'grade'>
+  Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults' | 'grade' | 'layout'>
 > {
   /** `ideal` if absent. */
   grade?: (typeof GRADES)[number];
+  /** `network` if absent. */
+  layout?: (typeof LAYOUTS)[number];
   runCount: number;
   faults: Fault[];
 }

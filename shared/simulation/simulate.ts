@@ -3,7 +3,7 @@ import { surveyError } from './imperfections.ts';
 import type { Network } from './line.ts';
 import { type MapFault, planMapFaults } from './map-faults.ts';
 import { MapFiles } from './map-files.ts';
-import { buildNetwork } from './network.ts';
+import { buildLine, buildNetwork } from './network.ts';
 import { type ResolvedOptions, resolveOptions, type SimulationOptions } from './options.ts';
 import { eventsCsv, passagesCsv, recordingCsv, routeCsv, truthCsv } from './run-files.ts';
 import { SimulatedRun } from './run.ts';
@@ -26,7 +26,7 @@ export interface Simulation {
 /** A railway, a coach's runs on it, and the truth about both. The same options give the same bytes. */
 export function simulate(input: SimulationOptions = {}): Simulation {
   const options = resolveOptions(input);
-  const network = buildNetwork(options.seed, options.networkLength);
+  const network = (options.layout === 'line' ? buildLine : buildNetwork)(options.seed, options.networkLength);
   const mapFaults = planMapFaults(network, options);
   const simulation: Simulation = {
     options,
