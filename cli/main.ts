@@ -8,7 +8,7 @@ import { note } from './support/terminal.ts';
 async function main(): Promise<void> {
   const { default: manifest } = await import('../package.json', { with: { type: 'json' } });
   const program = new Command('railtruth').description(manifest.description).version(manifest.version).exitOverride();
-  await addCommands(program, process.argv[2]);
+  if (!['--version', '-V'].includes(process.argv[2])) await addCommands(program, process.argv[2]);
   await program.parseAsync();
 }
 
