@@ -4,7 +4,7 @@ import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { lengthOf, pointAt, type Polyline } from '../../base/geometry/polyline.ts';
 import { perCheck, type PerCheck } from '../../model/checks.ts';
 import type { Edge } from '../../model/edge.ts';
-import { ATTITUDE_CHECKS, expectedAttitude, type Model } from '../checks/expected-attitude.ts';
+import { ATTITUDE_CHECKS, expectedAttitude, featuresAt, type Model } from '../checks/expected-attitude.ts';
 import { judgeSamples, type Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import type { Threshold } from '../checks/thresholds.ts';
@@ -52,6 +52,14 @@ export function carryOver(
   const courses = new Map<Course, number>();
   const [edge, edgePosition] = [new Int32Array(length).fill(-1), samples.edgePosition.slice()];
   const errors = perCheck(({ name }) => samples.errors[name].slice());
+  const laterEdges = new Map<Edge, number>();
+  const { backwards } = samples;
+  const moved = {
+    edge: new Int32Array(length).fill(-1),
+    edgePosition,
+    alongEdge: samples.alongEdge.slice(),
+    backwards,
+  };
   for (let i = 0; i < length; i++) {
     const succession = successions[samples.edge[i]];
     if (!succession) continue;
@@ -63,15 +71,19 @@ export function carryOver(
     if (!later) continue;
 
     edgePosition[i] = Math.min(Math.max(later.offset + later.sign * at, 0), lengthOf(later.edge));
-    const [edgeSign, coachSign] = [samples.alongEdge[i] ? 1 : -1, samples.backwards[i] ? -1 : 1];
-    const before = expectedAttitude(earlier, at, edgeSign, coachSign, model);
-    const after = expectedAttitude(later.edge, edgePosition[i], edgeSign * later.sign, coachSign, model);
-    for (const name of ATTITUDE_CHECKS) {
-      // The earlier map's features are unknown if the lake no longer has that map. The error then stays.
-      if (!Number.isNaN(before[name])) errors[name][i] += wrap180(before[name] - after[name]);
-    }
+    laterEdges.set(later.edge, (moved.edge[i] = laterEdges.get(later.edge) ?? laterEdges.size));
+    if (later.sign < 0) moved.alongEdge[i] ^= 1;
     if (later.distance > 0)
       errors.geometry[i] = distanceAcross(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]);
+  }
+  const earlierEdges = successions.map((succession) => succession?.earlier);
+  const before = expectedAttitude(featuresAt(earlierEdges, samples, model), samples, model);
+  const after = expectedAttitude(featuresAt([...laterEdges.keys()], moved, model), moved, model);
+  for (const name of ATTITUDE_CHECKS) {
+    // The earlier map's features are unknown if the lake no longer has that map. The error then stays.
+    for (let i = 0; i < length; i++)
+      if (moved.edge[i] >= 0 && !Number.isNaN(before[name][i]))
+        errors[name][i] += wrap180(before[name][i] - after[name][i]);
   }
   const { integrity: failures } = judgeSamples(
     { ...samples, errors },

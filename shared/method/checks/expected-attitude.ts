@@ -1,5 +1,5 @@
-import type { Edge } from '../../model/edge.ts';
-import { profileAt } from '../map/profile.ts';
+import { type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
+import { profileAlong } from '../map/profile.ts';
 import { chordAngle, pitchFromGradient, rollFromCant } from './equations.ts';
 
 export interface Model {
@@ -12,25 +12,50 @@ export interface Model {
 
 export const ATTITUDE_CHECKS = ['roll', 'pitch', 'yaw', 'curvature'] as const;
 
-/**
- * What the map at one point makes the INS read, in the driving frame. `edgeSign` is -1 against the edge, and
- * `coachSign` is -1 for a coach that runs backwards.
- */
-export function expectedAttitude(
-  { features }: Edge,
-  at: number,
-  edgeSign: number,
-  coachSign: number,
-  { featureLookup, railDistance, bogieDistance, positionOffset }: Model,
-): Record<(typeof ATTITUDE_CHECKS)[number], number> {
+/** Points on edges. `edge` is an index into a list of them, or -1 for none. The flags are as in `Motion`. */
+export interface PointsOnEdges {
+  edge: Int32Array;
+  edgePosition: Float64Array;
+  alongEdge: Uint8Array;
+  backwards: Uint8Array;
+}
+
+/** The map's features at each point, seen along its edge. */
+export function featuresAt(
+  edges: (Edge | undefined)[],
+  { edge, edgePosition }: PointsOnEdges,
+  { featureLookup }: Model,
+): Record<FeatureName, Float64Array> {
+  const { length } = edge;
+  const [cant, gradient, curvature, azimuth] = FEATURE_NAMES.map(() => new Float64Array(length));
   const nearest = featureLookup === 'nearest';
-  const curvature = edgeSign * profileAt(features.curvature, at, nearest);
-  // The sensor keeps its end of the coach, so the chord's angle takes the curvature along the coach's x-axis.
-  const chord = chordAngle(coachSign * curvature, bogieDistance - 2 * positionOffset);
-  return {
-    roll: rollFromCant(edgeSign * profileAt(features.cant, at, nearest), railDistance),
-    pitch: pitchFromGradient(edgeSign * profileAt(features.gradient, at, nearest)),
-    yaw: profileAt(features.azimuth, at, nearest, true) + (edgeSign < 0 ? 180 : 0) + chord,
-    curvature,
-  };
+  for (let from = 0, to = 0; from < length; from = to) {
+    while (to < length && edge[to] === edge[from]) to++;
+    const features = edges[edge[from]]?.features;
+    profileAlong(features?.cant, edgePosition, from, to, nearest, false, cant);
+    profileAlong(features?.gradient, edgePosition, from, to, nearest, false, gradient);
+    profileAlong(features?.curvature, edgePosition, from, to, nearest, false, curvature);
+    profileAlong(features?.azimuth, edgePosition, from, to, nearest, true, azimuth);
+  }
+  return { cant, gradient, curvature, azimuth };
+}
+
+/** What the features at each point make the INS read, in the driving frame. */
+export function expectedAttitude(
+  { cant, gradient, curvature: alongTheEdge, azimuth }: Record<FeatureName, Float64Array>,
+  { alongEdge, backwards }: PointsOnEdges,
+  { railDistance, bogieDistance, positionOffset }: Model,
+): Record<(typeof ATTITUDE_CHECKS)[number], Float64Array> {
+  const { length } = alongEdge;
+  const [roll, pitch, yaw, curvature] = ATTITUDE_CHECKS.map(() => new Float64Array(length));
+  for (let row = 0; row < length; row++) {
+    const edgeSign = alongEdge[row] ? 1 : -1;
+    curvature[row] = edgeSign * alongTheEdge[row];
+    // The sensor keeps its end of the coach, so the chord's angle takes the curvature along the coach's x-axis.
+    const chord = chordAngle((backwards[row] ? -1 : 1) * curvature[row], bogieDistance - 2 * positionOffset);
+    roll[row] = rollFromCant(edgeSign * cant[row], railDistance);
+    pitch[row] = pitchFromGradient(edgeSign * gradient[row]);
+    yaw[row] = azimuth[row] + (edgeSign < 0 ? 180 : 0) + chord;
+  }
+  return { roll, pitch, yaw, curvature };
 }

@@ -7,7 +7,7 @@ import type { Match } from '../matching/match.ts';
 import type { Motion } from '../matching/motion.ts';
 import { edgePositionAt, isTrackEnd, legAt, type Trajectory } from '../matching/trajectory.ts';
 import { curvatureFromYawRate, horizontalShare, longitudinalError, odometerDistance } from './equations.ts';
-import { expectedAttitude, type Model } from './expected-attitude.ts';
+import { expectedAttitude, featuresAt, type Model } from './expected-attitude.ts';
 
 /** Samples with their track points and errors, in the driving frame. Unknown values are NaN; flags are 0 or 1. */
 export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
@@ -49,8 +49,9 @@ export interface PlacedRun {
 /** Compares the samples `from` up to `to` with the track in all six ways, by the report's method. */
 export function measureSamples(run: PlacedRun, model: Model, from: number, to: number): Samples {
   const samples = startSamples(run, from, to);
-  measureAttitude(samples, run.match, model);
-  measureLongitudinal(samples, run, model, from);
+  const features = featuresAt(run.match.trajectory.edges, samples, model);
+  measureAttitude(samples, expectedAttitude(features, samples, model));
+  measureLongitudinal(samples, run, features.gradient, gradientBefore(run.match, from, model), from);
   markSkipped(samples, run.recording, from);
   return samples;
 }
@@ -132,41 +133,38 @@ function turnIntoDrivingFrame(samples: Samples, recording: Recording, from: numb
   }
 }
 
-function measureAttitude(samples: Samples, { trajectory }: Match, model: Model): void {
-  const { errors, edge, edgePosition, alongEdge, backwards } = samples;
-  for (let row = 0; row < samples.length; row++) {
-    const expected = expectedAttitude(
-      trajectory.edges[edge[row]],
-      edgePosition[row],
-      alongEdge[row] ? 1 : -1,
-      backwards[row] ? -1 : 1,
-      model,
-    );
-    errors.roll[row] = samples.roll[row] - expected.roll;
-    errors.pitch[row] = samples.pitch[row] - expected.pitch;
-    errors.yaw[row] = wrap180(samples.yaw[row] - expected.yaw);
-    errors.curvature[row] = samples.curvature[row] - expected.curvature;
+function measureAttitude(
+  { errors, roll, pitch, yaw, curvature, length }: Samples,
+  expected: ReturnType<typeof expectedAttitude>,
+): void {
+  for (let row = 0; row < length; row++) {
+    errors.roll[row] = roll[row] - expected.roll[row];
+    errors.pitch[row] = pitch[row] - expected.pitch[row];
+    errors.yaw[row] = wrap180(yaw[row] - expected.yaw[row]);
+    errors.curvature[row] = curvature[row] - expected.curvature[row];
   }
+}
+
+/** At the track point of the sample before `from`. */
+function gradientBefore({ trajectory, segment, station }: Match, from: number, { featureLookup }: Model): number {
+  if (from === 0) return NaN;
+  const leg = legAt(trajectory, segment[from - 1]);
+  return profileAt(leg.edge.features.gradient, edgePositionAt(leg, station[from - 1]), featureLookup === 'nearest');
 }
 
 /** The speeds keep their signs, so that the comparison holds across a reversal. */
 function measureLongitudinal(
   samples: Samples,
-  { recording, match, motion }: PlacedRun,
-  model: Model,
+  { recording, motion }: PlacedRun,
+  gradient: Float64Array,
+  earlierGradient: number,
   from: number,
 ): void {
   const { epochUs, speed } = recording;
-  const nearest = model.featureLookup === 'nearest';
-  const horizontalSpeed = (i: number): number => {
-    const leg = legAt(match.trajectory, match.segment[i]);
-    const gradient = profileAt(leg.edge.features.gradient, edgePositionAt(leg, match.station[i]), nearest);
-    return speed[i] * horizontalShare(gradient);
-  };
-  let speedNow = from > 0 ? horizontalSpeed(from - 1) : NaN;
+  let speedNow = from > 0 ? speed[from - 1] * horizontalShare(earlierGradient) : NaN;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     const speedBefore = speedNow;
-    speedNow = horizontalSpeed(i);
+    speedNow = speed[i] * horizontalShare(gradient[row]);
     const seconds = i > 0 ? (epochUs[i] - epochUs[i - 1]) / 1e6 : 0;
     if (seconds === 0) {
       samples.errors.longitudinal[row] = NaN;

@@ -21,3 +21,16 @@ export function profileAt(profile: Profile | undefined, at: number, nearest: boo
   const change = value[i + 1] - value[i];
   return value[i] + ((isAngle ? wrap180(change) : change) * behind) / (behind + ahead);
 }
+
+/** `profileAt` for the positions `from` up to `to` of a column, into the same rows of `values`. */
+export function profileAlong(
+  profile: Profile | undefined,
+  positions: Float64Array,
+  from: number,
+  to: number,
+  nearest: boolean,
+  isAngle: boolean,
+  values: Float64Array,
+): void {
+  for (let row = from; row < to; row++) values[row] = profileAt(profile, positions[row], nearest, isAngle);
+}
