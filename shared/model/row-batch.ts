@@ -6,8 +6,14 @@ export interface CodedText {
   codes: ArrayLike<number>;
 }
 
+/** Long texts, most of which other files have too, in the same order. */
+export interface RecurringText {
+  recurring: readonly string[];
+}
+
 /** Numbers (NaN is null; a timestamp is in ms; a boolean is 0 or 1), text, or bytes. */
-export type ColumnData = ArrayLike<number> | readonly (string | null)[] | CodedText | readonly Uint8Array[];
+export type ColumnData =
+  ArrayLike<number> | readonly (string | null)[] | CodedText | RecurringText | readonly Uint8Array[];
 
 export interface RowBatch {
   length: number;

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
@@ -5,13 +6,14 @@ import type { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { CodedText, ColumnData } from '../../model/row-batch.ts';
 import type { Column, ColumnType } from '../../model/tables.ts';
 import { knownOf, plainBytes, plainNumbers } from './plain.ts';
+import { recurringPages, type SealedPage } from './recurring-pages.ts';
 import { compress } from './snappy.ts';
 
 type Footer = Parameters<typeof writeMetadata>[1];
 export type RowGroup = Footer['row_groups'][number];
 type SchemaElement = Footer['schema'][number];
 type ColumnMetaData = NonNullable<RowGroup['columns'][number]['meta_data']>;
-type PageHeader = Parameters<typeof writePageHeader>[1];
+type PageHeader = Omit<Parameters<typeof writePageHeader>[1], 'uncompressed_page_size' | 'compressed_page_size'>;
 
 const PARQUET_TYPES = {
   string: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
@@ -36,6 +38,8 @@ export function schemaOf({ name, type }: FileColumn): SchemaElement {
   return { name, repetition_type: 'OPTIONAL', ...PARQUET_TYPES[type] };
 }
 
+const COMPRESSORS = { SNAPPY: compress, GZIP: (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 4 }) };
+
 /** A smaller row group gets no statistics: reading it is as quick as reading them. */
 const ROWS_WORTH_SKIPPING = 5000;
 
@@ -47,6 +51,7 @@ export class ColumnChunk {
   private readonly column: FileColumn;
   private readonly pieces: Uint8Array[] = [];
   private readonly dictionary = new Map<string, number>();
+  private codec: keyof typeof COMPRESSORS = 'SNAPPY';
   private rows = 0;
   private nulls = 0;
   private least = Infinity;
@@ -59,18 +64,17 @@ export class ColumnChunk {
 
   add(data: ColumnData | undefined, rows: number): void {
     const { name, type } = this.column;
-    const length = data && ('codes' in data ? data.codes : data).length;
+    const length = data && ('codes' in data ? data.codes : 'recurring' in data ? data.recurring : data).length;
     if (!data || length !== rows) throw new Error(`The column ${name} has ${length} values, not ${rows}.`);
+    this.rows += rows;
+    if ('recurring' in data) return this.addRecurring(data.recurring);
     page.index = 0;
     if ('codes' in data) this.writeCodes(data);
     else if (type === 'string' || type === 'binary') this.writeBytes(data as (string | Uint8Array | null)[]);
     else this.writeNumbers(data instanceof Float64Array ? data : new Float64Array(data as ArrayLike<number>), type);
-    const encoding = 'codes' in data ? 'RLE_DICTIONARY' : 'PLAIN';
-    const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
     this.pieces.push(
-      ...this.sealPage({ type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } }),
+      ...this.counted(sealPage(dataHeader(rows, 'codes' in data ? 'RLE_DICTIONARY' : 'PLAIN'), this.codec)),
     );
-    this.rows += rows;
   }
 
   /** Its bytes, and their description if they start at `offset` in the file. */
@@ -83,7 +87,7 @@ export class ColumnChunk {
       type: PARQUET_TYPES[column.type].type,
       encodings: isCoded ? ['PLAIN', 'RLE', 'RLE_DICTIONARY'] : ['PLAIN', 'RLE'],
       path_in_schema: [column.name],
-      codec: 'SNAPPY',
+      codec: this.codec,
       num_values: BigInt(this.rows),
       total_uncompressed_size: BigInt(this.uncompressedBytes),
       total_compressed_size: BigInt(sizeOf(pieces)),
@@ -105,6 +109,19 @@ export class ColumnChunk {
     return { min_value: this.least === 0 ? -0 : this.least, max_value: this.greatest === 0 ? 0 : this.greatest };
   }
 
+  /** gzip makes coordinates a third smaller than Snappy does. It is slower, but most of these pages are known already. */
+  private addRecurring(column: readonly string[]): void {
+    this.codec = 'GZIP';
+    const pages = recurringPages(column, (texts) => {
+      page.index = 0;
+      this.writeBytes(texts);
+      const { pieces, uncompressedSize } = sealPage(dataHeader(texts.length, 'PLAIN'), 'GZIP');
+      // A copy of its own, so that the kept page holds on to no larger buffer.
+      return { pieces: [new Uint8Array(Buffer.concat(pieces))], uncompressedSize };
+    });
+    for (const sealed of pages) this.pieces.push(...this.counted(sealed));
+  }
+
   private writeCodes({ values, codes }: CodedText): void {
     const { dictionary } = this;
     const ownCodes = new Int32Array(values.length);
@@ -119,7 +136,7 @@ export class ColumnChunk {
     else writeRleBitPackedHybrid(page, lookUp(ownCodes, codes), bits);
   }
 
-  private writeBytes(values: (string | Uint8Array | null)[]): void {
+  private writeBytes(values: readonly (string | Uint8Array | null)[]): void {
     const known = values.filter((value) => value !== null);
     this.nulls += values.length - known.length;
     this.writeLevels(
@@ -150,17 +167,27 @@ export class ColumnChunk {
     page.index = 0;
     plainBytes(page, [...this.dictionary.keys()]);
     const header = { num_values: this.dictionary.size, encoding: 'PLAIN' } as const;
-    return this.sealPage({ type: 'DICTIONARY_PAGE', dictionary_page_header: header });
+    return this.counted(sealPage({ type: 'DICTIONARY_PAGE', dictionary_page_header: header }, this.codec));
   }
 
-  private sealPage(header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>): Uint8Array[] {
-    const size = page.index;
-    const body = compress(page.getBytes());
-    page.index = 0;
-    writePageHeader(page, { ...header, uncompressed_page_size: size, compressed_page_size: body.length });
-    this.uncompressedBytes += page.index + size;
-    return [Buffer.from(page.getBytes()), body];
+  private counted({ pieces, uncompressedSize }: SealedPage): Uint8Array[] {
+    this.uncompressedBytes += uncompressedSize;
+    return pieces;
   }
+}
+
+function dataHeader(rows: number, encoding: 'PLAIN' | 'RLE_DICTIONARY'): PageHeader {
+  const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
+  return { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } };
+}
+
+/** Compresses the page that has been put together. */
+function sealPage(header: PageHeader, codec: keyof typeof COMPRESSORS): SealedPage {
+  const size = page.index;
+  const body = COMPRESSORS[codec](page.getBytes());
+  page.index = 0;
+  writePageHeader(page, { ...header, uncompressed_page_size: size, compressed_page_size: body.length });
+  return { pieces: [Buffer.from(page.getBytes()), body], uncompressedSize: page.index + size };
 }
 
 export const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((size, piece) => size + piece.length, 0);

@@ -13,8 +13,8 @@ const LARGE_PIECE = 1 << 14; // bytes
 const MAGIC = Buffer.from('PAR1');
 
 /**
- * A Parquet file in pieces, with what every reader takes: version 1 pages, plain or dictionary encoding, Snappy.
- * A column must be coded in all batches or in none.
+ * A Parquet file in pieces, with what every reader takes: version 1 pages, plain or dictionary encoding, Snappy or gzip.
+ * A column must be coded, or recurring, in all batches or in none.
  */
 export async function* encodeParquet(
   columns: FileColumn[],

@@ -38,7 +38,7 @@ export class CellBins {
         cell: sorted.map(({ cell }) => cell),
         latitude: sorted.map(({ latitude }) => latitude),
         longitude: sorted.map(({ longitude }) => longitude),
-        wkt: sorted.map(({ wkt }) => wkt),
+        wkt: { recurring: sorted.map(({ wkt }) => wkt) },
         ...this.tallies.columns(new Int32Array(order)),
       },
     };

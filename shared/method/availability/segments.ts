@@ -79,7 +79,7 @@ export class SegmentBins {
         segment_index: bins.map(({ index }) => index),
         from_position: spans.map(([from]) => from),
         to_position: spans.map(([, to]) => to),
-        wkt: this.lineStrings(bins, spans),
+        wkt: { recurring: this.lineStrings(bins, spans) },
         ...this.tallies.columns(rows),
         ...this.passes.columns(rows),
         ...this.bounds.columns(rows),

@@ -1,3 +1,4 @@
+import { settleAll } from '../../base/promises.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
 import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import {
@@ -115,10 +116,12 @@ async function binDay(
         some.map((row) => ({ vehicle, ...row })),
       ),
     );
-  await writeRows('flags', total.flags().map(flagRow));
-  await tables.write('cells', cells.batch(vehicle));
-  await segments.write(tables, vehicle);
-  await writeRows('balise_passages', day.passages().map(passageRow));
+  await settleAll([
+    writeRows('flags', total.flags().map(flagRow)),
+    tables.write('cells', cells.batch(vehicle)),
+    segments.write(tables, vehicle),
+    writeRows('balise_passages', day.passages().map(passageRow)),
+  ]);
   // Last, since this file shows that the day is published.
   await writeRows('runs', rows);
   return {
