@@ -52,7 +52,8 @@ export async function openResults({ lake: folder, stack }: ResultsOptions): Prom
   const warnOfDamage = (key: string): void => note(`warning: ${damageMessage([key])}`);
   const marker = await readMarker(lake);
   if (marker === 'damaged') warnOfDamage(LAKE_MARKER_KEY);
-  else if (marker !== 'present') note(`warning: nothing has been processed into ${folder} yet.`);
+  else if (marker !== 'present' && marker !== 'earlier')
+    note(`warning: nothing has been processed into ${folder} yet.`);
   const uploads = await uploadsFolderOf(lake, warnOfDamage);
   return {
     lake,

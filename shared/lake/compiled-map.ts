@@ -5,9 +5,10 @@ import { type Bounds, boundsOf } from '../base/geometry/polyline.ts';
 import { compareText } from '../base/text-order.ts';
 import type { TrackMap } from '../method/map/assemble.ts';
 import type { Balise, Edge } from '../model/edge.ts';
+import { packShard, type StoredShard, unpackShard } from './map-shard.ts';
 import type { ObjectStore } from './object-store.ts';
 import { type Compilation, compilationOf, readMapState } from './state.ts';
-import { type Checksums, readColumns, writeColumns } from './work-files.ts';
+import { type Checksums, ignoreDamage, readColumns, writeColumns } from './work-files.ts';
 
 interface ShardIndex {
   shardOfEdge: Map<string, number>;
@@ -42,16 +43,14 @@ export async function writeMap(lake: ObjectStore, prefix: string, { edges, balis
     ) as Bounds;
     vertices += edges[i].position.length;
   }
-  const files: [string, object][] = [
-    ['index', index],
-    ['balises', balises],
-    ...shards.map((shard, i): [string, object] => [`edges-${i}`, shard]),
-  ];
   const checksums: Checksums = {};
-  for (const [name, content] of files) {
+  const write = async (name: string, content: object): Promise<void> => {
     const key = `${prefix}${name}.cbor`;
     checksums[key] = await writeColumns(lake, key, content);
-  }
+  };
+  await write('index', index);
+  await write('balises', balises);
+  for (const [i, shard] of shards.entries()) await write(`edges-${i}`, packShard(shard));
   return checksums;
 }
 
@@ -75,10 +74,16 @@ export class CompiledMap {
 
   /** Those of the edges that the map has. */
   async edges(ids: Iterable<string>): Promise<Map<string, Edge>> {
-    const wanted = new Set(ids);
+    const wanted = [...ids];
     const { shardOfEdge } = await this.file<ShardIndex>('index');
-    const edges = await this.shards(new Set([...wanted].flatMap((id) => shardOfEdge.get(id) ?? [])));
-    return new Map(edges.filter(({ id }) => wanted.has(id)).map((edge) => [edge.id, edge]));
+    const numbers = wanted.map((id) => shardOfEdge.get(id));
+    const shards = await this.shards(new Set(numbers.filter((shard) => shard !== undefined)));
+    const edges = new Map<string, Edge>();
+    wanted.forEach((id, i) => {
+      const edge = shards.get(numbers[i] ?? -1)?.get(id);
+      if (edge) edges.set(id, edge);
+    });
+    return edges;
   }
 
   /** At least the edges within 1 km of any of the positions. */
@@ -93,23 +98,50 @@ export class CompiledMap {
         if (x > west - NEAR && x < east + NEAR && y > south - NEAR && y < north + NEAR) shards.add(shard);
       });
     }
-    return (await this.shards(shards)).sort((a, b) => compareText(a.id, b.id));
+    const edges = [...(await this.shards(shards)).values()].flatMap((shard) => [...shard.values()]);
+    return edges.sort((a, b) => compareText(a.id, b.id));
   }
 
   async balises(): Promise<Map<string, Balise>> {
     return new Map((await this.file<Balise[]>('balises')).map((balise) => [balise.id, balise]));
   }
 
-  private async shards(numbers: Set<number>): Promise<Edge[]> {
-    return (await pMap(numbers, (shard) => this.file<Edge[]>(`edges-${shard}`), { concurrency: 8 })).flat();
+  /** Every edge that can still be read, a shard at a time. None is kept in memory. */
+  async *readableShards(): AsyncGenerator<Edge[]> {
+    const index = await this.file<ShardIndex>('index').catch(ignoreDamage);
+    for (const shard of index?.bounds.keys() ?? []) {
+      const stored = await this.read<StoredShard | Edge[]>(`edges-${shard}`).catch(ignoreDamage);
+      if (stored) yield unpackShard(stored);
+    }
   }
 
-  private async file<T extends object>(name: string): Promise<T> {
-    const key = `${this.compilation.prefix}${name}.cbor`;
-    const content =
-      (cache.get(key) as T | undefined) ?? (await readColumns<T>(this.lake, key, this.compilation.checksums));
-    cache.set(key, content);
+  /** By their numbers, and then by the edges' ids. */
+  private async shards(numbers: Set<number>): Promise<Map<number, Map<string, Edge>>> {
+    const byId = (stored: StoredShard | Edge[]): Map<string, Edge> =>
+      new Map(unpackShard(stored).map((edge) => [edge.id, edge]));
+    const load = async (shard: number): Promise<[number, Map<string, Edge>]> => [
+      shard,
+      await this.cached(`edges-${shard}`, async (name) => byId(await this.read(name))),
+    ];
+    return new Map(await pMap(numbers, load, { concurrency: 8 }));
+  }
+
+  private file<T extends object>(name: string): Promise<T> {
+    return this.cached(name, () => this.read<T>(name));
+  }
+
+  private async cached<T extends object>(name: string, load: (name: string) => Promise<T>): Promise<T> {
+    const content = (cache.get(this.keyOf(name)) as T | undefined) ?? (await load(name));
+    cache.set(this.keyOf(name), content);
     return content;
+  }
+
+  private read<T>(name: string): Promise<T> {
+    return readColumns<T>(this.lake, this.keyOf(name), this.compilation.checksums);
+  }
+
+  private keyOf(name: string): string {
+    return `${this.compilation.prefix}${name}.cbor`;
   }
 }
 

@@ -37,6 +37,7 @@ export const lakeKeys = {
     `${LAKE_FOLDERS.tables}${table}/operating_day=${day}/${encodeName(vehicle)}.parquet`,
   mapState: (version: string): string => `${LAKE_FOLDERS.mapStates}${version}.json`,
   mapData: (version: string): string => `${LAKE_FOLDERS.mapData}${version}/`,
+  formerLines: (version: string): string => `${lakeKeys.mapData(version)}former/`,
   runState: (id: RunId): string => `${LAKE_FOLDERS.runStates}${runPath(id)}.json`,
   runData: (id: RunId): string => `${LAKE_FOLDERS.runData}${runPath(id)}/`,
   vehicleSlices: (vehicle: string): string => `${LAKE_FOLDERS.slices}${encodeName(vehicle)}/`,

@@ -124,10 +124,11 @@ export const sliceSchema = z.object({
   channels: count.default(0),
   /** Keys of its `Samples`, in order. */
   parts: texts,
-  /** Key of the lines of `edgeIds`. It also tells this slice from every other. */
+  /** It tells this slice from every other: the prefix of its data, or in format 1 the key of the lines of `edgeIds`. */
   track: z.string(),
   checksums,
   edgeIds: texts,
+  lineChecksums: z.array(z.number()).optional(),
   passages: z.array(passageSchema),
 });
 

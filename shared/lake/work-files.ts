@@ -17,6 +17,12 @@ export class DamagedError extends UserError {
   }
 }
 
+/** For `catch`, where a damaged file can be done without. */
+export function ignoreDamage(error: unknown): undefined {
+  if (error instanceof DamagedError) return undefined;
+  throw error;
+}
+
 export function damageMessage(keys: string[]): string {
   return `In the lake, ${listSome(keys)} ${keys.length === 1 ? 'is' : 'are'} missing or damaged. "railtruth run" mends that, and on a stack "railtruth reprocess".`;
 }

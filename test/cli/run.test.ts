@@ -26,7 +26,7 @@ test('a run sums up, a second does nothing, an added run redoes its day alone, a
   expect((await railtruth(['reprocess', '--to', '2019-05-31', '--lake', lake])).stdout).toContain(
     'Processed 1 run and scored 1 day',
   );
-  expect(JSON.parse(readFileSync(join(lake, 'lake.json'), 'utf8'))).toEqual({ formatVersion: 1 });
+  expect(JSON.parse(readFileSync(join(lake, 'lake.json'), 'utf8'))).toEqual({ formatVersion: 2 });
   const csv = await railtruth([
     'query',
     "SELECT '=1+1' AS text, -2 AS n, NULL AS none",

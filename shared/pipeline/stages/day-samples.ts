@@ -1,5 +1,6 @@
 import { compareText } from '../../base/text-order.ts';
 import type { ObjectStore, StoredObject } from '../../lake/object-store.ts';
+import { unpackColumns } from '../../lake/packed-columns.ts';
 import type { Repeat, Slice } from '../../lake/state.ts';
 import { readColumns } from '../../lake/work-files.ts';
 import type { CheckedPassage } from '../../method/checks/balises.ts';
@@ -81,7 +82,7 @@ export class DaySamples {
   }
 
   private async part(slice: Slice, key: string): Promise<Samples> {
-    const samples = keptParts.get(key) ?? (await readColumns<Samples>(this.lake, key, slice.checksums));
+    const samples = keptParts.get(key) ?? unpackColumns<Samples>(await readColumns(this.lake, key, slice.checksums));
     if (this.isKept) keptParts.set(key, samples);
     return samples;
   }

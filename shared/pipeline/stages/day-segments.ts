@@ -1,3 +1,4 @@
+import { readDrivenLines } from '../../lake/driven-lines.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
 import type { AggregateState, IntegrityState, Slice } from '../../lake/state.ts';
@@ -9,7 +10,7 @@ import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import { DaySamples } from './day-samples.ts';
 import { DayTables } from './day-tables.ts';
 import { LaterMaps } from './later-maps.ts';
-import { findSlices, readCourses, readSlices } from './slices.ts';
+import { findSlices, readSlices } from './slices.ts';
 
 /** One day's two tables of segments: on its own maps, and carried over to later ones. */
 export class DaySegments {
@@ -54,7 +55,15 @@ interface DrivenCourses {
 }
 
 export async function drivenCourses(lake: ObjectStore, slice: Slice, maps: LaterMaps): Promise<DrivenCourses> {
-  const courses = await readCourses(lake, slice);
+  const { edgeIds, mapVersion, mapFingerprint } = slice;
+  const lines = await readDrivenLines(lake, slice);
+  const courses = lines.map((line, i): Course => ({
+    edgeId: edgeIds[i],
+    line,
+    mapVersion,
+    mapFingerprint,
+    label: null,
+  }));
   return { courses, successions: await maps.successionsOf(slice, courses) };
 }
 

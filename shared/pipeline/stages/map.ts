@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { InputError, refusalOf } from '../../base/errors.ts';
 import { readMapFolder } from '../../formats/maps/map-folder.ts';
 import { writeMap } from '../../lake/compiled-map.ts';
+import { deleteFormerLines, keepFormerLines } from '../../lake/driven-lines.ts';
 import { groupMapFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { deleteData } from '../../lake/listing.ts';
@@ -37,6 +38,7 @@ async function updateMap(context: StageContext, job: JobOf<'map'>, settings: Set
     }
     await lake.delete(lakeKeys.mapState(version));
     await deleteData(lake, lakeKeys.mapData(version));
+    await deleteFormerLines(lake, version);
     await context.send([{ stage: 'sweep' }]);
     return { result: 'removed' };
   }
@@ -65,6 +67,7 @@ async function updateMap(context: StageContext, job: JobOf<'map'>, settings: Set
       const checksums = await writeMap(lake, prefix, map);
       state = { ...base, status: 'done', warnings: map.warnings, checksums };
     }
+    if (earlier && !state.kept) await keepFormerLines(lake, version, earlier, 'edges' in map ? map.edges : []);
     await writeJson(lake, lakeKeys.mapState(version), state);
   }
   if (state.announced) return { result: 'unchanged' };

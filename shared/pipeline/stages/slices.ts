@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import type { Polyline } from '../../base/geometry/polyline.ts';
 import type { DaySpan } from '../../base/operating-day.ts';
 import { compareText } from '../../base/text-order.ts';
+import { lineChecksum } from '../../lake/driven-lines.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
 import { listSlices } from '../../lake/listing.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { packColumns } from '../../lake/packed-columns.ts';
 import { type RunState, type Slice, sliceSchema } from '../../lake/state.ts';
-import { DamagedError, readColumns, readState, writeColumns } from '../../lake/work-files.ts';
-import type { Course } from '../../method/availability/segments.ts';
+import { type Checksums, DamagedError, readState, writeColumns } from '../../lake/work-files.ts';
 import { missingDataCauses } from '../../method/checks/missing-data.ts';
 import type { Placement } from '../../method/checks/place-run.ts';
 import type { RunId } from '../../model/uploads.ts';
@@ -29,26 +29,23 @@ export async function writeSlices(
 ): Promise<Pick<RunState, 'dataPrefix' | 'missingData'>> {
   const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
   const { edges } = placement.match.trajectory;
-  const track = `${prefix}track.cbor`;
-  const trackChecksum = await writeColumns(lake, track, joinLines(edges));
   const causes = new Set<string>();
   for (const [index, { day, from, to, endUs }] of spans.entries()) {
     if (!days.includes(day)) continue;
     const parts: string[] = [];
-    const checksums = { [track]: trackChecksum };
+    const checksums: Checksums = {};
     for (let start = from; start < to; start += PART_ROWS) {
       const samples = measured.samples(start, Math.min(start + PART_ROWS, to));
       for (const cause of missingDataCauses(samples, placement, start, requiredMask)) causes.add(cause);
       const key = `${prefix}samples-${start}.cbor`;
       parts.push(key);
-      checksums[key] = await writeColumns(lake, key, samples);
+      checksums[key] = await writeColumns(lake, key, packColumns(samples));
     }
     // A passage outside the recording goes to the nearest of its days.
     const passages = placement.passages.filter(
       ({ epochUs }) =>
         (index === 0 || epochUs >= spans[index - 1].endUs) && (index === spans.length - 1 || epochUs < endUs),
     );
-    const edgeIds = edges.map((edge) => edge.id);
     const slice: Slice = {
       ...source,
       run: id.run,
@@ -60,9 +57,10 @@ export async function writeSlices(
       lasting: measured.findings?.lasting,
       channels: channelCount(placement),
       parts,
-      track,
+      track: prefix,
       checksums,
-      edgeIds,
+      edgeIds: edges.map(({ id }) => id),
+      lineChecksums: edges.map(lineChecksum),
       passages,
     };
     await writeJson(lake, lakeKeys.slice({ ...id, day }), slice);
@@ -94,30 +92,4 @@ function channelCount({ recording, passages }: Placement): number {
   const { height, roll, pitch, yaw, yawRate, speed } = recording;
   const present = [height, roll, pitch, yaw, yawRate, speed].filter((values) => values.some(Number.isFinite));
   return present.length + Math.min(passages.length, 1);
-}
-
-/** Lines end to end: a few long arrays are stored much faster than many short ones. */
-interface JoinedLines extends Polyline {
-  starts: number[];
-}
-
-function joinLines(lines: Polyline[]): JoinedLines {
-  const starts = [0];
-  for (const { position } of lines) starts.push(starts[starts.length - 1] + position.length);
-  const join = (name: keyof Polyline): Float64Array => {
-    const values = new Float64Array(starts[lines.length]);
-    lines.forEach((line, i) => values.set(line[name], starts[i]));
-    return values;
-  };
-  return { starts, longitude: join('longitude'), latitude: join('latitude'), position: join('position') };
-}
-
-/** The edges that a slice drove, in the order of its `edgeIds`. */
-export async function readCourses(lake: ObjectStore, slice: Slice): Promise<Course[]> {
-  const { starts, longitude, latitude, position } = await readColumns<JoinedLines>(lake, slice.track, slice.checksums);
-  return slice.edgeIds.map((edgeId, i) => {
-    const of = (values: Float64Array): Float64Array => values.subarray(starts[i], starts[i + 1]);
-    const line = { longitude: of(longitude), latitude: of(latitude), position: of(position) };
-    return { edgeId, line, mapVersion: slice.mapVersion, mapFingerprint: slice.mapFingerprint, label: null };
-  });
 }
