@@ -3,7 +3,15 @@ import { InputError, type Warned } from '../../base/errors.ts';
 import { formatInstant } from '../../base/wording.ts';
 import { type Clock, clockOf } from '../tables/clock.ts';
 import type { Binding, Table, TableSpec } from '../tables/fields.ts';
-import { GPS_EPOCH_US, lostWeeks, type TimeScale, toUtc, WEEK_US, WEEKS_IN_TEN_BITS } from '../tables/time-scales.ts';
+import {
+  DAY_US,
+  GPS_EPOCH_US,
+  lostWeeks,
+  type TimeScale,
+  toUtc,
+  WEEK_US,
+  WEEKS_IN_TEN_BITS,
+} from '../tables/time-scales.ts';
 import { timeWordsIn, ZONE_ABBREVIATIONS } from '../tables/time-words.ts';
 import { isDated, TimeParser } from '../tables/times.ts';
 import { CLOCK_PARTS } from './time-columns.ts';
@@ -20,11 +28,8 @@ export interface UtcTimes extends Warned {
 const SCALE_NAMES: Record<TimeScale, string> = { utc: 'UTC', gps: 'GPS time', tai: 'TAI' };
 const SUBSECOND_DIGITS = { s: 0, ms: 3, us: 6, ns: 9, excel: NaN };
 
-/**
- * Unix seconds under a header that says GPS land ten years late. From these dates on they are taken for that, with a
- * warning: sooner if the header names only the scale. Today's date would give the same uploads changing results.
- */
-const LATEST_GPS_COUNT_US = { scaleNamed: Date.UTC(2027, 0) * 1000, epochNamed: Date.UTC(2030, 0) * 1000 };
+/** A header that names the GPS epoch is believed up to this date. Unix seconds under it land ten years late. */
+const LATEST_BELIEVED_US = Date.UTC(2030, 0) * 1000;
 
 /** Spreadsheets count days from 1899-12-30. The range is the years 2000 to 2099. */
 const EXCEL = { unixEpoch: 25_569, first: 36_526, last: 73_050 };
@@ -133,13 +138,14 @@ function countedTime(fileName: string, times: Float64Array, { clock, seen }: Tim
   const [asUnix, asGps] = [typical, typical + GPS_EPOCH_US].map((time) => formatInstant(time).slice(0, 10));
   const choice = `Its times should be GPS time, ${source}. As GPS seconds they are of ${asGps}, and as Unix time of ${asUnix}.`;
   const remedy = `Set ${settingsKey}timeScale in settings.json to "gps" or "utc", whichever is right.`;
-  if (typical + GPS_EPOCH_US >= LATEST_GPS_COUNT_US[epoch ? 'epochNamed' : 'scaleNamed'])
+  if (epoch && typical + GPS_EPOCH_US < LATEST_BELIEVED_US) return sinceGps;
+  // No recording is of the future. As years pass, this can turn a warning into a refusal, but never into another time.
+  if (typical + GPS_EPOCH_US > 1000 * Date.now() + DAY_US)
     return {
       scale: 'utc',
       name: 'UTC, counted from 1970',
       doubts: [...doubts, `${choice} They are read as Unix time. ${remedy}`],
     };
-  if (epoch) return sinceGps;
   throw new InputError(fileName, `${choice} ${remedy}`);
 }
 

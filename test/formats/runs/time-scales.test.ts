@@ -13,6 +13,10 @@ const ZURICH = { timestampZone: 'Europe/Zurich' };
 const named = (timestamp, more = {}) => ({ recording: { columns: { timestamp }, ...more } });
 const table = (header, cells) => `${header};lat;lon\n${cells};47;8\n`;
 
+// Some numbers are told apart by whether they would lie in the future.
+beforeEach(() => jest.spyOn(Date, 'now').mockReturnValue(Date.UTC(2026, 0)));
+afterEach(() => jest.restoreAllMocks());
+
 const STATED = [
   ['GPST', '2022/02/01 12:00:18.000'],
   ['Date;GPSTime', '2022-02-01;12:00:18'],
@@ -89,6 +93,13 @@ test.each([
   ['time', '416018000', /usable time.*"416018000".*no date/],
   ['time', '44593.5;47;8\n44593.6', /usable time.*"44593.5".*no date/],
 ])('%s = %s is refused', (header, cells, message) => expect(read(table(header, cells))).rejects.toThrow(message));
+
+test('GPS seconds of the present year are never taken for Unix time, whatever the year', async () => {
+  // 1,700,000,000 GPS seconds end in November 2033.
+  jest.spyOn(Date, 'now').mockReturnValue(Date.UTC(2033, 11));
+  for (const header of ['GPSTime', 'Time (GPS s)'])
+    await expect(read(table(header, '1700000000'))).rejects.toThrow(/2033-11-18.*timeScale/);
+});
 
 test('a clock called CET may follow summer time', async () => {
   const { recording } = await read(table('Time (CET)', '2022-07-01 14:00:00'), ZURICH);
