@@ -1,5 +1,9 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { openMap } from '../../shared/lake/compiled-map.ts';
+import { readDrivenLines } from '../../shared/lake/driven-lines.ts';
+import { DaySamples } from '../../shared/pipeline/stages/day-samples.ts';
+import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { projectRoot, writeFiles } from '../support/files.ts';
 import { allRows, lakeFrom, select } from '../support/lake.ts';
 import { interfacesOfRelease, RELEASES, unpackRelease } from '../support/releases.ts';
@@ -58,6 +62,24 @@ describe.each(RELEASES)('what worked with the release %s', (release) => {
       expect(JSON.parse(await railtruthOf(projectRoot, folder)('calibrate'))).toMatchObject(
         pattern(calibration, nearly(1)),
       );
+  });
+
+  test('the samples, lines and map in its work/ are read as they are', async () => {
+    const folder = unpackRelease(release);
+    const lake = new FolderStore(join(folder, 'lake'));
+    const day = await DaySamples.open(lake, await lake.list('work/slices/SIM1/2025-01-14/'));
+    const [slice] = day.slices;
+    const [{ samples }] = await Array.fromAsync(day.of(slice));
+    const [points] = await select(lake.root, `SELECT * FROM points WHERE run_id = '${slice.run}' ORDER BY epoch_us`);
+    expect([...samples.trackLatitude]).toEqual(points.map(({ track_latitude }) => track_latitude));
+
+    const { features } = JSON.parse(readFileSync(join(folder, 'uploads/maps/2025-01-13/network.geojson'), 'utf8'));
+    const drawn = slice.edgeIds.map((id) =>
+      features.find(({ properties }) => properties.id === id).geometry.coordinates.map(([, latitude]) => latitude),
+    );
+    const edges = await (await openMap(lake, slice.mapVersion)).edges(slice.edgeIds);
+    for (const lines of [await readDrivenLines(lake, slice), slice.edgeIds.map((id) => edges.get(id))])
+      expect(lines.map(({ latitude }) => [...latitude])).toEqual(drawn);
   });
 
   test('its lake takes a new run, and then equals a new lake', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { runLocally } from '../../shared/runtime/local/run.ts';
 import { writeFiles } from '../support/files.ts';
 import { lakeFrom, pointCount, processed, select, statusOf, tableFiles } from '../support/lake.ts';
-import { runFiles, straightLineMap } from '../support/straight-line.ts';
+import { degreesNorth, runFiles, straightLineMap } from '../support/straight-line.ts';
 
 const FROZEN = { frozenBefore: '2019-05-03' };
 const settingsWith = (more = {}) => ({ 'settings.json': JSON.stringify({ ...FROZEN, ...more }) });
@@ -17,6 +17,11 @@ const RUNS = {
 };
 const ofDay = (lake, day) => Object.entries(tableFiles(lake)).filter(([path]) => path.includes(day));
 const removeAll = (folder, ...paths) => paths.forEach((path) => rmSync(join(folder, path), { recursive: true }));
+
+const renamingMap = () =>
+  Object.fromEntries(
+    Object.entries(straightLineMap({ version: '2019-06-01' })).map(([key, text]) => [key, text.replace(/\bA\b/g, 'X')]),
+  );
 
 let uploads, lake, frozenFiles;
 beforeEach(async () => {
@@ -71,14 +76,36 @@ test('the name of a frozen run can be used again for another day', async () => {
   expect([ofDay(lake, '2019-05-02'), await pointCount(lake)]).toEqual([frozenFiles, 4 * 45]);
 });
 
+/** The day's own map without B, and with A 2 m further north. */
+function correctOwnMap() {
+  const key = 'maps/2018-01-01/track.geojson';
+  const track = JSON.parse(straightLineMap()[key]);
+  track.features.pop();
+  for (const vertex of track.features[0].geometry.coordinates) vertex[1] = degreesNorth(2);
+  removeAll(uploads, 'maps/2018-01-01/features.csv', 'recordings/V/new.csv', 'recordings/V/night.csv');
+  writeFiles(uploads, { [key]: JSON.stringify(track) });
+  return runLocally(uploads, lake);
+}
+
+test('it is carried over by the lines that it drove, although its own map was corrected since', async () => {
+  await correctOwnMap();
+  writeFiles(uploads, renamingMap());
+  const failures = (await runLocally(uploads, lake)).filter(({ result }) => result === 'failed');
+  const ofFrozenDay = (table) =>
+    `SELECT edge_id FROM ${table} WHERE operating_day = '2019-05-02' GROUP BY 1 ORDER BY 1`;
+  expect([failures, ...(await select(lake, ofFrozenDay('segments'), ofFrozenDay('carried_segments')))]).toMatchObject([
+    [],
+    [{ edge_id: 'A' }, { edge_id: 'B' }],
+    [{ edge_id: 'B' }, { edge_id: 'X' }],
+  ]);
+  const [outlines] = await select(lake, "SELECT wkt FROM segments WHERE operating_day = '2019-05-02'");
+  expect(new Set(outlines.flatMap(({ wkt }) => wkt.match(/[\d.]+(?=[,)])/g).map(Number)))).toEqual(new Set([0]));
+});
+
 test('its track still counts once when a later map renames it', async () => {
   removeAll(uploads, 'recordings/V/old.csv');
-  const later = Object.entries(straightLineMap({ version: '2019-06-01' })).map(([key, text]) => [
-    key,
-    text.replace(/\bA\b/g, 'X'),
-  ]);
   writeFiles(uploads, {
-    ...Object.fromEntries(later),
+    ...renamingMap(),
     ...runFiles('V/z', { start: '2019-06-02T06:00:00Z' }, 'edge_id\nX\nB\n'),
     ...settingsWith({ railDistance: 1.4 }),
   });

@@ -43,6 +43,17 @@ test('numbers and times are written as the standard library reads them', () => {
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
+test('on the layout "line", a long run meets no edge twice', () => {
+  const texts = textsOf(simulate({ ...tiny, runsPerDay: 1, runMinutes: 60, networkLength: 150, layout: 'line' }));
+  const edges = parseCsv(texts['routes/SIM1/2025-01-13-1.csv']).map(({ edge_id }) => edge_id);
+  const metres = parseCsv(texts[RECORDING]).reduce((sum, { speed }) => sum + Math.abs(speed), 0);
+  expect(metres).toBeGreaterThan(60_000);
+  expect(new Set(edges).size).toBe(edges.length);
+  expect(texts['maps/2025-01-13/network.geojson']).not.toBe(
+    textsOf(simulate({ ...tiny, networkLength: 150 }))['maps/2025-01-13/network.geojson'],
+  );
+});
+
 test('hours, rate, first day and vehicle shape the runs', () => {
   const options = { hours: 0.1, runMinutes: 2, sampleRate: 2.5, firstDay: '2024-02-29', vehicle: 'Bär 1' };
   const texts = textsOf(

@@ -83,6 +83,20 @@ test('DuckDB finds the right rows of a long file by its row groups’ bounds', a
   expect(counts.map(([{ n }]) => n)).toEqual([140_000, 70_000, 100, 40_000, 120_000, 1, 280_000 - 3 * 86_400]);
 });
 
+test('recurring texts come back, and give the same bytes whatever was written before', async () => {
+  const columns = columnsOf({ wkt: 'string' });
+  const fileOf = (recurring) => encode(columns, [{ length: recurring.length, columns: { wkt: { recurring } } }]);
+  const texts = Array.from({ length: 500 }, (_, i) => `LINESTRING (${i} 0, 8.00000000 47.${1e7 + 37 * i})`);
+  // These end as the others do, so that only their full text tells them apart.
+  const twins = texts.map((text) => text.replace('(', '(-'));
+  const first = await fileOf(texts);
+  for (const other of [twins, texts.slice(123), texts.filter((_, i) => i % 50), texts]) {
+    const table = tableFromIPC(readParquet(await fileOf(other)).intoIPCStream());
+    expect([...table.getChild('wkt')]).toEqual(other);
+  }
+  expect(await fileOf(texts)).toEqual(first);
+});
+
 test('a file with no rows keeps its columns', async () => {
   const [folder, file] = await savedFile(columnsOf({ x: 'double' }), []);
   expect(await select(folder, `SELECT count(x) AS n FROM ${file}`)).toEqual([[{ n: 0 }]]);
