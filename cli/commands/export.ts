@@ -1,10 +1,12 @@
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
+import { batchConditions } from '../../shared/analysis/export/batches.ts';
 import { csvChunks } from '../../shared/analysis/export/csv.ts';
 import { geoJsonChunks, geoParquetChunks } from '../../shared/analysis/export/geo.ts';
+import { localCsvChunks, localParquetChunks } from '../../shared/analysis/export/local-points.ts';
 import { UsageError } from '../../shared/base/errors.ts';
 import { countOf } from '../../shared/base/wording.ts';
-import { queryRows, type ResultPage, type SqlEngine } from '../../shared/lake/sql/engine.ts';
+import { type FileWriter, queryRows, type ResultPage, type SqlEngine } from '../../shared/lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../shared/lake/sql/selection.ts';
 import { VIEWS, viewSql } from '../../shared/lake/sql/views.ts';
 import { CHECK_NAMES, type CheckName, CHECKS } from '../../shared/model/checks.ts';
@@ -23,14 +25,19 @@ interface Options extends ResultsOptions, Selection {
   maxBound?: number;
 }
 
-const WRITERS: Record<
-  string,
-  (pages: AsyncIterable<ResultPage>, columns: Column[]) => AsyncIterable<string | Uint8Array>
-> = {
-  '.csv': csvChunks,
-  '.geojson': geoJsonChunks,
-  '.parquet': geoParquetChunks,
-  '.geoparquet': geoParquetChunks,
+type Chunks = AsyncIterable<string | Uint8Array>;
+
+interface Format {
+  ofRows: (pages: AsyncIterable<ResultPage>, columns: Column[]) => Chunks;
+  ofLocalPoints?: (fileOf: FileWriter, queries: string[], columns: Column[]) => Chunks;
+}
+
+const PARQUET: Format = { ofRows: geoParquetChunks, ofLocalPoints: localParquetChunks };
+const FORMATS: Record<string, Format> = {
+  '.csv': { ofRows: csvChunks, ofLocalPoints: localCsvChunks },
+  '.geojson': { ofRows: geoJsonChunks },
+  '.parquet': PARQUET,
+  '.geoparquet': PARQUET,
 };
 
 export function register(program: Command): void {
@@ -44,13 +51,18 @@ export function register(program: Command): void {
     )
     .option('--max-bound <m>', 'only points with an along-track bound of at most this', positive)
     .action(async (options: Options) => {
-      const write = WRITERS[extname(options.out).toLowerCase()];
-      if (!write) throw new UsageError(`Give --out one of the extensions ${Object.keys(WRITERS).join(', ')}.`);
-      const { sql, columns } = queryFor(options);
+      const format = FORMATS[extname(options.out).toLowerCase()];
+      if (!format) throw new UsageError(`Give --out one of the extensions ${Object.keys(FORMATS).join(', ')}.`);
+      const { layer, run, tolerate = [], maxFlags, maxBound } = options;
+      if (
+        layer !== 'points' &&
+        (run !== undefined || tolerate.length > 0 || maxFlags !== '0' || maxBound !== undefined)
+      )
+        throw new UsageError('--run, --tolerate, --max-flags and --max-bound apply to points only.');
       await withEngine(options, async (engine) => {
         await warnIfNothingSelected(engine, options);
-        if (options.maxBound !== undefined) await warnOfReportRuns(engine, options);
-        await writeOutput(options.out, write(engine.pages(sql), columns));
+        if (maxBound !== undefined) await warnOfReportRuns(engine, options);
+        await writeOutput(options.out, (layer === 'points' ? pointChunks : binChunks)(engine, format, options));
       });
       note(`Wrote ${options.out}.`);
     });
@@ -65,32 +77,36 @@ async function warnOfReportRuns(engine: SqlEngine, selection: Selection): Promis
     );
 }
 
-function queryFor(options: Options): { sql: string; columns: Column[] } {
-  const { layer, tolerate = [], maxFlags, maxBound, run } = options;
-  if (layer !== 'points') {
-    if (run !== undefined || tolerate.length > 0 || maxFlags !== '0' || maxBound !== undefined)
-      throw new UsageError('--run, --tolerate, --max-flags and --max-bound apply to points only.');
-    const view = layer === 'cells' ? 'cell_availability' : 'segment_availability';
-    return {
-      sql: `SELECT * FROM (${viewSql(view, selectedSource(options))}) v ORDER BY ${VIEWS[view].orderBy}`,
-      columns: VIEWS[view].columns,
-    };
-  }
-  const counted = CHECKS.filter(({ name }) => !tolerate.includes(name));
-  const countIn = (mask: string): string =>
-    counted.map(({ value }) => `CASE WHEN ${mask} % ${2 * value} >= ${value} THEN 1 ELSE 0 END`).join(' + ') || '0';
+function binChunks(engine: SqlEngine, format: Format, options: Options): Chunks {
+  const view = options.layer === 'cells' ? 'cell_availability' : 'segment_availability';
+  const sql = `SELECT * FROM (${viewSql(view, selectedSource(options))}) v ORDER BY ${VIEWS[view].orderBy}`;
+  return format.ofRows(engine.pages(sql), VIEWS[view].columns);
+}
+
+async function* pointChunks(engine: SqlEngine, { ofRows, ofLocalPoints }: Format, options: Options): Chunks {
   const columns = [
     ...VIEWS.ground_truth.columns.filter(({ name }) => name !== 'along_track_bound'),
     ...TABLES.points.columns.filter(({ name }) => ['integrity', 'status', 'along_track_bound'].includes(name)),
   ];
-  const criterion = [
+  const list = columns.map(({ name }) => name).join(', ');
+  const query = (batch: string): string =>
+    `SELECT ${list} FROM points WHERE ${batch} AND ${whereSql(options)} AND ${criterionOf(options)} ORDER BY ${VIEWS.ground_truth.orderBy}`;
+  // Athena sorts any number of points, and each query takes it seconds.
+  if (!engine.fileOf) return yield* ofRows(engine.pages(query('true')), columns);
+  const queries = (await batchConditions(engine, whereSql(options))).map(query);
+  async function* pages(): AsyncGenerator<ResultPage> {
+    for (const sql of queries) yield* engine.pages(sql);
+  }
+  yield* ofLocalPoints?.(engine.fileOf, queries, columns) ?? ofRows(pages(), columns);
+}
+
+function criterionOf({ tolerate = [], maxFlags, maxBound }: Options): string {
+  const counted = CHECKS.filter(({ name }) => !tolerate.includes(name));
+  const countIn = (mask: string): string =>
+    counted.map(({ value }) => `CASE WHEN ${mask} % ${2 * value} >= ${value} THEN 1 ELSE 0 END`).join(' + ') || '0';
+  return [
     `${countIn('integrity')} <= ${maxFlags} AND ${countIn('missing')} = 0`,
     'NOT balise_failed AND NOT coalesce(bound_failed, false)',
     ...(maxBound === undefined ? [] : [`along_track_bound <= ${maxBound}`]),
   ].join(' AND ');
-  const list = columns.map(({ name }) => name).join(', ');
-  return {
-    sql: `SELECT ${list} FROM points WHERE ${whereSql(options)} AND ${criterion} ORDER BY ${VIEWS.ground_truth.orderBy}`,
-    columns,
-  };
 }

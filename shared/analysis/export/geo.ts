@@ -51,6 +51,20 @@ function wkbOf({ type, coordinates }: Geometry): Uint8Array {
   }
 }
 
+/** DuckDB's expression for `wkbOf` a track point. A cast to bits gives a double's big-endian bytes, which are then turned. */
+export const POINT_WKB_SQL = String.raw`st_aswkb(st_geomfromwkb(
+  '\x00\x00\x00\x00\x01'::blob || track_longitude::bit::blob || track_latitude::bit::blob))`;
+
+export const GEOMETRY_COLUMN = { name: 'geometry', type: 'binary' } as const;
+
+export const GEO_METADATA = {
+  geo: JSON.stringify({
+    version: '1.1.0',
+    primary_column: GEOMETRY_COLUMN.name,
+    columns: { geometry: { encoding: 'WKB', geometry_types: [] } },
+  }),
+};
+
 export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Column[]): AsyncGenerator<Uint8Array> {
   const plain = columns.filter(({ name }) => name !== 'wkt');
   async function* batches(): AsyncGenerator<RowBatch> {
@@ -61,12 +75,5 @@ export function geoParquetChunks(pages: AsyncIterable<ResultPage>, columns: Colu
       yield { ...batch, columns: { ...batch.columns, geometry: rows.map(geometryOf).map(wkbOf) } };
     }
   }
-  const geo = {
-    version: '1.1.0',
-    primary_column: 'geometry',
-    columns: { geometry: { encoding: 'WKB', geometry_types: [] } },
-  };
-  return encodeParquet([...plain, { name: 'geometry', type: 'binary' }], batches(), {
-    geo: JSON.stringify(geo),
-  });
+  return encodeParquet([...plain, GEOMETRY_COLUMN], batches(), GEO_METADATA);
 }

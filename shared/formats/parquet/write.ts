@@ -10,7 +10,7 @@ const ROW_GROUP_ROWS = 1 << 17;
 
 const LARGE_PIECE = 1 << 14; // bytes
 
-const MAGIC = Buffer.from('PAR1');
+export const MAGIC = Buffer.from('PAR1');
 
 /**
  * A Parquet file in pieces, with what every reader takes: version 1 pages, plain or dictionary encoding, Snappy or gzip.
@@ -59,7 +59,11 @@ function joinSmall(pieces: Uint8Array[]): Uint8Array[] {
   return runs.filter((run) => run.length > 0).map((run) => (run.length > 1 ? Buffer.concat(run) : run[0]));
 }
 
-function footerOf(columns: FileColumn[], groups: RowGroup[], metadata: Record<string, string> | undefined): Uint8Array {
+export function footerOf(
+  columns: FileColumn[],
+  groups: RowGroup[],
+  metadata: Record<string, string> | undefined,
+): Uint8Array {
   const writer = new ByteWriter();
   writeMetadata(writer, {
     version: 1,

@@ -9,10 +9,15 @@ export interface ResultPage {
   rows: SqlValue[][];
 }
 
+/** The bytes of the file that DuckDB's COPY makes of a query, with these options. */
+export type FileWriter = (sql: string, options: string) => Promise<Uint8Array>;
+
 /** DuckDB on a folder, or Athena on a deployment. Both know the same tables and views. */
 export interface SqlEngine {
   /** A failed query is a `UserError`. */
   pages(sql: string): AsyncIterable<ResultPage>;
+  /** Only DuckDB has this. */
+  fileOf?: FileWriter;
   close(): Promise<void>;
 }
 

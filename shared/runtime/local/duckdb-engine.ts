@@ -1,4 +1,6 @@
-import { type DuckDBDataChunk, DuckDBInstance, type DuckDBResult, DuckDBTypeId } from '@duckdb/node-api';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type DuckDBDataChunk, DuckDBInstance, type DuckDBMaterializedResult, DuckDBTypeId } from '@duckdb/node-api';
 import { messageOf, UserError } from '../../base/errors.ts';
 import { LAKE_FOLDERS } from '../../lake/layout.ts';
 import { listDaysWithState, listTables, type TableFile } from '../../lake/listing.ts';
@@ -7,6 +9,7 @@ import { SQL_TYPES, VIEW_NAMES, viewSql } from '../../lake/sql/views.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { listedColumns, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
 import type { FolderStore } from './folder-store.ts';
+import { withScratchFolder } from './interruption.ts';
 
 const REMEDY = '\n"railtruth run" writes damaged tables again.';
 
@@ -31,23 +34,32 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
     setup.closeSync();
   }
 
+  const run = async (sql: string): Promise<DuckDBMaterializedResult> => {
+    // A connection runs one statement at a time, and callers may start several.
+    const connection = await instance.connect();
+    try {
+      // Not streamed: there, an error in mid-result would look like the result's end.
+      return await connection.run(sql);
+    } catch (error) {
+      const isOfFile = messageOf(error).includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
+      throw new UserError(`The query failed: ${messageOf(error)}${isOfFile ? REMEDY : ''}`);
+    } finally {
+      connection.closeSync();
+    }
+  };
   return {
     async *pages(sql: string): AsyncIterable<ResultPage> {
-      // A connection streams one result at a time, and callers may read several.
-      const connection = await instance.connect();
-      try {
-        // Not streamed: there, an error in mid-result would look like the result's end.
-        const result = await connection.run(sql).catch((error: unknown) => {
-          const isOfFile = messageOf(error).includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
-          throw new UserError(`The query failed: ${messageOf(error)}${isOfFile ? REMEDY : ''}`);
-        });
-        const columns = result.deduplicatedColumnNames();
-        if (result.chunkCount === 0) yield { columns, rows: [] };
-        for (let i = 0; i < result.chunkCount; i++) yield { columns, rows: plainRows(result, result.getChunk(i)) };
-      } finally {
-        connection.closeSync();
-      }
+      const result = await run(sql);
+      const columns = result.deduplicatedColumnNames();
+      if (result.chunkCount === 0) yield { columns, rows: [] };
+      for (let i = 0; i < result.chunkCount; i++) yield { columns, rows: plainRows(result, result.getChunk(i)) };
     },
+    fileOf: (sql, options) =>
+      withScratchFolder(async (folder) => {
+        const path = join(folder, 'result');
+        await run(`COPY (${sql}) TO ${sqlText(path)} (${options})`);
+        return readFile(path);
+      }),
     close: async () => instance.closeSync(),
   };
 }
@@ -80,7 +92,7 @@ async function ownTableFiles(lake: FolderStore): Promise<TableFile[]> {
   return files.filter(({ vehicle }) => vehicles.has(vehicle));
 }
 
-function plainRows(result: DuckDBResult, chunk: DuckDBDataChunk): SqlValue[][] {
+function plainRows(result: DuckDBMaterializedResult, chunk: DuckDBDataChunk): SqlValue[][] {
   const rows = Array.from({ length: chunk.rowCount }, (): SqlValue[] => []);
   for (let column = 0; column < result.columnCount; column++) {
     const convert = converterFor(result.columnTypeId(column));

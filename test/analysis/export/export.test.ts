@@ -43,6 +43,11 @@ test('GeoJSON has five segments on each edge, and DuckDB reads the GeoParquet’
   });
 });
 
+test('GeoParquet with no point still has its columns', async () => {
+  const file = await exported('a.parquet', '--from', '2020-01-01');
+  expect(await select(lake, `SELECT count(geometry) + count(run_id) AS n FROM '${file}'`)).toEqual([[{ n: 0 }]]);
+});
+
 test('no flag lets through a point that lacked a required check, or lies near a failed balise', async () => {
   // Sample 3 has no pitch. The passage at 20 s passes and the one at 30 s fails, which leaves samples 0 to 20.
   const doubtful = await lakeFrom({
