@@ -76,11 +76,10 @@ test('the name of a frozen run can be used again for another day', async () => {
   expect([ofDay(lake, '2019-05-02'), await pointCount(lake)]).toEqual([frozenFiles, 4 * 45]);
 });
 
-/** The day's own map without B, and with A 2 m further north. */
+/** The day's own map, with A 2 m further north. */
 function correctOwnMap() {
   const key = 'maps/2018-01-01/track.geojson';
   const track = JSON.parse(straightLineMap()[key]);
-  track.features.pop();
   for (const vertex of track.features[0].geometry.coordinates) vertex[1] = degreesNorth(2);
   removeAll(uploads, 'maps/2018-01-01/features.csv', 'recordings/V/new.csv', 'recordings/V/night.csv');
   writeFiles(uploads, { [key]: JSON.stringify(track) });
