@@ -13,6 +13,8 @@ export interface Anchor {
   sample: number;
   segment: number;
   station: number;
+  /** Metres from the sample's position. */
+  distance: number;
   /** As in `Waypoints`. */
   reach: number;
   pauses: number;
@@ -35,8 +37,8 @@ interface Hypothesis extends Anchor {
 }
 
 /** Search radii, m. The wide one serves when no track lies within `ON_TRACK`. */
-const NEAR_RADIUS = 25;
-const WIDE_RADIUS = 300;
+export const NEAR_RADIUS = 25;
+export const WIDE_RADIUS = 300;
 export const ON_TRACK = 10;
 
 const UNMATCHED_COST = distanceCost(WIDE_RADIUS);
@@ -59,7 +61,7 @@ export function findAnchors(course: Course, positions: Positions, waypoints: Way
 
 export function travelBetween(
   from: Anchor,
-  to: Omit<Anchor, 'segment' | 'station'>,
+  to: Pick<Anchor, 'sample' | 'reach' | 'pauses'>,
   positions: Positions,
   scale: LocalScale,
 ): Travel {
@@ -108,7 +110,7 @@ class AnchorSearch {
     this.latest = [];
     let needsCloseLook = false;
     for (const { segment, position: station, distance } of feet) {
-      const next: Hypothesis = { sample, segment, station, reach, pauses, cost: 0.5, previous: undefined };
+      const next: Hypothesis = { sample, segment, station, distance, reach, pauses, cost: 0.5, previous: undefined };
       next.cost = course.startCost(next) + LATE_START_COST * station;
       needsCloseLook ||= course.needsCloseLook(next);
       for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {

@@ -1,34 +1,66 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { Projector } from '../../base/geometry/projector.ts';
 import { type Anchor, type Course, findAnchors, type Positions, travelBetween } from './anchors.ts';
+import { type Anchoring, isBorneOut } from './borne-out.ts';
 import { JUMP_COST, JUMP_LENGTH, moveCost, type Travel } from './costs.ts';
 import { isRing } from './joints.ts';
 import { givenWays, Orientations, type RouteStep, SINGLE_PASSES, WAYS, type WaySet } from './orientation.ts';
 import { type Pass, PassGraph, type Path } from './pass-graph.ts';
+import { TrajectoryCourse } from './trajectory-course.ts';
 import { buildTrajectory, legAt, type Trajectory } from './trajectory.ts';
 import { WAYPOINT_SPACING, type Waypoints } from './waypoints.ts';
 
-/**
- * Per step of the route, whether each pass over its edge runs forward. There are several passes where the train
- * reversed on the edge, or lapped it. Where the joints leave a choice, the recording decides.
- */
-export function findDirections(route: RouteStep[], positions: Positions, waypoints: Waypoints): boolean[][] {
+/** The anchors on the route, as it was driven. */
+export interface DirectedRoute extends Anchoring {
+  /**
+   * Per step of the route, whether each pass over its edge runs forward. There are several passes where the train
+   * reversed on the edge, or lapped it.
+   */
+  directions: boolean[][];
+}
+
+/** Finds which way each edge was driven. Where the joints leave a choice, the recording decides. */
+export function findDirections(route: RouteStep[], positions: Positions, waypoints: Waypoints): DirectedRoute {
+  const follow = (directions: boolean[][]): DirectedRoute => {
+    const legs = route.flatMap(({ edge }, step) => directions[step].map((forward) => ({ edge, forward })));
+    const course = new TrajectoryCourse(buildTrajectory(legs));
+    return { directions, course, anchors: findAnchors(course, positions, waypoints) };
+  };
   const orientations = new Orientations(route);
   const given = route.map(givenWays);
   const byJoints = orientations.best(given);
   const candidates = orientations.plausible().map((ways, step) => ways | (1 << byJoints[step]));
-  const isSettled = (way: number, step: number): boolean => candidates[step] === 1 << way && !isRing(route[step].edge);
-  if (byJoints.every(isSettled)) return byJoints.map((way) => WAYS[way]);
+  // The search among all ways takes longer than all the rest of matching, so the joints' choice is tried first.
+  // But only the search counts a ring's laps.
+  const likeliest = route.some(({ edge }) => isRing(edge)) ? undefined : follow(byJoints.map((way) => WAYS[way]));
+  if (likeliest) {
+    const doubted = doubtedLegs(byJoints, candidates);
+    // An unlisted reversal fits many recordings, so it needs the comparison with the other ways.
+    const hasDoubtedReversal = byJoints.some((way, step) => WAYS[way].length > 1 && candidates[step] !== 1 << way);
+    if (doubted.length === 0 || (!hasDoubtedReversal && isBorneOut(likeliest, doubted, positions, waypoints)))
+      return likeliest;
+  }
 
   const course = new OpenCourse(new PassGraph(route, candidates));
   const { ways, laps } = course.readOff(findAnchors(course, positions, waypoints), positions);
-  return orientations
+  const directions = orientations
     .best(given.map((set, step) => ways.get(step) ?? set))
     .map((way, step) =>
       WAYS[way].flatMap((forward, i) =>
         new Array<boolean>(laps.get(course.passOf(step, forward, i > 0)) ?? 1).fill(forward),
       ),
     );
+  return likeliest?.directions.join(' ') === directions.join(' ') ? likeliest : follow(directions);
+}
+
+/** The numbers of the legs whose step has other candidates than the way chosen. */
+function doubtedLegs(ways: number[], candidates: WaySet[]): number[] {
+  const doubted: number[] = [];
+  for (let step = 0, leg = 0; step < ways.length; step++) {
+    for (const end = leg + WAYS[ways[step]].length; leg < end; leg++)
+      if (candidates[step] !== 1 << ways[step]) doubted.push(leg);
+  }
+  return doubted;
 }
 
 interface Move {

@@ -1,11 +1,10 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import type { Projector } from '../../base/geometry/projector.ts';
-import { type Anchor, findAnchors, ON_TRACK, type Positions } from './anchors.ts';
+import { type Anchor, ON_TRACK, type Positions } from './anchors.ts';
 import { findDirections } from './directions.ts';
 import type { RouteStep } from './orientation.ts';
 import { chordBetween } from './steps.ts';
-import { TrajectoryCourse } from './trajectory-course.ts';
-import { buildTrajectory, legAt, segmentWithin, type Trajectory } from './trajectory.ts';
+import { legAt, segmentWithin, type Trajectory } from './trajectory.ts';
 import { turnAtFurthestPoints } from './turns.ts';
 import { findWaypoints, KEY_SPACING } from './waypoints.ts';
 
@@ -29,14 +28,8 @@ const CLEARLY_NEARER = 3;
 
 /** Projects every position onto the passage of the route on which the coach then was. */
 export function matchRoute(route: RouteStep[], positions: Positions): RouteMatch {
-  const waypoints = findWaypoints(positions);
-  const directions = findDirections(route, positions, waypoints);
-  const trajectory = buildTrajectory(
-    route.flatMap(({ edge }, step) => directions[step].map((forward) => ({ edge, forward }))),
-  );
-  const course = new TrajectoryCourse(trajectory);
-  const anchors = findAnchors(course, positions, waypoints);
-
+  const { directions, course, anchors } = findDirections(route, positions, findWaypoints(positions));
+  const { trajectory } = course;
   const points = new TrackPoints(trajectory, course.projector, positions);
   for (let i = 0; i <= anchors.length; i++) {
     const from = i > 0 ? anchors[i - 1] : undefined;

@@ -83,7 +83,7 @@ function passesOf({ edge, forward: given }: RouteStep, step: number, candidates:
   const lapCost = isRing(edge) ? UNLISTED_LAP_COST + JOINT_COSTS[jointBetween(lap, lap)] : Infinity;
   // A reversal that the joints demand is no assumption.
   const returnCost = candidates & SINGLE_PASSES ? REVERSAL_COST : 0;
-  const common = { edge, step, length: lengthOf(edge), lapCost };
+  const length = lengthOf(edge);
   return [false, true].flatMap((isReturn) =>
     [true, false].flatMap((forward) => {
       const having = WAYS.reduce((set, way, i) => (way[isReturn ? 1 : 0] === forward ? set | (1 << i) : set), 0);
@@ -91,7 +91,7 @@ function passesOf({ edge, forward: given }: RouteStep, step: number, candidates:
       // A way in that nobody recorded must not explain a wrong direction away.
       const startCost = isReturn ? REVERSAL_COST + (given === undefined ? 0 : CONTRADICTION_COST) : cost;
       const ways = having & candidates;
-      return ways ? [{ ...common, forward, isReturn, ways, cost, startCost }] : [];
+      return ways ? [{ edge, step, length, lapCost, forward, isReturn, ways, cost, startCost }] : [];
     }),
   );
 }

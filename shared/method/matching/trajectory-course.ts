@@ -8,7 +8,7 @@ import { KEY_SPACING } from './waypoints.ts';
 export class TrajectoryCourse implements Course {
   readonly projector: Projector;
   readonly breaksAfterLeg: boolean[];
-  private readonly trajectory: Trajectory;
+  readonly trajectory: Trajectory;
 
   constructor(trajectory: Trajectory) {
     this.trajectory = trajectory;
