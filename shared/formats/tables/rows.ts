@@ -11,8 +11,9 @@ import { isDated, type TimeParser } from './times.ts';
 const MINUS = 45;
 const POINT = 46;
 const ZERO = 48;
-const NINE = 57;
 const TILDE = 126;
+
+const INT32_DIGITS = 9;
 
 interface PlainCell {
   kind: 'number' | 'time' | 'text' | 'ignored';
@@ -147,20 +148,23 @@ export class RowReader {
   /** Returns where the cell ends, or -1 if it holds more than a sign, digits and the known mark. */
   private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
     const first = from < end && bytes[from] === MINUS ? from + 1 : from;
-    const { mark } = this;
-    let value = 0;
-    let point = -1;
+    // The two sides of the mark are summed as 32-bit integers, which is quicker. Longer ones go the general way.
     let at = first;
-    for (; at < end; at++) {
-      const byte = bytes[at];
-      if (byte >= ZERO && byte <= NINE) value = value * 10 + (byte - ZERO);
-      else if (byte === this.header.separator) break;
-      else if (byte === mark && point < 0) point = at;
-      else return -1;
+    let whole = 0;
+    for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = (whole * 10 + digit) | 0;
+    const wholeDigits = at - first;
+    let fraction = 0;
+    let decimals = 0;
+    if (at < end && bytes[at] === this.mark && this.mark !== this.header.separator) {
+      for (let digit; ++at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; decimals++)
+        fraction = (fraction * 10 + digit) | 0;
     }
-    const digits = at - first - (point < 0 ? 0 : 1);
-    if (digits === 0 || digits > EXACT_DIGITS) value = parseNumber(bytes, from, at);
-    else value = (first > from ? -value : value) / POWERS_OF_TEN[point < 0 ? 0 : at - point - 1];
+    if (at < end && bytes[at] !== this.header.separator) return -1;
+    const digits = wholeDigits + decimals;
+    let value: number;
+    if (digits === 0 || digits > EXACT_DIGITS || wholeDigits > INT32_DIGITS || decimals > INT32_DIGITS)
+      value = parseNumber(bytes, from, at);
+    else value = ((first > from ? -1 : 1) * (whole * POWERS_OF_TEN[decimals] + fraction)) / POWERS_OF_TEN[decimals];
     column[this.length] = factor * value;
     return at;
   }
