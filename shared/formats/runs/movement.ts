@@ -120,7 +120,9 @@ function channelsOver(
   from: number,
   to: number,
 ): Pick<Leg, 'wheelLength' | 'turn' | 'yaw' | 'pitch'> {
-  let [wheelLength, turned, pitched] = [0, 0, 0];
+  let wheelLength = 0;
+  let turned = 0;
+  let pitched = 0;
   for (let i = from; i < to; i++) {
     wheelLength += ((speed[i] + speed[i + 1]) / 2) * ((epochUs[i + 1] - epochUs[i]) / 1e6);
     turned += (wrap180(yaw[i] - yaw[from]) + wrap180(yaw[i + 1] - yaw[from])) / 2;

@@ -1,5 +1,5 @@
 import { type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
-import { profileAlong } from '../map/profile.ts';
+import { pointBefore, valueAfter } from '../map/profile.ts';
 import { chordAngle, pitchFromGradient, rollFromCant } from './equations.ts';
 
 export interface Model {
@@ -27,17 +27,29 @@ export function featuresAt(
   { featureLookup }: Model,
 ): Record<FeatureName, Float64Array> {
   const { length } = edge;
-  const [cant, gradient, curvature, azimuth] = FEATURE_NAMES.map(() => new Float64Array(length));
+  const columns = FEATURE_NAMES.map(() => new Float64Array(length));
+  const points = new Int32Array(length);
   const nearest = featureLookup === 'nearest';
   for (let from = 0, to = 0; from < length; from = to) {
     while (to < length && edge[to] === edge[from]) to++;
-    const features = edges[edge[from]]?.features;
-    profileAlong(features?.cant, edgePosition, from, to, nearest, false, cant);
-    profileAlong(features?.gradient, edgePosition, from, to, nearest, false, gradient);
-    profileAlong(features?.curvature, edgePosition, from, to, nearest, false, curvature);
-    profileAlong(features?.azimuth, edgePosition, from, to, nearest, true, azimuth);
+    // An edge's features mostly have the same positions, which are then searched once.
+    let searched: Float64Array | undefined;
+    for (let i = 0; i < columns.length; i++) {
+      const name = FEATURE_NAMES[i];
+      const values = columns[i];
+      const profile = edges[edge[from]]?.features[name];
+      if (!profile?.position.length) {
+        values.fill(NaN, from, to);
+        continue;
+      }
+      if (profile.position !== searched)
+        for (let row = from; row < to; row++) points[row] = pointBefore(profile, edgePosition[row]);
+      searched = profile.position;
+      for (let row = from; row < to; row++)
+        values[row] = valueAfter(profile, points[row], edgePosition[row], nearest, name === 'azimuth');
+    }
   }
-  return { cant, gradient, curvature, azimuth };
+  return Object.fromEntries(FEATURE_NAMES.map((name, i) => [name, columns[i]])) as Record<FeatureName, Float64Array>;
 }
 
 /** What the features at each point make the INS read, in the driving frame. */

@@ -50,11 +50,7 @@ export class ThresholdEstimator {
     this.isRefined ||= usualErrors !== undefined;
     for (const { name } of CHECKS) {
       const usual = (usualErrors as Partial<PerCheck<number>> | undefined)?.[name];
-      const changesSign = name !== 'yaw';
-      const own =
-        usual === undefined
-          ? errors[name]
-          : errors[name].map((error, i) => (changesSign && backwards[i] ? -error : error) - usual);
+      const own = usual === undefined ? errors[name] : aboutUsual(errors[name], usual, name !== 'yaw', backwards);
       const added = copyMoving(
         own,
         speed,
@@ -78,6 +74,12 @@ export class ThresholdEstimator {
       return { ...found, mean: found.mean === null ? null : found.mean + this.takenOff[name] / this.counts[name] };
     });
   }
+}
+
+function aboutUsual(errors: Float64Array, usual: number, changesSign: boolean, backwards: Uint8Array): Float64Array {
+  const about = new Float64Array(errors.length);
+  for (let i = 0; i < errors.length; i++) about[i] = (changesSign && backwards[i] ? -errors[i] : errors[i]) - usual;
+  return about;
 }
 
 /** Copies the errors up to `limit` of moving samples, and returns their number. */
@@ -111,7 +113,8 @@ function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kep
 
 function thresholdOf(check: Check, cap: number, errors: Float64Array, isRefined: boolean): Threshold {
   const kept: Kept = { count: errors.length, sum: NaN };
-  let [mean, sigma] = [0, Infinity];
+  let mean = 0;
+  let sigma = Infinity;
   // The first round keeps all. A stay on the wrong track would hold its own place in the RMS, but not in the median.
   if (isRefined && !check.centred) sigma = spreadOf(errors.length, (i) => errors[i]);
   for (let round = 0; round <= OUTLIER_ROUNDS; round++) {

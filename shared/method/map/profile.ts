@@ -11,8 +11,17 @@ let guess = 0;
 /** A feature's value at a position on its edge, or NaN. An angle (°) is interpolated the short way round. */
 export function profileAt(profile: Profile | undefined, at: number, nearest: boolean, isAngle = false): number {
   if (profile === undefined || profile.position.length === 0) return NaN;
+  return valueAfter(profile, pointBefore(profile, at), at, nearest, isAngle);
+}
+
+/** The last of a profile's points that is not beyond a position, or else its first. It must have one. */
+export function pointBefore({ position }: Profile, at: number): number {
+  return (guess = lastAtOrBeforeNear(position, at, guess, position.length - 1));
+}
+
+/** `profileAt`, where `i` is the `pointBefore`. */
+export function valueAfter(profile: Profile, i: number, at: number, nearest: boolean, isAngle: boolean): number {
   const { position, value } = profile;
-  const i = (guess = lastAtOrBeforeNear(position, at, guess, position.length - 1));
   const behind = at - position[i];
   if (behind <= 0 || i === position.length - 1) return Math.abs(behind) <= FEATURE_RANGE ? value[i] : NaN;
   const ahead = position[i + 1] - at;
@@ -20,17 +29,4 @@ export function profileAt(profile: Profile | undefined, at: number, nearest: boo
   if (nearest && !profile.exact) return value[behind <= ahead ? i : i + 1];
   const change = value[i + 1] - value[i];
   return value[i] + ((isAngle ? wrap180(change) : change) * behind) / (behind + ahead);
-}
-
-/** `profileAt` for the positions `from` up to `to` of a column, into the same rows of `values`. */
-export function profileAlong(
-  profile: Profile | undefined,
-  positions: Float64Array,
-  from: number,
-  to: number,
-  nearest: boolean,
-  isAngle: boolean,
-  values: Float64Array,
-): void {
-  for (let row = from; row < to; row++) values[row] = profileAt(profile, positions[row], nearest, isAngle);
 }

@@ -46,8 +46,10 @@ export function isBorneOut(
   const scale = new LocalScale();
   const passed = new Set<number>();
   for (let i = 1; i < telling.length; i++) {
-    const [from, to] = [telling[i - 1], telling[i]];
-    const [first, last] = [legOfVertex[from.segment], legOfVertex[to.segment]];
+    const from = telling[i - 1];
+    const to = telling[i];
+    const first = legOfVertex[from.segment];
+    const last = legOfVertex[to.segment];
     const between = doubted.filter((leg) => (leg - first) * (leg - last) <= 0);
     if (between.length === 0 && !near.has(from) && !near.has(to)) continue;
     const travel = travelBetween(from, to, positions, scale.at(positions.latitude[to.sample]));

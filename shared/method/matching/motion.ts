@@ -143,7 +143,11 @@ function facingsOf(votes: Float64Array): Int8Array {
 function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray: Uint8Array): Uint8Array {
   const setBack = new Uint8Array(steps.length);
   let progress = 0;
-  let [peak, peakSample, trough, troughSample, largestStep] = [0, 0, 0, 0, 0];
+  let peak = 0;
+  let peakSample = 0;
+  let trough = 0;
+  let troughSample = 0;
+  let largestStep = 0;
   for (let i = stray[0] ? 2 : 1; i <= steps.length; i++) {
     if (i < steps.length && stray[i]) continue;
     const onAxis = steps[i] + (stray[i - 1] ? steps[i - 1] : 0);

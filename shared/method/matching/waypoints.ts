@@ -44,7 +44,13 @@ export function findWaypoints(positions: Positions): Waypoints {
   };
   const [start, end] = withoutStrayEnds(positions, scale.at(latitude[length >> 1]));
   add(start, 0, 0, true);
-  let [beforeLast, last, lastKey, odometer, pathSinceKey, reach, pauses] = [start, start, start, 0, 0, 0, 0];
+  let beforeLast = start;
+  let last = start;
+  let lastKey = start;
+  let odometer = 0;
+  let pathSinceKey = 0;
+  let reach = 0;
+  let pauses = 0;
   scale.at(latitude[start]);
   for (let sample = start + 1; sample <= end; sample++) {
     const seconds = (epochUs[sample] - epochUs[sample - 1]) / 1e6;

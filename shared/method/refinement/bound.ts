@@ -48,7 +48,8 @@ function measuredAtNodes(length: number, fixes: Fix[]): Measurements {
 export function solveWithBound(odometry: Odometry, model: ErrorModel, isMapExact: boolean): BoundedSolution {
   const solution = solve(odometry, model);
   const none = new Float64Array(odometry.length);
-  const doubt = odometry.doubt.map((variance) => variance + odometry.stepNoise ** 2);
+  const doubt = odometry.doubt.slice();
+  for (let k = 0; k < doubt.length; k++) doubt[k] += odometry.stepNoise ** 2;
   const byIns = solve({ ...odometry, change: none, advance: none, doubt }, { ...model, drift: none });
   const bound = boundOf(solution, odometry, model, isMapExact ? COMMON_SIGMA.exact : COMMON_SIGMA.inexact);
   return { correction: sharpened(solution, byIns), bound, byIns: byIns.correction };
@@ -61,7 +62,8 @@ function boundOf(
   { fixes, drift }: ErrorModel,
   common: number,
 ): Float64Array {
-  const bound = variance.map((own) => BOUND_SIGMAS * Math.sqrt(own + common * common));
+  const bound = new Float64Array(variance.length);
+  for (let k = 0; k < bound.length; k++) bound[k] = BOUND_SIGMAS * Math.sqrt(variance[k] + common * common);
   for (const parity of [0, 1]) {
     const half = solve(links, { drift, fixes: fixes.filter((_, j) => j % 2 === parity) });
     for (let k = 0; k < bound.length; k++) {
@@ -74,11 +76,13 @@ function boundOf(
 
 /** Between fixes the INS is a second opinion. Where it agrees, it moves the estimate by at most one σ. */
 function sharpened({ correction, variance }: Solution, byIns: Solution): Float64Array {
-  return correction.map((metres, k) => {
-    const gap = byIns.correction[k] - metres;
+  const moved = correction.slice();
+  for (let k = 0; k < moved.length; k++) {
+    const gap = byIns.correction[k] - correction[k];
     const total = variance[k] + INS_DISTRUST * byIns.variance[k];
     const agreement = Math.max(0, 1 - (gap * gap) / (INS_DISAGREES * INS_DISAGREES * total));
     const sigma = Math.sqrt(variance[k]);
-    return metres + Math.min(Math.max((agreement * gap * variance[k]) / total, -sigma), sigma);
-  });
+    moved[k] += Math.min(Math.max((agreement * gap * variance[k]) / total, -sigma), sigma);
+  }
+  return moved;
 }

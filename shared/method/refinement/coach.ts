@@ -3,6 +3,7 @@ import { horizontalShare, pitchFromGradient, rollFromCant } from '../checks/equa
 import type { Model } from '../checks/expected-attitude.ts';
 import type { PlacedRun } from '../checks/samples.ts';
 import { legAt, type Trajectory } from '../matching/trajectory.ts';
+import type { RouteGrid } from './route-grid.ts';
 import { RouteProfile } from './route-profile.ts';
 
 const GRAVITY = 9.81; // m/s²
@@ -28,6 +29,7 @@ export class Coach {
   /** A bogie distance of 0 says that the position is the centre's, and not how far apart the bogies are. */
   readonly isSpanKnown: boolean;
 
+  private readonly grids: RouteGrid[] = [];
   private readonly cant: RouteProfile;
   private readonly gradient: RouteProfile;
   private readonly azimuth: RouteProfile;
@@ -37,10 +39,10 @@ export class Coach {
   private readonly toCentre: number;
 
   constructor(trajectory: Trajectory, { bogieDistance, positionOffset, railDistance }: Model) {
-    this.cant = new RouteProfile(trajectory, 'cant');
-    this.gradient = new RouteProfile(trajectory, 'gradient');
-    this.azimuth = new RouteProfile(trajectory, 'azimuth');
-    this.bend = new RouteProfile(trajectory, 'curvature');
+    this.cant = new RouteProfile(trajectory, 'cant', this.grids);
+    this.gradient = new RouteProfile(trajectory, 'gradient', this.grids);
+    this.azimuth = new RouteProfile(trajectory, 'azimuth', this.grids);
+    this.bend = new RouteProfile(trajectory, 'curvature', this.grids);
     this.railDistance = railDistance;
     this.toCentre = bogieDistance / 2 - positionOffset;
     this.span = Math.max(Math.abs(bogieDistance), SHORTEST_SPAN);
@@ -50,11 +52,11 @@ export class Coach {
   /** Puts the INS position at a station. The body is the chord between the bogies, and takes their mean cant. */
   place(station: number, facing: number): this {
     const from = station + facing * this.toCentre - this.span / 2;
-    const to = from + this.span;
-    const cant = this.cant.read(from, to);
-    const gradient = this.gradient.read(from, to);
-    const azimuth = this.azimuth.read(from, to);
-    const bend = this.bend.read(from, to);
+    for (let i = 0; i < this.grids.length; i++) this.grids[i].moveTo(from, from + this.span);
+    const cant = this.cant.read();
+    const gradient = this.gradient.read();
+    const azimuth = this.azimuth.read();
+    const bend = this.bend.read();
     this.roll = facing * rollFromCant(cant.ends, this.railDistance);
     this.pitch = facing * pitchFromGradient(gradient.mean);
     this.yaw = azimuth.mean + (facing < 0 ? 180 : 0);
@@ -74,7 +76,8 @@ export class Coach {
 
   /** Metres on the map per metre that a wheel rolls at a station. 1 where the gradient is unknown. */
   levelShareAt(station: number): number {
-    return horizontalShare(this.gradient.read(station - 1, station + 1).mean);
+    this.gradient.grid.moveTo(station - 1, station + 1);
+    return horizontalShare(this.gradient.read().mean);
   }
 }
 

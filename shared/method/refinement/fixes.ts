@@ -103,7 +103,9 @@ function centreOfInformation(
   { from, to }: Stretch,
   speeds: Float64Array,
 ): { node: number; speed: number } {
-  let [centre, speed, before] = [0, 0, 0];
+  let centre = 0;
+  let speed = 0;
+  let before = 0;
   fit.clear();
   for (let node = from; node < to; node++) {
     fit.add(node);

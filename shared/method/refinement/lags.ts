@@ -51,8 +51,9 @@ export function attitudeLagBehindSpeed(links: Links, shapeFixes: ShapeFix[]): nu
   const chain = linksBetween(links, fixes);
   const drifts = DRIFTS.map((drift) => new Float64Array(fixes.length).fill(drift));
   const variance = new Float64Array(fixes.map((fix) => fix.variance + MISPLACEMENT));
+  const value = new Float64Array(fixes.length);
   const scoreOf = (lag: number): number => {
-    const value = new Float64Array(fixes.map((fix) => fix.correction + lag * fix.speed));
+    for (let j = 0; j < fixes.length; j++) value[j] = fixes[j].correction + lag * fixes[j].speed;
     return Math.max(...drifts.map((drift) => filter(chain, drift, { value, variance })));
   };
   let [best, highest] = [0, scoreOf(0) + SIGNIFICANT.attitude ** 2 / 2];

@@ -37,13 +37,17 @@ export function linkNodes({ length, wheelStep, insStep, unseen }: Nodes): Odomet
   const ratioAt = (k: number): number =>
     Math.min(Math.abs(wheelStep[k]), Math.abs(insStep[k])) > 1 ? insStep[k] / wheelStep[k] : NaN;
   const scale = medianOf(length, ratioAt, FEWEST_STEPS) || 1;
-  const advance = wheelStep.map((metres) => scale * metres);
-  const change = advance.map((metres, k) => metres - insStep[k]);
-  const doubt = unseen.map((sigma) => Math.min(sigma * sigma, BROKEN));
+  const [advance, travel, change, doubt] = [0, 1, 2, 3].map(() => new Float64Array(length));
+  for (let k = 0; k < length; k++) {
+    advance[k] = scale * wheelStep[k];
+    travel[k] = Math.abs(advance[k]);
+    change[k] = advance[k] - insStep[k];
+    doubt[k] = Math.min(unseen[k] * unseen[k], BROKEN);
+  }
   const stepNoise = Math.max(spreadOf(length, (k) => change[k]) || 0, LEAST_STEP_NOISE);
-  for (let k = 0; k < length; k++) if (doubt[k] === BROKEN) change[k] = advance[k] = 0;
+  for (let k = 0; k < length; k++) if (doubt[k] === BROKEN) change[k] = advance[k] = travel[k] = 0;
   settleDisputes(change, doubt, stepNoise);
-  return { length, change, advance, travel: advance.map(Math.abs), doubt, scale, stepNoise };
+  return { length, change, advance, travel, doubt, scale, stepNoise };
 }
 
 /**
@@ -52,7 +56,9 @@ export function linkNodes({ length, wheelStep, insStep, unseen }: Nodes): Odomet
  */
 function settleDisputes(change: Float64Array, doubt: Float64Array, stepNoise: number): void {
   for (let from = 0; from < change.length; from++) {
-    let [to, total, largest] = [from, 0, 0];
+    let to = from;
+    let total = 0;
+    let largest = 0;
     for (; Math.abs(change[to]) > LASTING_SIGMAS * stepNoise; to++) {
       total += Math.abs(change[to]);
       largest = Math.max(largest, Math.abs(change[to]));

@@ -34,49 +34,62 @@ const JERK_ERROR = 0.005;
 const ACCELERATION = 0.5;
 
 export function chooseNodes(run: PlacedRun, wheel: Float64Array): Nodes {
-  const { epochUs, speed, length: sampleCount } = run.recording;
   const { trajectory, segment, station } = run.match;
-  const samples = [0];
-  const insSteps = [0];
-  const unseen = [0];
-  let [insMetres, missed, knownAt] = [0, 0, epochUs[0]];
-  const addNode = (sample: number): void => {
-    if (sample === samples[samples.length - 1]) return;
-    samples.push(sample);
-    insSteps.push(insMetres);
-    unseen.push(missed);
-    insMetres = missed = 0;
+  const steps = chooseSteps(run, wheel);
+  const { length } = steps.sample;
+  const column = (): Float64Array => new Float64Array(length);
+  const nodes: Nodes = {
+    length,
+    sample: new Int32Array(steps.sample),
+    station: column(),
+    facing: column(),
+    speed: column(),
+    acceleration: column(),
+    wheelStep: column(),
+    insStep: new Float64Array(steps.insStep),
+    unseen: new Float64Array(steps.unseen),
   };
-  for (let i = 1; i < sampleCount; i++) {
+  const accelerationAt = accelerometer(run, 0);
+  for (let k = 0; k < length; k++) {
+    const i = nodes.sample[k];
+    nodes.station[k] = isTrackEnd(trajectory, segment[i], station[i]) ? NaN : station[i];
+    nodes.facing[k] = facingAt(run, i);
+    nodes.speed[k] = run.recording.speed[i];
+    nodes.acceleration[k] = accelerationAt(i);
+    if (k > 0) nodes.wheelStep[k] = wheel[i] - wheel[nodes.sample[k - 1]];
+  }
+  return nodes;
+}
+
+function chooseSteps(run: PlacedRun, wheel: Float64Array): Record<'sample' | 'insStep' | 'unseen', number[]> {
+  const { epochUs, speed, length } = run.recording;
+  const steps = { sample: [0], insStep: [0], unseen: [0] };
+  const addNode = (sample: number, insMetres: number, missed: number): void => {
+    steps.sample.push(sample);
+    steps.insStep.push(insMetres);
+    steps.unseen.push(missed);
+  };
+  for (let i = 1, last = 0, insMetres = 0, missed = 0, knownAt = epochUs[0]; i < length; i++) {
     const seconds = (epochUs[i] - epochUs[i - 1]) / 1e6;
     const isCut = crossesGap(run, i);
     const standsAlone = isCut || seconds > PAUSE;
-    if (standsAlone) addNode(i - 1);
+    if (standsAlone && last < i - 1) {
+      addNode((last = i - 1), insMetres, missed);
+      insMetres = missed = 0;
+    }
     insMetres += insStep(run, i);
     if (isCut) missed = Infinity;
     else if (Number.isNaN(speed[i] + speed[i - 1])) missed += (ACCELERATION * seconds * (epochUs[i] - knownAt)) / 1e6;
     else missed += JERK_ERROR * seconds * seconds * seconds;
     if (!Number.isNaN(speed[i])) knownAt = epochUs[i];
-    const last = samples[samples.length - 1];
     const isDue =
       epochUs[i] - epochUs[last] >= NODE_SECONDS * 1e6 &&
       Math.max(Math.abs(wheel[i] - wheel[last]), Math.abs(insMetres)) >= NODE_METRES;
-    if (standsAlone || isDue || i === sampleCount - 1) addNode(i);
+    if (!standsAlone && !isDue && i < length - 1) continue;
+    addNode((last = i), insMetres, missed);
+    insMetres = missed = 0;
   }
-
-  const perNode = (valueAt: (sample: number, node: number) => number): Float64Array =>
-    new Float64Array(samples.map(valueAt));
-  return {
-    length: samples.length,
-    sample: new Int32Array(samples),
-    station: perNode((i) => (isTrackEnd(trajectory, segment[i], station[i]) ? NaN : station[i])),
-    facing: perNode((i) => facingAt(run, i)),
-    speed: perNode((i) => speed[i]),
-    acceleration: perNode(accelerometer(run, 0)),
-    wheelStep: perNode((i, node) => (node > 0 ? wheel[i] - wheel[samples[node - 1]] : 0)),
-    insStep: new Float64Array(insSteps),
-    unseen: new Float64Array(unseen),
-  };
+  return steps;
 }
 
 /** Whether track is missing between a sample and the one before. A reversal on one edge leaves none out. */

@@ -11,7 +11,8 @@ const HALF_WINDOW = 0.5;
 /** Per sample, the signed level metres that the wheel has counted along the x-axis. An unknown speed is the last known. */
 export function countWheel({ recording: { length, epochUs, speed }, match }: PlacedRun, coach: Coach): Float64Array {
   const metres = new Float64Array(length);
-  let [levelShare, sharedAt] = [1, -Infinity];
+  let levelShare = 1;
+  let sharedAt = -Infinity;
   for (let i = 0, before = 0; i < length; i++) {
     const now = Number.isNaN(speed[i]) ? before : Math.abs(speed[i]) < RESTING_NOISE ? 0 : speed[i];
     if (Math.abs(match.station[i] - sharedAt) > 1) levelShare = coach.levelShareAt((sharedAt = match.station[i]));

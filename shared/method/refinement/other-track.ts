@@ -37,7 +37,9 @@ export function legsNotTaken({ match, recording }: PlacedRun, nodes: Nodes, yaw:
   const notTaken = new Set<Leg>();
   for (let from = 0, to = 0; from < nodes.length; from = to) {
     const leg = legOf(from);
-    let [atStart, atEnd, furthest] = [0, 0, 0];
+    let atStart = 0;
+    let atEnd = 0;
+    let furthest = 0;
     for (; to < nodes.length && legOf(to) === leg; to++) {
       const way = Math.min(Math.abs(nodes.wheelStep[to]), PARTING_LENGTH / 3);
       const sidestep = way * (yaw.error[to] - yaw.bias) * RADIANS_PER_DEGREE || 0;

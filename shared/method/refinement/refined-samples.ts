@@ -68,7 +68,8 @@ function measureOnBogies(
 function measureOverASecond(samples: Samples, run: Placement, { wheel }: Refinement, from: number): void {
   const { epochUs, speed } = run.recording;
   const { longitudinal } = samples.errors;
-  let [earlier, ins] = [from, 0];
+  let earlier = from;
+  let ins = 0;
   while (earlier > 0 && epochUs[from] - epochUs[earlier] < LONGITUDINAL_SPAN) ins += insStep(run, earlier--);
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     if (row > 0) ins += insStep(run, i);

@@ -21,6 +21,9 @@ const SCALE_VARIANCE = 0.01 ** 2;
 /** Beyond this many metres, the slow wander of the scale outweighs the odometer's quick errors. */
 const WANDER_LENGTH = 3000;
 
+/** One more factor cannot take this beyond the range of a double. */
+const LARGEST_PRODUCT = 1e100;
+
 /** Per place, the filter keeps: both states, their covariance, and the noise that the link to it added to each. */
 const [CORRECTION, SCALE, VARIANCE, COVARIANCE, SCALE_SPREAD, ADDED, SCALE_ADDED] = [0, 1, 2, 3, 4, 5, 6];
 const STRIDE = 7;
@@ -30,7 +33,13 @@ const STRIDE = 7;
  * Fills `kept`, or else returns the logarithm of the measurements' likelihood, up to a constant.
  */
 export function filter(links: Links, drift: Float64Array, measured: Measurements, kept?: Float64Array): number {
-  let [correction, scale, variance, covariance, scaleSpread, score] = [0, 0, BROKEN, 0, SCALE_VARIANCE, 0];
+  let correction = 0;
+  let scale = 0;
+  let variance = BROKEN;
+  let covariance = 0;
+  let scaleSpread = SCALE_VARIANCE;
+  let score = 0;
+  let unlikelihood = 1;
   for (let k = 0; k < links.length; k++) {
     const advance = links.advance[k];
     const drifted = drift[k] * links.travel[k];
@@ -43,7 +52,12 @@ export function filter(links: Links, drift: Float64Array, measured: Measurements
     if (measured.variance[k] < Infinity) {
       const surprise = measured.value[k] - correction;
       const total = variance + measured.variance[k];
-      if (!kept) score += logLikelihood(surprise, total);
+      if (!kept) unlikelihood *= inverseLikelihood(surprise, total);
+      // A logarithm is slow, so it is taken of many factors at once.
+      if (!(unlikelihood > 1 / LARGEST_PRODUCT && unlikelihood < LARGEST_PRODUCT)) {
+        score -= Math.log(unlikelihood);
+        unlikelihood = 1;
+      }
       correction += (variance / total) * surprise;
       scale += (covariance / total) * surprise;
       scaleSpread -= (covariance * covariance) / total;
@@ -60,13 +74,13 @@ export function filter(links: Links, drift: Float64Array, measured: Measurements
     kept[at + ADDED] = added;
     kept[at + SCALE_ADDED] = scaleAdded;
   }
-  return score;
+  return score - Math.log(unlikelihood);
 }
 
 /** By Student's distribution with 7 degrees of freedom, so that one fault does not set the noise. */
-function logLikelihood(surprise: number, variance: number): number {
+function inverseLikelihood(surprise: number, variance: number): number {
   const base = 1 + (surprise * surprise) / (7 * variance);
-  return -Math.log(Math.sqrt(variance) * base * base * base * base);
+  return Math.sqrt(variance) * base * base * base * base;
 }
 
 /** The correction at each place, from all measurements before and after it. */
@@ -80,7 +94,12 @@ export function smooth(links: Links, drift: Float64Array, measured: Measurements
     jump: new Float64Array(length),
     jumpVariance: new Float64Array(length).fill(Infinity),
   };
-  let [correction, scale, variance, covariance, scaleSpread] = kept.subarray((length - 1) * STRIDE);
+  const last = (length - 1) * STRIDE;
+  let correction = kept[last + CORRECTION];
+  let scale = kept[last + SCALE];
+  let variance = kept[last + VARIANCE];
+  let covariance = kept[last + COVARIANCE];
+  let scaleSpread = kept[last + SCALE_SPREAD];
   for (let k = length - 1; k >= 0; k--) {
     solution.correction[k] = correction;
     solution.variance[k] = variance;
@@ -106,7 +125,8 @@ export function smooth(links: Links, drift: Float64Array, measured: Measurements
     const d12 = covariance - n12;
     const d22 = scaleSpread - n22;
     // The first row of N's inverse turns the gaps into the evidence for a jump, and into that evidence's variance.
-    const [i11, i12] = [n22 / determinant, -n12 / determinant];
+    const i11 = n22 / determinant;
+    const i12 = -n12 / determinant;
     const information = -(i11 * i11 * d11 + 2 * i11 * i12 * d12 + i12 * i12 * d22);
     if (information > 1 / BROKEN) {
       solution.jump[k] = (i11 * correctionGap + i12 * scaleGap) / information;

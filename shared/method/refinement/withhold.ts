@@ -40,7 +40,10 @@ export function withholdBounds(
   const counts: ReasonCounts = {};
   for (let i = 0; i < bound.length; i++) {
     const reason = reasonAt(i);
-    if (reason) [correction[i], bound[i]] = [0, NaN];
+    if (reason) {
+      correction[i] = 0;
+      bound[i] = NaN;
+    }
     const counted = reason ?? (limit !== null && bound[i] > limit ? 'farFromFixes' : undefined);
     if (counted) counts[counted] = (counts[counted] ?? 0) + 1;
   }
