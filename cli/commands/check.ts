@@ -2,13 +2,11 @@ import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError, refusalOf, UserError } from '../../shared/base/errors.ts';
-import { countOf, formatInstant, listSome } from '../../shared/base/wording.ts';
-import { describeMapFile, describeRecording } from '../../shared/formats/describe.ts';
+import { describeMapFile, describePassages, describeRecording, describeRoute } from '../../shared/formats/describe.ts';
 import { headOf } from '../../shared/formats/files/byte-reader.ts';
 import type { InputFile } from '../../shared/formats/files/input-file.ts';
 import { readSettings } from '../../shared/formats/files/settings.ts';
 import { readMapFile } from '../../shared/formats/maps/map-file.ts';
-import { readMapContents } from '../../shared/formats/maps/map-folder.ts';
 import { recogniseMap } from '../../shared/formats/maps/recognise.ts';
 import { isSidecar } from '../../shared/formats/maps/sidecars.ts';
 import { readPassages } from '../../shared/formats/runs/passages.ts';
@@ -16,7 +14,6 @@ import { readRecording } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
 import { isGpx } from '../../shared/formats/runs/signatures.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
-import { groupMapFiles } from '../../shared/lake/find-uploads.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
 import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
 import { classifyUpload, withoutSuperseded } from '../../shared/model/uploads.ts';
@@ -91,27 +88,11 @@ async function possibleKinds(file: InputFile): Promise<Kind[]> {
 async function checkFolder(folder: string): Promise<void> {
   const uploads = new UploadsFolder(folder);
   const settings = await loadSettings(uploads);
-  const objects = await uploads.list('');
-  for (const files of groupMapFiles(objects).values()) {
-    const map = await readMapContents(
-      files.map((object) => inputFile(uploads, object)),
-      settings,
-    ).catch(refusalOf);
-    for (const content of map instanceof InputError ? [] : map.contents)
-      if (!isSidecar(content.name)) show(content, 'map', describeMapFile(content));
-  }
-  for (const object of withoutSuperseded(objects)) {
-    const upload = classifyUpload(object.key);
-    if (upload.kind === 'stray' || upload.kind === 'misplaced' || upload.kind === 'map') continue;
-    const file = inputFile(uploads, object);
-    const reading = await describe(upload.kind, file, settings, 'vehicle' in upload ? upload.vehicle : '').catch(
-      refusalOf,
-    );
-    if (!(reading instanceof InputError)) show(file, upload.kind, reading.lines);
-  }
   // A trial in a scratch lake finds exactly what the pipeline would refuse or warn of.
   await withScratchFolder(async (scratch) => {
-    await runLocally(folder, scratch);
+    const readings = new Map<string, string[]>();
+    await runLocally(folder, scratch, { onRead: (key, lines) => readings.set(key, lines) });
+    await showUploads(uploads, settings, readings);
     const { runs, refusals, warnings } = await readStatus(new FolderStore(scratch), uploads);
     for (const { vehicle, run, status, reason, warnings: own } of runs) {
       if (status === 'refused') refusals.push(reason ?? '');
@@ -122,6 +103,20 @@ async function checkFolder(folder: string): Promise<void> {
     for (const refusal of refusals) note(`refused: ${refusal}`);
     if (refusals.length > 0) process.exitCode = 1;
   });
+}
+
+/** The maps come first. A run's file that the trial did not get to, such as a route with no recording, is read now. */
+async function showUploads(uploads: UploadsFolder, settings: Settings, readings: Map<string, string[]>): Promise<void> {
+  for (const [name, lines] of readings) if (classifyUpload(name).kind === 'map') show({ name }, 'map', lines);
+  for (const object of withoutSuperseded(await uploads.list(''))) {
+    const upload = classifyUpload(object.key);
+    if (upload.kind === 'stray' || upload.kind === 'misplaced' || upload.kind === 'map') continue;
+    const file = inputFile(uploads, object);
+    const lines = readings.get(object.key);
+    const vehicle = 'vehicle' in upload ? upload.vehicle : '';
+    const reading = lines ? { lines } : await describe(upload.kind, file, settings, vehicle).catch(refusalOf);
+    if (!(reading instanceof InputError)) show(file, upload.kind, reading.lines);
+  }
 }
 
 function show(file: { name: string }, kind: Kind, lines: string[]): void {
@@ -138,8 +133,8 @@ async function describe(
   const options = { ...own, format: own.recording };
   switch (kind) {
     case 'recording': {
-      const { recording, bindings, format, timeScale, warnings } = await readRecording(file, options);
-      return { lines: [`format: ${format}`, ...describeRecording(recording, bindings, timeScale)], warnings };
+      const read = await readRecording(file, options);
+      return { lines: describeRecording(read), warnings: read.warnings };
     }
     case 'map': {
       if (isSidecar(file.name)) return { lines: ['part of a Shapefile: check its .shp'], warnings: [] };
@@ -147,23 +142,12 @@ async function describe(
       return { lines: describeMapFile(content), warnings: content.warnings };
     }
     case 'route': {
-      const { entries, warnings } = await readRoute(file, settings.routes);
-      return {
-        lines: [
-          `${countOf(entries.length, 'edge')}: ${listSome(
-            entries.map(({ edgeId }) => edgeId),
-            20,
-          )}`,
-        ],
-        warnings,
-      };
+      const read = await readRoute(file, settings.routes);
+      return { lines: describeRoute(read), warnings: read.warnings };
     }
     case 'passages': {
-      const { passages, timeScale, warnings } = await readPassages(file, options);
-      const times = passages.map(({ epochUs }) => epochUs);
-      const span =
-        times.length > 0 ? ` from ${formatInstant(times[0])} to ${formatInstant(times[times.length - 1])}` : '';
-      return { lines: [countOf(passages.length, 'balise passage') + span, `time scale: ${timeScale}`], warnings };
+      const read = await readPassages(file, options);
+      return { lines: describePassages(read), warnings: read.warnings };
     }
     case 'settings':
       return { lines: [JSON.stringify(await readSettings(file))], warnings: [] };

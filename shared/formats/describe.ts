@@ -4,7 +4,11 @@ import { CHECK_NAMES, type CheckName } from '../model/checks.ts';
 import { FEATURE_NAMES } from '../model/edge.ts';
 import type { MapFileContent } from '../model/map-content.ts';
 import type { Recording } from '../model/recording.ts';
-import type { Binding } from './tables/fields.ts';
+import type { readPassages } from './runs/passages.ts';
+import type { readRecording } from './runs/recording.ts';
+import type { readRoute } from './runs/route.ts';
+
+type Read<Reader extends (...args: never[]) => unknown> = Awaited<ReturnType<Reader>>;
 
 /** The checks for which a recording has the channels. */
 export function supportedChecks(recording: Recording): CheckName[] {
@@ -21,11 +25,12 @@ export function supportedChecks(recording: Recording): CheckName[] {
 }
 
 /** How a recording was read, as lines for a person. */
-export function describeRecording(recording: Recording, bindings: Binding[], timeScale: string): string[] {
+export function describeRecording({ recording, bindings, format, timeScale }: Read<typeof readRecording>): string[] {
   const { length, epochUs } = recording;
   const [west, south, east, north] = boundsOf(recording).map((degrees) => degrees.toFixed(6));
   const seconds = (epochUs[length - 1] - epochUs[0]) / 1e6;
   return [
+    `format: ${format}`,
     ...bindings.map(({ field, header, unit }) => `${field.name}: column "${header}"${unit && ` (${unit})`}`),
     `${countOf(length, 'sample')} from ${formatInstant(epochUs[0])} to ${formatInstant(epochUs[length - 1])}`,
     `time scale: ${timeScale}`,
@@ -33,6 +38,17 @@ export function describeRecording(recording: Recording, bindings: Binding[], tim
     `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
     `checks it supports: ${supportedChecks(recording).join(', ')}`,
   ];
+}
+
+export function describeRoute({ entries }: Read<typeof readRoute>): string[] {
+  const ids = entries.map(({ edgeId }) => edgeId);
+  return [`${countOf(ids.length, 'edge')}: ${listSome(ids, 20)}`];
+}
+
+export function describePassages({ passages, timeScale }: Read<typeof readPassages>): string[] {
+  const times = passages.map(({ epochUs }) => epochUs);
+  const span = times.length > 0 ? ` from ${formatInstant(times[0])} to ${formatInstant(times[times.length - 1])}` : '';
+  return [countOf(passages.length, 'balise passage') + span, `time scale: ${timeScale}`];
 }
 
 export function describeMapFile({ format, coarse, edges, relations, features, balises }: MapFileContent): string[] {

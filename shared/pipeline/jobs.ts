@@ -70,6 +70,8 @@ export interface StageContext {
   uploads: ObjectStore;
   lake: ObjectStore;
   send(messages: Message[]): Promise<void>;
+  /** Hears how each upload was read, in lines for a person. */
+  onRead?: (key: string, lines: string[]) => void;
 }
 
 export interface Outcome {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../../base/errors.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { forEachJsonItem, type ItemVisitor } from '../files/json-items.ts';
+import { textChunks } from '../files/text.ts';
 import { featureRefusal, type LineFeature } from './line-layer.ts';
 import { notRead, type OtherFormat, otherFormatWithKey } from './other-formats.ts';
 
@@ -53,6 +54,18 @@ export async function forEachFeature(
   } catch (error) {
     throw error instanceof InputError && other && !isGeoJson ? notRead(file.name, other) : error;
   }
+}
+
+/** Whether one of these short texts is in the file. That is much quicker to tell than where. */
+export async function mayMention(file: InputFile, texts: string[]): Promise<boolean> {
+  const overlap = Math.max(...texts.map(({ length }) => length));
+  let tail = '';
+  for await (const chunk of textChunks(file, LARGEST_GEOJSON)) {
+    const joint = tail + chunk.slice(0, overlap);
+    if (texts.some((text) => chunk.includes(text) || joint.includes(text))) return true;
+    tail = (tail + chunk.slice(-overlap)).slice(-overlap);
+  }
+  return false;
 }
 
 export const isPosition = (point: unknown): point is number[] =>

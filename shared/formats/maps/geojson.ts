@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { NetRelation } from '../../model/edge.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { type Feature, forEachFeature, lineOf, nameSchema } from './geojson-features.ts';
+import { type Feature, forEachFeature, lineOf, mayMention, nameSchema } from './geojson-features.ts';
 import { featureRefusal, layerCrs, LineLayer, LONGEST_ID } from './line-layer.ts';
 import type { MapReading } from './reading.ts';
 
@@ -22,13 +22,15 @@ const NAVIGABILITY = new Map<string, NetRelation['navigability']>([
 ]);
 
 export async function readGeoJson(file: InputFile, reading: MapReading): Promise<MapFileContent> {
-  // The coordinate system may follow the features, so a first pass looks for it.
+  // The coordinate system may follow the features, so a first pass looks for it, and for OpenStreetMap's tags.
   let mentionsRailway = false;
-  const stated = await forEachFeature(
-    file,
-    () => (mentionsRailway = true),
-    (text) => !mentionsRailway && /"railway\\?"/.test(text),
-  );
+  const firstPass = (): Promise<string | undefined> =>
+    forEachFeature(
+      file,
+      () => (mentionsRailway = true),
+      (text) => !mentionsRailway && /"railway\\?"/.test(text),
+    );
+  const stated = (await mayMention(file, ['"crs"', '"railway'])) ? await firstPass() : undefined;
   const crs = await layerCrs(file.name, stated, reading);
   if (mentionsRailway) {
     const { isOsmExport, readOsmGeoJson } = await import('./osm-geojson.ts');

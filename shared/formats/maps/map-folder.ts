@@ -18,9 +18,15 @@ export interface MapContents extends Warned {
   unread: InputFile[];
 }
 
-/** Reads the files of one map, and joins them. */
-export async function readMapFolder(files: InputFile[], settings: MapSettings): Promise<TrackMap> {
-  return joinMap(await readMapContents(files, settings), settings);
+/** Reads the files of one map, and joins them. `onContent` sees each as it was read. */
+export async function readMapFolder(
+  files: InputFile[],
+  settings: MapSettings,
+  onContent?: (content: MapContents['contents'][number]) => void,
+): Promise<TrackMap> {
+  const read = await readMapContents(files, settings);
+  for (const content of read.contents) if (!isSidecar(content.name)) onContent?.(content);
+  return joinMap(read, settings);
 }
 
 export function joinMap({ contents, warnings }: MapContents, settings: MapSettings): TrackMap {

@@ -38,7 +38,10 @@ export function schemaOf({ name, type }: FileColumn): SchemaElement {
   return { name, repetition_type: 'OPTIONAL', ...PARQUET_TYPES[type] };
 }
 
-const COMPRESSORS = { SNAPPY: compress, GZIP: (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 4 }) };
+/** Pages of a few kilobytes gain nothing from a larger window, which takes longer to set up than to use. */
+const SMALL_PAGE_GZIP = { level: 1, windowBits: 12, memLevel: 6 };
+
+const COMPRESSORS = { SNAPPY: compress, GZIP: (bytes: Uint8Array): Uint8Array => gzipSync(bytes, SMALL_PAGE_GZIP) };
 
 /** A smaller row group gets no statistics: reading it is as quick as reading them. */
 const ROWS_WORTH_SKIPPING = 5000;

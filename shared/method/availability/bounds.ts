@@ -25,7 +25,9 @@ export class BoundTallies extends NumberRows {
   columns(rows: Int32Array): Record<string, Float64Array> {
     const entries = BOUND_COLUMNS.map(({ name }, i) => {
       const isKnown = this.column(1 + i === LARGEST ? BOUNDED : REFINED, rows);
-      return [name, this.column(1 + i, rows).map((value, row) => (isKnown[row] ? value : NaN))];
+      const values = this.column(1 + i, rows);
+      for (let row = 0; row < values.length; row++) if (!isKnown[row]) values[row] = NaN;
+      return [name, values];
     });
     return Object.fromEntries(entries);
   }

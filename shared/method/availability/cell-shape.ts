@@ -31,8 +31,11 @@ export function cellShapeOf(cell: string): CellShape {
 }
 
 /** x, y, z of each point on the unit sphere. */
-export function unitVectors(latitude: Float64Array, longitude: Float64Array): Float64Array {
-  const vectors = new Float64Array(3 * latitude.length);
+export function unitVectors(
+  latitude: Float64Array,
+  longitude: Float64Array,
+  vectors = new Float64Array(3 * latitude.length),
+): Float64Array {
   for (let i = 0; i < latitude.length; i++) {
     const cosine = Math.cos(latitude[i] * RADIANS_PER_DEGREE);
     vectors[3 * i] = cosine * Math.cos(longitude[i] * RADIANS_PER_DEGREE);
@@ -53,12 +56,16 @@ export function sideCrossed({ normals }: CellShape, vectors: Float64Array, point
   return -1;
 }
 
+/** H3 gives a cell at most ten corners, and a ring repeats the first. Making these for each cell would be slow. */
+const [ringLatitude, ringLongitude, corners] = [1, 1, 3].map((size) => new Float64Array(11 * size));
+
 /** H3's sides are great-circle arcs, and run anticlockwise. */
 function drawShape(cell: string): CellShape {
   const ring = cellToBoundary(cell, true);
-  const corners = unitVectors(new Float64Array(ring.map(([, y]) => y)), new Float64Array(ring.map(([x]) => x)));
+  ring.forEach(([x, y], i) => ([ringLongitude[i], ringLatitude[i]] = [x, y]));
+  unitVectors(ringLatitude, ringLongitude, corners);
   const normals: number[] = [];
-  for (let i = 0; i + 3 < corners.length; i += 3) {
+  for (let i = 0; i + 3 < 3 * ring.length; i += 3) {
     const [x, y, z] = [corners[i], corners[i + 1], corners[i + 2]];
     const [dx, dy, dz] = [corners[i + 3] - x, corners[i + 4] - y, corners[i + 5] - z];
     const size = Math.sqrt(dx * dx + dy * dy + dz * dz);

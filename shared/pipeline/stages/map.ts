@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { InputError, refusalOf } from '../../base/errors.ts';
+import { describeMapFile } from '../../formats/describe.ts';
 import { readMapFolder } from '../../formats/maps/map-folder.ts';
 import { writeMap } from '../../lake/compiled-map.ts';
 import { deleteFormerLines, keepFormerLines } from '../../lake/driven-lines.ts';
@@ -53,6 +54,7 @@ async function updateMap(context: StageContext, job: JobOf<'map'>, settings: Set
     const map = await readMapFolder(
       files.map((file) => inputFile(uploads, file)),
       mapSettings(settings),
+      (content) => context.onRead?.(content.name, describeMapFile(content)),
     ).catch(refusalOf);
     const isArchived = map instanceof ArchivedError;
     if (isArchived && state?.isArchived && state.announced && state.fingerprint === fingerprint && !isDamaged)

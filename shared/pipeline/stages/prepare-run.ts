@@ -1,6 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { InputError, refusalOf } from '../../base/errors.ts';
 import { operatingDayAt } from '../../base/operating-day.ts';
+import { describePassages, describeRecording, describeRoute } from '../../formats/describe.ts';
+import type { InputFile } from '../../formats/files/input-file.ts';
 import { readPassages } from '../../formats/runs/passages.ts';
 import { readRecording } from '../../formats/runs/recording.ts';
 import { readRoute } from '../../formats/runs/route.ts';
@@ -13,7 +15,7 @@ import { type MeasuredRun, measureRun } from '../../method/measure-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
-import type { Stores } from '../inventory.ts';
+import type { StageContext } from '../jobs.ts';
 import { MapIndex } from '../map-index.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
 
@@ -32,7 +34,7 @@ export interface PreparedRun {
 
 /** Reads a run's files and places it on the map, or finds why that cannot be done. It writes nothing. */
 export async function prepareRun(
-  { uploads, lake }: Stores,
+  { uploads, lake, onRead }: StageContext,
   { vehicle, run }: RunId,
   files: RunFiles,
   settings: Settings,
@@ -40,6 +42,10 @@ export async function prepareRun(
   const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [], revision: RESULTS_REVISION };
   const waiting = (reason: string): PreparedRun => ({ state: { ...state, reason } });
   const noting = <T extends { warnings: string[] }>(read: T): T => (state.warnings.push(...read.warnings), read);
+  const reported = <T extends { warnings: string[] }>(file: InputFile, read: T, describe: (read: T) => string[]): T => {
+    onRead?.(file.name, describe(read));
+    return noting(read);
+  };
   try {
     for (const [first, second] of Object.values(files)) {
       if (second)
@@ -54,7 +60,7 @@ export async function prepareRun(
     if (!recordingFile) return waiting(`its recording, recordings/${vehicle}/${run}.csv`);
     const own = vehicleSettings(settings, vehicle);
     const reading = { ...own, format: own.recording };
-    const { recording } = noting(await readRecording(recordingFile, reading));
+    const { recording } = reported(recordingFile, await readRecording(recordingFile, reading), describeRecording);
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
     state.firstDay = operatingDayAt(state.startedUs, settings).day;
@@ -64,8 +70,10 @@ export async function prepareRun(
     if (version !== undefined && !mapState) return { state, awaitedMap: version };
     state.mapFingerprint = mapState?.fingerprint;
 
-    const given = routeFile && noting(await readRoute(routeFile, settings.routes)).entries;
-    const passages = passagesFile ? noting(await readPassages(passagesFile, reading)).passages : [];
+    const given = routeFile && reported(routeFile, await readRoute(routeFile, settings.routes), describeRoute).entries;
+    const passages = passagesFile
+      ? reported(passagesFile, await readPassages(passagesFile, reading), describePassages).passages
+      : [];
     if (!given && settings.missingRoute === 'wait') return waiting(`its route, routes/${vehicle}/${run}.csv`);
     if (version === undefined || !mapState) return waiting(`a map that is valid on ${state.firstDay}`);
     if (mapState.status === 'waiting') return waiting(`the track edges of the map in maps/${version}/`);

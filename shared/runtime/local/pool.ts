@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Job, StageContext } from '../../pipeline/jobs.ts';
 import { type Batch, type Folders, type JobReport, workOn } from './batch.ts';
@@ -11,6 +12,13 @@ const MOST_THREADS = 4;
 
 /** With a small young generation, a job's columns are freed soon after it, and their memory is used again. */
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 12 };
+
+/**
+ * The heap is small beside the columns, so V8 would collect all of it every few jobs, which costs a tenth of a run.
+ * This is set only once the threads are at work, since Node's own modules load slowly under a changed flag.
+ */
+const RARER_COLLECTIONS = '--heap-growing-percent=300';
+const SAMPLES_BEFORE_TUNING = 2 * SAMPLES_BEFORE_THREADS;
 
 /** Works through batches of jobs on this thread, and on the other cores once there is real work. */
 export class JobPool {
@@ -48,7 +56,9 @@ export class JobPool {
         onReports(reports);
         if (--open === 0) return resolve();
         for (const report of reports) this.samples += ('samples' in report && report.samples) || 0;
-        if (this.samples >= SAMPLES_BEFORE_THREADS) this.startThreads();
+        if (this.samples < SAMPLES_BEFORE_THREADS) return;
+        this.startThreads();
+        if (this.workerFile && this.samples >= SAMPLES_BEFORE_TUNING) setFlagsFromString(RARER_COLLECTIONS);
       };
       if (open === 0) return resolve();
       this.current = { batch, onDone, onError: reject };

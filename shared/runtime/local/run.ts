@@ -36,6 +36,8 @@ export interface LocalRunOptions {
   onStart?(published: PublishedDay[], removals: Removal[]): Promise<void>;
   onProgress?(stage: StageName, done: number, total: number): void;
   onWait?(): void;
+  /** It hears only this thread. */
+  onRead?: StageContext['onRead'];
 }
 
 /** The uploads folder from which a local lake was last brought up to date. */
@@ -62,7 +64,7 @@ export async function runLocally(
           Promise.reject(lake.writeFailure(error)),
         )
       : undefined;
-  const context = localContext(folders);
+  const context = { ...localContext(folders), onRead: options.onRead };
   const pool = new JobPool(folders, context, options.workerFile);
   const remove = (): void => {
     if (release) lake.clearStaging();
