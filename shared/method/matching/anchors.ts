@@ -59,12 +59,7 @@ export function findAnchors(course: Course, positions: Positions, waypoints: Way
   return search.cheapest();
 }
 
-export function travelBetween(
-  from: Anchor,
-  to: Pick<Anchor, 'sample' | 'reach' | 'pauses'>,
-  positions: Positions,
-  scale: LocalScale,
-): Travel {
+export function travelBetween(from: Anchor, to: Anchor, positions: Positions, scale: LocalScale): Travel {
   return {
     chord: chordBetween(positions, scale, from.sample, to.sample),
     reach: to.reach - from.reach,
@@ -100,12 +95,9 @@ class AnchorSearch {
     if (!feet.some(isOnTrack)) feet = this.feetWithin(sample, WIDE_RADIUS);
     if (feet.length === 0) return false;
 
-    const earlier = [...latest];
+    const earlier = latest.slice();
     for (const hypothesis of older) keepCheapest(earlier, hypothesis, Infinity);
     this.scale.at(this.positions.latitude[sample]);
-    const travels = earlier.map((previous) =>
-      travelBetween(previous, { sample, reach, pauses }, this.positions, this.scale),
-    );
 
     this.latest = [];
     let needsCloseLook = false;
@@ -114,7 +106,8 @@ class AnchorSearch {
       next.cost = course.startCost(next) + LATE_START_COST * station;
       needsCloseLook ||= course.needsCloseLook(next);
       for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
-        const cost = earlier[i].cost + course.moveCost(earlier[i], next, travels[i]);
+        const travel = travelBetween(earlier[i], next, this.positions, this.scale);
+        const cost = earlier[i].cost + course.moveCost(earlier[i], next, travel);
         if (cost >= next.cost) continue;
         next.cost = cost;
         next.previous = earlier[i];

@@ -1,5 +1,6 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { type Bounds, boundsOf } from '../../base/geometry/polyline.ts';
+import { lastAtOrBefore } from '../../base/search.ts';
 import { type Anchor, NEAR_RADIUS, ON_TRACK, type Positions, travelBetween, WIDE_RADIUS } from './anchors.ts';
 import { REVERSAL_COST } from './costs.ts';
 import type { TrajectoryCourse } from './trajectory-course.ts';
@@ -28,16 +29,16 @@ export function isBorneOut(
   positions: Positions,
   waypoints: Waypoints,
 ): boolean {
-  const keys = waypoints.sample.filter((_, i) => waypoints.isKey[i]);
+  const keys = keySamples(waypoints);
   if (missesAnEnd({ course, anchors }, keys, positions)) return false;
 
   const { legs, legOfVertex } = course.trajectory;
-  const anchorOf = new Map(anchors.map((anchor) => [anchor.sample, anchor]));
+  const anchored = anchors.map(({ sample }) => sample);
   const near = new Set<Anchor>();
   for (const leg of doubted) {
     for (const { sample, distance } of samplesBeside(course, legs[leg], keys, positions)) {
-      const anchor = anchorOf.get(sample);
-      if (!anchor || anchor.distance > distance + ALIKE) return false;
+      const anchor = anchors.at(lastAtOrBefore(anchored, sample));
+      if (anchor?.sample !== sample || anchor.distance > distance + ALIKE) return false;
       if (distance < anchor.distance + NEAR_RADIUS) near.add(anchor);
     }
   }
@@ -59,8 +60,14 @@ export function isBorneOut(
   return passed.size === doubted.length;
 }
 
+function keySamples({ length, sample, isKey }: Waypoints): number[] {
+  const samples: number[] = [];
+  for (let i = 0; i < length; i++) if (isKey[i]) samples.push(sample[i]);
+  return samples;
+}
+
 /** Whether the coach was on the track before the first anchor or after the last. Another direction may explain that. */
-function missesAnEnd({ course, anchors }: Anchoring, samples: Int32Array, { longitude, latitude }: Positions): boolean {
+function missesAnEnd({ course, anchors }: Anchoring, samples: number[], { longitude, latitude }: Positions): boolean {
   const [first, last] = [anchors.at(0)?.sample ?? Infinity, anchors.at(-1)?.sample ?? -1];
   return samples.some(
     (sample) =>
@@ -73,7 +80,7 @@ function missesAnEnd({ course, anchors }: Anchoring, samples: Int32Array, { long
 function samplesBeside(
   { projector }: TrajectoryCourse,
   { edge, firstVertex, lastVertex, start, length }: Leg,
-  samples: Int32Array,
+  samples: number[],
   { longitude, latitude }: Positions,
 ): { sample: number; distance: number }[] {
   const [west, south, east, north] = widened(boundsOf(edge), WIDE_RADIUS);

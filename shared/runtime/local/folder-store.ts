@@ -30,8 +30,8 @@ export class FolderStore implements ObjectStore {
   async list(prefix: string): Promise<StoredObject[]> {
     const objects: StoredObject[] = [];
     const visit = (folder: string, namePrefix: string): void => {
-      for (const name of this.namesIn(folder)) {
-        if (!name.startsWith(namePrefix) || name.startsWith('.')) continue;
+      for (const name of this.namesStartingWith(folder, namePrefix)) {
+        if (name.startsWith('.')) continue;
         const key = folder + name;
         const stats = this.statsOf(key);
         if (stats?.isFile()) objects.push(describe(key, stats));
@@ -131,6 +131,10 @@ export class FolderStore implements ObjectStore {
 
   protected namesIn(folder: string): string[] {
     return (this.statsOf(folder) && this.reading(folder, (path) => fs.readdirSync(path))) ?? [];
+  }
+
+  protected namesStartingWith(folder: string, start: string): string[] {
+    return this.namesIn(folder).filter((name) => name.startsWith(start));
   }
 
   /** Undefined only if nothing is there. What cannot be read must never pass for deleted. */

@@ -18,12 +18,26 @@ export class UploadsFolder extends FolderStore {
   protected override namesIn(folder: string): string[] {
     let names = this.listings.get(folder);
     if (names) return names;
-    names = super.namesIn(folder);
+    names = super.namesIn(folder).sort();
     if (names.length === 0 && matters(folder) && isLink(this.pathOf(folder))) this.emptyLinks.add(folder);
     // The default lake lies in the working directory, which may be the uploads folder.
     if (folder !== '' && names.includes(LAKE_MARKER_KEY) && !matters(folder)) names = [];
     this.listings.set(folder, names);
     return names;
+  }
+
+  /** Each run asks for its own files, so going through all names would take the square of their number. */
+  protected override namesStartingWith(folder: string, start: string): string[] {
+    const names = this.namesIn(folder);
+    let first = 0;
+    for (let high = names.length; first < high;) {
+      const middle = (first + high) >>> 1;
+      if (names[middle] < start) first = middle + 1;
+      else high = middle;
+    }
+    let end = first;
+    while (names[end]?.startsWith(start)) end++;
+    return names.slice(first, end);
   }
 
   protected override reading<T>(key: string, action: (path: string) => T | undefined): T | undefined {
