@@ -24,7 +24,7 @@ export interface ResultsOptions {
 export interface Results {
   lake: ObjectStore;
   uploads?: ObjectStore;
-  engine(): Promise<SqlEngine>;
+  engine(options: { isUsersSql?: boolean }): Promise<SqlEngine>;
   /** Only a deployment has these. */
   firstDay?: string;
   send?: StageContext['send'];
@@ -58,7 +58,8 @@ export async function openResults({ lake: folder, stack }: ResultsOptions): Prom
   return {
     lake,
     uploads: uploads !== undefined && existsSync(uploads) ? new UploadsFolder(uploads) : undefined,
-    engine: async () => (await import('../../shared/runtime/local/duckdb-engine.ts')).openDuckDb(lake),
+    engine: async ({ isUsersSql }) =>
+      (await import('../../shared/runtime/local/duckdb-engine.ts')).openDuckDb(lake, !isUsersSql),
   };
 }
 
@@ -67,7 +68,7 @@ export async function withEngine<T>(
   action: (engine: SqlEngine, results: Results) => Promise<T>,
 ): Promise<T> {
   const results = await openResults(options);
-  const bare = await results.engine();
+  const bare = await results.engine(options);
   // What a user typed runs as it is.
   const engine = options.stack === undefined || options.isUsersSql ? bare : namingDays(bare, results.lake, options);
   try {

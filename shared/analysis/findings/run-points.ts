@@ -71,7 +71,7 @@ interface Share {
 }
 
 /** A query's result is held whole, so runs are fetched in batches of about so many points, and at most so many runs. */
-const BATCH_POINTS = 1_000_000;
+const BATCH_POINTS = 250_000;
 const BATCH_RUNS = 1000;
 
 const LABELS = ['vehicle', 'run_id', 'operating_day', 'edge_id', 'status'];

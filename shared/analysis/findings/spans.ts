@@ -16,10 +16,12 @@ export function medianIn({ from, to }: Span, valueAt: ValueAt, fewest = 1): numb
 
 /** The step at which the value is furthest from 0. */
 export function peakStep({ from, to }: Span, valueAt: ValueAt): number {
-  let [best, peak] = [from, -1];
-  for (let step = from; step < to; step++) {
+  let best = from;
+  for (let step = from, peak = -1; step < to; step++) {
     const size = Math.abs(valueAt(step));
-    if (size > peak) [best, peak] = [step, size];
+    if (!(size > peak)) continue;
+    best = step;
+    peak = size;
   }
   return best;
 }

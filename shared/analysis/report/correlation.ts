@@ -84,7 +84,12 @@ function refinedPeak(series: Series, around: number, step: number): { lag: numbe
 function coefficientAt(series: Series, lag: number, weight: number[]): number {
   const { ins } = series;
   const track = trackBehind(series, lag);
-  let [total, sumX, sumY, squaresX, squaresY, products] = [0, 0, 0, 0, 0, 0];
+  let total = 0;
+  let sumX = 0;
+  let sumY = 0;
+  let squaresX = 0;
+  let squaresY = 0;
+  let products = 0;
   for (let i = 0; i < ins.length; i++) {
     if (Number.isNaN(track[i])) continue;
     const x = track[i] - series.track[0];

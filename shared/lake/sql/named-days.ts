@@ -8,7 +8,7 @@ import { foldersIn, type ObjectStore } from '../object-store.ts';
 import { readRunState } from '../state.ts';
 import { type ResultPage, type SqlEngine, sqlText } from './engine.ts';
 import type { Selection } from './selection.ts';
-import { VIEW_NAMES, viewSql } from './views.ts';
+import { VIEW_NAMES, type ViewName, viewSql } from './views.ts';
 
 const DAY_MS = 86_400_000;
 
@@ -37,16 +37,18 @@ function anyOf(terms: string[]): string {
 const namesIn = <Name extends string>(sql: string, names: Name[]): Name[] =>
   names.filter((name) => new RegExp(`\\b(FROM|JOIN)\\s+${name}\\b`).test(sql));
 
+export const viewsReadBy = (sql: string): ViewName[] => namesIn(sql, VIEW_NAMES);
+
 /** The tables that one of our own statements reads, directly or through views. */
 export function tablesReadBy(sql: string): TableName[] {
-  return namesIn([sql, ...namesIn(sql, VIEW_NAMES).map((view) => viewSql(view))].join('\n'), TABLE_NAMES);
+  return namesIn([sql, ...viewsReadBy(sql).map((view) => viewSql(view))].join('\n'), TABLE_NAMES);
 }
 
 /** One of our own statements, with each table narrowed by a condition. A WITH clause hides the tables and views. */
 export function withDays(sql: string, conditionFor: (table: TableName) => string): string {
   const definitions = [
     ...tablesReadBy(sql).map((table) => `${table} AS (SELECT * FROM ${table} WHERE ${conditionFor(table)})`),
-    ...namesIn(sql, VIEW_NAMES).map((view) => `${view} AS (${viewSql(view)})`),
+    ...viewsReadBy(sql).map((view) => `${view} AS (${viewSql(view)})`),
   ];
   if (definitions.length === 0) return sql;
   return `WITH ${definitions.join(',\n')}${/^\s*WITH\s/.test(sql) ? sql.replace(/^\s*WITH\s/, ',\n') : `\n${sql}`}`;

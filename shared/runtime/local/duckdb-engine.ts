@@ -5,7 +5,8 @@ import { messageOf, UserError } from '../../base/errors.ts';
 import { LAKE_FOLDERS } from '../../lake/layout.ts';
 import { listDaysWithState, listTables, type TableFile } from '../../lake/listing.ts';
 import { type ResultPage, type SqlEngine, sqlText, type SqlValue } from '../../lake/sql/engine.ts';
-import { SQL_TYPES, VIEW_NAMES, viewSql } from '../../lake/sql/views.ts';
+import { tablesReadBy, viewsReadBy } from '../../lake/sql/named-days.ts';
+import { SQL_TYPES, VIEW_NAMES, type ViewName, viewSql } from '../../lake/sql/views.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { listedColumns, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
 import type { FolderStore } from './folder-store.ts';
@@ -13,28 +14,41 @@ import { withScratchFolder } from './interruption.ts';
 
 const REMEDY = '\n"railtruth run" writes damaged tables again.';
 
-/** An embedded DuckDB that shows a local lake as Athena shows a deployed one. */
-export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
+const OPTIONS = {
+  autoinstall_known_extensions: 'false',
+  // It would keep every file that was read in memory, as the system already does.
+  enable_external_file_cache: 'false',
+};
+
+/**
+ * An embedded DuckDB that shows a local lake as Athena shows a deployed one. Defining a table or view looks at each of
+ * its files. So with `isLazy`, which suits only our own statements, that is left until one is named.
+ */
+export async function openDuckDb(lake: FolderStore, isLazy = false): Promise<SqlEngine> {
   const files = await ownTableFiles(lake);
-  const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
-  const setup = await instance.connect();
-  try {
-    await setup.run("SET GLOBAL TimeZone = 'UTC'");
-    for (const table of TABLE_NAMES) {
-      // DuckDB takes each path as a pattern.
-      const paths = files.flatMap((file) =>
-        file.table === table ? sqlText(`${lake.root}/${file.key}`.replace(/[*?[]/g, '[$&]')) : [],
-      );
-      await setup.run(`CREATE VIEW ${table} AS ${tableSql(table, paths)}`);
+  const instance = await DuckDBInstance.create(':memory:', OPTIONS);
+  const setUp = async (sql: string): Promise<void> => {
+    const connection = await instance.connect();
+    try {
+      await connection.run(sql);
+    } catch (error) {
+      throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
+    } finally {
+      connection.closeSync();
     }
-    for (const view of VIEW_NAMES) await setup.run(`CREATE VIEW ${view} AS ${viewSql(view)}`);
-  } catch (error) {
-    throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
-  } finally {
-    setup.closeSync();
-  }
+  };
+  const defined = new Map<string, Promise<void>>();
+  const define = async (tables: TableName[], views: ViewName[]): Promise<void> => {
+    for (const name of [...tables, ...views]) {
+      if (!defined.has(name)) defined.set(name, setUp(`CREATE VIEW ${name} AS ${definitionOf(name, lake, files)}`));
+      await defined.get(name);
+    }
+  };
+  await setUp("SET GLOBAL TimeZone = 'UTC'");
+  if (!isLazy) await define(TABLE_NAMES, VIEW_NAMES);
 
   const run = async (sql: string): Promise<DuckDBMaterializedResult> => {
+    await define(tablesReadBy(sql), viewsReadBy(sql));
     // A connection runs one statement at a time, and callers may start several.
     const connection = await instance.connect();
     try {
@@ -62,6 +76,15 @@ export async function openDuckDb(lake: FolderStore): Promise<SqlEngine> {
       }),
     close: async () => instance.closeSync(),
   };
+}
+
+function definitionOf(name: TableName | ViewName, lake: FolderStore, files: TableFile[]): string {
+  if (!Object.hasOwn(TABLES, name)) return viewSql(name as ViewName);
+  // DuckDB takes each path as a pattern.
+  const paths = files.flatMap(({ table, key }) =>
+    table === name ? sqlText(`${lake.root}/${key}`.replace(/[*?[]/g, '[$&]')) : [],
+  );
+  return tableSql(name as TableName, paths);
 }
 
 /**
