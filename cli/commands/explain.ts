@@ -2,11 +2,11 @@ import { type Command, Option } from 'commander';
 import { Explainer } from '../../shared/analysis/findings/explain.ts';
 import { findRun } from '../../shared/analysis/findings/find-run.ts';
 import { readRuns } from '../../shared/analysis/findings/run-points.ts';
-import { findingsText, wrapped } from '../../shared/analysis/findings/text.ts';
-import { UsageError, UserError } from '../../shared/base/errors.ts';
+import { findingsText, pointsIn, wrapped } from '../../shared/analysis/findings/text.ts';
+import { UserError } from '../../shared/base/errors.ts';
 import { runName } from '../../shared/lake/layout.ts';
-import type { RunId } from '../../shared/model/uploads.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
+import { runIdOf } from '../support/run-name.ts';
 import { note, print } from '../support/terminal.ts';
 
 export function register(program: Command): void {
@@ -22,17 +22,10 @@ export function register(program: Command): void {
         const explainer = await Explainer.open(engine, lake, selection);
         for await (const run of readRuns(engine, selection)) {
           const findings = await explainer.explain(run);
-          const rejected = findings.reduce((sum, { points }) => sum + points, 0);
-          const json = { ...id, points: run.length, rejected, findings };
+          const json = { ...id, points: run.length, rejected: pointsIn(findings), findings };
           return print(options.format === 'json' ? JSON.stringify(json, null, 2) : findingsText(run, findings));
         }
         throw new UserError(`${runName(id)} has no points in the table "points". See "railtruth status".`);
       });
     });
-}
-
-function runIdOf(name: string): RunId {
-  const [, vehicle, run] = /^([^/]+)\/(.+)$/s.exec(name.normalize()) ?? [];
-  if (!run) throw new UsageError(`Give the run as <vehicle>/<run>, not "${name}". "railtruth status" lists them.`);
-  return { vehicle, run };
 }

@@ -2,10 +2,11 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'csv-stringify/sync';
-import { codeOf, UsageError, UserError } from '../../shared/base/errors.ts';
+import { codeOf, UserError } from '../../shared/base/errors.ts';
 import { readRunState } from '../../shared/lake/state.ts';
 import { DamagedError } from '../../shared/lake/work-files.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
+import { runIdOf } from '../support/run-name.ts';
 
 export function register(program: Command): void {
   withResultsOptions(program.command('route'))
@@ -13,9 +14,8 @@ export function register(program: Command): void {
     .argument('<vehicle/run>', 'the run, as "railtruth status" names it')
     .option('--out <file>', 'a new file to write, instead of standard output')
     .action(async (name: string, options: ResultsOptions & { out?: string }) => {
-      const [vehicle, run] = name.normalize().split('/');
-      if (!run) throw new UsageError(`Name the run as <vehicle>/<run>, not "${name}".`);
-      const state = await readRunState((await openResults(options)).lake, { vehicle, run }, (key) => {
+      const id = runIdOf(name);
+      const state = await readRunState((await openResults(options)).lake, id, (key) => {
         throw new DamagedError(key);
       });
       if (!state?.inferredRoute)

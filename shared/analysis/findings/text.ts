@@ -31,7 +31,7 @@ export function findingsText(run: RunPoints, findings: Finding[]): string {
   return blocks.join('\n\n');
 }
 
-const pointsIn = (findings: Finding[]): number => findings.reduce((sum, { points }) => sum + points, 0);
+export const pointsIn = (findings: Finding[]): number => findings.reduce((sum, { points }) => sum + points, 0);
 
 function findingText({ cause, points, checks, evidence, remedy, stretches }: Finding, rank: number): string {
   const clock = (time: string): string => time.slice(11, 19);
