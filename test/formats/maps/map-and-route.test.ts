@@ -85,3 +85,11 @@ test.each(['[8, null]', '[8, "47"]', '[8]', '[8, 47, "high"]'])('the position %s
   const feature = `{"id": "A", "geometry": {"type": "LineString", "coordinates": [[8, 47.1], ${position}]}}`;
   return expect(readMap(`{"features": [${feature}]}`, 'a.geojson')).rejects.toThrow(/"A".*not numbers/);
 });
+
+test.each([0, 1, 2, 3, 4, 5, 6])('a coordinate system after the features counts, behind %d blanks', async (blanks) => {
+  // The file comes in pieces of seven bytes, so the key is divided in every way.
+  const features = '[{"id":1,"geometry":{"type":"LineString","coordinates":[[2600000,1200000],[2600100,1200000]]}}]';
+  const text = `{"features":${features},${' '.repeat(blanks)}"crs":{"properties":{"name":"EPSG:2056"}}}`;
+  // The grid's origin is the old observatory of Bern.
+  expect((await readMap(text, 'a.geojson')).edges[0].latitude[0]).toBeCloseTo(46.951, 3);
+});

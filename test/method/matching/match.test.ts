@@ -74,6 +74,26 @@ test('in a gap the track point is the nearest end, and the gap counts as its str
   expect(points[39].kilometrage).toBeCloseTo(780);
 });
 
+describe('an edge between two gaps, whose ends are equally far from its neighbours', () => {
+  const edges = [edge('A', [0, 0], [1000, 0]), edge('C', [3000, 0], [4000, 0])];
+  const ends = [
+    [2000, -400],
+    [2000, 400],
+  ];
+  const way = (from, to, count) =>
+    steps(count, (i) => from.map((metres, axis) => metres + ((to[axis] - metres) * (i + 0.5)) / count));
+
+  test.each([
+    [ends, true],
+    [ends.toReversed(), false],
+  ])('is driven the way that the positions show', ([entry, exit], alongEdge) => {
+    const stops = [[0, 0], [1000, 0], entry, exit, [3000, 0], [4000, 0]];
+    const path = stops.slice(1).flatMap((to, i) => way(stops[i], to, 50));
+    const onB = check([...edges, edge('B', ...ends)], ['A', 'B', 'C'], path).slice(100, 150);
+    expect(onB).toMatchObject(steps(50, () => ({ edgeId: 'B', status: 'verified', alongEdge })));
+  });
+});
+
 test('signs: a coach that runs backwards against the edge, by hand', () => {
   const features = steps(41, (i) => ({ position: 10 * i, cant: 75, gradient: 10, radius: 1000, azimuth: 90 }));
   // It faces along the edge. asin(0.05) = 2.866°, atan(0.01) = 0.573°, asin(19 / 2000) = 0.544°; 0.02 rad/s = 1.146°/s.
