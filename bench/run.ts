@@ -1,5 +1,14 @@
 // `npm run bench [case ...]`, on simulated data. It prints the rows of the table in docs/performance.md.
-import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
@@ -10,46 +19,91 @@ import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
 import { scoringsInBurst } from './burst.ts';
 import { sweepFleet } from './fleet.ts';
+import { describeCommands, exportOnce, megabytesIn, railtruth } from './lake-commands.ts';
 import { benchMatching } from './matching.ts';
 import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';
 
 const CAMPAIGN_HOURS = 860;
 
 const scratch = mkdtempSync(join(tmpdir(), 'railtruth-bench-'));
-const [uploads, lake] = [join(scratch, 'uploads'), join(scratch, 'lake')];
+const [uploads, lake, discarded] = ['uploads', 'lake', 'discarded'].map((name) => join(scratch, name));
 
 const report = (name: string, result: string): void => void process.stdout.write(`| ${name} | ${result} |\n`);
 const remove = (folder: string): void => rmSync(folder, { recursive: true, force: true });
-const run = (): Measurement => measureNode('dist/cli/main.js', 'run', uploads, '--lake', lake);
+const run = (): Measurement => railtruth('run', uploads, '--lake', lake);
 const stage = (job: Job): string => describe(measureNode('bench/stage.ts', uploads, lake, JSON.stringify(job)));
 const firstIn = (folder: string): string => readdirSync(join(uploads, folder))[0];
 
 async function simulate(options: Parameters<typeof writeSimulation>[1]): Promise<void> {
-  [uploads, lake].forEach(remove);
+  [uploads, lake, discarded].forEach(remove);
+  mkdirSync(discarded);
   await writeSimulation(uploads, { truth: false, balises: false, vehicle: 'SIM1', ...options });
 }
 
-/** Each round measures the yardstick and then a run into an empty lake. */
-async function campaign(hours: number, rounds: number, networkLength = 1000): Promise<Measurement> {
-  await simulate({ hours, runMinutes: 120, networkLength });
-  const results = await repeat(rounds, async () => {
-    remove(lake);
-    const yardstick = await conversionSeconds(uploads, join(scratch, 'yardstick.parquet'));
-    const whole = run();
-    return { ...whole, yardstick, ratio: whole.seconds / yardstick };
-  });
-  const ratios = results.map(({ ratio }) => ratio);
-  const [least, typical, most] = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((x) => x.toFixed(1));
-  const range = rounds > 1 ? ` (${least} to ${most})` : '';
-  const yardstick = median(results.map((result) => result.yardstick)).toFixed(2);
-  report(
-    `${formatCount(hours)} h at 1 Hz on ${formatCount(networkLength)} km`,
-    `${describe(medianOf(results))}: ${typical}× the yardstick's ${yardstick} s${range}`,
+const spanOf = (ratios: number[], digits = 1): string => {
+  const [least, typical, most] = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((x) =>
+    x.toFixed(digits),
   );
+  return ratios.length > 1 ? `${typical}× (${least} to ${most})` : `${typical}×`;
+};
+
+/** Each round measures the yardstick and then the work, since the machine's speed drifts. */
+async function againstYardstick(name: string, rounds: number, work: () => Measurement): Promise<Measurement> {
+  const results = await repeat(rounds, async () => ({
+    yardstick: await conversionSeconds(uploads, join(scratch, 'yardstick.parquet')),
+    ...work(),
+  }));
+  const ratios = spanOf(results.map(({ seconds, yardstick }) => seconds / yardstick));
+  const yardstick = median(results.map((result) => result.yardstick)).toFixed(2);
+  report(name, `${describe(medianOf(results))}: ${ratios} the yardstick's ${yardstick} s`);
   return medianOf(results);
 }
 
+/** The earlier lake is only moved aside: on ext4, making files just after deleting many is slow. */
+function runAfresh(): Measurement {
+  if (existsSync(lake)) renameSync(lake, mkdtempSync(join(discarded, 'lake-')));
+  return run();
+}
+
+async function campaign(hours: number, rounds: number, networkLength = 1000): Promise<Measurement> {
+  await simulate({ hours, runMinutes: 120, networkLength });
+  return againstYardstick(`${formatCount(hours)} h at 1 Hz on ${formatCount(networkLength)} km`, rounds, runAfresh);
+}
+
+async function line(): Promise<void> {
+  await simulate({ layout: 'line', days: 72, runsPerDay: 1, runMinutes: 240, networkLength: 350 });
+  await againstYardstick('72 runs of 4 h on one line', 5, runAfresh);
+  const [uploaded, stored] = [uploads, lake].map(megabytesIn);
+  const parts = ['work', 'tables/points', 'tables/segments', 'tables/cells'].map(
+    (part) => `${part} ${megabytesIn(join(lake, part)).toFixed(0)} MB`,
+  );
+  report(
+    'Its lake',
+    `${(stored / uploaded).toFixed(2)}× the ${uploaded.toFixed(0)} MB of uploads: ${parts.join(', ')}`,
+  );
+  for (const name of ['truth.parquet', 'truth.csv'])
+    await againstYardstick(`Exporting ${name}`, 5, () => exportOnce(lake, join(scratch, name)));
+
+  const settingsFile = join(uploads, 'settings.json');
+  const settings = JSON.parse(readFileSync(settingsFile, 'utf8')) as object;
+  const secondsBy = (method: string): number => {
+    writeFileSync(settingsFile, JSON.stringify({ ...settings, method }));
+    return runAfresh().seconds;
+  };
+  const ratios = await repeat(5, () => secondsBy('refined') / secondsBy('report'));
+  report('The refined method', `${spanOf(ratios, 2)} the time of the report's`);
+}
+
+/** A campaign, and the commands that read its lake. */
+async function campaignAndCommands(hours: number, rounds: number): Promise<Measurement> {
+  const whole = await campaign(hours, rounds);
+  const recording = join(uploads, 'recordings/SIM1', readdirSync(join(uploads, 'recordings/SIM1'))[100]);
+  for (const [command, result] of await describeCommands(lake, recording, scratch)) report(`Its ${command}`, result);
+  return whole;
+}
+
 const CASES: Record<string, () => Promise<unknown>> = {
+  line,
   third: () => campaign(Math.round(CAMPAIGN_HOURS / 3), 5),
   async campaign() {
     await campaign(CAMPAIGN_HOURS, 5);
@@ -64,7 +118,10 @@ const CASES: Record<string, () => Promise<unknown>> = {
   },
   national: () => campaign(CAMPAIGN_HOURS, 5, 10_000),
   async tenfold() {
-    const [once, tenfold] = [await campaign(CAMPAIGN_HOURS, 3), await campaign(10 * CAMPAIGN_HOURS, 1)];
+    const [once, tenfold] = [
+      await campaignAndCommands(CAMPAIGN_HOURS, 3),
+      await campaignAndCommands(10 * CAMPAIGN_HOURS, 1),
+    ];
     const [time, memory] = [tenfold.seconds / once.seconds, tenfold.megabytes / once.megabytes];
     report('Ten times the campaign', `${time.toFixed(1)}× its time, ${memory.toFixed(2)}× its memory`);
   },
@@ -103,6 +160,9 @@ const CASES: Record<string, () => Promise<unknown>> = {
         report(`A ${isThorough ? 'thorough ' : ''}sweep of ${countOf(vehicles, 'vehicle')}`, JSON.stringify(result));
       }
     }
+  },
+  async start() {
+    report('railtruth --version', describe(medianOf(await repeat(15, () => railtruth('--version')))));
   },
   async bundles() {
     // Loading calls nothing, but it reads these names.
