@@ -20,11 +20,14 @@ const OPTIONS = {
   enable_external_file_cache: 'false',
 };
 
+/** Our statements have the small table on the right. DuckDB guesses sizes from the number of files, and may swap them. */
+const JOINS_AS_WRITTEN = "SET GLOBAL disabled_optimizers = 'join_order,build_side_probe_side'";
+
 /**
  * An embedded DuckDB that shows a local lake as Athena shows a deployed one. Defining a table or view looks at each of
- * its files. So with `isLazy`, which suits only our own statements, that is left until one is named.
+ * its files, so if only our own statements will come, that is left until one names it.
  */
-export async function openDuckDb(lake: FolderStore, isLazy = false): Promise<SqlEngine> {
+export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promise<SqlEngine> {
   const files = await ownTableFiles(lake);
   const instance = await DuckDBInstance.create(':memory:', OPTIONS);
   const setUp = async (sql: string): Promise<void> => {
@@ -45,7 +48,7 @@ export async function openDuckDb(lake: FolderStore, isLazy = false): Promise<Sql
     }
   };
   await setUp("SET GLOBAL TimeZone = 'UTC'");
-  if (!isLazy) await define(TABLE_NAMES, VIEW_NAMES);
+  await (isForOwnSql ? setUp(JOINS_AS_WRITTEN) : define(TABLE_NAMES, VIEW_NAMES));
 
   const run = async (sql: string): Promise<DuckDBMaterializedResult> => {
     await define(tablesReadBy(sql), viewsReadBy(sql));
