@@ -3,6 +3,7 @@ import { type Bounds, boundsOf } from '../../base/geometry/polyline.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import { type Anchor, NEAR_RADIUS, ON_TRACK, type Positions, travelBetween, WIDE_RADIUS } from './anchors.ts';
 import { REVERSAL_COST } from './costs.ts';
+import { jointBetween } from './joints.ts';
 import type { TrajectoryCourse } from './trajectory-course.ts';
 import type { Leg } from './trajectory.ts';
 import type { Waypoints } from './waypoints.ts';
@@ -29,10 +30,12 @@ export function isBorneOut(
   positions: Positions,
   waypoints: Waypoints,
 ): boolean {
+  const { legs, legOfVertex } = course.trajectory;
+  // An edge that ends where it begins, such as a balloon loop, may fit as well the other way round.
+  if (doubted.some((leg) => jointBetween(legs[leg], legs[leg]) !== 'gap')) return false;
   const keys = keySamples(waypoints);
   if (missesAnEnd({ course, anchors }, keys, positions)) return false;
 
-  const { legs, legOfVertex } = course.trajectory;
   const anchored = anchors.map(({ sample }) => sample);
   const near = new Set<Anchor>();
   for (const leg of doubted) {

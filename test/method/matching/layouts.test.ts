@@ -34,3 +34,11 @@ describe.each(Object.keys(LAYOUTS))(
     });
   },
 );
+
+test('a run that turns back on the stem of a balloon loop stays on its passage', () => {
+  const drive = simulateDrive('w831', { listsDirections: false });
+  expect(drive.options).toMatchObject({ layout: 'balloonInOneEdge', reverses: true });
+  const turn = drive.truth.findIndex(({ moveIndex }) => moveIndex === 1);
+  const { points } = checkDrive({ ...drive, samples: drive.samples.slice(turn - 37, turn + 10) });
+  expect([points[0].alongEdge, points.at(-1).alongEdge]).toEqual([true, false]);
+});
