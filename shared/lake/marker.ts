@@ -6,7 +6,10 @@ import type { ObjectStore } from './object-store.ts';
 const FORMAT_VERSION = 2;
 const MARKER_TEXT = JSON.stringify({ formatVersion: FORMAT_VERSION });
 
-/** `earlier` is of an earlier format. `damaged` is what a power cut leaves of a marker: nothing, its start, or zeros. `foreign` is someone else's file. */
+/**
+ * `earlier` is of an earlier format, and `foreign` is someone else's file.
+ * `damaged` is what a power cut leaves of a marker: nothing, its start, or zeros.
+ */
 export type Marker = 'present' | 'earlier' | 'absent' | 'damaged' | 'foreign';
 
 /** Looks at the file that marks a lake as ours. A lake of a later release is refused. */
