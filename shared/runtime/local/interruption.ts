@@ -1,6 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { explained } from '../../base/system-errors.ts';
+
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 interface Cleanup {
@@ -37,7 +39,12 @@ export async function withCleanup<T>(work: () => Promise<T>, cleanup: Cleanup): 
 }
 
 /** Gives the work a new temporary folder, and removes it afterwards. */
-export function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), 'railtruth-'));
+export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  let folder: string;
+  try {
+    folder = mkdtempSync(join(tmpdir(), 'railtruth-'));
+  } catch (error) {
+    throw explained(error, `The temporary folder ${tmpdir()} cannot be written`);
+  }
   return withCleanup(() => work(folder), { remove: () => rmSync(folder, { recursive: true, force: true }) });
 }

@@ -82,3 +82,11 @@ test('in CSV, text that is a plain number stays as it is, and a formula is disar
     "id\n-12\n+3.5\n'-12+A1\n'-\n'@x\n",
   );
 });
+
+test('a missing temporary folder is named, and not the output', async () => {
+  const folder = scratchFolder();
+  const { stderr } = await railtruth(['export', '--lake', lake, '--out', join(folder, 'a.csv')], {
+    env: { TMPDIR: join(folder, 'gone') },
+  });
+  expect(stderr).toMatch(/^error: The temporary folder .*gone cannot be written/);
+});
