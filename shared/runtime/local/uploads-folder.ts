@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { UserError } from '../../base/errors.ts';
+import { lastAtOrBefore } from '../../base/search.ts';
 import { LAKE_MARKER_KEY } from '../../lake/layout.ts';
 import { RUN_PREFIXES, SETTINGS_KEY } from '../../model/uploads.ts';
 import { FolderStore } from './folder-store.ts';
@@ -29,12 +30,8 @@ export class UploadsFolder extends FolderStore {
   /** Each run asks for its own files, so going through all names would take the square of their number. */
   protected override namesStartingWith(folder: string, start: string): string[] {
     const names = this.namesIn(folder);
-    let first = 0;
-    for (let high = names.length; first < high;) {
-      const middle = (first + high) >>> 1;
-      if (names[middle] < start) first = middle + 1;
-      else high = middle;
-    }
+    const before = lastAtOrBefore(names, start);
+    const first = names[before] < start ? before + 1 : before;
     let end = first;
     while (names[end]?.startsWith(start)) end++;
     return names.slice(first, end);
