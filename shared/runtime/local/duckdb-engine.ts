@@ -30,17 +30,17 @@ const JOINS_AS_WRITTEN = "SET GLOBAL disabled_optimizers = 'join_order,build_sid
 export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promise<SqlEngine> {
   const files = await ownTableFiles(lake);
   const instance = await DuckDBInstance.create(':memory:', OPTIONS);
-  const setUp = async (sql: string): Promise<void> => {
+  // A connection runs one statement at a time, and callers may start several.
+  const execute = async (sql: string): Promise<DuckDBMaterializedResult> => {
     const connection = await instance.connect();
-    try {
-      await connection.run(sql);
-    } catch (error) {
-      throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
-    } finally {
-      connection.closeSync();
-    }
+    // Not streamed: there, an error in mid-result would look like the result's end.
+    return connection.run(sql).finally(() => connection.closeSync());
   };
-  const defined = new Map<string, Promise<void>>();
+  const setUp = (sql: string): Promise<unknown> =>
+    execute(sql).catch((error: unknown) => {
+      throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
+    });
+  const defined = new Map<string, Promise<unknown>>();
   const define = async (tables: TableName[], views: ViewName[]): Promise<void> => {
     for (const name of [...tables, ...views]) {
       if (!defined.has(name)) defined.set(name, setUp(`CREATE VIEW ${name} AS ${definitionOf(name, lake, files)}`));
@@ -52,17 +52,10 @@ export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promis
 
   const run = async (sql: string): Promise<DuckDBMaterializedResult> => {
     await define(tablesReadBy(sql), viewsReadBy(sql));
-    // A connection runs one statement at a time, and callers may start several.
-    const connection = await instance.connect();
-    try {
-      // Not streamed: there, an error in mid-result would look like the result's end.
-      return await connection.run(sql);
-    } catch (error) {
+    return execute(sql).catch((error: unknown) => {
       const isOfFile = messageOf(error).includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
       throw new UserError(`The query failed: ${messageOf(error)}${isOfFile ? REMEDY : ''}`);
-    } finally {
-      connection.closeSync();
-    }
+    });
   };
   return {
     async *pages(sql: string): AsyncIterable<ResultPage> {
