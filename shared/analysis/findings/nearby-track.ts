@@ -4,7 +4,7 @@ import { boundsOf, lengthOf } from '../../base/geometry/polyline.ts';
 import { Projector } from '../../base/geometry/projector.ts';
 import { openMap } from '../../lake/compiled-map.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
-import { DamagedError } from '../../lake/work-files.ts';
+import { ignoreDamage } from '../../lake/work-files.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { RunPoints } from './run-points.ts';
 
@@ -37,8 +37,7 @@ export class NearbyTrack {
       const edges = [...new Set([...near, ...(await map.edges(run.edgeIds)).values()])];
       return edges.length > 0 ? new NearbyTrack(edges) : undefined;
     } catch (error) {
-      if (error instanceof DamagedError) return undefined;
-      throw error;
+      return ignoreDamage(error);
     }
   }
 
