@@ -13,8 +13,6 @@ const POINT = 46;
 const ZERO = 48;
 const TILDE = 126;
 
-const INT32_DIGITS = 9;
-
 interface PlainCell {
   kind: 'number' | 'time' | 'text' | 'ignored';
   /** Its place among the bindings. */
@@ -148,22 +146,20 @@ export class RowReader {
   /** Returns where the cell ends, or -1 if it holds more than a sign, digits and the known mark. */
   private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
     const first = from < end && bytes[from] === MINUS ? from + 1 : from;
-    // The two sides of the mark are summed as 32-bit integers, which is quicker. Longer ones go the general way.
+    // Summed apart, the two sides of the mark mostly stay small integers, which is quicker.
     let at = first;
     let whole = 0;
-    for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = (whole * 10 + digit) | 0;
+    for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = whole * 10 + digit;
     const wholeDigits = at - first;
     let fraction = 0;
     let decimals = 0;
     if (at < end && bytes[at] === this.mark && this.mark !== this.header.separator) {
-      for (let digit; ++at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; decimals++)
-        fraction = (fraction * 10 + digit) | 0;
+      for (let digit; ++at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; decimals++) fraction = fraction * 10 + digit;
     }
     if (at < end && bytes[at] !== this.header.separator) return -1;
     const digits = wholeDigits + decimals;
     let value: number;
-    if (digits === 0 || digits > EXACT_DIGITS || wholeDigits > INT32_DIGITS || decimals > INT32_DIGITS)
-      value = parseNumber(bytes, from, at);
+    if (digits === 0 || digits > EXACT_DIGITS) value = parseNumber(bytes, from, at);
     else value = ((first > from ? -1 : 1) * (whole * POWERS_OF_TEN[decimals] + fraction)) / POWERS_OF_TEN[decimals];
     column[this.length] = factor * value;
     return at;
