@@ -55,10 +55,11 @@ export class JobPool {
       const onDone = (reports: JobReport[]): void => {
         onReports(reports);
         if (--open === 0) return resolve();
+        const before = this.samples;
         for (const report of reports) this.samples += ('samples' in report && report.samples) || 0;
-        if (this.samples < SAMPLES_BEFORE_THREADS) return;
-        this.startThreads();
-        if (this.workerFile && this.samples >= SAMPLES_BEFORE_TUNING) setFlagsFromString(RARER_COLLECTIONS);
+        if (this.samples >= SAMPLES_BEFORE_THREADS) this.startThreads();
+        if (this.workerFile && before < SAMPLES_BEFORE_TUNING && this.samples >= SAMPLES_BEFORE_TUNING)
+          setFlagsFromString(RARER_COLLECTIONS);
       };
       if (open === 0) return resolve();
       this.current = { batch, onDone, onError: reject };
