@@ -1,5 +1,6 @@
 // Which folder may import which. docs/architecture.md says what each holds.
 import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path/posix';
 
 /** A layer may import the layers `on` which it stands, and all that those may. A folder may import those before it. */
 const LAYERS = {
@@ -7,7 +8,7 @@ const LAYERS = {
   'shared/model': { on: ['shared/base'], folders: ['.'] },
   'shared/method': {
     on: ['shared/model'],
-    folders: ['map', 'matching', 'inference', 'checks', 'refinement', 'availability', '.'],
+    folders: ['map', 'movement', 'matching', 'inference', 'checks', 'refinement', 'availability', '.'],
   },
   'shared/formats': {
     on: ['shared/method'],
@@ -30,15 +31,18 @@ const LAYERS = {
 };
 
 const beneath = (layer) => LAYERS[layer].on.flatMap((lower) => [lower, ...beneath(lower)]);
-const filesOf = (layer, folder) => (folder === '.' ? `${layer}/*.ts` : `${layer}/${folder}/*.ts`);
+const filesOf = (layer, folder) => (folder === '.' ? `${layer}/*.ts` : `${layer}/${folder}/**/*.ts`);
 
 /** Code in a place that is not listed above would escape the rules. */
 function requireListed() {
-  const listed = Object.entries(LAYERS).flatMap(([layer, { folders }]) => folders.map((name) => filesOf(layer, name)));
+  const isListed = (path) =>
+    Object.entries(LAYERS).some(([layer, { folders }]) =>
+      folders.some((name) => (name === '.' ? dirname(path) === layer : path.startsWith(`${layer}/${name}/`))),
+    );
   for (const top of new Set(Object.keys(LAYERS).map((layer) => layer.split('/')[0]))) {
     for (const name of readdirSync(new URL(top, import.meta.url), { recursive: true })) {
       const path = `${top}/${name.replaceAll('\\', '/')}`;
-      if (path.endsWith('.ts') && path !== 'shared/index.ts' && !listed.includes(path.replace(/[^/]*$/, '*.ts')))
+      if (path.endsWith('.ts') && path !== 'shared/index.ts' && !isListed(path))
         throw new Error(`${path} is in no layer. Move it, or list its folder in eslint.layers.js.`);
     }
   }
