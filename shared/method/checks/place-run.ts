@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.ts';
-import { countOf, listSome } from '../../base/wording.ts';
+import { lengthOf } from '../../base/geometry/polyline.ts';
+import { countOf, formatCount, listSome } from '../../base/wording.ts';
 import type { Balise, Edge } from '../../model/edge.ts';
 import type { BalisePassage, Recording, RouteEntry } from '../../model/recording.ts';
 import type { Settings, VehicleSettings } from '../../model/settings.ts';
@@ -33,6 +34,12 @@ export interface Placement extends PlacedRun {
 
 /** A recording that stays further (m) from its route is not of that route. */
 const FURTHEST_APPROACH = 1000;
+
+/** Each pass over an edge gets a copy of its line and its features. So many points take about 2 GB. */
+const MOST_ROUTE_POINTS = 8_000_000;
+
+/** In km. That is more than the longest recording can cover. */
+const LONGEST_ROUTE = 50_000;
 
 /** Calibrates a recording and puts it on its route, or refuses it. */
 export function placeRun(inputs: RunInputs, settings: Settings, vehicle: VehicleSettings): Placement {
@@ -77,6 +84,20 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
   };
 }
 
+function requireBoundedRoute(routeName: string, steps: RouteStep[]): void {
+  let [points, km] = [0, 0];
+  for (const { edge } of steps) {
+    const profiles = Object.values(edge.features);
+    points += Math.max(edge.position.length, ...profiles.map(({ position }) => position.length));
+    km += lengthOf(edge) / 1000;
+  }
+  if (points <= MOST_ROUTE_POINTS && km <= LONGEST_ROUTE) return;
+  throw new InputError(
+    routeName,
+    `The route is too long for one run: it has ${formatCount(Math.round(km))} km and ${formatCount(points)} map points, and the limits are ${formatCount(LONGEST_ROUTE)} km and ${formatCount(MOST_ROUTE_POINTS)} points. List only the edges of this run, or split the run.`,
+  );
+}
+
 function resolveRoute({ route, edges, recording, routeName, recordingName }: RunInputs): {
   steps: RouteStep[];
   warnings: string[];
@@ -92,6 +113,7 @@ function resolveRoute({ route, edges, recording, routeName, recordingName }: Run
       `The map has none of its edges (${listSome(unknown)}). Use the ids of the map that is valid for this run.`,
     );
   }
+  requireBoundedRoute(routeName, steps);
   const { longitude, latitude } = recording;
   const closest = closestApproach(steps, longitude, latitude, FURTHEST_APPROACH);
   if (closest > FURTHEST_APPROACH) {
