@@ -123,6 +123,33 @@ const SCATTER_PENALTY = 10;
 /** Athena joins the array's texts. DuckDB writes it out with brackets and quotes, which are then deleted. */
 const joinedLine = `'LINESTRING (' || translate(concat_ws(', ', array_agg(replace(wkt, 'LINESTRING (', '') ORDER BY segment_index)), ')[]''', '') || ')'`;
 
+/**
+ * A row for each segment of the newest map, and each check that keeps failing on it. Along a row of neighbours,
+ * segment_index and its rank rise together, so their difference, `stretch`, names that row.
+ */
+const failingSegments = (source: TableSource): string => `(
+  SELECT edge_id, segment_index, check_name,
+    segment_index - row_number() OVER (PARTITION BY edge_id, check_name ORDER BY segment_index) AS stretch,
+    ${SHAPE.map((name) => `${latest(name)} AS ${name}`).join(', ')},
+    sum(passes) AS pass_count, sum(failures) AS failed_passes, count(DISTINCT failed_day) AS failed_days,
+    sum(errors) AS error_sum, sum(errors / threshold) AS threshold_sum,
+    stddev_pop(errors / NULLIF(failures, 0)) / avg(errors / NULLIF(failures, 0)) AS day_scatter
+  FROM (
+    SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count AS passes, check_name, threshold,
+      ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failures,
+      ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
+      ${byCheckName(({ name }) => `${name}_error_sum`)} AS errors
+    FROM ${trackSegments(source)} s
+    JOIN ${source('thresholds')} t ON t.vehicle = s.vehicle AND t.operating_day = s.operating_day
+    WHERE last_map_version IS NULL
+  ) by_day
+  GROUP BY edge_id, segment_index, check_name
+  HAVING 2 * sum(failures) > sum(passes) AND sum(failures) >= 3 AND count(DISTINCT failed_day) >= 2
+) failing`;
+
+const segmentFailedShare = ratio('failed_passes', 'pass_count');
+const segmentSeverity = 'threshold_sum / failed_passes';
+
 export const VIEWS = {
   ground_truth: {
     description: 'The verified points.',
@@ -305,27 +332,30 @@ export const VIEWS = {
       computed('segment_count', 'int', 'count(*)', 'Number of its segments'),
       computed('scatter', 'double', scatter, 'Standard deviation of the disagreement from day to day, over its mean'),
     ],
-    // Along a row of neighbours, segment_index and its rank rise together, so their difference names the row.
-    from: (source) => `(
-  SELECT edge_id, segment_index, check_name,
-    segment_index - row_number() OVER (PARTITION BY edge_id, check_name ORDER BY segment_index) AS stretch,
-    ${SHAPE.map((name) => `${latest(name)} AS ${name}`).join(', ')},
-    sum(passes) AS pass_count, sum(failures) AS failed_passes, count(DISTINCT failed_day) AS failed_days,
-    sum(errors) AS error_sum, sum(errors / threshold) AS threshold_sum,
-    stddev_pop(errors / NULLIF(failures, 0)) / avg(errors / NULLIF(failures, 0)) AS day_scatter
-  FROM (
-    SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count AS passes, check_name, threshold,
-      ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failures,
-      ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
-      ${byCheckName(({ name }) => `${name}_error_sum`)} AS errors
-    FROM ${trackSegments(source)} s
-    JOIN ${source('thresholds')} t ON t.vehicle = s.vehicle AND t.operating_day = s.operating_day
-    WHERE last_map_version IS NULL
-  ) by_day
-  GROUP BY edge_id, segment_index, check_name
-  HAVING 2 * sum(failures) > sum(passes) AND sum(failures) >= 3 AND count(DISTINCT failed_day) >= 2
-) failing
+    from: (source) => `${failingSegments(source)}
 GROUP BY edge_id, check_name, stretch`,
+    orderBy: 'fault_rank',
+  },
+  map_fault_segments: {
+    description: 'The segments of map_faults, one by one: a row for each segment and check.',
+    columns: [
+      computed(
+        'fault_rank',
+        'bigint',
+        `row_number() OVER (ORDER BY ${segmentFailedShare} * ln(1 + ${segmentSeverity}) DESC, edge_id, segment_index, check_name)`,
+        'From 1, by failed_share times ln(1 + severity)',
+      ),
+      ...['edge_id', 'segment_index', ...SHAPE].map((name) => columnOf('segments', name)),
+      checkName,
+      computed('pass_count', 'bigint', 'pass_count', 'Number of runs that moved over the segment'),
+      computed('failed_passes', 'bigint', 'failed_passes', 'Number of those that failed the check'),
+      computed('failed_share', 'double', segmentFailedShare, 'failed_passes over pass_count'),
+      computed('failed_days', 'bigint', 'failed_days', 'Number of days with a failed pass'),
+      computed('disagreement', 'double', 'error_sum / failed_passes', 'Mean absolute violating error'),
+      checkUnit,
+      computed('severity', 'double', segmentSeverity, 'The disagreement, in thresholds'),
+    ],
+    from: failingSegments,
     orderBy: 'fault_rank',
   },
 } satisfies Record<string, ViewDefinition>;

@@ -141,6 +141,17 @@ test('map_faults joins neighbouring segments, and only those', async () => {
   expect(faults[0].wkt).toMatch(/^LINESTRING \(10\.0+ 0\.0+, ([\d.]+ 0\.0+, )+10\.0017966 0\.0+\)$/);
 });
 
+test('map_fault_segments lists those segments one by one, the worst first', async () => {
+  const change = (i) => (i < 10 ? { roll: i < 5 ? 4 : 6 } : i >= 15 && i < 20 ? { roll: 5 } : {});
+  const [rows] = await select(await lakeFrom(uploadsOf([{ change }, { change }, { change }])), 'map_fault_segments');
+  const counts = { edge_id: 'A', check_name: 'roll', pass_count: 3, failed_passes: 3, failed_share: 1, failed_days: 3 };
+  expect(rows).toMatchObject([
+    { ...counts, fault_rank: 1, segment_index: 1, from_position: 100, to_position: 200, disagreement: 6 },
+    { ...counts, fault_rank: 2, segment_index: 3, disagreement: 5 },
+    { ...counts, fault_rank: 3, segment_index: 0, disagreement: 4 },
+  ]);
+});
+
 test('simulated wrong cant and displaced track rank first', async () => {
   const uploads = scratchFolder();
   const { mapFaults } = await writeSimulation(uploads, { faults: ['wrong-cant', 'displaced-track', 'gnss-jump'] });
