@@ -2,12 +2,13 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, UsageError } from '../shared/base/errors.ts';
 import { explained } from '../shared/base/system-errors.ts';
+import { VERSION } from '../shared/base/version.ts';
 import { addCommands } from './command-list.ts';
 import { note } from './support/terminal.ts';
 
 async function main(): Promise<void> {
   const { default: manifest } = await import('../package.json', { with: { type: 'json' } });
-  const program = new Command('railtruth').description(manifest.description).version(manifest.version).exitOverride();
+  const program = new Command('railtruth').description(manifest.description).version(VERSION).exitOverride();
   if (!['--version', '-V'].includes(process.argv[2])) await addCommands(program, process.argv[2]);
   await program.parseAsync();
 }
