@@ -1,4 +1,3 @@
-import { stat } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
@@ -25,6 +24,7 @@ import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { localFile } from '../support/local-file.ts';
 import { finite, positive } from '../support/numbers.ts';
 import { writeOutput } from '../support/output-file.ts';
+import { requireFreeTarget } from '../support/output-guard.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
 import { note, print } from '../support/terminal.ts';
 import { textTable } from '../support/text-table.ts';
@@ -88,17 +88,13 @@ function sectionText({ title, lines, table }: Section): string {
 async function run(log: string, flags: Flags): Promise<void> {
   const { out, removeClockOffset, alertLimit } = flags;
   const extension = extname(out ?? '').toLowerCase();
-  if (out !== undefined) {
-    if (!['.html', '.csv'].includes(extension)) throw new UsageError('--out must end in .html or .csv.');
-    const [source, target] = await Promise.all([log, out].map((path) => stat(path).catch(() => undefined)));
-    if (target && source?.ino === target.ino && source.dev === target.dev) {
-      throw new UsageError('--out would overwrite the log. Give another name.');
-    }
-  }
+  if (out !== undefined && !['.html', '.csv'].includes(extension))
+    throw new UsageError('--out must end in .html or .csv.');
   const format = await logFormatIn(flags.logFormat);
   const vehicle = flags.vehicle.normalize();
   const shiftUs = typeof removeClockOffset === 'number' ? removeClockOffset * 1e6 : 0;
   const { candidate, runs, isSimulated } = await withEngine(flags, async (engine, { lake, uploads }) => {
+    if (out !== undefined) await requireFreeTarget(out, uploads, log);
     const timestampZone = format.timestampZone ?? (await zoneOfVehicle(uploads, vehicle));
     const candidate = await readLog(log, { ...format, timestampZone });
     const runs = await loadTruth(engine, lake, vehicle, candidate, shiftUs, flags.maxGap);

@@ -3,6 +3,7 @@ import { renderPage } from '../../shared/analysis/page/render.ts';
 import { collectReport } from '../../shared/analysis/report/collect.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
 import { writeOutput } from '../support/output-file.ts';
+import { requireFreeTarget } from '../support/output-guard.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
 import { note } from '../support/terminal.ts';
@@ -13,6 +14,7 @@ export function register(program: Command): void {
     .option('--out <file>', 'the page', 'report.html')
     .action((options: ResultsOptions & Selection & { out: string }) =>
       withEngine(options, async (engine, results) => {
+        await requireFreeTarget(options.out, results.uploads);
         await warnIfNothingSelected(engine, options);
         const data = await collectReport(engine, results, options);
         await writeOutput(options.out, await renderPage({ title: 'Ground truth report', entry: 'report', data }));

@@ -5,6 +5,7 @@ import { stringify } from 'csv-stringify/sync';
 import { codeOf, UserError } from '../../shared/base/errors.ts';
 import { readRunState } from '../../shared/lake/state.ts';
 import { DamagedError } from '../../shared/lake/work-files.ts';
+import { requireFreeTarget } from '../support/output-guard.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { runIdOf } from '../support/run-name.ts';
 
@@ -25,6 +26,7 @@ export function register(program: Command): void {
         ...state.inferredRoute.map(({ edgeId, direction }) => [edgeId, direction]),
       ]);
       if (options.out === undefined) return void process.stdout.write(text);
+      await requireFreeTarget(options.out);
       await mkdir(dirname(options.out), { recursive: true });
       await writeFile(options.out, text, { flag: 'wx' }).catch((error: unknown) => {
         throw codeOf(error) === 'EEXIST'
