@@ -41,7 +41,8 @@ export async function scoringsInBurst({ uploads, lake }: Folders, delay: number)
 
   async function upload(): Promise<void> {
     const keys = (await context.uploads.list('')).map(({ key }) => key);
-    for (const key of keys.filter((key) => /^(recordings|routes)\//.test(key))) await dispatch(context, [key]);
+    for (const key of keys.filter((key) => /^(recordings|routes)\//.test(key)))
+      await dispatch(context, { keys: [key] });
     open--;
   }
 

@@ -44,6 +44,12 @@ export class Monitoring extends Construct {
     const dead = ({ deadLetters }: Worker): Metric => deadLetters.metricApproximateNumberOfMessagesVisible();
     const alarms = [
       this.alarm('Refused', refused, 1, `An upload was refused. Run: railtruth status --stack ${stackName}`),
+      this.alarm(
+        'Damaged',
+        count('DamagedTables'),
+        1,
+        `A table is damaged. Run: railtruth verify --stack ${stackName}`,
+      ),
       ...Object.entries(workers).flatMap(([name, worker]) => [
         this.alarm(
           `${name}Dead`,

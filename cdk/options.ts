@@ -14,6 +14,8 @@ export interface StackOptions {
   scanLimitGb?: number;
   /** Days for which a replaced or deleted upload can be restored. Default: 90. */
   keepVersionsDays?: number;
+  /** Days for which a replaced or deleted table file can be restored. Default: 30. */
+  keepTableVersionsDays?: number;
   /** A bucket to use for the uploads, instead of making one. */
   uploadsBucketName?: string;
   /** A bucket to use for the lake, instead of making one. */
@@ -34,6 +36,7 @@ export const OPTION_KINDS = {
   memoryMb: 'number',
   scanLimitGb: 'number',
   keepVersionsDays: 'number',
+  keepTableVersionsDays: 'number',
   uploadsBucketName: 'text',
   lakeBucketName: 'text',
   kmsKeyArn: 'text',
@@ -42,22 +45,24 @@ export const OPTION_KINDS = {
   tracing: 'flag',
 } satisfies Record<keyof StackOptions, string>;
 
-type Defaulted = 'firstDay' | 'maxConcurrency' | 'scanLimitGb' | 'keepVersionsDays';
+type Defaulted = 'firstDay' | 'maxConcurrency' | 'scanLimitGb' | 'keepVersionsDays' | 'keepTableVersionsDays';
 export type ResolvedOptions = StackOptions & Required<Pick<StackOptions, Defaulted>>;
 
 /** The options with their defaults, or an error that names a wrong one. */
 export function resolveOptions(options: StackOptions): ResolvedOptions {
-  const { firstDay = '2018-01-01', maxConcurrency = 10, memoryMb, scanLimitGb = 100, keepVersionsDays = 90 } = options;
+  const { firstDay = '2018-01-01', maxConcurrency = 10, memoryMb, scanLimitGb = 100 } = options;
+  const { keepVersionsDays = 90, keepTableVersionsDays = 30 } = options;
   if (!isDay(firstDay)) throw new Error(`firstDay is "${firstDay}". Give a day as YYYY-MM-DD.`);
   requireInteger('maxConcurrency', maxConcurrency, 2, 1000);
   if (memoryMb !== undefined) requireInteger('memoryMb', memoryMb, 512, 10_240);
   requireInteger('scanLimitGb', scanLimitGb, 1, 1_000_000);
   requireInteger('keepVersionsDays', keepVersionsDays, 1, 36_500);
+  requireInteger('keepTableVersionsDays', keepTableVersionsDays, 1, 36_500);
   if (Boolean(options.subnetIds?.length) !== Boolean(options.securityGroupIds?.length))
     throw new Error('Give both subnetIds and securityGroupIds, or neither.');
   if (options.uploadsBucketName !== undefined && options.uploadsBucketName === options.lakeBucketName)
     throw new Error('The uploads and the lake need a bucket each, or every result would count as an upload.');
-  return { ...options, firstDay, maxConcurrency, scanLimitGb, keepVersionsDays };
+  return { ...options, firstDay, maxConcurrency, scanLimitGb, keepVersionsDays, keepTableVersionsDays };
 }
 
 function requireInteger(name: string, value: number, least: number, most: number): void {

@@ -3,13 +3,13 @@ import { Duration, Stack, Validations } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
 import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import { Construct } from 'constructs';
-import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
-import { tablesOf } from '../shared/model/tables.ts';
+import { LAKE_FOLDERS, lakeKeys } from '../shared/lake/layout.ts';
+import { type TableStage, tablesOf } from '../shared/model/tables.ts';
 import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
 import { INTEGRITY_DELAY, STAGE_NAMES, type StageName } from '../shared/pipeline/jobs.ts';
 import { QUEUE_NAMES, type QueueName } from '../shared/pipeline/queues.ts';
 import type { ResolvedOptions } from './options.ts';
-import { objectsIn, Storage } from './storage.ts';
+import { markersIn, objectsIn, Storage } from './storage.ts';
 import { Worker, type WorkerProps } from './worker.ts';
 
 /** Folders in the uploads and the lake. A worker may read, write and delete in those it owns. */
@@ -24,30 +24,33 @@ interface Access {
 
 const { tables, mapStates, mapData, runStates, runData, slices, integrityStates, aggregateStates, attempts, blocked } =
   LAKE_FOLDERS;
-const tableFolders = (stage: 'integrity' | 'aggregate'): string[] => tablesOf(stage).map((name) => `${tables}${name}/`);
+const tableFolders = (stage: TableStage): string[] => tablesOf(stage).map((name) => `${tables}${name}/`);
+
+/** What shows that a day is published, and what it holds. */
+const PUBLISHED = [integrityStates, aggregateStates, LAKE_FOLDERS.manifests, `${tables}runs/`, `${tables}points/`];
 
 const ACCESS: Record<QueueName, Access> = {
   dispatch: {
-    reads: [mapStates, runStates, integrityStates, aggregateStates, `${tables}runs/`],
+    reads: [mapStates, runStates, ...PUBLISHED],
     sendsTo: ['dispatch', 'map', 'preprocess', 'backfill'],
     hasEvents: true,
   },
   map: { uploads: ['maps/'], owns: [mapStates, mapData], sendsTo: ['dispatch', 'preprocess'], hasEvents: true },
   preprocess: {
     uploads: RUN_PREFIXES,
-    reads: [mapStates, mapData, `${tables}runs/`, `${tables}points/`],
+    reads: [mapStates, mapData, ...PUBLISHED],
     owns: [runStates, runData, slices],
     sendsTo: ['integrity', 'map'],
     hasEvents: true,
   },
   integrity: {
-    reads: [runStates, slices, runData, `${tables}runs/`],
-    owns: [integrityStates, ...tableFolders('integrity')],
+    reads: [runStates, slices, runData, ...PUBLISHED],
+    owns: [integrityStates, lakeKeys.manifests('integrity'), ...tableFolders('integrity')],
     sendsTo: ['aggregate', 'preprocess'],
   },
   aggregate: {
-    reads: [mapStates, mapData, runStates, slices, runData, integrityStates, `${tables}points/`],
-    owns: [aggregateStates, ...tableFolders('aggregate')],
+    reads: [mapStates, mapData, runStates, slices, runData, ...PUBLISHED, `${tables}thresholds/`],
+    owns: [aggregateStates, lakeKeys.manifests('aggregate'), ...tableFolders('aggregate')],
     sendsTo: ['preprocess', 'map'],
     hasEvents: true,
   },
@@ -112,7 +115,7 @@ export class Pipeline extends Construct {
     };
     for (const name of QUEUE_NAMES) this.connect(this.workers[name], ACCESS[name], storage);
     const { dispatch, backfill } = this.workers;
-    dispatch.allow(['s3:PutObject'], [storage.lake.arnForObjects(LAKE_MARKER_KEY)]);
+    dispatch.allow(['s3:PutObject'], markersIn(storage.lake));
     backfill.allow(
       ['sqs:GetQueueAttributes'],
       STAGE_NAMES.map((name) => this.workers[name].queue.queueArn),
@@ -141,7 +144,7 @@ export class Pipeline extends Construct {
       ['s3:GetObject'],
       [
         uploads.arnForObjects(SETTINGS_KEY),
-        lake.arnForObjects(LAKE_MARKER_KEY),
+        ...markersIn(lake),
         ...objectsIn(uploads, access.uploads ?? []),
         ...objectsIn(lake, access.reads ?? []),
       ],

@@ -13,6 +13,7 @@ import {
 } from 'aws-cdk-lib/aws-s3';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
+import { LAKE_MARKER_KEY, MARKER_COPY_KEY, WORK_FOLDER } from '../shared/lake/layout.ts';
 import type { ResolvedOptions } from './options.ts';
 
 export const QUERY_RESULTS_FOLDER = 'athena-results/';
@@ -22,6 +23,9 @@ const UPLOAD_EVENTS = [EventType.OBJECT_CREATED, EventType.OBJECT_REMOVED, Event
 export const objectsIn = (bucket: IBucket, folders: string[]): string[] =>
   folders.map((folder) => bucket.arnForObjects(`${folder}*`));
 
+export const markersIn = (lake: IBucket): string[] =>
+  [LAKE_MARKER_KEY, MARKER_COPY_KEY].map((key) => lake.arnForObjects(key));
+
 export class Storage extends Construct {
   readonly uploads: IBucket;
   readonly lake: IBucket;
@@ -30,17 +34,21 @@ export class Storage extends Construct {
   constructor(scope: Construct, id: string, options: ResolvedOptions) {
     super(scope, id);
     this.key = options.kmsKeyArn === undefined ? undefined : Key.fromKeyArn(this, 'Key', options.kmsKeyArn);
-    this.uploads = this.bucket('Uploads', options.uploadsBucketName, true, {
-      noncurrentVersionExpiration: Duration.days(options.keepVersionsDays),
+    const keepVersions = (days: number, prefix?: string): LifecycleRule => ({
+      prefix,
+      noncurrentVersionExpiration: Duration.days(days),
       expiredObjectDeleteMarker: true,
     });
-    this.lake = this.bucket('Lake', options.lakeBucketName, false, {
-      prefix: QUERY_RESULTS_FOLDER,
-      expiration: Duration.days(7),
-    });
+    this.uploads = this.bucket('Uploads', options.uploadsBucketName, [keepVersions(options.keepVersionsDays)]);
+    // S3 versions a bucket as a whole. Where two rules cover a key, the shorter time applies.
+    this.lake = this.bucket('Lake', options.lakeBucketName, [
+      { prefix: QUERY_RESULTS_FOLDER, expiration: Duration.days(7), noncurrentVersionExpiration: Duration.days(1) },
+      keepVersions(options.keepTableVersionsDays),
+      keepVersions(1, WORK_FOLDER),
+    ]);
     Validations.of(this).acknowledge({
       id: 'AwsSolutions-S1',
-      reason: 'Uploads are versioned and the lake is derived from them. Auditing reads is left to the account’s trail.',
+      reason: 'Both buckets are versioned. Auditing reads is left to the account’s trail.',
     });
   }
 
@@ -91,17 +99,17 @@ export class Storage extends Construct {
   }
 
   /** An existing bucket keeps its own settings. */
-  private bucket(id: string, existingName: string | undefined, versioned: boolean, rule: LifecycleRule): IBucket {
+  private bucket(id: string, existingName: string | undefined, rules: LifecycleRule[]): IBucket {
     if (existingName !== undefined) return Bucket.fromBucketName(this, id, existingName);
     return new Bucket(this, id, {
-      versioned,
+      versioned: true,
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       ...(this.key
         ? { encryption: BucketEncryption.KMS, encryptionKey: this.key, bucketKeyEnabled: true }
         : { encryption: BucketEncryption.S3_MANAGED }),
       enforceSSL: true,
       removalPolicy: RemovalPolicy.RETAIN,
-      lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(7) }, rule],
+      lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(7) }, ...rules],
     });
   }
 }

@@ -1,9 +1,9 @@
 import { Stack, Validations } from 'aws-cdk-lib';
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
-import { LAKE_FOLDERS, LAKE_MARKER_KEY } from '../shared/lake/layout.ts';
+import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
 import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
-import { objectsIn, QUERY_RESULTS_FOLDER, Storage } from './storage.ts';
+import { markersIn, objectsIn, QUERY_RESULTS_FOLDER, Storage } from './storage.ts';
 import { Worker } from './worker.ts';
 
 const ATHENA_ACTIONS = [
@@ -62,7 +62,7 @@ export class UserPolicies extends Construct {
       });
     const readStatus = [
       allow(['s3:ListBucket'], [lake.bucketArn, uploads.bucketArn]),
-      allow(['s3:GetObject'], [lake.arnForObjects(LAKE_MARKER_KEY), ...objectsIn(lake, Object.values(LAKE_FOLDERS))]),
+      allow(['s3:GetObject'], [...markersIn(lake), ...objectsIn(lake, Object.values(LAKE_FOLDERS))]),
       allow(['s3:GetObject'], [uploads.arnForObjects(SETTINGS_KEY)]),
     ];
 

@@ -11,6 +11,7 @@ const GROUPS = {
     run: ['uploads --lake lake', () => import('./commands/run.ts')],
     upload: ['uploads --stack railtruth', () => import('./commands/upload.ts')],
     status: ['--lake lake', () => import('./commands/status.ts')],
+    verify: ['--lake lake', () => import('./commands/verify.ts')],
     reprocess: ['--from 2025-01-13 --to 2025-01-15', () => import('./commands/reprocess.ts')],
   },
   'Understand the results:': {

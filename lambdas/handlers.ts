@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { markLake } from '../shared/lake/marker.ts';
+import type { InputError } from '../shared/base/errors.ts';
 import { type Attempt, attempting } from '../shared/pipeline/attempts.ts';
-import { catchUp } from '../shared/pipeline/blocked.ts';
-import { dispatch, dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import { dispatch, dispatchDeployment, dispatchSweep } from '../shared/pipeline/dispatch.ts';
 import { eventOf, refusalEvent } from '../shared/pipeline/events.ts';
 import { BACKFILL_JOBS, type JobOf, STAGE_NAMES, type StageName, type Work } from '../shared/pipeline/jobs.ts';
 import { runStage, type Stage } from '../shared/pipeline/run-stage.ts';
+import { SourceError } from '../shared/pipeline/source.ts';
 import { parseBackfill, parseDispatch, parseJob } from './messages.ts';
 import { type Delivery, type HandlerContext, Postponed, queueHandler, type QueueHandler } from './queue-handler.ts';
 
@@ -16,19 +16,19 @@ export function dispatchHandler(context: HandlerContext): QueueHandler {
     const work = parseDispatch(delivery.body);
     if (work.stage === 'dispatch' && work.keys.length === 0) return logger.info('Test event ignored');
     logger.appendKeys(work.stage === 'dispatch' ? { keys: work.keys } : { sweep: work });
-    const report = async (reason: string | undefined): Promise<void> => {
-      if (reason === undefined) return logger.info('Jobs sent');
+    const report = async (refusal: InputError | undefined): Promise<void> => {
+      if (!refusal) return logger.info('Jobs sent');
+      const reason = refusal.message;
       logger.warn('Upload refused', { reason });
       delivery.count('RefusedUploads', 1);
-      if (work.stage === 'dispatch') await context.publish?.(refusalEvent({}, reason));
+      const kind = refusal instanceof SourceError ? 'uploads' : 'settings';
+      if (work.stage === 'dispatch' || (work.stage === 'deployed' && kind === 'uploads'))
+        await context.publish?.(refusalEvent({ kind }, reason));
     };
-    if (work.stage === 'deployed') {
-      await markLake(context.lake);
-      return report((await catchUp(context, work.isNew))?.message);
-    }
+    if (work.stage === 'deployed') return report(await dispatchDeployment(context, work.isNew));
     await attempting(context.lake, attemptOf(work, delivery), async () => {
       if (work.stage === 'sweep') return report(await dispatchSweep(context, work));
-      const { warnings, refusal } = await dispatch(context, work.keys);
+      const { warnings, refusal } = await dispatch(context, work);
       for (const reason of warnings) logger.warn('Upload ignored', { reason });
       await report(refusal);
     });
@@ -55,8 +55,12 @@ export function stageHandler<Name extends StageName>(
     });
     // The later stages handle the same samples again.
     if (name === 'preprocess' && outcome.samples) count('Samples', outcome.samples);
+    if (outcome.result === 'damaged') {
+      logger.warn('Table damaged', { ...outcome });
+      return count('DamagedTables', 1);
+    }
     if (outcome.result !== 'refused' && outcome.result !== 'blocked') return logger.info('Job ended', { ...outcome });
-    // A blocked job counts too, so that the alarm goes on for as long as settings.json holds up new data.
+    // A blocked job counts too, so that the alarm goes on for as long as new data is held up.
     logger.warn('Upload refused', { ...outcome });
     count('RefusedUploads', 1);
   });

@@ -26,7 +26,7 @@ export interface HandlerContext extends StageContext {
 export interface Delivery extends Pick<Attempt, 'number' | 'isLast' | 'deadline'> {
   body: string;
   logger: Logger;
-  count(metric: 'RefusedUploads' | 'Samples', value: number): void;
+  count(metric: 'RefusedUploads' | 'DamagedTables' | 'Samples', value: number): void;
 }
 
 /** The message has not failed, but is to come again later. */

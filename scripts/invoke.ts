@@ -101,7 +101,7 @@ async function invoke(eventFile: string, uploadsFolder: string | undefined): Pro
     );
 
   // The lake as it stood before the event.
-  await drain({ uploads: without(folder, keysOf(false)), lake }, (context) => dispatch(context, keys), runJob);
+  await drain({ uploads: without(folder, keysOf(false)), lake }, (context) => dispatch(context, { keys }), runJob);
   const before = new Map((await lake.list(LAKE_FOLDERS.tables)).map(({ key, version }) => [key, version]));
   await drain(
     { uploads: without(folder, keysOf(true)), lake },

@@ -7,12 +7,14 @@ import { localCsvChunks, localParquetChunks } from '../../shared/analysis/export
 import { UsageError } from '../../shared/base/errors.ts';
 import { countOf } from '../../shared/base/wording.ts';
 import { type FileWriter, queryRows, type ResultPage, type SqlEngine } from '../../shared/lake/sql/engine.ts';
-import { selectedSource, type Selection, whereSql } from '../../shared/lake/sql/selection.ts';
+import { isSelectedDay, selectedSource, type Selection, whereSql } from '../../shared/lake/sql/selection.ts';
 import { VIEWS, viewSql } from '../../shared/lake/sql/views.ts';
 import { CHECK_NAMES, type CheckName, CHECKS } from '../../shared/model/checks.ts';
-import { type Column, TABLES } from '../../shared/model/tables.ts';
+import { type Column, type TableName, TABLES } from '../../shared/model/tables.ts';
+import { requireWholeTables } from '../../shared/pipeline/table-faults.ts';
 import { positive } from '../support/numbers.ts';
 import { writeOutput } from '../support/output-file.ts';
+import { requireFreeTarget } from '../support/output-guard.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
 import { note } from '../support/terminal.ts';
@@ -40,6 +42,12 @@ const FORMATS: Record<string, Format> = {
   '.geoparquet': PARQUET,
 };
 
+const TABLES_READ: Record<Options['layer'], TableName[]> = {
+  points: ['points'],
+  segments: ['segments', 'carried_segments'],
+  cells: ['cells'],
+};
+
 export function register(program: Command): void {
   withSelectionOptions(program.command('export'))
     .description('write the ground truth, or segments or cells, as CSV, GeoJSON or GeoParquet')
@@ -59,7 +67,9 @@ export function register(program: Command): void {
         (run !== undefined || tolerate.length > 0 || maxFlags !== '0' || maxBound !== undefined)
       )
         throw new UsageError('--run, --tolerate, --max-flags and --max-bound apply to points only.');
-      await withEngine(options, async (engine) => {
+      await withEngine(options, async (engine, results) => {
+        await requireFreeTarget(options.out, results.uploads);
+        await requireWholeTables(results.lake, TABLES_READ[layer], isSelectedDay(options));
         await warnIfNothingSelected(engine, options);
         if (maxBound !== undefined) await warnOfReportRuns(engine, options);
         await writeOutput(options.out, (layer === 'points' ? pointChunks : binChunks)(engine, format, options));

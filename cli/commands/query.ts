@@ -5,6 +5,7 @@ import { UsageError } from '../../shared/base/errors.ts';
 import { type ResultPage, rowsOf, type SqlValue } from '../../shared/lake/sql/engine.ts';
 import { expandQuery, VIEW_NAMES, VIEWS } from '../../shared/lake/sql/views.ts';
 import { TABLE_NAMES, TABLES } from '../../shared/model/tables.ts';
+import { damageText, findDamage } from '../../shared/pipeline/table-faults.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
 import { note, print } from '../support/terminal.ts';
 import { terminalWidth, textTable } from '../support/text-table.ts';
@@ -33,9 +34,12 @@ export function register(program: Command): void {
           `There is no view "${text}". Did you mean ${nearest}? The views are ${VIEW_NAMES.join(', ')}.`,
         );
       }
-      await withEngine({ ...options, isUsersSql: sql === text }, (engine) =>
-        WRITERS[options.format](engine.pages(sql)),
-      );
+      await withEngine({ ...options, isUsersSql: sql === text }, async (engine, { lake }) => {
+        await WRITERS[options.format](engine.pages(sql));
+        // On a stack this would cost four requests for each vehicle's day.
+        const damage = options.stack === undefined ? await findDamage(lake, TABLE_NAMES, {}) : [];
+        if (damage.length > 0) note(`warning: the result may be wrong.\n${damageText(damage)}`);
+      });
     });
 }
 

@@ -12,7 +12,8 @@ export function register(program: Command): void {
     .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'json']).default('text'))
     .action(async (options: ResultsOptions & { format: string }) => {
       const { lake, uploads, firstDay = '' } = await openResults(options);
-      const { runs, refusals, warnings, outOfDate, failures } = await readStatus(lake, uploads);
+      const status = await readStatus(lake, uploads);
+      const { runs, refusals, warnings, outOfDate, failures, damagedTables, writtenBy, frozenBefore } = status;
       for (const run of runs) {
         if (run.days.some((day) => day < firstDay))
           run.warnings.push(`Athena hides its days before ${firstDay}, the stack's first day.`);
@@ -27,9 +28,15 @@ export function register(program: Command): void {
           days,
           routeSource,
           warnings,
-          repeats: repeats.map(({ of, samples }) => ({ run: of, samples })),
+          repeats: repeats.flatMap(({ of, samples }) => (samples > 0 ? { run: of, samples } : [])),
+          overlaps: repeats.flatMap(({ of, overlapping }) =>
+            overlapping > 0 ? { run: of, samples: overlapping } : [],
+          ),
         }));
-        return print(JSON.stringify({ runs: shown, refusals, warnings, outOfDate, failures: failed }, null, 2));
+        const ofLake = { damagedTables, writtenBy: writtenBy ?? null, frozenBefore: frozenBefore ?? null };
+        return print(
+          JSON.stringify({ runs: shown, refusals, warnings, outOfDate, failures: failed, ...ofLake }, null, 2),
+        );
       }
       for (const run of runs) {
         print(`${run.vehicle}/${run.run}: ${describe(run)}`);
@@ -43,8 +50,11 @@ export function register(program: Command): void {
         );
       for (const { job, cause } of failed) print(`failed: ${job}: ${cause}`);
       if (failed.length > 0) print('Once the cause is removed, "railtruth reprocess --failed" tries these again.');
+      for (const { message } of damagedTables) print(`damaged: ${message}`);
       for (const refusal of refusals) print(`refused: ${refusal}`);
       for (const warning of warnings) print(`warning: ${warning}`);
+      if (frozenBefore) print(`Days before ${frozenBefore} are frozen.`);
+      if (writtenBy) print(`The lake was last written by railtruth ${writtenBy}.`);
     });
 }
 

@@ -15,7 +15,7 @@ import { groupWarnings } from './warning-groups.ts';
 
 const LINES_SHOWN = 20;
 
-/** Tells what a local run did and what the lake now holds. False if anything is refused or failed. */
+/** Tells what a local run did and what the lake now holds. False if anything is refused, failed or damaged. */
 export function printSummary(status: LakeStatus, before: PublishedDay[], reports: JobReport[]): boolean {
   const { runs } = status;
   const done = (stage: string): number =>
@@ -24,6 +24,7 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns])) note(`warning: ${line}`);
 
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
+  printMended(status, before);
   printLosses(status, before);
   printAvailability(status);
   printMissingBounds(status);
@@ -37,7 +38,14 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   if (refusals.length > 0) print(`Refused: ${countOf(refusals.length, 'file')}.`);
   for (const refusal of refusals) note(`refused: ${refusal}`);
   for (const reason of new Set(failures.map((failure) => failure.reason))) note(`error: ${reason}`);
-  return refusals.length + failures.length === 0;
+  for (const { message } of status.damagedTables) note(`damaged: ${message}`);
+  return refusals.length + failures.length + status.damagedTables.length === 0;
+}
+
+function printMended({ days }: LakeStatus, before: PublishedDay[]): void {
+  const whole = new Set(days.filter(({ faults }) => faults.length === 0).map(dayName));
+  const keys = before.flatMap((day) => (whole.has(dayName(day)) ? day.faults.map(({ key }) => key) : []));
+  if (keys.length > 0) print(`Mended ${countOf(keys.length, 'missing or damaged table file')}: ${listSome(keys)}.`);
 }
 
 function printLosses({ runs, days }: LakeStatus, before: PublishedDay[]): void {
@@ -62,7 +70,9 @@ function causeOfLoss(run: RunStatus | undefined): string {
   if (!run) return 'its files are gone';
   if (run.status === 'waiting') return `it waits for ${run.reason}`;
   if (run.status === 'refused') return 'it is refused';
-  return run.repeats.length > 0 ? `it repeats ${listSome(run.repeats.map(({ of }) => of))}` : 'it was read anew';
+  return run.repeats.length > 0
+    ? `it ${run.repeats.some(({ samples }) => samples > 0) ? 'repeats' : 'overlaps'} ${listSome(run.repeats.map(({ of }) => of))}`
+    : 'it was read anew';
 }
 
 /** A line for each cause and vehicle. */

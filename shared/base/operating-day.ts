@@ -7,6 +7,8 @@ export interface Calendar {
   dayStartsAt: string;
 }
 
+export const calendarOf = ({ timeZone, dayStartsAt }: Calendar): Calendar => ({ timeZone, dayStartsAt });
+
 /** The rows `from` up to `to` belong to `day`, which ends before `endUs`. */
 export interface DaySpan {
   day: string;
@@ -18,6 +20,17 @@ export interface DaySpan {
 export function isDay(text: string): boolean {
   const time = Date.parse(`${text}T00:00:00Z`);
   return /^\d{4}-\d\d-\d\d$/.test(text) && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
+}
+
+/** The day that is so many days later, or earlier. */
+export const addDays = (day: string, days: number): string =>
+  new Date(Date.parse(day) + days * 86_400_000).toISOString().slice(0, 10);
+
+/** The instant (µs) at which an operating day starts. */
+export function startOfDay(day: string, { timeZone, dayStartsAt }: Calendar): number {
+  // When clocks go back, the hour comes twice. The day starts at the first, whatever the season today.
+  const instants = DateTime.fromISO(`${day}T${dayStartsAt}`, { zone: timeZone }).getPossibleOffsets();
+  return Math.min(...instants.map((instant) => instant.toMillis())) * 1000;
 }
 
 type Day = Readonly<Pick<DaySpan, 'day' | 'endUs'>>;
@@ -33,34 +46,42 @@ export function operatingDayAt(epochUs: number, { timeZone, dayStartsAt }: Calen
   return latest.found;
 }
 
-function findDay(epochUs: number, { timeZone, dayStartsAt }: Calendar): Day {
-  const [hour, minute] = dayStartsAt.split(':').map(Number);
-  const local = DateTime.fromMillis(Math.floor(epochUs / 1000), { zone: timeZone });
-  const dateAfter = (days: number): Date => new Date(Date.UTC(local.year, local.month - 1, local.day + days));
-  const startUs = (days: number): number => {
-    const date = dateAfter(days);
-    const fields = { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate(), hour, minute };
-    // When clocks go back, the hour comes twice. The day starts at the first, whatever the season today.
-    const instants = DateTime.fromObject(fields, { zone: timeZone }).getPossibleOffsets();
-    return Math.min(...instants.map((instant) => instant.toMillis())) * 1000;
-  };
-  const todayUs = startUs(0);
-  const isBefore = epochUs < todayUs;
-  return {
-    day: dateAfter(isBefore ? -1 : 0)
-      .toISOString()
-      .slice(0, 10),
-    endUs: isBefore ? todayUs : startUs(1),
-  };
+function findDay(epochUs: number, calendar: Calendar): Day {
+  const today = DateTime.fromMillis(Math.floor(epochUs / 1000), { zone: calendar.timeZone }).toISODate() ?? '';
+  const todayUs = startOfDay(today, calendar);
+  if (epochUs < todayUs) return { day: addDays(today, -1), endUs: todayUs };
+  return { day: today, endUs: startOfDay(addDays(today, 1), calendar) };
 }
 
-/** Divides ascending timestamps into operating days. */
-export function splitIntoDays(epochUs: Float64Array, calendar: Calendar): DaySpan[] {
+/** A day that keeps its own time, from `startUs` until before `endUs`, whatever the calendar now says. */
+export interface FixedDay {
+  day: string;
+  startUs: number;
+  endUs: number;
+}
+
+/** An instant between fixed days goes to the nearest day between them, if the calendar names another. */
+function dayAmong(fixed: FixedDay[], epochUs: number, calendar: Calendar): Day {
+  const holder = fixed.find(({ startUs, endUs }) => startUs <= epochUs && epochUs < endUs);
+  if (holder) return holder;
+  const before = fixed.findLast(({ endUs }) => endUs <= epochUs);
+  const after = fixed.find(({ startUs }) => startUs > epochUs);
+  const usual = operatingDayAt(epochUs, calendar);
+  let { day } = usual;
+  if (before && day <= before.day) day = addDays(before.day, 1);
+  if (after && day >= after.day) day = addDays(after.day, -1);
+  return { day, endUs: Math.min(usual.endUs, after?.startUs ?? Infinity) };
+}
+
+/** Divides ascending timestamps into operating days. `fixed` days are given in order. */
+export function splitIntoDays(epochUs: Float64Array, calendar: Calendar, fixed: FixedDay[] = []): DaySpan[] {
   const spans: DaySpan[] = [];
   for (let from = 0; from < epochUs.length;) {
-    const { day, endUs } = operatingDayAt(epochUs[from], calendar);
+    const { day, endUs } = dayAmong(fixed, epochUs[from], calendar);
     const to = lastAtOrBefore(epochUs, endUs - 1, from) + 1;
-    spans.push({ day, from, to, endUs });
+    const last = spans.at(-1);
+    if (last?.day === day) Object.assign(last, { to, endUs });
+    else spans.push({ day, from, to, endUs });
     from = to;
   }
   return spans;

@@ -1,8 +1,12 @@
+import type { TableStage } from '../model/tables.ts';
 import { encodeName, type RunId } from '../model/uploads.ts';
 
 export const LAKE_MARKER_KEY = 'lake.json';
 
 export const WORK_FOLDER = 'work/';
+
+/** Damage to the marker alone must not thaw a day. */
+export const MARKER_COPY_KEY = 'work/marker.json';
 
 export interface DayId {
   vehicle: string;
@@ -23,9 +27,11 @@ export const LAKE_FOLDERS = {
   integrityStates: 'work/days/',
   /** Written by the aggregate stage. */
   aggregateStates: 'work/aggregates/',
+  /** Each of those two stages writes to a folder of its name in here. */
+  manifests: 'work/manifests/',
   /** Written around each job, by whatever runs it. */
   attempts: 'work/attempts/',
-  /** A note for each job that was dropped because settings.json was refused. */
+  /** A note for each job that was dropped because settings.json, or the uploads as a whole, were refused. */
   blocked: 'work/blocked/',
 } as const;
 
@@ -45,6 +51,8 @@ export const lakeKeys = {
   slice: (id: DayId & RunId): string => `${lakeKeys.slices(id)}${encodeName(id.run)}.json`,
   integrityState: (id: DayId): string => `${LAKE_FOLDERS.integrityStates}${dayPath(id)}.json`,
   aggregateState: (id: DayId): string => `${LAKE_FOLDERS.aggregateStates}${dayPath(id)}.json`,
+  manifests: (stage: TableStage): string => `${LAKE_FOLDERS.manifests}${stage}/`,
+  manifest: (id: DayId, stage: TableStage): string => `${lakeKeys.manifests(stage)}${dayPath(id)}.json`,
 };
 
 export const dayName = ({ vehicle, day }: DayId): string => `${vehicle}/${day}`;

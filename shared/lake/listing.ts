@@ -1,8 +1,8 @@
 // Lists what railtruth wrote. Copies, backups and users' own files may lie in the same folders, and are passed over.
 import { isDay } from '../base/operating-day.ts';
-import { TABLE_NAMES, type TableName } from '../model/tables.ts';
+import { TABLE_NAMES, TABLE_STAGES, type TableName } from '../model/tables.ts';
 import { encodeName, type RunId } from '../model/uploads.ts';
-import { type DayId, LAKE_FOLDERS } from './layout.ts';
+import { type DayId, LAKE_FOLDERS, lakeKeys } from './layout.ts';
 import type { ObjectStore, StoredObject } from './object-store.ts';
 
 /** The name that a part of a key encodes, unless `encodeName` would never give that part. */
@@ -28,10 +28,17 @@ export function sliceOfKey(key: string): (DayId & RunId) | undefined {
   return day && isDay(day) ? { vehicle, day, run } : undefined;
 }
 
-/** For a state of the integrity or the aggregate stage. */
+/** Where the integrity and the aggregate stage keep a file for each day: their states and their manifests. */
+export const DAY_FOLDERS = [
+  LAKE_FOLDERS.integrityStates,
+  LAKE_FOLDERS.aggregateStates,
+  ...TABLE_STAGES.map(lakeKeys.manifests),
+];
+
+/** For a file in one of `DAY_FOLDERS`. */
 export function dayOfStateKey(key: string): DayId | undefined {
-  const [vehicle, day] =
-    namesIn(key, LAKE_FOLDERS.integrityStates, 2) ?? namesIn(key, LAKE_FOLDERS.aggregateStates, 2) ?? [];
+  const folder = DAY_FOLDERS.find((start) => key.startsWith(start));
+  const [vehicle, day] = (folder && namesIn(key, folder, 2)) || [];
   return day && isDay(day) ? { vehicle, day } : undefined;
 }
 
@@ -62,13 +69,10 @@ export async function listSlices(
   });
 }
 
-/** The days that have a state of the integrity or the aggregate stage, some of them twice. */
+/** The days that have a state or a manifest, most of them several times. */
 export async function listDaysWithState(lake: ObjectStore): Promise<DayId[]> {
-  const objects = [
-    ...(await lake.list(LAKE_FOLDERS.integrityStates)),
-    ...(await lake.list(LAKE_FOLDERS.aggregateStates)),
-  ];
-  return objects.flatMap(({ key }) => dayOfStateKey(key) ?? []);
+  const listings = await Promise.all(DAY_FOLDERS.map((folder) => lake.list(folder)));
+  return listings.flat().flatMap(({ key }) => dayOfStateKey(key) ?? []);
 }
 
 /** The files of columns under the prefix of a map's or a run's data. */

@@ -10,6 +10,8 @@ export interface StoredObject {
 
 /** A bucket or a folder. All I/O of the stages passes through this. */
 export interface ObjectStore {
+  /** Its name, if it is a bucket. */
+  readonly bucket?: string;
   /** Every object whose key starts with `prefix`, sorted by key. */
   list(prefix: string): Promise<StoredObject[]>;
   head(key: string): Promise<StoredObject | undefined>;
@@ -52,6 +54,12 @@ export async function* pagesOf(store: ObjectStore, prefix: string, after = ''): 
     .filter(({ key }) => compareBytes(key, after) > 0)
     .sort((a, b) => compareBytes(a.key, b.key));
   for (let i = 0; i < objects.length; i += PAGE_KEYS) yield objects.slice(i, i + PAGE_KEYS);
+}
+
+/** Whether any object lies under `prefix`. It asks for one page at most. */
+export async function hasObjects(store: ObjectStore, prefix: string): Promise<boolean> {
+  for await (const page of pagesOf(store, prefix)) if (page.length > 0) return true;
+  return false;
 }
 
 /** The folders directly under the folder `prefix`, each as a prefix. */

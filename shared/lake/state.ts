@@ -16,6 +16,8 @@ const routeSource = z.enum(['given', 'inferred']);
 /** The results revision that made it. */
 const revision = z.int().default(1);
 
+export const calendarSchema = z.object({ timeZone: z.string(), dayStartsAt: z.string() });
+
 /** A map's files in the lake. They never change: a new compilation gets a new prefix. */
 const compilationSchema = z.object({
   fingerprint: z.string(),
@@ -64,10 +66,12 @@ const runStateSchema = z.object({
   firstDay: day.optional(),
   /** Every day that may hold a slice of it. */
   days: z.array(day),
-  /** While it is pending: those of `days` that it is leaving. */
+  /** Days that it has left while they were open. While it is pending, they may still have a slice of it. */
   leaves: z.array(day).optional(),
   /** Days that were frozen when it was last read, and so have not taken that reading. */
   frozenDays: z.array(day).optional(),
+  /** Its recording turned out to be no log, so this is no run. `reason` is the warning. */
+  isNoLog: z.boolean().optional(),
   /** Its map is refused or a file is archived, so whatever is published of it stays. */
   held: z.boolean().optional(),
   /** Where its samples lie, and the size of those and of its slices. */
@@ -113,6 +117,8 @@ export const sliceSchema = z.object({
   samples: count,
   startedUs: z.number(),
   endedUs: z.number().optional(),
+  /** The settings by which its run was divided into days. */
+  calendar: calendarSchema.optional(),
   /** The kilometrage at the sample before its first, so that the distances of a run’s days add up. */
   startMetres: z.number(),
   mapVersion: day,
@@ -120,11 +126,11 @@ export const sliceSchema = z.object({
   routeSource,
   calibration: calibrationSchema.optional(),
   lasting,
-  /** How many kinds of measurement the run has. Of two copies of a sample, that with more is counted. */
+  /** How many kinds of measurement the run has. Where two runs overlap, the one with more is counted. */
   channels: count.default(0),
   /** Keys of its `Samples`, in order. */
   parts: texts,
-  /** It tells this slice from every other: the prefix of its data, or in format 1 the key of the lines of `edgeIds`. */
+  /** The id of this reading of the run. It is the prefix of its data, or in format 1 the key of its edges' lines. */
   track: z.string(),
   checksums,
   edgeIds: texts,
@@ -140,13 +146,20 @@ const thresholdSchema = z.object({
   capped: z.boolean(),
 });
 
-/** `run` has so many `samples` that the run `of` has too. `differing` others lie in the time that the two share. */
-const repeatSchema = z.object({ run: z.string(), of: z.string(), samples: count, differing: count });
+/** Samples of `run` that lie in the time of the richer run `of`. */
+const repeatSchema = z.object({
+  run: z.string(),
+  of: z.string(),
+  /** Those that `of` has too, and the others. Neither are counted. */
+  samples: count,
+  overlapping: count.default(0),
+  /** Format 2 counted the others, and noted here how many. */
+  differing: count.default(0),
+});
 
 const dayStateSchema = z.object({
   fingerprint: z.string(),
-  /** Of the stage's table files: their versions, and their size, which is the same in a copy of the lake. */
-  tablesFingerprint: z.string(),
+  /** Format 2 has no manifests, but noted the size of the stage's table files. */
   tableBytes: count.optional(),
 });
 
@@ -156,6 +169,9 @@ const integrityStateSchema = dayStateSchema.extend({
   slicesFingerprint: z.string(),
   runs: z.array(sliceSchema.pick({ run: true, track: true, mapVersion: true, calibration: true })).optional(),
   repeats: z.array(repeatSchema).default([]),
+  /** Overlapping samples were left out. Before format 3 they were counted. */
+  skipsOverlaps: z.boolean().optional(),
+  sigmaCaps: z.object(perCheck(() => z.number())).optional(),
   criteria: z.object({
     thresholds: z.object(perCheck(() => thresholdSchema)),
     requiredChecks: z.array(z.enum(CHECK_NAMES)),
@@ -168,9 +184,13 @@ const integrityStateSchema = dayStateSchema.extend({
 const aggregateStateSchema = dayStateSchema.extend({
   /** Of the integrity state that it was made from. */
   integrityFingerprint: z.string().optional(),
-  /** What its segments were binned with: their length, and the fingerprints of the maps that they were carried over. */
+  /** The settings that it was binned with. */
   segmentLength: z.number().optional(),
+  h3Resolutions: z.array(z.int()).optional(),
+  /** The fingerprints of the maps that its segments were carried over to. */
   laterMaps: texts.default([]),
+  /** They could not be carried over, since the day is frozen and its samples in work/ are lost. */
+  isUncarried: z.boolean().optional(),
   runs: z.array(z.object({ run: z.string(), track: z.string(), points: count })).optional(),
   counts: z.record(z.enum(COUNT_COLUMNS.map(({ name }) => name as CountName)), count),
   /** Incomplete points, by the required check that lacked data. */

@@ -54,7 +54,8 @@ const settingsSchema = z.strictObject({
   h3Resolutions: z.array(z.int().min(0).max(15)).default([5, 7, 9]),
   baliseCheck: z.enum(['report', 'enforce']).default('report'),
   baliseTolerance: z.number().positive().default(2.5),
-  frozenBefore: z.string().refine(isDay, 'Expected an operating day such as "2024-01-01"').optional(),
+  /** Without it, the lake keeps the day that it was last given. Null thaws every day. */
+  frozenBefore: z.string().refine(isDay, 'Expected an operating day such as "2024-01-01"').nullish(),
   routes: routeFormatSchema.prefault({}),
   vehicles: z.record(z.string(), vehicleSchema).default({}),
 });

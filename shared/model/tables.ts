@@ -12,11 +12,15 @@ export interface Column {
   isAdded?: boolean;
 }
 
+/** The stages that write tables, in order. */
+export const TABLE_STAGES = ['integrity', 'aggregate'] as const;
+export type TableStage = (typeof TABLE_STAGES)[number];
+
 export interface TableDefinition {
   /** What one row is. */
   description: string;
   /** The stage that writes it. */
-  stage: 'integrity' | 'aggregate';
+  stage: TableStage;
   /** The columns in the file. `PARTITION_COLUMN` is in the key. */
   columns: Column[];
 }
@@ -223,7 +227,7 @@ export type TableName = keyof typeof TABLES;
 
 export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
 
-export function tablesOf(stage: TableDefinition['stage']): TableName[] {
+export function tablesOf(stage: TableStage): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
 }
 

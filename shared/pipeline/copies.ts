@@ -1,6 +1,6 @@
 // Tells of runs that hold the same ride.
 import { countOf, formatInstant } from '../base/wording.ts';
-import { runName } from '../lake/layout.ts';
+import { dayName, runName } from '../lake/layout.ts';
 import type { Repeat, RunState } from '../lake/state.ts';
 import type { PublishedDay } from './published.ts';
 
@@ -8,7 +8,7 @@ export interface RunStatus extends Omit<RunState, 'status'> {
   status: RunState['status'] | 'failed';
   /** All its days are frozen. */
   isFrozen?: boolean;
-  /** The runs that have some of its samples too. Those samples are counted for them. */
+  /** The richer runs that stand in for some of its samples. */
   repeats: Omit<Repeat, 'run'>[];
 }
 
@@ -23,29 +23,36 @@ export function addRepeats(runs: RunStatus[], days: PublishedDay[]): void {
       else
         Object.assign(known, {
           samples: known.samples + repeat.samples,
+          overlapping: known.overlapping + repeat.overlapping,
           differing: known.differing + repeat.differing,
         });
     }
   }
 }
 
-export function warnOfCopies(runs: RunStatus[]): void {
+export function warnOfCopies(runs: RunStatus[], days: PublishedDay[]): void {
   const inOrder = runs
     .filter(({ status }) => status === 'done')
     .sort((a, b) => (a.startedUs ?? 0) - (b.startedUs ?? 0));
   for (const { repeats, warnings } of inOrder) {
-    for (const { of, samples, differing } of repeats) {
+    for (const { of, samples, overlapping, differing } of repeats) {
       const rest =
         differing > 0 ? ` In the same time it has ${countOf(differing, 'other sample')}, counted as well.` : '';
-      warnings.push(`It repeats ${countOf(samples, 'sample')} of the run ${of}, counted there only.${rest}`);
+      if (samples > 0)
+        warnings.push(`It repeats ${countOf(samples, 'sample')} of the run ${of}, counted there only.${rest}`);
+      if (overlapping > 0)
+        warnings.push(
+          `It overlaps the run ${of} in time, and only that one is counted there: ${countOf(overlapping, 'sample')} left out. If they are different rides, check its clock and its vehicle.`,
+        );
     }
   }
-  warnOfOverlaps(inOrder);
+  const countingBoth = new Set(days.filter(({ integrity }) => integrity && !integrity.skipsOverlaps).map(dayName));
+  warnOfCountedOverlaps(inOrder.filter((run) => run.days.some((day) => countingBoth.has(dayName({ ...run, day })))));
   warnOfOtherVehicles(inOrder);
 }
 
-/** A vehicle is in one place at a time, so an overlap is probably the same ride twice, even if the samples differ. */
-function warnOfOverlaps(inOrder: RunStatus[]): void {
+/** Earlier releases counted both of two runs that overlap, and a frozen day stays so. */
+function warnOfCountedOverlaps(inOrder: RunStatus[]): void {
   const latest = new Map<string, { state: RunStatus; endedUs: number }>();
   for (const state of inOrder) {
     const { vehicle, startedUs = NaN, endedUs = NaN } = state;
@@ -53,7 +60,7 @@ function warnOfOverlaps(inOrder: RunStatus[]): void {
     if (other && startedUs < other.endedUs && !areCopies(state, other.state)) {
       const span = `${formatInstant(startedUs)} to ${formatInstant(Math.min(endedUs, other.endedUs))}`;
       state.warnings.push(
-        `It overlaps the run ${other.state.run} in time (${span}), and both are counted. Delete one if they are the same ride.`,
+        `It overlaps the run ${other.state.run} in time (${span}), and both are counted. If they are the same ride, have their day redone.`,
       );
     }
     if (!other || endedUs > other.endedUs) latest.set(vehicle, { state, endedUs });

@@ -1,51 +1,65 @@
 import { InputError } from '../base/errors.ts';
 import { versionValidOn } from '../lake/find-uploads.ts';
-import { dayName } from '../lake/layout.ts';
-import { markLake } from '../lake/marker.ts';
 import { readRunState } from '../lake/state.ts';
 import { misplacedWarnings, SETTINGS_KEY } from '../model/uploads.ts';
-import { catchUp, settingsForWork } from './blocked.ts';
+import { catchUp, hasMissedWork, noteMissedWork, settingsForWork } from './blocked.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from './inventory.ts';
-import type { Job, StageContext, Sweep } from './jobs.ts';
+import type { Change, Job, StageContext, Sweep } from './jobs.ts';
+import { admitUploads } from './source.ts';
 import { sweep } from './sweep.ts';
+
+/** Dispatchers work side by side, so one may write what it read too long ago. It looks again, at most so often. */
+const MOST_LOOKS = 4;
+
+/** Brings the lake's memory of its uploads up to date. Uploads that are new to it have sent it no events. */
+async function updateMemory(stores: Stores, isAccepted = false): Promise<void> {
+  for (let look = 1; look <= MOST_LOOKS; look++)
+    if (!(await admitUploads(stores, isAccepted, () => noteMissedWork(stores.lake)))) return;
+}
 
 /** Sends the jobs that changes to these uploads call for. */
 export async function dispatch(
   context: StageContext,
-  keys: string[],
-): Promise<{ warnings: string[]; refusal?: string }> {
-  await markLake(context.lake);
+  { keys, acceptedBucket }: Omit<Change, 'stage'>,
+): Promise<{ warnings: string[]; refusal?: InputError }> {
+  await updateMemory(context, acceptedBucket !== undefined && acceptedBucket === context.uploads.bucket);
   const warnings = misplacedWarnings(keys.map((key) => ({ key })));
   await context.send(distinctJobs(keys.flatMap(jobsForKey)));
-  const refusal = keys.includes(SETTINGS_KEY) ? await catchUp(context) : undefined;
-  return { warnings, refusal: refusal?.message };
+  if (keys.includes(SETTINGS_KEY)) return { warnings, refusal: await catchUp(context) };
+  // This upload may be the last that was missing. If work is still blocked, its own job says so.
+  if (await hasMissedWork(context.lake)) await catchUp(context);
+  return { warnings };
 }
 
-/** Does one part of a sweep. Returns the refusal of the settings, if that stops it. */
-export async function dispatchSweep(context: StageContext, message: Sweep): Promise<string | undefined> {
+/** A new release may give other results, and an adopted bucket may hold what nothing has seen. Returns any refusal. */
+export async function dispatchDeployment(context: StageContext, isNew: boolean): Promise<InputError | undefined> {
+  await updateMemory(context);
+  return catchUp(context, { isThorough: isNew, findsNew: true });
+}
+
+/** Does one part of a sweep. Returns the refusal that stops it, if there is one. */
+export async function dispatchSweep(context: StageContext, message: Sweep): Promise<InputError | undefined> {
   const settings = await settingsForWork(context);
-  if (settings instanceof InputError) return settings.message;
+  if (settings instanceof InputError) return settings;
   await sweep(context, message, settings);
   return undefined;
 }
 
-/** Jobs that redo every run with a sample in the span of days, and its map, changed or not. */
+/** Jobs that redo every run with a sample in the span of days, and its map, changed or not. Tables that stay are read through. */
 export async function reprocessJobs(stores: Stores, { from, to }: { from?: string; to?: string }): Promise<Job[]> {
   const isInSpan = (day: string): boolean => day >= (from ?? day) && day <= (to ?? day);
   const runs: Job[] = [];
-  const [firstDays, runDays] = [new Set<string>(), new Set<string>()];
+  const firstDays = new Set<string>();
   for (const job of await allRunJobs(stores)) {
     const state = await readRunState(stores.lake, job);
     const days = state?.firstDay ? [state.firstDay, ...state.days] : [];
     if (days.length > 0 && !days.some(isInSpan)) continue;
     runs.push({ ...job, force: true });
     if (state?.firstDay) firstDays.add(state.firstDay);
-    for (const day of state?.days ?? []) runDays.add(dayName({ vehicle: job.vehicle, day }));
   }
   const maps = await allMapJobs(stores);
   const versions = maps.map(({ version }) => version);
   const used = new Set([...firstDays].map((day) => versionValidOn(day, versions)));
-  // No run leads to a day whose runs have gone together with their states.
-  const days = (await allDayJobs(stores)).filter((job) => isInSpan(job.day) && !runDays.has(dayName(job)));
+  const days = (await allDayJobs(stores)).filter(({ day }) => isInSpan(day)).map((job) => ({ ...job, force: true }));
   return [...maps.map((job) => ({ ...job, force: used.has(job.version) })), ...runs, ...days];
 }

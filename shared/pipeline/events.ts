@@ -10,9 +10,10 @@ export interface PipelineEvent {
   detail: Record<string, string | number | undefined>;
 }
 
-export function refusalEvent(what: Partial<RunId> | { mapVersion: string }, reason: string | undefined): PipelineEvent {
-  const kind = 'mapVersion' in what ? 'map' : what.run === undefined ? 'settings' : 'run';
-  return { type: 'Upload Refused', detail: { kind, ...what, reason } };
+type Refused = ({ kind: 'run' } & RunId) | { kind: 'map'; mapVersion: string } | { kind: 'settings' | 'uploads' };
+
+export function refusalEvent(what: Refused, reason: string | undefined): PipelineEvent {
+  return { type: 'Upload Refused', detail: { ...what, reason } };
 }
 
 /** The event for a job's outcome. With `isRetry`, one is also given for work that an earlier try may have done. */
@@ -22,8 +23,8 @@ export async function eventOf(
   { result }: Outcome,
   isRetry: boolean,
 ): Promise<PipelineEvent | undefined> {
-  if (job.stage === 'integrity' || result === 'waiting' || result === 'blocked' || (result === 'unchanged' && !isRetry))
-    return undefined;
+  if (job.stage === 'integrity' || ['waiting', 'blocked', 'damaged'].includes(result)) return undefined;
+  if (result === 'unchanged' && !isRetry) return undefined;
   if (job.stage === 'aggregate') {
     const detail = { vehicle: job.vehicle, operatingDay: job.day };
     if (!(await lake.head(lakeKeys.table('runs', job)))) return { type: 'Day Removed', detail };
@@ -37,7 +38,9 @@ export async function eventOf(
   const state = await (job.stage === 'map' ? readMapState(lake, job.version) : readRunState(lake, job));
   if (state?.status !== 'refused') return undefined;
   return refusalEvent(
-    job.stage === 'map' ? { mapVersion: job.version } : { vehicle: job.vehicle, run: job.run },
+    job.stage === 'map'
+      ? { kind: 'map', mapVersion: job.version }
+      : { kind: 'run', vehicle: job.vehicle, run: job.run },
     state.reason,
   );
 }

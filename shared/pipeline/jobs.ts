@@ -23,13 +23,20 @@ interface MapJob {
   resume?: RunJob;
 }
 
+interface DayJob extends DayId {
+  /** Read its table files through, even if they seem unchanged. */
+  force?: boolean;
+}
+
 /** A job only says where to look. Its stage reads the present state. */
-export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayId) | ({ stage: 'aggregate' } & DayId);
+export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayJob) | ({ stage: 'aggregate' } & DayJob);
 
 /** Looks through the lake, or a part of it, for the units of work that are out of date. */
 export interface Sweep {
   stage: 'sweep';
-  /** Also send a job for those that seem up to date, and look for those that have no state. */
+  /** Also look for those that have no state, such as uploads that sent no event. */
+  findsNew?: boolean;
+  /** Do that, and also send a job for those that seem up to date. */
   isThorough?: boolean;
   /** The keys under `folder` that come after `after`, up to and including `last`. Without it, the whole lake. */
   part?: { folder: string; after?: string; last?: string };
@@ -45,6 +52,8 @@ export interface Backfill {
 export interface Change {
   stage: 'dispatch';
   keys: string[];
+  /** A bucket whose uploads the lake is to take as its own, although results will go by that. */
+  acceptedBucket?: string;
 }
 
 /** What the dispatcher or a stage does in one go. */
@@ -75,8 +84,11 @@ export interface StageContext {
 }
 
 export interface Outcome {
-  /** `blocked`: settings.json is refused, so nothing was touched. */
-  result: 'done' | 'unchanged' | 'waiting' | 'refused' | 'removed' | 'blocked';
+  /**
+   * `blocked`: settings.json or the uploads as a whole are refused, so nothing was touched.
+   * `damaged`: a table of a frozen day is, and cannot be mended.
+   */
+  result: 'done' | 'unchanged' | 'waiting' | 'refused' | 'removed' | 'blocked' | 'damaged';
   reason?: string;
   samples?: number;
   /** Jobs for earlier stages, whose results this one found missing or damaged. They lead back to it. */

@@ -52,8 +52,9 @@ export class MapIndex {
   }
 
   /** The compiled maps from the newest back to the oldest that a day used. Empty if it used only the newest. */
-  async since({ runs = [] }: IntegrityState): Promise<Map<string, Compilation>> {
-    const [oldest] = runs.map(({ mapVersion }) => mapVersion).sort();
+  async since({ runs }: IntegrityState): Promise<Map<string, Compilation>> {
+    // Format 1 did not note the maps of a day, so it may have used any.
+    const [oldest] = runs?.map(({ mapVersion }) => mapVersion).sort() ?? [''];
     const versions = this.known.filter((version) => version >= oldest).reverse();
     const maps = new Map<string, Compilation>();
     for (const version of versions[0] > oldest ? versions : []) {

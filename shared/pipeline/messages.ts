@@ -16,17 +16,18 @@ const runJob = z.object({
 export const jobSchema: z.ZodType<Job> = z.discriminatedUnion('stage', [
   z.object({ stage: z.literal('map'), version: day, ...flags, damagedKey: name.optional(), resume: runJob.optional() }),
   runJob,
-  z.object({ stage: z.literal('integrity'), vehicle: name, day }),
-  z.object({ stage: z.literal('aggregate'), vehicle: name, day }),
+  z.object({ stage: z.literal('integrity'), vehicle: name, day, force: flags.force }),
+  z.object({ stage: z.literal('aggregate'), vehicle: name, day, force: flags.force }),
 ]);
 
 const sweepSchema = z.object({
   stage: z.literal('sweep'),
+  findsNew: z.boolean().optional(),
   isThorough: z.boolean().optional(),
   part: z.object({ folder: name, after: name.optional(), last: name.optional() }).optional(),
 });
 
-const changeSchema = z.object({ stage: z.literal('dispatch'), keys: z.array(name) });
+const changeSchema = z.object({ stage: z.literal('dispatch'), keys: z.array(name), acceptedBucket: name.optional() });
 
 export const workSchema: z.ZodType<Work> = z.union([jobSchema, sweepSchema, changeSchema]);
 

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import { compareText } from '../base/text-order.ts';
 import { type DayId, dayName } from '../lake/layout.ts';
-import { listDaysWithState, listTables, type TableFile, totalSize } from '../lake/listing.ts';
+import { listDaysWithState, listTables, type TableFile } from '../lake/listing.ts';
+import { type Depth, inspectTables, readManifest, type TableFault } from '../lake/manifest.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
 import { type AggregateState, type IntegrityState, readAggregateState, readIntegrityState } from '../lake/state.ts';
 import { type PublishedRun, runsInTables } from '../lake/table-files.ts';
-import { TABLES } from '../model/tables.ts';
+import { TABLE_STAGES, type TableName, TABLES } from '../model/tables.ts';
 
 /** One vehicle's day, as the lake has it. */
 export interface PublishedDay extends DayId {
@@ -17,19 +18,36 @@ export interface PublishedDay extends DayId {
   aggregate?: AggregateState;
   /** Some state shows that the stages have worked on this day. */
   isKnown: boolean;
+  faults: TableFault[];
+  /** A stage has begun to replace its tables, and has not finished. */
+  isChanging: boolean;
+  /** How many of its files have no checksum. */
+  unchecked: number;
+}
+
+export interface ReadingOptions {
+  /** Hears of states that cannot be read. */
+  onDamage?: (key: string) => void;
+  depth?: Depth;
+  /** Chooses the days, and the tables whose files are inspected. */
+  tables?: TableName[];
+  isChosen?: (id: DayId) => boolean;
 }
 
 /** Every day that has a table file or a state, in order of vehicle and day; and the files in `tables/` that are not ours. */
 export async function readPublished(
   lake: ObjectStore,
-  onDamage?: (key: string) => void,
+  options: ReadingOptions = {},
 ): Promise<{ days: PublishedDay[]; foreignKeys: string[] }> {
   const { files, others } = await listTables(lake);
   const byName = new Map<string, DayId & { files: TableFile[] }>();
   for (const { vehicle, day } of [...files, ...(await listDaysWithState(lake))])
-    byName.set(dayName({ vehicle, day }), { vehicle, day, files: [] });
+    if (options.isChosen?.({ vehicle, day }) ?? true)
+      byName.set(dayName({ vehicle, day }), { vehicle, day, files: [] });
   for (const file of files) byName.get(dayName(file))?.files.push(file);
-  const days = await pMap(byName.values(), (day) => readDay(lake, day, onDamage), { concurrency: 32 });
+  // A file without a checksum is held in memory while it is decoded.
+  const concurrency = (options.depth ?? 'sizes') === 'sizes' ? 32 : 4;
+  const days = await pMap(byName.values(), (day) => readDay(lake, day, options), { concurrency });
   const isOurs = (day: PublishedDay): boolean => day.isKnown || day.runs !== undefined;
   return {
     days: days.filter(isOurs).sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.day, b.day)),
@@ -39,21 +57,31 @@ export async function readPublished(
 
 async function readDay(
   lake: ObjectStore,
-  day: DayId & { files: TableFile[] },
-  onDamage?: (key: string) => void,
+  id: DayId & { files: TableFile[] },
+  { onDamage, depth = 'sizes', tables }: ReadingOptions,
 ): Promise<PublishedDay> {
   const states = {
-    integrity: await readIntegrityState(lake, day, onDamage),
-    aggregate: await readAggregateState(lake, day, onDamage),
+    integrity: await readIntegrityState(lake, id, onDamage),
+    aggregate: await readAggregateState(lake, id, onDamage),
   };
-  const isAsLeft = (stage: keyof typeof states): boolean => {
-    const bytes = totalSize(day.files.filter(({ table }) => TABLES[table].stage === stage));
-    return bytes > 0 && bytes === (states[stage]?.tableBytes ?? bytes);
-  };
-  const integrity = isAsLeft('integrity') ? states.integrity : undefined;
-  const aggregate = isAsLeft('aggregate') ? states.aggregate : undefined;
-  const runs = aggregate?.runs ?? (await runsInTables(lake, day));
-  return { ...day, runs, integrity, aggregate, isKnown: Boolean(states.integrity ?? states.aggregate) };
+  const day: PublishedDay = { ...id, ...states, isKnown: false, faults: [], isChanging: false, unchecked: 0 };
+  for (const stage of TABLE_STAGES) {
+    const manifest = await readManifest(lake, id, stage, onDamage);
+    const own = id.files.filter(({ table }) => TABLES[table].stage === stage);
+    day.isKnown ||= Boolean(manifest ?? states[stage]);
+    day.unchecked += own.filter(({ table }) => manifest?.files[table]?.checksum === undefined).length;
+    if (manifest?.changingTo) {
+      day.isChanging = true;
+      day[stage] = undefined;
+    } else if (manifest || states[stage] || id.files.some(({ table }) => table === 'runs') || own.length > 0) {
+      const expected = { stage, files: manifest?.files, totalBytes: states[stage]?.tableBytes, tables };
+      const { faults } = await inspectTables(lake, id, expected, own, depth);
+      day.faults.push(...faults);
+      if (faults.length > 0) day[stage] = undefined;
+    }
+  }
+  day.runs = day.aggregate?.runs ?? (await runsInTables(lake, id));
+  return day;
 }
 
 export const pointsIn = (days: PublishedDay[]): number =>

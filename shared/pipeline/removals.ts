@@ -13,19 +13,28 @@ export interface Removal extends RunId {
   missing: string;
 }
 
+/** Returns a function that tells, by names alone, which upload a published run lacks: the start of its key. */
+export function missingUploadFinder(
+  uploaded: StoredObject[],
+  settings: Settings,
+): (id: RunId, firstDay: string) => string | undefined {
+  const [runs, versions] = [groupRunFiles(uploaded), [...groupMapFiles(uploaded).keys()]];
+  return (id, firstDay) => {
+    const name = runName(id);
+    const { recording, route } = runs.get(name)?.files ?? noRunFiles();
+    if (recording.length === 0) return `recordings/${name}`;
+    if (route.length === 0 && settings.missingRoute === 'wait') return `routes/${name}`;
+    // With frozen days, the lake keeps a map whose files are gone.
+    return versionValidOn(firstDay, versions) === undefined && !settings.frozenBefore ? 'maps/' : undefined;
+  };
+}
+
 /** The removals that the names of the uploads alone foretell. Reading the files may lead to more. */
 export function foreseenRemovals(published: PublishedDay[], uploaded: StoredObject[], settings: Settings): Removal[] {
-  const [runs, versions] = [groupRunFiles(uploaded), [...groupMapFiles(uploaded).keys()]];
+  const missingFor = missingUploadFinder(uploaded, settings);
   const open = published.filter(({ day }) => !isBeforeFreeze(day, settings));
   return [...runsOf(open).values()].flatMap(({ vehicle, run, points, firstDay }): Removal[] => {
-    const name = runName({ vehicle, run });
-    const { recording, route } = runs.get(name)?.files ?? noRunFiles();
-    const lacks = {
-      [`recordings/${name}`]: recording.length === 0,
-      [`routes/${name}`]: route.length === 0 && settings.missingRoute === 'wait',
-      'maps/': versionValidOn(firstDay, versions) === undefined && settings.frozenBefore === undefined,
-    };
-    const missing = Object.keys(lacks).find((key) => lacks[key]);
+    const missing = missingFor({ vehicle, run }, firstDay);
     return missing === undefined ? [] : [{ vehicle, run, points, missing }];
   });
 }

@@ -5,6 +5,7 @@ import { listSome } from '../base/wording.ts';
 import { groupRunFiles, noRunFiles } from '../lake/find-uploads.ts';
 import { type DayId, dayName, runName } from '../lake/layout.ts';
 import { listMapVersions, listRuns } from '../lake/listing.ts';
+import { readMemory } from '../lake/marker.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
 import { readMapState, readRunState } from '../lake/state.ts';
 import { damageMessage } from '../lake/work-files.ts';
@@ -13,11 +14,12 @@ import { type Failure, readFailures } from './attempts.ts';
 import { addRepeats, type RunStatus, warnOfCopies } from './copies.ts';
 import { filesFingerprint, runFingerprint } from './fingerprint.ts';
 import { isBeforeFreeze } from './frozen.ts';
-import { jobsForKey } from './inventory.ts';
+import { jobsForKey, type Stores } from './inventory.ts';
 import { type Job, unitOf } from './jobs.ts';
 import { type PublishedDay, readPublished } from './published.ts';
 import { RESULTS_REVISION } from './results-revision.ts';
-import { loadSettings } from './settings-file.ts';
+import { lakeSettings, settingsOfOwnUploads } from './source.ts';
+import { type DamagedTable, describeFaults } from './table-faults.ts';
 import { vehicleNameWarnings } from './vehicle-names.ts';
 
 export interface OutOfDateDay extends DayId {
@@ -30,7 +32,13 @@ export interface LakeStatus {
   days: PublishedDay[];
   outOfDate: OutOfDateDay[];
   failures: Failure[];
-  /** Of maps and of settings.json. */
+  /** Table files that are missing or have the wrong size, or in which a stage has found damage. */
+  damagedTables: DamagedTable[];
+  /** The version of railtruth that last worked on the lake. The first two releases did not note it. */
+  writtenBy?: string;
+  /** Days before this one are frozen. */
+  frozenBefore?: string;
+  /** Of maps, of settings.json, and of the uploads as a whole. */
   refusals: string[];
   /** Those that belong to no one run. */
   warnings: string[];
@@ -40,8 +48,8 @@ export interface LakeStatus {
 export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Promise<LakeStatus> {
   const damaged: string[] = [];
   const onDamage = (key: string): void => void damaged.push(key);
-  const { days, foreignKeys } = await readPublished(lake, onDamage);
-  const runs = await pMap(
+  const { days, foreignKeys } = await readPublished(lake, { onDamage });
+  const states = await pMap(
     await listRuns(lake),
     async (id): Promise<RunStatus> => {
       const state = await readRunState(lake, id, onDamage);
@@ -49,12 +57,26 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     },
     { concurrency: 32 },
   );
-  const settings = uploads && (await loadSettings(uploads).catch(() => undefined));
-  const isFrozenDay = ({ day, files }: PublishedDay): boolean =>
-    settings !== undefined && isBeforeFreeze(day, settings) && files.some(({ table }) => table === 'runs');
-  const frozen = new Set(days.filter(isFrozenDay).map(dayName));
-  const outOfDate = outOfDateDays(days, runs).filter((day) => !frozen.has(dayName(day)));
-  const status: LakeStatus = { runs, days, outOfDate, failures: await readFailures(lake), refusals: [], warnings: [] };
+  const runs = states.filter(({ isNoLog }) => !isNoLog);
+  const memory = await readMemory(lake);
+  const settings = uploads && (await lakeSettings({ uploads, lake }).catch(() => undefined));
+  const frozenBefore = (settings ?? memory)?.frozenBefore ?? undefined;
+  const frozenDays = days.filter(({ day, isChanging }) => isBeforeFreeze(day, { frozenBefore }) && !isChanging);
+  const frozen = new Set(frozenDays.map(dayName));
+  const status: LakeStatus = {
+    runs,
+    days,
+    outOfDate: outOfDateDays(days, runs).filter((day) => !frozen.has(dayName(day))),
+    failures: await readFailures(lake),
+    damagedTables: await describeFaults(lake, days, { frozenBefore }),
+    writtenBy: memory?.writtenBy,
+    frozenBefore,
+    refusals: [],
+    warnings: [
+      ...states.flatMap(({ isNoLog, reason = '' }) => (isNoLog ? reason : [])),
+      ...lostWorkWarnings(frozenDays),
+    ],
+  };
   const { warnings } = status;
 
   for (const version of await listMapVersions(lake)) {
@@ -71,10 +93,10 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     );
   }
   addRepeats(runs, days);
-  warnOfCopies(runs);
+  warnOfCopies(runs, days);
   markUnpublished(runs, days, frozen);
   if (uploads) {
-    await compareWithUploads(status, uploads).catch((error: unknown) => {
+    await compareWithUploads(status, { uploads, lake }, new Set(states.map(runName))).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
       warnings.push(error.message);
     });
@@ -82,6 +104,19 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   markFailed(runs, status.failures);
   runs.sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.run, b.run));
   return status;
+}
+
+function lostWorkWarnings(frozenDays: PublishedDay[]): string[] {
+  const names = frozenDays
+    .filter(
+      ({ integrity, aggregate, faults }) =>
+        aggregate?.isUncarried || (faults.length === 0 && !(integrity && aggregate)),
+    )
+    .map(dayName);
+  if (names.length === 0) return [];
+  return [
+    `Frozen days have lost files in work/: ${listSome(names)}. Their tables stay, but cannot be mended or carried over to a later map, so track that such a map renames counts twice. Restore work/ from a backup, or lower frozenBefore if you still have their uploads.`,
+  ];
 }
 
 function unseenRun({ vehicle, run }: RunId): RunStatus {
@@ -102,7 +137,12 @@ function markUnpublished(runs: RunStatus[], days: PublishedDay[], frozen: Set<st
   for (const run of runs) {
     const nameOf = (day: string): string => dayName({ ...run, day });
     run.isFrozen = run.days.length > 0 && run.days.every((day) => frozen.has(nameOf(day)));
-    const open = run.days.filter((day) => !frozen.has(nameOf(day)) && !hasPublished(byName.get(nameOf(day)), run));
+    const open = run.days.filter((day) => {
+      const published = byName.get(nameOf(day));
+      // A frozen day keeps an earlier reading of a run.
+      if (frozen.has(nameOf(day))) return published?.aggregate?.runs?.every((own) => own.run !== run.run);
+      return !hasPublished(published, run);
+    });
     if (run.status === 'done' && open.length > 0)
       Object.assign(run, { status: 'pending', reason: `not yet in the tables of ${open.join(', ')}` });
   }
@@ -147,13 +187,16 @@ function outOfDateDays(days: PublishedDay[], runs: RunStatus[]): OutOfDateDay[] 
   });
 }
 
-async function compareWithUploads({ runs, warnings, refusals }: LakeStatus, uploads: ObjectStore): Promise<void> {
-  const objects = await uploads.list('');
+async function compareWithUploads(
+  { runs, warnings, refusals }: LakeStatus,
+  stores: Stores,
+  known: Set<string>,
+): Promise<void> {
+  const objects = await stores.uploads.list('');
   const uploaded = groupRunFiles(objects);
-  const known = new Set(runs.map(runName));
   for (const [name, id] of uploaded) if (!known.has(name)) runs.push(unseenRun(id));
   warnings.push(...misplacedWarnings(objects));
-  const settings = await loadSettings(uploads).catch(refusalOf);
+  const settings = await settingsOfOwnUploads(stores).catch(refusalOf);
   if (settings instanceof InputError) return void refusals.unshift(settings.message);
 
   warnings.push(...vehicleNameWarnings(settings, [...new Set([...uploaded.values()].map(({ vehicle }) => vehicle))]));

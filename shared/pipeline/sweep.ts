@@ -3,9 +3,11 @@
 import pMap from 'p-map';
 import { type DayId, LAKE_FOLDERS, lakeKeys } from '../lake/layout.ts';
 import { dayOfStateKey, runOfStateKey, sliceOfKey, tableOfKey } from '../lake/listing.ts';
+import { readManifest } from '../lake/manifest.ts';
 import { compareBytes, foldersIn, type ObjectStore, pagesOf } from '../lake/object-store.ts';
 import { readAggregateState, readIntegrityState, readRunState, type RunState } from '../lake/state.ts';
 import type { Settings } from '../model/settings.ts';
+import { TABLE_STAGES } from '../model/tables.ts';
 import { RUN_PREFIXES } from '../model/uploads.ts';
 import { aggregateFingerprint, integrityFingerprint, runFingerprint } from './fingerprint.ts';
 import { areAllFrozen, isFrozen } from './frozen.ts';
@@ -26,10 +28,10 @@ const storeOf = ({ uploads, lake }: Stores, folder: string): ObjectStore =>
   RUN_PREFIXES.some((prefix) => folder.startsWith(prefix)) ? uploads : lake;
 
 export async function sweep(context: StageContext, message: Sweep, settings: Settings): Promise<void> {
-  const { part, isThorough } = message;
+  const { part, isThorough, findsNew } = message;
   const parts: Sweep['part'][] = [];
   if (!part) {
-    for (const root of isThorough ? [...STATE_FOLDERS, ...STATELESS_FOLDERS] : STATE_FOLDERS)
+    for (const root of isThorough || findsNew ? [...STATE_FOLDERS, ...STATELESS_FOLDERS] : STATE_FOLDERS)
       for (const folder of await foldersIn(storeOf(context, root), root)) parts.push({ folder });
   } else {
     const { folder, last } = part;
@@ -51,7 +53,7 @@ export async function sweep(context: StageContext, message: Sweep, settings: Set
   await context.send(parts.map((own) => ({ ...message, part: own })));
 }
 
-interface Finding {
+interface NeededJob {
   job: Job;
   /** Nothing of it is published, so it does not wait for the backfill. */
   isUrgent?: boolean;
@@ -65,7 +67,7 @@ async function sendJobsFor(
 ): Promise<void> {
   const { lake } = context;
   const maps = await MapIndex.open(context);
-  const look = async (key: string): Promise<Finding | undefined> => {
+  const look = async (key: string): Promise<NeededJob | undefined> => {
     const [run, day] = [runOfStateKey(key), key.startsWith(integrityStates) && dayOfStateKey(key)];
     if (run) {
       const state = await readRunState(lake, run);
@@ -80,9 +82,9 @@ async function sendJobsFor(
       ? undefined
       : { job: { stage: 'integrity', ...day } };
   };
-  const findings = (await pMap(keys, look, { concurrency: READS_AT_ONCE })).filter((found) => found !== undefined);
+  const needed = (await pMap(keys, look, { concurrency: READS_AT_ONCE })).filter((found) => found !== undefined);
   const jobsThat = (areUrgent: boolean): Job[] =>
-    findings.flatMap(({ job, isUrgent = false }) => (isUrgent === areUrgent ? job : []));
+    needed.flatMap(({ job, isUrgent = false }) => (isUrgent === areUrgent ? job : []));
   await context.send([...jobsThat(true), ...asBackfill(jobsThat(false))]);
 }
 
@@ -99,6 +101,10 @@ async function isRunCurrent(lake: ObjectStore, state: RunState, maps: MapIndex, 
 async function isDayCurrent(lake: ObjectStore, id: DayId, maps: MapIndex, settings: Settings): Promise<boolean> {
   const [integrity, aggregate] = await Promise.all([readIntegrityState(lake, id), readAggregateState(lake, id)]);
   if (!integrity || aggregate?.laterMaps.join() !== fingerprintsOf(await maps.since(integrity)).join()) return false;
+  for (const stage of TABLE_STAGES) {
+    const manifest = await readManifest(lake, id, stage);
+    if (!manifest || manifest.changingTo) return false;
+  }
   const hasSameSettings =
     integrity.fingerprint === integrityFingerprint(integrity.slicesFingerprint, settings, id.vehicle) &&
     aggregate.fingerprint === aggregateFingerprint(integrity, settings);
@@ -106,7 +112,7 @@ async function isDayCurrent(lake: ObjectStore, id: DayId, maps: MapIndex, settin
 }
 
 /** The job for an upload, a slice or a table file whose run or day has no state, and is therefore found no other way. */
-async function withoutState(lake: ObjectStore, key: string): Promise<Finding | undefined> {
+async function withoutState(lake: ObjectStore, key: string): Promise<NeededJob | undefined> {
   const [slice, [upload]] = [sliceOfKey(key), jobsForKey(key)];
   const run = slice ?? (upload?.stage === 'preprocess' ? upload : undefined);
   if (run) {

@@ -113,6 +113,18 @@ test('old versions of uploads expire, a restore is an event, and every function 
   );
 });
 
+test('the lake keeps old versions of its tables for some days, and those of other files for one', () => {
+  const lakeOf = (own) => Object.values(own).filter(({ Type }) => Type === 'AWS::S3::Bucket')[1].Properties;
+  const daysByPrefix = ({ LifecycleConfiguration: { Rules } }) =>
+    Object.fromEntries(
+      Rules.slice(1).map((rule) => [rule.Prefix ?? '', rule.NoncurrentVersionExpiration.NoncurrentDays]),
+    );
+  expect(lakeOf(resources).VersioningConfiguration).toEqual({ Status: 'Enabled' });
+  expect(daysByPrefix(lakeOf(resources))).toEqual({ '': 30, 'work/': 1, 'athena-results/': 1 });
+  expect(daysByPrefix(lakeOf(synthesise('keepTableVersionsDays=7').Resources))['']).toBe(7);
+  expect(all('CloudWatch::Alarm').map(({ Properties }) => Properties.MetricName)).toContain('DamagedTables');
+});
+
 test('saved queries name their days, and no view scans a table twice', () => {
   for (const { Properties } of all('Athena::NamedQuery'))
     expect(Properties.QueryString).toMatch(/operating_day (=|BETWEEN) '/);
@@ -121,7 +133,7 @@ test('saved queries name their days, and no view scans a table twice', () => {
 });
 
 test('Glue’s columns are those of the Parquet files, and of what the views yield', async () => {
-  expect([tables.length, views.length]).toEqual([8, 10]);
+  expect([tables.length, views.length]).toEqual([8, 11]);
   const fileOf = ({ Name }) => `FROM read_parquet('${lake}/tables/${Name}/*/*.parquet', hive_partitioning = false)`;
   const described = await select(
     lake,

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lockLake } from '../../shared/runtime/local/lock.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
+import { version } from '../../package.json';
 import { railtruth, startRailtruth } from '../support/cli.ts';
 import { scratchFolder, writeFiles } from '../support/files.ts';
 import { lakeFrom, pointCount, select } from '../support/lake.ts';
@@ -26,7 +27,10 @@ test('a run sums up, a second does nothing, an added run redoes its day alone, a
   expect((await railtruth(['reprocess', '--to', '2019-05-31', '--lake', lake])).stdout).toContain(
     'Processed 1 run and scored 1 day',
   );
-  expect(JSON.parse(readFileSync(join(lake, 'lake.json'), 'utf8'))).toEqual({ formatVersion: 2 });
+  expect(JSON.parse(readFileSync(join(lake, 'lake.json'), 'utf8'))).toMatchObject({
+    formatVersion: 3,
+    writtenBy: version,
+  });
   const csv = await railtruth([
     'query',
     "SELECT '=1+1' AS text, -2 AS n, NULL AS none",

@@ -4,9 +4,10 @@ import { asBackfill, BACKFILL_JOBS } from '../../shared/pipeline/jobs.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { applyChange } from '../pipeline/chaos-schedule.ts';
 import { onStack, startFakeAthena } from '../runtime/aws/fake-athena.ts';
+import { damage } from '../support/damage.ts';
 import { scratchFolder, writeFiles } from '../support/files.ts';
 import { lakeFrom, pointCount, tableFiles } from '../support/lake.ts';
-import { unpackRelease } from '../support/releases.ts';
+import { RELEASES, unpackRelease } from '../support/releases.ts';
 import { runFiles, straightLineMap, straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
 import { copyObjects, deploy } from './deployment.ts';
 
@@ -127,8 +128,8 @@ test('frozen days outlast expired uploads and any later change', async () => {
 });
 
 describe('an upgrade', () => {
-  async function installRelease(isUploaded) {
-    const folder = unpackRelease();
+  async function installRelease(isUploaded, release?) {
+    const folder = unpackRelease(release);
     const uploads = new FolderStore(join(folder, 'uploads'));
     await copyObjects(new FolderStore(join(folder, 'lake')), stack.lake);
     await unnoticed(async () => {
@@ -138,8 +139,8 @@ describe('an upgrade', () => {
     return folder;
   }
 
-  test('redoes the lake of the last release, and a deployment that changes nothing redoes nothing', async () => {
-    const folder = await installRelease(() => true);
+  test.each(RELEASES)('redoes a lake of %s, and a deployment that changes nothing redoes nothing', async (release) => {
+    const folder = await installRelease(() => true, release);
     await stack.finishDeployment('UPDATE_COMPLETE');
     await stack.settle();
     const download = scratchFolder();
@@ -153,6 +154,15 @@ describe('an upgrade', () => {
     expect(stack.entries().filter(({ stage }) => stage !== undefined && stage !== 'map')).toEqual([]);
   });
 
+  test.each(RELEASES)('keeps a lake of %s when the uploads bucket is empty', async (release) => {
+    await installRelease(() => false, release);
+    const before = await tables();
+    await stack.finishDeployment('UPDATE_COMPLETE');
+    await stack.settle();
+    await upload(straightLineMap());
+    expect([await tables(), (await statusNow()).refusals]).toEqual([before, [expect.stringContaining('are missing')]]);
+  });
+
   test('keeps the rows whose uploads have expired', async () => {
     await installRelease((key) => key === 'settings.json');
     await stack.finishDeployment('UPDATE_COMPLETE');
@@ -163,13 +173,90 @@ describe('an upgrade', () => {
   });
 });
 
-test('a new stack takes in the uploads that lie in the bucket which it adopts', async () => {
-  await unnoticed(() =>
-    Promise.all(Object.entries(straightLineUploads()).map((file) => applyChange(stack.uploads, file))),
-  );
-  await stack.finishDeployment('CREATE_COMPLETE');
-  await stack.settle();
-  expect(await tables()).toHaveLength(6);
+test.each(['CREATE_COMPLETE', 'UPDATE_COMPLETE'])(
+  'after %s, a stack takes in what lies in the bucket that it adopts',
+  async (status) => {
+    await stack.finishDeployment('CREATE_COMPLETE');
+    await stack.settle();
+    await unnoticed(() =>
+      Promise.all(Object.entries(straightLineUploads()).map((file) => applyChange(stack.uploads, file))),
+    );
+    await stack.finishDeployment(status);
+    await stack.settle();
+    expect(await tables()).toHaveLength(6);
+  },
+);
+
+describe('a lake whose uploads are not there', () => {
+  const FILES = {
+    ...straightLineUploads(),
+    ...runFiles('MEWA12/b', { start: '2019-05-04T06:00:00Z' }),
+    'settings.json': '{"frozenBefore": "2019-05-03", "segmentLength": 50}',
+  };
+  const alarms = (metric) => stack.entries().filter((entry) => entry[metric]).length;
+
+  /** As if the lake had been made from another bucket, and this one had only `kept`. */
+  async function deployWith(bucket, kept = []) {
+    await upload(FILES);
+    const before = await tables();
+    const marker = JSON.parse(Buffer.from(await stack.lake.read('lake.json')).toString());
+    expect(marker).toMatchObject({ bucket: 'kept-uploads', frozenBefore: '2019-05-03' });
+    await applyChange(stack.lake, ['lake.json', JSON.stringify({ ...marker, bucket })]);
+    await unnoticed(() =>
+      Promise.all(Object.keys(FILES).map((key) => kept.includes(key) || stack.uploads.delete(key))),
+    );
+    await stack.finishDeployment('CREATE_COMPLETE');
+    await stack.settle();
+    return before;
+  }
+
+  test.each(['kept-uploads', 'former-uploads'])('stays, with an alarm, until those of %s are back', async (bucket) => {
+    const before = await deployWith(bucket);
+    expect([before.length, await tables(), alarms('RefusedUploads')]).toEqual([12, before, 1]);
+    expect(stack.events.at(-1)).toMatchObject({ DetailType: 'Upload Refused', Detail: { kind: 'uploads' } });
+    const remedy = bucket === 'kept-uploads' ? 'Put the uploads back' : 'uploadsBucketName set to former-uploads';
+    expect((await statusNow()).refusals).toEqual([expect.stringContaining(remedy)]);
+    expect((await as('OperatorPolicyArn', 'reprocess')).status).toBe(1);
+
+    // A new run arrives in the meantime. The frozen run's recording never comes back.
+    await upload({ ...straightLineMap(), ...runFiles('MEWA12/c', { start: '2019-05-05T06:00:00Z' }) });
+    await upload({ 'settings.json': '{"segmentLength": 50}' });
+    expect(await tables()).toEqual(before);
+    await upload(runFiles('MEWA12/b', FILES['recordings/MEWA12/b.csv']));
+    expect([(await tables()).length, (await statusNow()).refusals]).toEqual([18, []]);
+    expect(await tables()).toEqual(expect.arrayContaining(before));
+  });
+
+  test('follows another bucket once the operator accepts it, and keeps its frozen days', async () => {
+    const before = await deployWith('former-uploads', Object.keys(straightLineMap()));
+    expect(await tables()).toEqual(before);
+    expect((await as('OperatorPolicyArn', 'reprocess --accept-uploads')).status).toBe(0);
+    await stack.settle();
+    expect(await tables()).toEqual(before.filter(({ key }) => key.includes('2019-05-02')));
+  });
+
+  test('an analyst can verify it, reprocess mends it, and what cannot be mended raises an alarm', async () => {
+    await upload(FILES);
+    const before = await tables();
+    expect((await as('AnalystPolicyArn', 'verify')).status).toBe(0);
+    await damage(stack.lake, 'tables/points/', 'zeroed in the middle');
+    await damage(stack.lake, 'tables/cells/', 'lost');
+    expect(await as('AnalystPolicyArn', 'verify')).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/(MEWA12.parquet is .*"railtruth reprocess[^]*){4}/),
+    });
+    await as('OperatorPolicyArn', 'reprocess');
+    await stack.settle();
+    expect([await tables(), alarms('DamagedTables')]).toEqual([before, 0]);
+
+    for (const prefix of ['tables/points/', 'work/run-data/', 'work/slices/']) await damage(stack.lake, prefix, 'lost');
+    await as('OperatorPolicyArn', 'reprocess');
+    await stack.settle();
+    expect(alarms('DamagedTables')).toBeGreaterThan(0);
+    expect((await statusNow()).damagedTables).toMatchObject([
+      { day: '2019-05-02', message: expect.stringContaining('old versions') },
+    ]);
+  });
 });
 
 test('a backfill waits while the queues are long, so a new upload goes first', async () => {

@@ -13,6 +13,8 @@ const RECORDINGS = [
   recording('2019-05-02T09:00:00Z', 0.1),
   recording('2019-05-03T06:00:00Z', 0.2),
   recording('2019-05-02T21:59:45Z', 3),
+  recording('2019-05-02T23:59:50Z', 1),
+  recording('2019-05-02T20:59:40Z', 2),
   'timestamp,latitude\nbroken\n',
 ];
 
@@ -20,6 +22,8 @@ const SETTINGS = [
   {},
   { segmentLength: 50, h3Resolutions: [8] },
   { timeZone: 'UTC' },
+  { timeZone: 'Europe/Moscow' },
+  { dayStartsAt: '08:00', segmentLength: 70 },
   { sigmaCaps: { roll: 0.01 } },
   { vehicles: { MEWA12: { mountingOffsets: { roll: 0.1 }, odometerScale: 1.01 } } },
   { vehicles: { MEWA12: { requiredChecks: ['geometry'], sigmaCaps: { roll: 2 } } } },
@@ -46,6 +50,16 @@ const CHOICES = [
   ...mapChoices('2019-05-03'),
 ];
 
+/** Some replacements and deletions. */
+export function laterChanges(pick) {
+  return Array.from({ length: 2 + pick(6) }, () => {
+    const [key, texts] = CHOICES[pick(CHOICES.length)];
+    return [key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined];
+  });
+}
+
+export const randomSettings = (pick) => JSON.parse(SETTINGS[pick(SETTINGS.length)]);
+
 /** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
 export function randomChanges(pick) {
   const first = CHOICES.map(([key, texts]) => [
@@ -54,10 +68,7 @@ export function randomChanges(pick) {
   ]);
   const changes = [];
   while (first.length > 0) changes.push(...first.splice(pick(first.length), 1));
-  for (let count = 2 + pick(6); count > 0; count--) {
-    const [key, texts] = CHOICES[pick(CHOICES.length)];
-    changes.push([key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined]);
-  }
+  changes.push(...laterChanges(pick));
   // A refused map or settings file keeps old results, so each is mended later, and the lake must then catch up.
   for (const key of ['settings.json', 'maps/2018-01-01/track.geojson', 'maps/2019-05-03/track.geojson']) {
     if (pick(3) > 0) continue;
@@ -69,13 +80,8 @@ export function randomChanges(pick) {
   return changes;
 }
 
-/** Damages some or all files in a part of work/. */
-export function damageAtRandom(lake, pick) {
+/** Damages some or all files in a part of work/, or under `prefix`. */
+export function damageAtRandom(lake, pick, prefix = `work/${WORK_PARTS[pick(WORK_PARTS.length)]}`) {
   const [kinds, oneIn] = [Object.keys(DAMAGES), 1 + pick(3)];
-  return damage(
-    lake,
-    `work/${WORK_PARTS[pick(WORK_PARTS.length)]}`,
-    kinds[pick(kinds.length)],
-    () => pick(oneIn) === 0,
-  );
+  return damage(lake, prefix, kinds[pick(kinds.length)], () => pick(oneIn) === 0);
 }

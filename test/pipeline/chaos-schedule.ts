@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { ObjectChangedError } from '../../shared/lake/object-store.ts';
-import { catchUp } from '../../shared/pipeline/blocked.ts';
-import { dispatch, dispatchSweep } from '../../shared/pipeline/dispatch.ts';
+import { dispatch, dispatchDeployment, dispatchSweep } from '../../shared/pipeline/dispatch.ts';
 import { isJob, unitOf } from '../../shared/pipeline/jobs.ts';
 import { runJob } from '../../shared/pipeline/stages/run-job.ts';
 import { Random } from '../../shared/simulation/random.ts';
@@ -9,10 +8,11 @@ import { Random } from '../../shared/simulation/random.ts';
 export class InjectedFault extends Error {}
 
 /** As in S3, a version follows from the content alone. */
-export function memoryStore() {
+export function memoryStore(bucket?) {
   const objects = new Map();
   const head = (key) => objects.get(key)?.object;
   return {
+    bucket,
     list: async (prefix) =>
       [...objects.keys()]
         .filter((key) => key.startsWith(prefix))
@@ -56,6 +56,7 @@ export function intercepted(store, through) {
     (...args) => through(() => store[name](...args)),
   ]);
   return {
+    bucket: store.bucket,
     ...Object.fromEntries(calls),
     async *stream(object) {
       await through(async () => undefined);
@@ -67,8 +68,8 @@ export function intercepted(store, through) {
 export function work(context, message) {
   if (message.stage === 'backfill') return context.send(message.jobs);
   if (message.stage === 'sweep') return dispatchSweep(context, message);
-  if (message.stage === 'deployed') return catchUp(context, message.isNew);
-  return isJob(message) ? runJob(context, message) : dispatch(context, message.keys);
+  if (message.stage === 'deployed') return dispatchDeployment(context, message.isNew);
+  return isJob(message) ? runJob(context, message) : dispatch(context, message);
 }
 
 /**

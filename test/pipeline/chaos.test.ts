@@ -2,11 +2,13 @@ import { SCHEDULES } from '../support/damage.ts';
 import { straightLineRecording, straightLineUploads } from '../support/straight-line.ts';
 import { damageAtRandom, randomChanges } from './chaos-changes.ts';
 import { applyChange, cleanTables, finalFiles, memoryStore, picker, play, tablesIn } from './chaos-schedule.ts';
+import { playFrozenHistory } from './frozen-schedule.ts';
+import { stackSite } from './stack-site.ts';
 
+const firstSeeds = Array.from({ length: Math.ceil(SCHEDULES / 50) }, (_, i) => 50 * i);
 const newStores = () => ({ uploads: memoryStore(), lake: memoryStore() });
 
 describe('once the queues are empty, the tables are those of one clean run', () => {
-  const firstSeeds = Array.from({ length: Math.ceil(SCHEDULES / 50) }, (_, i) => 50 * i);
   test.each(firstSeeds)('after 50 schedules of changes, repeats, faults and damage from seed %i', async (first) => {
     let withTables = 0;
     for (let seed = first; seed < first + 50; seed++) {
@@ -48,4 +50,14 @@ describe('once the queues are empty, the tables are those of one clean run', () 
       }
     },
   );
+});
+
+test.each(firstSeeds)('a frozen lake keeps each sample once, in 50 histories from seed %i', async (first) => {
+  const covered = [];
+  for (let seed = first; seed < first + 50; seed++) {
+    const pick = picker(seed);
+    const history = playFrozenHistory(stackSite(pick), pick);
+    covered.push(await history.catch((cause) => Promise.reject(new Error(`seed ${seed}`, { cause }))));
+  }
+  for (const name of Object.keys(covered[0])) expect(covered.filter((own) => own[name]).length).toBeGreaterThan(3);
 });

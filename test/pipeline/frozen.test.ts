@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { runLocally } from '../../shared/runtime/local/run.ts';
-import { writeFiles } from '../support/files.ts';
+import { scratchFolder, writeFiles } from '../support/files.ts';
 import { lakeFrom, pointCount, processed, select, statusOf, tableFiles } from '../support/lake.ts';
 import { degreesNorth, runFiles, straightLineMap } from '../support/straight-line.ts';
 
@@ -65,7 +65,7 @@ test('a late run waits if its day is frozen, and not if that day was never publi
     { run: 'early', status: 'done', isFrozen: true },
     { run: 'late', status: 'waiting', reason: expect.stringContaining('2019-05-02 is frozen') },
   ]);
-  writeFiles(uploads, settingsWith({ ...NEW_ROLL, frozenBefore: undefined }));
+  writeFiles(uploads, settingsWith({ ...NEW_ROLL, frozenBefore: null }));
   await runLocally(uploads, lake);
   expect(tableFiles(lake)).toEqual(tableFiles(await lakeFrom(uploads)));
 });
@@ -114,4 +114,33 @@ test('its track still counts once when a later map renames it', async () => {
   ]);
   const withoutSegments = (files) => files.filter(([path]) => !path.includes('segments'));
   expect(withoutSegments(ofDay(lake, '2019-05-02'))).toEqual(withoutSegments(frozenFiles));
+});
+
+test.each([
+  ['settings.json is deleted', () => removeAll(uploads, 'settings.json')],
+  ['settings.json no longer names it', () => writeFiles(uploads, { 'settings.json': '{"segmentLength": 50}' })],
+  ['work/ is lost too', () => (removeAll(uploads, 'settings.json'), removeAll(lake, 'work'))],
+  ['lake.json is emptied too', () => (removeAll(uploads, 'settings.json'), writeFiles(lake, { 'lake.json': '' }))],
+  ['other uploads are given', () => (uploads = scratchFolder({ ...straightLineMap(), ...runFiles('W/x') }))],
+])('the lake remembers frozenBefore when %s', async (_, change) => {
+  removeAll(uploads, 'recordings/V/old.csv');
+  change();
+  await runLocally(uploads, lake);
+  expect(ofDay(lake, '2019-05-02/V')).toEqual(frozenFiles);
+  expect((await statusOf(lake)).frozenBefore).toBe('2019-05-03');
+});
+
+test.each([null, '2019-05-02'])('frozenBefore %s thaws it, and it stays thawed without the setting', async (day) => {
+  writeFiles(uploads, settingsWith({ frozenBefore: day }));
+  await runLocally(uploads, lake);
+  removeAll(uploads, 'settings.json', 'recordings/V/old.csv');
+  await runLocally(uploads, lake);
+  expect(await pointCount(lake)).toBe(90);
+});
+
+test('status tells of a frozen day that cannot be carried over', async () => {
+  removeAll(lake, 'work/run-data/V/old');
+  writeFiles(uploads, renamingMap());
+  await runLocally(uploads, lake);
+  expect((await statusOf(lake)).warnings).toEqual([expect.stringMatching(/V\/2019-05-02.*counts twice/)]);
 });

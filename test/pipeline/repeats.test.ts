@@ -78,18 +78,76 @@ test('of two copies, the one with more channels counts, whatever its name', asyn
   expect((await select(lake, 'runs'))[0]).toMatchObject([{ run_id: 'b', point_count: 45, incomplete_count: 0 }]);
 });
 
-test('samples that share their time but differ are all kept, with a warning', async () => {
+test('of two runs that overlap in time with other samples, one counts, and status says so', async () => {
   const other = (change) => runFiles('V/b', { change: (i) => ({ roll: 0.001 * i * i, ...change(i) }) });
-  for (const [change, points, warning] of [
-    [() => ({ north: 0.01 }), 90, /overlaps the run a in time/],
-    [(i) => (i < 5 ? { pitch: 0.01 } : {}), 50, /repeats 40 samples of the run a.* 5 other samples, counted as well/],
+  const alone = tableFiles(await lakeFrom(withRuns(runFiles('V/a', TRIP))));
+  for (const [change, warnings] of [
+    [() => ({ north: 0.01 }), [/overlaps the run a in time.*45 samples left out/]],
+    [(i) => (i < 5 ? { pitch: 0.01 } : {}), [/repeats 40 samples of the run a/, /5 samples left out/]],
   ]) {
     const lake = await lakeFrom(withRuns(runFiles('V/a', TRIP), other(change)));
-    expect([await pointCount(lake), (await statusOf(lake)).runs[1].warnings]).toEqual([
-      points,
-      [expect.stringMatching(warning)],
-    ]);
+    expect(tableFiles(lake)).toEqual(alone);
+    expect((await statusOf(lake)).runs[1].warnings).toEqual(warnings.map((text) => expect.stringMatching(text)));
   }
+});
+
+/** A receiver's log of the trip: GGA and RMC at half past each second, from 06:00:00.5 on. */
+function nmeaOfTrip(samples) {
+  const sentence = (body) =>
+    `$${body}*${[...body]
+      .reduce((sum, letter) => sum ^ letter.charCodeAt(0), 0)
+      .toString(16)
+      .toUpperCase()
+      .padStart(2, '0')}\n`;
+  return Array.from({ length: samples }, (_, i) => {
+    const time = `0600${String(i).padStart(2, '0')}.50`;
+    const place = `0000.00000,N,010${(60 * (degreesEast(20 + 19 * i) - 10)).toFixed(5).padStart(8, '0')},E`;
+    return (
+      sentence(`GPGGA,${time},${place},1,08,1.0,500,M,0,M,,`) + sentence(`GPRMC,${time},A,${place},38.9,90,020519,,,A`)
+    );
+  }).join('');
+}
+
+test.each([0, 1])(
+  'a raw NMEA log beside its CSV counts only where the CSV has nothing: upload %i first',
+  async (first) => {
+    // The CSV pauses between 06:00:19 and 06:00:30, and ends at 06:00:44.
+    const paused = cutRecording(TRIP, 0, 20) + cutRecording(TRIP, 30).replace(/^.*\n/, '');
+    const runs = [
+      runFiles('V/ins', paused),
+      { 'recordings/V/a.nmea': nmeaOfTrip(47), 'routes/V/a.csv': 'edge_id\nA\nB\n' },
+    ];
+    const { uploads, lake } = await processed(withRuns(runs[first]));
+    writeFiles(uploads, runs[1 - first]);
+    await runLocally(uploads, lake);
+    // The log keeps 19.5 to 29.5 s, and 44.5 to 46.5 s.
+    expect((await select(lake, 'SELECT run_id, count(*) AS n FROM points GROUP BY 1 ORDER BY 1'))[0]).toEqual([
+      { run_id: 'a', n: 11 + 3 },
+      { run_id: 'ins', n: 35 },
+    ]);
+    expect(tableFiles(lake)).toEqual(tableFiles(await lakeFrom(uploads)));
+    expect(JSON.parse((await railtruth(['status', '--lake', lake, '--format', 'json'])).stdout).runs).toMatchObject([
+      { run: 'a', repeats: [], overlaps: [{ run: 'ins', samples: 33 }] },
+      { run: 'ins', repeats: [], overlaps: [] },
+    ]);
+  },
+);
+
+test('with the same channels, the higher rate counts, although the other log starts first', async () => {
+  const logAt = (hertz, startMs) =>
+    csv(
+      'timestamp,latitude,longitude',
+      Array.from({ length: 20 * hertz }, (_, i) => startMs + (1000 * i) / hertz).map((ms) => [
+        1556776800000 + ms,
+        0,
+        degreesEast(10 + ms / 50),
+      ]),
+    );
+  const lake = await lakeFrom(withRuns(runFiles('V/a', logAt(1, 0)), runFiles('V/b', logAt(5, 100))));
+  expect((await select(lake, 'runs'))[0]).toMatchObject([
+    { run_id: 'a', point_count: 1 },
+    { run_id: 'b', point_count: 100 },
+  ]);
 });
 
 test('repeats are found across the parts in which a long run is stored', async () => {

@@ -7,7 +7,7 @@ import { allRows, lakeFrom } from '../support/lake.ts';
 import { unpackRelease } from '../support/releases.ts';
 
 /** The digests of released revisions. Rewriting one would leave those releases' lakes as they are. */
-const RELEASED = ['ad25e2c88397e356'];
+const RELEASED = ['ad25e2c88397e356', 'bce77b946b432a67'];
 
 /** Each is laid over the uploads' own settings, to reach another part of the method. */
 const VARIATIONS = [
@@ -30,6 +30,12 @@ test('results change only together with the results revision', async () => {
     // A row with a cold-start time, as a receiver writes before its first fix.
     const recording = join(uploads, 'recordings/SIM1/2025-01-14-1.csv');
     writeFileSync(recording, readFileSync(recording, 'utf8').replace(/^2025-01-14/m, '1980-01-06'));
+    // A poorer log of the same ride: its positions alone, half a second later.
+    const [header, ...rows] = readFileSync(join(uploads, 'recordings/SIM1/2025-01-13-1.csv'), 'utf8').split('\n');
+    const poorer = [header, ...rows.map((row) => row.replace(/(\.0+)?Z/, '.5Z'))].map((row) =>
+      row.split(',', 3).join(),
+    );
+    writeFiles(uploads, { 'recordings/SIM1/receiver.csv': poorer.join('\n') });
     // Rounded, since processors may differ in the last bits.
     const rounded = (_, value) => (typeof value === 'number' ? Math.round(value * 1e7) : value);
     hash.update(JSON.stringify(await allRows(await lakeFrom(uploads)), rounded));

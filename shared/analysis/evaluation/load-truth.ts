@@ -1,13 +1,15 @@
 import { UserError } from '../../base/errors.ts';
 import { formatInstant, listSome } from '../../base/wording.ts';
 import { openMap } from '../../lake/compiled-map.ts';
+import type { DayId } from '../../lake/layout.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
 import { queryRows, rowsOf, type SqlEngine, sqlText } from '../../lake/sql/engine.ts';
+import { requireWholeTables } from '../../pipeline/table-faults.ts';
 import type { Candidate } from './candidate.ts';
 import { DrivenTrack } from './track.ts';
 import { RunTruth, type TruthPoint } from './truth.ts';
 
-interface RunDay {
+interface RunRow {
   vehicle: string;
   run_id: string;
   operating_day: string;
@@ -20,7 +22,7 @@ interface RunDay {
 const MARGIN = 1800e6;
 
 const spanText = (from: number, to: number): string => `${formatInstant(from)} to ${formatInstant(to)}`;
-const spanOf = (row: RunDay): [number, number] => [
+const spanOf = (row: RunRow): [number, number] => [
   1000 * Date.parse(row.started_at),
   1000 * Date.parse(row.ended_at) + 999,
 ];
@@ -34,7 +36,7 @@ export async function loadTruth(
   shiftUs: number,
   maxGap: number,
 ): Promise<RunTruth[]> {
-  const all = await queryRows<RunDay>(
+  const all = await queryRows<RunRow>(
     engine,
     'SELECT vehicle, run_id, operating_day, map_version, started_at, ended_at FROM runs ORDER BY started_at',
   );
@@ -46,10 +48,10 @@ export async function loadTruth(
     );
   }
   const [from, to] = candidate.span.map((time) => time - shiftUs);
-  const within = (margin: number): RunDay[] =>
+  const within = (margin: number): RunRow[] =>
     own.filter((row) => spanOf(row)[0] <= to + margin && spanOf(row)[1] >= from - margin);
   if (within(0).length === 0) {
-    const distance = (row: RunDay): number => Math.max(spanOf(row)[0] - to, from - spanOf(row)[1]);
+    const distance = (row: RunRow): number => Math.max(spanOf(row)[0] - to, from - spanOf(row)[1]);
     const nearest = own.reduce((a, b) => (distance(b) < distance(a) ? b : a));
     const end = own.reduce((latest, row) => Math.max(latest, spanOf(row)[1]), 0);
     throw new UserError(
@@ -61,6 +63,8 @@ export async function loadTruth(
   }
 
   const days = within(MARGIN);
+  const isRead = (id: DayId): boolean => id.vehicle === vehicle && days.some((row) => row.operating_day === id.day);
+  await requireWholeTables(lake, ['points'], isRead);
   const runs: RunTruth[] = [];
   let latest: TruthPoint | undefined;
   for (const [id, version] of new Map(days.map((row) => [row.run_id, row.map_version]))) {

@@ -7,7 +7,7 @@ const BATCH_POINTS = 100_000;
 const SLOT_US = 600_000_000;
 
 /** One vehicle's points in one slot of time, or several such in a row. */
-interface Span {
+interface PointBatch {
   points: number;
   firstVehicle: string;
   lastVehicle: string;
@@ -23,9 +23,9 @@ export async function batchConditions(engine: SqlEngine, where: string, batchPoi
     SELECT count(*) AS points, vehicle AS firstVehicle, vehicle AS lastVehicle,
       min(epoch_us) AS firstUs, max(epoch_us) AS lastUs, min(operating_day) AS firstDay, max(operating_day) AS lastDay
     FROM points WHERE ${where} GROUP BY vehicle, epoch_us // ${SLOT_US} ORDER BY vehicle, firstUs`);
-  const batches: Span[] = [];
+  const batches: PointBatch[] = [];
   for await (const page of slots) {
-    for (const slot of rowsOf<Span>(page)) {
+    for (const slot of rowsOf<PointBatch>(page)) {
       const last = batches.at(-1);
       if (last && last.points < batchPoints) extend(last, slot);
       else batches.push(slot);
@@ -34,7 +34,7 @@ export async function batchConditions(engine: SqlEngine, where: string, batchPoi
   return batches.map(conditionOf);
 }
 
-function extend(batch: Span, slot: Span): void {
+function extend(batch: PointBatch, slot: PointBatch): void {
   batch.points += slot.points;
   batch.lastVehicle = slot.lastVehicle;
   batch.lastUs = slot.lastUs;
@@ -43,7 +43,7 @@ function extend(batch: Span, slot: Span): void {
 }
 
 /** The days add nothing to the rest, but spare opening the other days' files. */
-function conditionOf({ firstVehicle, lastVehicle, firstUs, lastUs, firstDay, lastDay }: Span): string {
+function conditionOf({ firstVehicle, lastVehicle, firstUs, lastUs, firstDay, lastDay }: PointBatch): string {
   const [first, last] = [firstVehicle, lastVehicle].map(sqlText);
   const span =
     first === last

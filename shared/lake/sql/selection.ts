@@ -1,3 +1,4 @@
+import type { DayId } from '../layout.ts';
 import { sqlText } from './engine.ts';
 import type { TableSource } from './views.ts';
 
@@ -21,6 +22,12 @@ export function whereSql({ from, to, vehicle, run }: Selection): string {
       .join(' AND ') || 'true'
   );
 }
+
+/** Whether a vehicle's day may hold something of the selection. */
+export const isSelectedDay =
+  ({ from, to, vehicle }: Selection) =>
+  (id: DayId): boolean =>
+    id.day >= (from ?? id.day) && id.day <= (to ?? id.day) && id.vehicle === (vehicle?.normalize() ?? id.vehicle);
 
 /** The binned tables have no run_id, so a selected run selects its vehicle's whole days there. */
 export function selectedSource(selection: Selection): TableSource {

@@ -1,4 +1,5 @@
 import { wrap180 } from '../../base/geometry/angles.ts';
+import { medianOf } from '../../base/robust.ts';
 import type { Samples } from './samples.ts';
 
 /**
@@ -34,6 +35,45 @@ function isSame(a: Samples, i: number, b: Samples, j: number): boolean {
     differs(a.pitch[i] - sign * b.pitch[j]) ||
     differs(wrap180(a.yaw[i] - b.yaw[j] + (sign < 0 ? 180 : 0)))
   );
+}
+
+/** A recording is interrupted by a step of so many usual ones. So one missing sample is no interruption. */
+const STEPS_TO_INTERRUPT = 2.5;
+
+/** In µs. A shorter step is no interruption at any rate, and a longer one always is. */
+const SHORTEST_INTERRUPTION = 2.5e6;
+const LONGEST_USUAL_STEP = 60e6;
+
+/** The median time from one sample to the next, in µs. */
+export function usualStepUs(epochUs: Float64Array): number {
+  const step = medianOf(epochUs.length - 1, (i) => epochUs[i + 1] - epochUs[i] || NaN);
+  return step < LONGEST_USUAL_STEP ? step : LONGEST_USUAL_STEP;
+}
+
+/** The times that a recording covers, each from a first to a last sample with no interruption between them. */
+export function coveredTimes(parts: Float64Array[]): [number, number][] {
+  const interruption = Math.max(STEPS_TO_INTERRUPT * usualStepUs(parts[0]), SHORTEST_INTERRUPTION);
+  const covered: [number, number][] = [];
+  for (const times of parts) {
+    for (const time of times) {
+      const last = covered[covered.length - 1];
+      if (last && time - last[1] <= interruption) last[1] = time;
+      else covered.push([time, time]);
+    }
+  }
+  return covered;
+}
+
+/** Marks the samples whose time is covered, and returns how many it newly marked. */
+export function markCovered(epochUs: Float64Array, covered: [number, number][], marks: Uint8Array): number {
+  let marked = 0;
+  for (let i = 0, next = 0; i < epochUs.length; i++) {
+    while (next < covered.length && covered[next][1] < epochUs[i]) next++;
+    if (next === covered.length || marks[i] || epochUs[i] < covered[next][0]) continue;
+    marks[i] = 1;
+    marked++;
+  }
+  return marked;
 }
 
 /** The samples that are not marked. */

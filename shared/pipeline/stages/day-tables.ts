@@ -1,45 +1,137 @@
+import { listSome } from '../../base/wording.ts';
 import { encodeParquet } from '../../formats/parquet/write.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
-import { totalSize } from '../../lake/listing.ts';
-import type { ObjectStore } from '../../lake/object-store.ts';
+import {
+  type Depth,
+  FileMeter,
+  inspectTables,
+  type Manifest,
+  measure,
+  readManifest,
+  type TableFault,
+} from '../../lake/manifest.ts';
+import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import type { RowBatch } from '../../model/row-batch.ts';
-import { type TableDefinition, type TableName, TABLES, tablesOf } from '../../model/tables.ts';
-import { fingerprintOf } from '../fingerprint.ts';
+import { type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
+import type { JobOf, Outcome } from '../jobs.ts';
 
-/** The files that one stage publishes for one vehicle and day. */
+/** The files that one stage publishes for one vehicle and day, and their manifest. */
 export class DayTables {
+  /** As the lake has it. */
+  manifest: Manifest | undefined;
+  /** What the last inspection found, less what has been written since. */
+  faults: TableFault[] = [];
   private readonly lake: ObjectStore;
   private readonly id: DayId;
-  private readonly tables: TableName[];
+  private readonly stage: TableStage;
+  private readonly depth: Depth;
+  /** What the next manifest will say. */
+  private files: Manifest['files'] = {};
 
-  constructor(lake: ObjectStore, id: DayId, stage: TableDefinition['stage']) {
+  static async open(lake: ObjectStore, job: JobOf<TableStage>): Promise<DayTables> {
+    return new DayTables(lake, job, await readManifest(lake, job, job.stage));
+  }
+
+  private constructor(lake: ObjectStore, job: JobOf<TableStage>, manifest: Manifest | undefined) {
     this.lake = lake;
-    this.id = id;
-    this.tables = tablesOf(stage);
+    this.id = { vehicle: job.vehicle, day: job.day };
+    this.stage = job.stage;
+    this.depth = job.force ? 'all' : 'changed';
+    this.manifest = manifest;
+  }
+
+  /**
+   * Whether the files are as they were written. A day without a manifest can give the `totalBytes` that its state
+   * noted, and the `points` that its slices give.
+   */
+  async areWhole(totalBytes?: number, points?: Manifest['files']['points']): Promise<boolean> {
+    const found = await Promise.all(
+      tablesOf(this.stage).map(async (table) => {
+        const object = await this.lake.head(lakeKeys.table(table, this.id));
+        return object ? [{ ...object, table }] : [];
+      }),
+    );
+    const written = this.isSettled() ? this.manifest?.files : undefined;
+    const expected = { stage: this.stage, files: written ?? (points && { points, thresholds: {} }), totalBytes };
+    ({ faults: this.faults, files: this.files } = await inspectTables(
+      this.lake,
+      this.id,
+      expected,
+      found.flat(),
+      this.depth,
+    ));
+    return this.faults.length === 0;
+  }
+
+  /** Whether there is a manifest, and no change is under way. */
+  isSettled(): boolean {
+    return this.manifest !== undefined && !this.manifest.changingTo;
+  }
+
+  /** Whether a table's file may be among those at fault. */
+  isDamaged(table: TableName): boolean {
+    return this.faults.some((fault) => (fault.table ?? table) === table);
+  }
+
+  /** Notes that the files are about to change, so that what a dead worker leaves is not taken for damage. */
+  async beginChange(runs: string[]): Promise<void> {
+    [this.files, this.faults] = [{}, []];
+    await this.writeManifest({ files: {}, changingTo: runs });
   }
 
   /** A table with no rows has no file. */
-  write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>): Promise<void> {
+  async write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>): Promise<void> {
     const key = lakeKeys.table(table, this.id);
-    if ('length' in rows && rows.length === 0) return this.lake.delete(key);
-    return this.lake.write(key, encodeParquet(TABLES[table].columns, 'length' in rows ? [rows] : rows));
-  }
-
-  /** Unless a state shows that the stage wrote this day, only a file that says so itself is deleted. False if none was. */
-  async remove({ hasState }: { hasState: boolean }): Promise<boolean> {
-    let isAny = false;
-    for (const table of this.tables) {
-      if (!hasState && !(await readOwnTable(this.lake, table, this.id, []))) continue;
-      await this.lake.delete(lakeKeys.table(table, this.id));
-      isAny = true;
+    if ('length' in rows && rows.length === 0) {
+      await this.lake.delete(key);
+      this.files[table] = undefined;
+    } else {
+      const meter = new FileMeter();
+      await this.lake.write(key, meter.through(encoded(table, rows)));
+      this.files[table] = { size: meter.size, checksum: meter.checksum, version: (await this.lake.head(key))?.version };
     }
-    return isAny;
+    this.faults = this.faults.filter((fault) => (fault.table ?? table) !== table);
   }
 
-  /** The fingerprint changes when a file is deleted, or is replaced by a stage that then dies. */
-  async describe(): Promise<{ tablesFingerprint: string; tableBytes: number }> {
-    const objects = await Promise.all(this.tables.map((table) => this.lake.head(lakeKeys.table(table, this.id))));
-    return { tablesFingerprint: fingerprintOf(objects), tableBytes: totalSize(objects) };
+  /** Writes the manifest of the files as they were last inspected or written, unless the lake has it so. */
+  async saveManifest(calendar = this.manifest?.calendar): Promise<void> {
+    // A manifest would hide a fault that cannot be laid to one file.
+    if (this.faults.some(({ table }) => table === undefined)) return;
+    const files = Object.fromEntries(tablesOf(this.stage).map((table) => [table, this.files[table]]));
+    if (JSON.stringify({ files, calendar }) !== JSON.stringify(this.manifest))
+      await this.writeManifest({ files, calendar });
+  }
+
+  /**
+   * Deletes the files, the stage's state and the manifest. Unless a state or a manifest shows that the stage wrote this
+   * day, only a file that says so itself is deleted. Tells whether there was anything.
+   */
+  async remove(stateKey: string, hasState: boolean): Promise<boolean> {
+    const tables: TableName[] = [];
+    for (const table of tablesOf(this.stage))
+      if (hasState || this.manifest || (await readOwnTable(this.lake, table, this.id, []))) tables.push(table);
+    if (tables.length > 0) await this.beginChange([]);
+    const keys = tables.map((table) => lakeKeys.table(table, this.id));
+    for (const key of [...keys, stateKey, lakeKeys.manifest(this.id, this.stage)]) await this.lake.delete(key);
+    return tables.length > 0;
+  }
+
+  /** For tables that stay. `hasWritten` says that files were mended or carried over. */
+  outcome(hasWritten: boolean): Outcome {
+    if (this.faults.length === 0) return { result: hasWritten ? 'done' : 'unchanged' };
+    return { result: 'damaged', reason: `${listSome(this.faults.map(({ key }) => key))} cannot be mended` };
+  }
+
+  private async writeManifest(manifest: Manifest): Promise<void> {
+    await writeJson(this.lake, lakeKeys.manifest(this.id, this.stage), manifest);
+    this.manifest = manifest;
   }
 }
+
+const encoded = (table: TableName, rows: RowBatch | AsyncIterable<RowBatch>): AsyncIterable<Uint8Array> =>
+  encodeParquet(TABLES[table].columns, 'length' in rows ? [rows] : rows);
+
+/** The size and the checksum that a table's file would have with these rows. */
+export const measureTable = (table: TableName, rows: AsyncIterable<RowBatch>): ReturnType<typeof measure> =>
+  measure(encoded(table, rows));

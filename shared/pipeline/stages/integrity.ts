@@ -1,24 +1,22 @@
-import { unknownColumn } from '../../base/columns.ts';
-import { lakeKeys } from '../../lake/layout.ts';
-import { writeJson } from '../../lake/object-store.ts';
-import { type IntegrityState, readIntegrityState, type Slice } from '../../lake/state.ts';
-import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
-import type { Samples } from '../../method/checks/samples.ts';
+import { calendarOf } from '../../base/operating-day.ts';
+import { type DayId, lakeKeys } from '../../lake/layout.ts';
+import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { type IntegrityState, readIntegrityState } from '../../lake/state.ts';
+import { ignoreDamage } from '../../lake/work-files.ts';
 import { ThresholdEstimator, thresholdWarnings } from '../../method/checks/thresholds.ts';
 import { commonCorrection } from '../../method/refinement/lasting-correction.ts';
 import { calibrationReason } from '../../method/refinement/reasons.ts';
-import { CHECKS, encodeFlags, STATUSES } from '../../model/checks.ts';
-import { batchOfRows, repeated, type RowBatch } from '../../model/row-batch.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
-import { TABLES } from '../../model/tables.ts';
 import { integrityFingerprint } from '../fingerprint.ts';
 import { isFrozen } from '../frozen.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
 import { DaySamples } from './day-samples.ts';
-import { DayTables } from './day-tables.ts';
-import { requireSlicesOfPublishedRuns } from './published-runs.ts';
-import { findSlices } from './slices.ts';
+import { DayTables, measureTable } from './day-tables.ts';
+import { planTables } from './plans.ts';
+import { pointBatches, thresholdBatch } from './point-rows.ts';
+import { hasUnfinishedChange, publishedSlices, requireSlicesOfPublishedRuns } from '../published-runs.ts';
+import { findSlices, readSlices } from '../day-slices.ts';
 
 /** Derives one day's thresholds and writes its points. */
 export async function integrityStage(
@@ -28,58 +26,122 @@ export async function integrityStage(
 ): Promise<Outcome> {
   const outcome = await updatePoints(context, job, settings);
   // Sent even if nothing changed, since an earlier worker may have died between writing the tables and sending this.
-  await context.send([{ stage: 'aggregate', vehicle: job.vehicle, day: job.day }]);
+  await context.send([{ ...job, stage: 'aggregate' }]);
   return outcome;
 }
 
 async function updatePoints(context: StageContext, job: JobOf<'integrity'>, settings: Settings): Promise<Outcome> {
   const { lake } = context;
-  if (await isFrozen(lake, job, settings)) return { result: 'unchanged' };
-  const tables = new DayTables(lake, job, 'integrity');
-  const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
-  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, job.vehicle);
-  const fingerprint = integrityFingerprint(slicesFingerprint, settings, job.vehicle);
+  const tables = await DayTables.open(lake, job);
   const old = await readIntegrityState(lake, job);
-  if (old?.fingerprint === fingerprint && old.tablesFingerprint === (await tables.describe()).tablesFingerprint)
-    return { result: 'unchanged' };
+  const { objects, fingerprint: slicesFingerprint } = await findSlices(lake, job);
+  const fingerprint = integrityFingerprint(slicesFingerprint, settings, job.vehicle);
+  const changingTo = tables.manifest?.changingTo;
+  const frozen = await isFrozen(lake, job, settings);
+  const isCurrent = old?.fingerprint === fingerprint && tables.isSettled();
+  const isUnfinished = frozen && !isCurrent && (await hasUnfinishedChange(lake, job, objects, old, changingTo));
+  const stays = frozen && !isUnfinished;
+  const points = stays && !tables.manifest && old ? await measurePublishedPoints(lake, job, old) : undefined;
+  const isWhole = (stays || isCurrent) && (await tables.areWhole(old?.tableBytes, points));
+  const plan = planTables({ isFrozen: frozen, isUnfinished, hasRuns: objects.length > 0, isCurrent, isWhole });
 
-  await requireSlicesOfPublishedRuns(context, job, objects, old?.runs);
-  if (objects.length === 0) {
-    await tables.remove({ hasState: old !== undefined });
-    await lake.delete(lakeKeys.integrityState(job));
+  // With no trace of its tables, this stage had removed them before the day was frozen. The next stage finishes that.
+  const hasNoTrace =
+    !old && !tables.manifest && tables.faults.filter(({ problem }) => problem === 'missing').length > 1;
+  if (hasNoTrace) return { result: 'unchanged' };
+  if (plan === 'keep' || plan === 'mend') {
+    const isMended = plan === 'mend' && old && !changingTo && (await mend(lake, job, old, tables, settings));
+    // A change that cannot be finished stays marked. Without a manifest, the present calendar is the best guess.
+    if (!changingTo) await tables.saveManifest(tables.manifest ? undefined : calendarOf(settings));
+    return tables.outcome(Boolean(isMended));
+  }
+  const published = changingTo ?? old?.runs?.map(({ run }) => run);
+  await requireSlicesOfPublishedRuns(context, job, objects, published);
+  if (plan === 'remove') {
+    await tables.remove(lakeKeys.integrityState(job), old !== undefined);
     return { result: 'removed' };
   }
+  return publish(lake, job, objects, tables, { fingerprint, slicesFingerprint }, settings);
+}
 
-  const day = await DaySamples.open(lake, objects);
+async function publish(
+  lake: ObjectStore,
+  id: DayId,
+  objects: StoredObject[],
+  tables: DayTables,
+  fingerprints: Pick<IntegrityState, 'fingerprint' | 'slicesFingerprint'>,
+  settings: Settings,
+): Promise<Outcome> {
+  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, id.vehicle);
+  const day = await DaySamples.open(lake, await readSlices(lake, objects));
   const estimator = new ThresholdEstimator(sigmaCaps, day.count);
   for (const slice of day.slices) for await (const { samples } of day.of(slice)) estimator.add(samples);
   const thresholds = estimator.finish();
   const calibrationFault = calibrationFaultOf(day);
   const criteria = { thresholds, requiredChecks, alongTrackLimit, boundsWithheld: calibrationFault !== undefined };
 
-  await tables.write('points', pointBatches(job.vehicle, day, criteria));
-  const rows = CHECKS.map(({ name }) => ({
-    vehicle: job.vehicle,
-    check_name: name,
-    ...thresholds[name],
-    cap: sigmaCaps[name],
-  }));
-  await tables.write('thresholds', batchOfRows(TABLES.thresholds.columns, rows));
+  await tables.beginChange(day.slices.map(({ run }) => run));
+  await tables.write('points', pointBatches(id.vehicle, day, criteria));
+  await tables.write('thresholds', thresholdBatch(id.vehicle, criteria, sigmaCaps));
   const state: IntegrityState = {
-    fingerprint,
-    slicesFingerprint,
-    ...(await tables.describe()),
+    ...fingerprints,
     revision: Math.min(RESULTS_REVISION, ...day.slices.map(({ revision }) => revision)),
     runs: day.slices.map(({ run, track, mapVersion, calibration }) => ({ run, track, mapVersion, calibration })),
     repeats: day.repeats,
+    skipsOverlaps: true,
+    sigmaCaps,
     criteria,
     warnings: [
       ...thresholdWarnings(thresholds),
       ...(calibrationFault ? [`No point has an along-track bound, since ${calibrationReason(calibrationFault)}`] : []),
     ],
   };
-  await writeJson(lake, lakeKeys.integrityState(job), state);
+  await writeJson(lake, lakeKeys.integrityState(id), state);
+  await tables.saveManifest();
   return { result: 'done', samples: day.count };
+}
+
+/** Writes a frozen day's damaged tables again, by the criteria with which it was published. Tells whether it wrote any. */
+async function mend(
+  lake: ObjectStore,
+  id: DayId,
+  state: IntegrityState,
+  tables: DayTables,
+  settings: Settings,
+): Promise<boolean> {
+  const faults = tables.faults.length;
+  const [lacksPoints, lacksThresholds] = [tables.isDamaged('points'), tables.isDamaged('thresholds')];
+  const writePoints = async (): Promise<void> => {
+    const day = await publishedSamples(lake, id, state);
+    if (day) await tables.write('points', pointBatches(id.vehicle, day, state.criteria));
+  };
+  if (lacksPoints) await writePoints().catch(ignoreDamage);
+  // Earlier formats did not note their caps. They fill one column, and change no verdict.
+  const caps = state.sigmaCaps ?? vehicleSettings(settings, id.vehicle).sigmaCaps;
+  if (lacksThresholds) await tables.write('thresholds', thresholdBatch(id.vehicle, state.criteria, caps));
+  return tables.faults.length < faults;
+}
+
+/**
+ * A file that gets its first checksum may be damaged already. From format 2 on, the slices tell its very bytes.
+ * Undefined if they cannot.
+ */
+async function measurePublishedPoints(
+  lake: ObjectStore,
+  id: DayId,
+  state: IntegrityState,
+): Promise<{ size: number; checksum: number } | undefined> {
+  const measurePoints = async (): ReturnType<typeof measurePublishedPoints> => {
+    const day = await publishedSamples(lake, id, state);
+    const isChecked = day?.slices.every(({ checksums }) => checksums !== undefined);
+    return day && isChecked ? measureTable('points', pointBatches(id.vehicle, day, state.criteria)) : undefined;
+  };
+  return measurePoints().catch(ignoreDamage);
+}
+
+async function publishedSamples(lake: ObjectStore, id: DayId, state: IntegrityState): Promise<DaySamples | undefined> {
+  const slices = await publishedSlices(lake, id, state);
+  return slices && DaySamples.open(lake, slices, state);
 }
 
 /** A run that repeats another is no second witness. */
@@ -87,58 +149,4 @@ function calibrationFaultOf({ slices, repeats }: DaySamples): string | undefined
   return commonCorrection(
     slices.flatMap(({ run, lasting }) => (lasting && !repeats.some((repeat) => repeat.run === run) ? lasting : [])),
   );
-}
-
-async function* pointBatches(vehicle: string, day: DaySamples, criteria: Criteria): AsyncGenerator<RowBatch> {
-  for (const slice of day.slices)
-    for await (const { samples } of day.of(slice)) yield pointBatch(vehicle, slice, samples, criteria);
-}
-
-function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {
-  const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
-  const { integrity, status, bound, boundFailed } = judgeSamples(samples, criteria);
-  const unknown = unknownColumn(bound ? 0 : length);
-  const derived = {
-    recordedAt: new Float64Array(length),
-    flagCount: new Float64Array(length),
-    missing: new Float64Array(length),
-  };
-  derive(samples, integrity, encodeFlags(criteria.requiredChecks), derived);
-  return {
-    length,
-    columns: {
-      ...{ latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, integrity, skipped },
-      ...Object.fromEntries(CHECKS.map(({ name }) => [`${name}_error`, samples.errors[name]])),
-      vehicle: repeated(vehicle, length),
-      run_id: repeated(slice.run, length),
-      recorded_at: derived.recordedAt,
-      epoch_us: samples.epochUs,
-      edge_id: { values: slice.edgeIds, codes: samples.edge },
-      edge_position: samples.edgePosition,
-      along_edge: samples.alongEdge,
-      track_latitude: samples.trackLatitude,
-      track_longitude: samples.trackLongitude,
-      flag_count: derived.flagCount,
-      status: { values: STATUSES, codes: status },
-      running_backwards: samples.backwards,
-      missing: derived.missing,
-      balise_failed: samples.baliseFailed,
-      bound_failed: boundFailed ?? unknown,
-      along_track_correction: samples.alongTrackCorrection ?? unknown,
-      along_track_bound: bound ?? unknown,
-    },
-  };
-}
-
-function derive(
-  { epochUs, lacking }: Samples,
-  integrity: Uint8Array,
-  required: number,
-  { recordedAt, flagCount, missing }: Record<'recordedAt' | 'flagCount' | 'missing', Float64Array>,
-): void {
-  for (let i = 0; i < integrity.length; i++) {
-    recordedAt[i] = Math.floor(epochUs[i] / 1000);
-    flagCount[i] = FLAG_COUNTS[integrity[i]];
-    missing[i] = lacking[i] & required;
-  }
 }

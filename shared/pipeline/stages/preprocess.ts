@@ -1,11 +1,10 @@
-import { splitIntoDays } from '../../base/operating-day.ts';
+import type { DaySpan } from '../../base/operating-day.ts';
 import { findRunFiles, type RunFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { deleteData, listData, listSlices, totalSize } from '../../lake/listing.ts';
 import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import { readRunState, type RunState } from '../../lake/state.ts';
-import { encodeFlags } from '../../model/checks.ts';
-import { type Settings, vehicleSettings } from '../../model/settings.ts';
+import type { Settings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
 import { filesFingerprint, runFingerprint } from '../fingerprint.ts';
 import { areAllFrozen } from '../frozen.ts';
@@ -13,7 +12,8 @@ import type { Stores } from '../inventory.ts';
 import type { Job, JobOf, Outcome, StageContext } from '../jobs.ts';
 import { MapIndex } from '../map-index.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
-import { frozenPartOf, noteFrozenDays } from './frozen-run.ts';
+import { FrozenDays, noteLeftOut } from './frozen-run.ts';
+import { type DayFacts, type DayPlan, mustRead, planDays, type RunFacts } from './plans.ts';
 import { prepareRun } from './prepare-run.ts';
 import { writeSlices } from './slices.ts';
 
@@ -25,63 +25,61 @@ export async function preprocessStage(
 ): Promise<Outcome> {
   const { uploads, lake } = context;
   const id = { vehicle: job.vehicle, run: job.run };
+  const isRepair = job.repairDays !== undefined;
   const save = (state: RunState): Promise<void> => writeJson(lake, lakeKeys.runState(id), state);
-  const sendDays = (days: string[]): Promise<void> =>
-    context.send(days.map((day) => ({ stage: 'integrity', vehicle: id.vehicle, day })));
+  const sendDays = (plan: DayPlan[]): Promise<void> =>
+    context.send(
+      plan.flatMap(({ day, isScored }) => (isScored ? { stage: 'integrity', vehicle: id.vehicle, day } : [])),
+    );
 
   const old = await readRunState(lake, id);
   const files = await findRunFiles(uploads, id);
   const inputs = { filesFingerprint: filesFingerprint(files), recordingVersion: files.recording.at(0)?.version };
   const fingerprint = runFingerprint(inputs.filesFingerprint, settings, id.vehicle);
-  if (old && (await mustStay(lake, job, old, files, settings))) {
-    if (!job.repairDays) await sendDays(old.days);
-    return { result: 'unchanged' };
-  }
-  if (
-    !job.force &&
-    !job.repairDays &&
-    old?.fingerprint === fingerprint &&
-    (await stillHolds(context, id, old, settings))
-  ) {
-    await sendDays(old.days);
+  if (old && !mustRead(await factsOf(context, job, old, files, fingerprint, settings))) {
+    const unread = old.days.map((day): DayFacts => ({ day, hasSamples: false, state: 'open' }));
+    await sendDays(planDays({ isHeld: true, isRepair }, unread));
     return { result: 'unchanged' };
   }
 
+  const frozen = new FrozenDays(lake, id, settings, begunDays(old));
   const { state, result, awaitedMap, isArchived } = await prepareRun(context, id, files, settings);
   if (awaitedMap !== undefined) {
     const repairs: Job[] = [{ stage: 'map', version: awaitedMap, resume: job }];
     return { result: 'waiting', reason: `maps/${awaitedMap}/ to be compiled`, repairs };
   }
+  const spans: DaySpan[] = result ? await frozen.split(result.placement.recording.epochUs) : [];
   const earlierDays = union(old?.days ?? job.repairDays ?? (await findDays(lake, id)), job.repairDays ?? []);
-  const spans = result ? splitIntoDays(result.placement.recording.epochUs, settings) : [];
-  const ownDays = spans.map(({ day }) => day);
-  const frozen = await frozenPartOf(lake, id, earlierDays, ownDays, settings);
-  const openDays = ownDays.filter((day) => !frozen.days.includes(day));
-  const days = union(state.held ? earlierDays : openDays, frozen.kept).sort();
-  const touched = union(earlierDays, days);
+  const allDays = union(earlierDays, daysOf(spans)).sort();
+  const facts = await frozen.factsOf(allDays, old?.status === 'pending' ? [] : (old?.days ?? []), spans);
+  const plan = planDays({ isHeld: state.held ?? false, isRepair }, facts);
+  const daysTo = (action: DayPlan['slice']): string[] => daysOf(plan.filter(({ slice }) => slice === action));
+  const days = union(daysTo('write'), daysTo('keep')).sort();
+  const leaves = union(old?.leaves ?? [], daysTo('delete')).filter((day) => !days.includes(day));
+  const frozenDays = frozen.daysToWatch(facts);
+
   if (!state.held) {
-    const leaves = touched.filter((day) => !days.includes(day));
     // If this worker dies in the next lines, the next one reads here which days it may have touched.
-    if (touched.length > 0)
-      await save({ ...id, status: 'pending', warnings: [], revision: RESULTS_REVISION, days: touched, leaves });
-    const required = encodeFlags(vehicleSettings(settings, id.vehicle).requiredChecks);
-    if (result && openDays.length > 0)
-      Object.assign(state, await writeSlices(lake, id, result, spans, openDays, required));
-    for (const day of leaves) await lake.delete(lakeKeys.slice({ ...id, day }));
-    await deleteData(lake, lakeKeys.runData(id), [state.dataPrefix, ...frozen.dataPrefixes]);
+    const pending = { status: 'pending', days: union(days, daysTo('delete')), leaves, frozenDays } as const;
+    if (pending.days.length > 0) await save({ ...id, ...pending, warnings: [], revision: RESULTS_REVISION });
+    if (result && daysTo('write').length > 0)
+      Object.assign(state, await writeSlices(lake, id, result, spans, daysTo('write'), settings));
+    for (const day of union(daysTo('delete'), daysTo('none'))) await lake.delete(lakeKeys.slice({ ...id, day }));
+    await deleteData(lake, lakeKeys.runData(id), [state.dataPrefix, ...(await frozen.dataPrefixes(daysTo('keep')))]);
   }
-  // A held run or a frozen day cannot be repaired. The day would only ask again, without end.
-  await sendDays(touched.filter((day) => !job.repairDays || !(state.held || frozen.days.includes(day))));
+  await sendDays(plan);
   if (days.length === 0 && Object.values(files).every((objects) => objects.length === 0)) {
     await lake.delete(lakeKeys.runState(id));
-    return { result: old || touched.length > 0 ? 'removed' : 'unchanged' };
+    return { result: old || plan.length > 0 ? 'removed' : 'unchanged' };
   }
-  noteFrozenDays(state, frozen, days);
+  if (result) noteLeftOut(state, await frozen.daysLacking(facts, spans, result.placement.recording.epochUs), days);
   await save({
     ...state,
     ...inputs,
     fingerprint: isArchived ? undefined : fingerprint,
     days,
+    leaves,
+    frozenDays,
     bytes: await storedBytes(lake, id, days),
   });
   return {
@@ -91,23 +89,33 @@ export async function preprocessStage(
   };
 }
 
-/** Whether a published run is left as it is, although its uploads may be gone or its settings new. */
-async function mustStay(
-  lake: ObjectStore,
+async function factsOf(
+  stores: Stores,
   job: JobOf<'preprocess'>,
   old: RunState,
   files: RunFiles,
+  fingerprint: string,
   settings: Settings,
-): Promise<boolean> {
-  if (old.status !== 'done' || old.days.length === 0) return false;
+): Promise<RunFacts> {
   const version = files.recording.at(0)?.version;
-  // An upgrade must not empty a lake whose uploads have expired. A deletion that sends its own event still counts.
-  const lacksFile = version === undefined || (old.routeSource === 'given' && files.route.length === 0);
-  if (job.isRoutine && old.revision !== RESULTS_REVISION && lacksFile) return true;
-  // Another recording under the same name may be of other days.
-  const isSameRide = version === undefined || version === old.recordingVersion;
-  return isSameRide && areAllFrozen(lake, job.vehicle, union(old.days, old.frozenDays ?? []), settings);
+  const isAskedFor = job.force || job.repairDays !== undefined;
+  return {
+    isPublished: old.status === 'done' && old.days.length > 0,
+    isFrozen: await areAllFrozen(stores.lake, job.vehicle, union(old.days, old.frozenDays ?? []), settings),
+    isNewRide: version !== undefined && version !== old.recordingVersion,
+    lacksFile: version === undefined || (old.routeSource === 'given' && files.route.length === 0),
+    isUpgrade: job.isRoutine === true && old.revision !== RESULTS_REVISION,
+    isCurrent: !isAskedFor && old.fingerprint === fingerprint && (await stillHolds(stores, job, old, settings)),
+  };
 }
+
+/** The days that a worker of this release found open and began to change, before it died. */
+function begunDays(old: RunState | undefined): string[] {
+  const frozenDays = old?.status === 'pending' ? old.frozenDays : undefined;
+  return old && frozenDays ? old.days.filter((day) => !frozenDays.includes(day)) : [];
+}
+
+const daysOf = (items: { day: string }[]): string[] => items.map(({ day }) => day);
 
 const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
 

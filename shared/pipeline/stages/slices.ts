@@ -1,17 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import type { DaySpan } from '../../base/operating-day.ts';
-import { compareText } from '../../base/text-order.ts';
+import { calendarOf, type DaySpan } from '../../base/operating-day.ts';
 import { lineChecksum } from '../../lake/driven-lines.ts';
-import { type DayId, lakeKeys } from '../../lake/layout.ts';
-import { listSlices } from '../../lake/listing.ts';
-import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
+import { lakeKeys } from '../../lake/layout.ts';
+import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import { packColumns } from '../../lake/packed-columns.ts';
-import { type RunState, type Slice, sliceSchema } from '../../lake/state.ts';
-import { type Checksums, DamagedError, readState, writeColumns } from '../../lake/work-files.ts';
+import type { RunState, Slice } from '../../lake/state.ts';
+import { type Checksums, writeColumns } from '../../lake/work-files.ts';
 import { missingDataCauses } from '../../method/checks/missing-data.ts';
 import type { Placement } from '../../method/checks/place-run.ts';
+import { encodeFlags } from '../../model/checks.ts';
+import { type Settings, vehicleSettings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
-import { fingerprintOf } from '../fingerprint.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
 import type { PreparedRun } from './prepare-run.ts';
 
@@ -25,8 +24,9 @@ export async function writeSlices(
   { placement, measured, ...source }: NonNullable<PreparedRun['result']>,
   spans: DaySpan[],
   days: string[],
-  requiredMask: number,
+  settings: Settings,
 ): Promise<Pick<RunState, 'dataPrefix' | 'missingData'>> {
+  const requiredMask = encodeFlags(vehicleSettings(settings, id.vehicle).requiredChecks);
   const prefix = `${lakeKeys.runData(id)}${randomUUID()}/`;
   const { edges } = placement.match.trajectory;
   const causes = new Set<string>();
@@ -53,6 +53,7 @@ export async function writeSlices(
       samples: to - from,
       startedUs: placement.recording.epochUs[from],
       endedUs: placement.recording.epochUs[to - 1],
+      calendar: calendarOf(settings),
       startMetres: measured.kilometrage[Math.max(0, from - 1)],
       lasting: measured.findings?.lasting,
       channels: channelCount(placement),
@@ -66,25 +67,6 @@ export async function writeSlices(
     await writeJson(lake, lakeKeys.slice({ ...id, day }), slice);
   }
   return { dataPrefix: prefix, missingData: [...causes] };
-}
-
-/** The slices of one day, and a fingerprint of their present versions. */
-export async function findSlices(
-  lake: ObjectStore,
-  id: DayId,
-): Promise<{ objects: StoredObject[]; fingerprint: string }> {
-  const objects = (await listSlices(lake, lakeKeys.slices(id))).map(({ object }) => object);
-  return { objects, fingerprint: fingerprintOf(objects) };
-}
-
-/** In the order of the day, so that no result depends on the order of uploads. */
-export async function readSlices(lake: ObjectStore, objects: StoredObject[]): Promise<Slice[]> {
-  const slices = await Promise.all(objects.map(({ key }) => readState(lake, key, sliceSchema)));
-  const damaged = objects.filter((_, i) => !slices[i]).map(({ key }) => key);
-  if (damaged.length > 0) throw new DamagedError(...damaged);
-  return slices
-    .filter((slice) => slice !== undefined)
-    .sort((a, b) => a.startedUs - b.startedUs || compareText(a.run, b.run));
 }
 
 /** A channel that is there at all counts, and so do balise passages. */

@@ -15,7 +15,7 @@ import { ArchivedError, ObjectChangedError, type ObjectStore, type StoredObject 
 /** A bucket as an object store. An object's version is its ETag. */
 export class S3Store implements ObjectStore {
   private readonly client: S3Client;
-  private readonly bucket: string;
+  readonly bucket: string;
 
   constructor(client: S3Client, bucket: string) {
     this.client = client;

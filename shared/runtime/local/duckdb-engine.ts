@@ -9,10 +9,9 @@ import { tablesReadBy, viewsReadBy } from '../../lake/sql/named-days.ts';
 import { SQL_TYPES, VIEW_NAMES, type ViewName, viewSql } from '../../lake/sql/views.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { listedColumns, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
+import { damageText, findDamage } from '../../pipeline/table-faults.ts';
 import type { FolderStore } from './folder-store.ts';
 import { withScratchFolder } from './interruption.ts';
-
-const REMEDY = '\n"railtruth run" writes damaged tables again.';
 
 const OPTIONS = {
   autoinstall_known_extensions: 'false',
@@ -37,9 +36,7 @@ export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promis
     return connection.run(sql).finally(() => connection.closeSync());
   };
   const setUp = (sql: string): Promise<unknown> =>
-    execute(sql).catch((error: unknown) => {
-      throw new UserError(`The lake ${lake.root} cannot be read: ${messageOf(error)}${REMEDY}`);
-    });
+    execute(sql).catch((error: unknown) => fail(lake, `The lake ${lake.root} cannot be read`, error, TABLE_NAMES));
   const defined = new Map<string, Promise<unknown>>();
   const define = async (tables: TableName[], views: ViewName[]): Promise<void> => {
     for (const name of [...tables, ...views]) {
@@ -52,10 +49,8 @@ export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promis
 
   const run = async (sql: string): Promise<DuckDBMaterializedResult> => {
     await define(tablesReadBy(sql), viewsReadBy(sql));
-    return execute(sql).catch((error: unknown) => {
-      const isOfFile = messageOf(error).includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
-      throw new UserError(`The query failed: ${messageOf(error)}${isOfFile ? REMEDY : ''}`);
-    });
+    const tables = isForOwnSql ? tablesReadBy(sql) : TABLE_NAMES;
+    return execute(sql).catch((error: unknown) => fail(lake, 'The query failed', error, tables));
   };
   return {
     async *pages(sql: string): AsyncIterable<ResultPage> {
@@ -72,6 +67,18 @@ export async function openDuckDb(lake: FolderStore, isForOwnSql = false): Promis
       }),
     close: async () => instance.closeSync(),
   };
+}
+
+/** How DuckDB begins its message when the statement itself is wrong. It finds that before it reads any rows. */
+const STATEMENT_ERROR = /^(Parser|Catalog|Binder) Error/;
+
+/** DuckDB often does not name a damaged file, so the tables that it may have read are compared with their checksums. */
+async function fail(lake: FolderStore, what: string, error: unknown, tables: TableName[]): Promise<never> {
+  const message = messageOf(error);
+  const damage = STATEMENT_ERROR.test(message) ? [] : await findDamage(lake, tables, { depth: 'all' });
+  const isOfFile = message.includes(`${lake.root}/${LAKE_FOLDERS.tables}`);
+  const remedy = damage.length > 0 ? damageText(damage) : isOfFile ? '"railtruth verify" says what to do.' : '';
+  throw new UserError(`${what}: ${message}\n${remedy}`.trimEnd());
 }
 
 function definitionOf(name: TableName | ViewName, lake: FolderStore, files: TableFile[]): string {

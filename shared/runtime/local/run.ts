@@ -2,7 +2,6 @@ import * as z from 'zod';
 import { groupRunFiles } from '../../lake/find-uploads.ts';
 import { runName } from '../../lake/layout.ts';
 import { listRuns, totalSize } from '../../lake/listing.ts';
-import { markLake } from '../../lake/marker.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import { readState } from '../../lake/work-files.ts';
 import { clearAttempts, noteAttempt } from '../../pipeline/attempts.ts';
@@ -11,7 +10,7 @@ import { allDayJobs, allMapJobs, allRunJobs } from '../../pipeline/inventory.ts'
 import { type Job, type StageContext, type StageName, unitOf } from '../../pipeline/jobs.ts';
 import { type PublishedDay, readPublished } from '../../pipeline/published.ts';
 import { foreseenRemovals, type Removal } from '../../pipeline/removals.ts';
-import { loadSettings } from '../../pipeline/settings-file.ts';
+import { lakeSettings, rememberUploads } from '../../pipeline/source.ts';
 import { type JobReport, localContext } from './batch.ts';
 import { FolderStore } from './folder-store.ts';
 import { requireMounted, requireOwnLake, requireUploads } from './guards.ts';
@@ -73,13 +72,14 @@ export async function runLocally(
   return withCleanup(
     async () => {
       const { days } = await readPublished(lake);
-      const removals = foreseenRemovals(days, objects, await loadSettings(uploads));
+      const removals = foreseenRemovals(days, objects, await lakeSettings({ uploads, lake }));
       requireMounted(uploads, removals);
       await options.onStart?.(days, removals);
 
       // What a killed run left may be the very thing that fills the disk.
       if (release) lake.clearStaging();
-      await markLake(context.lake);
+      // Whoever names a folder means that one, so it needs no admission as a stack's bucket does.
+      await rememberUploads(context);
       if ((await uploadsFolderOf(lake)) !== uploads.root)
         await writeJson(context.lake, SOURCE_KEY, { uploads: uploads.root });
       if ((await newRecordingBytes(objects, lake)) >= BYTES_BEFORE_THREADS) pool.startThreads();
@@ -108,17 +108,24 @@ async function workUntilSettled(pool: JobPool, context: StageContext, options: L
     await work('map', tasksOf(await allMapJobs(context), extra, 'map'));
     await work('preprocess', tasksOf(await allRunJobs(context), extra, 'preprocess'));
     // One thread does a day's integrity and aggregate stages, so that its samples are read once.
+    const days = tasksOf(await allDayJobs(context), extra, 'integrity');
     await work(
       'integrity',
-      (await allDayJobs(context)).map((job): Job[] => [job, { ...job, stage: 'aggregate' }]),
+      days.map((jobs) => jobs.flatMap(withAggregateJob)),
     );
-    extra = reports
+    const repairs = reports
       .flatMap((report) => ('repairs' in report && report.repairs) || [])
-      .flatMap((job) => (job.stage === 'map' && job.resume ? [{ ...job, resume: undefined }, job.resume] : job))
-      .filter((job) => tried.size < tried.add(JSON.stringify(job)).size);
+      .flatMap((job) => (job.stage === 'map' && job.resume ? [{ ...job, resume: undefined }, job.resume] : job));
+    const untried = new Map(repairs.map((job) => [JSON.stringify(job), job]));
+    for (const text of tried) untried.delete(text);
+    for (const text of untried.keys()) tried.add(text);
+    extra = [...untried.values()];
   } while (extra.length > 0 && !reports.some(({ result }) => result === 'failed'));
   return reports;
 }
+
+const withAggregateJob = (job: Job): Job[] =>
+  job.stage === 'integrity' ? [job, { ...job, stage: 'aggregate' }] : [job];
 
 /** So that `status` can tell of them. On a full disk even that fails, and the run's own summary has to do. */
 async function noteFailures(lake: ObjectStore, reports: JobReport[]): Promise<void> {

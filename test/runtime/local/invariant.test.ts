@@ -6,9 +6,11 @@ import { FolderStore } from '../../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../../shared/runtime/local/run.ts';
 import { damageAtRandom, randomChanges, REFUSED } from '../../pipeline/chaos-changes.ts';
 import { picker } from '../../pipeline/chaos-schedule.ts';
+import { playFrozenHistory } from '../../pipeline/frozen-schedule.ts';
 import { SCHEDULES } from '../../support/damage.ts';
 import { scratchFolder, writeFiles } from '../../support/files.ts';
 import { lakeFrom, statusOf, tableFiles } from '../../support/lake.ts';
+import { runFiles, straightLineMap } from '../../support/straight-line.ts';
 
 /** After so many writes and deletions, no more get through, as if the process had died. */
 function dieAfter(count) {
@@ -18,6 +20,21 @@ function dieAfter(count) {
       return count-- > 0 ? original.apply(this, args) : Promise.reject(new Error('died'));
     });
   }
+}
+
+async function runAndPerhapsDie(uploads, lake, pick) {
+  if (pick(3) === 0) dieAfter(pick(30));
+  const reports = await runLocally(uploads, lake).catch((error) => {
+    expect(error.message).toMatch(/^died$|^settings.json|has no files in/);
+    return [{ result: 'failed' }];
+  });
+  jest.restoreAllMocks();
+  return reports;
+}
+
+function changeFile(uploads, key, text) {
+  if (text === undefined) rmSync(join(uploads, key), { force: true });
+  else writeFiles(uploads, { [key]: text });
 }
 
 const publishedIn = async (lake) => (await readPublished(new FolderStore(lake))).days;
@@ -36,18 +53,12 @@ async function playLocally(seed) {
   let unsettled = [];
   for (let count = 8; changes.length > 0; count = 1 + pick(4)) {
     for (const [key, text] of changes.splice(0, count)) {
-      if (text === undefined) rmSync(join(uploads, key), { force: true });
-      else writeFiles(uploads, { [key]: text });
+      changeFile(uploads, key, text);
       unsettled.push([key, text]);
     }
     const before = await publishedIn(lake);
     if (pick(2) === 0) await damageAtRandom(new FolderStore(lake), pick);
-    if (pick(3) === 0) dieAfter(pick(20));
-    const reports = await runLocally(uploads, lake).catch((error) => {
-      expect(error.message).toMatch(/^died$|^settings.json/);
-      return [{ result: 'failed' }];
-    });
-    jest.restoreAllMocks();
+    const reports = await runAndPerhapsDie(uploads, lake, pick);
     expect(lossesBetween(before, await publishedIn(lake)).filter(isUntouchedBy(unsettled))).toEqual([]);
     if (reports.every(({ result }) => result !== 'failed') && (await statusOf(lake)).refusals.length === 0)
       unsettled = [];
@@ -64,4 +75,37 @@ async function playLocally(seed) {
 test.each(Array.from({ length: Math.ceil(SCHEDULES / 4) }, (_, seed) => seed))(
   'whatever is changed, damaged or interrupted, no row goes without cause, and the tables end as those of one clean run: seed %i',
   playLocally,
+);
+
+function folderSite(pick) {
+  const [uploads, lake] = [scratchFolder(), scratchFolder()];
+  return {
+    lake: new FolderStore(lake),
+    async change(changes, afterChange) {
+      for (const [i, [key, text]] of changes.entries()) {
+        changeFile(uploads, key, text);
+        await afterChange?.();
+        if (pick(4) === 0 && i < changes.length - 1) await runAndPerhapsDie(uploads, lake, pick);
+      }
+      await runLocally(uploads, lake);
+    },
+    /** Another folder takes the place of the open days, until the lake's own comes back. */
+    async swapUploads() {
+      await runAndPerhapsDie(
+        scratchFolder({ ...straightLineMap(), ...runFiles('X/x', { start: '2019-06-01T06:00:00Z' }) }),
+        lake,
+        pick,
+      );
+      await runLocally(uploads, lake);
+    },
+    reprocess: () => runLocally(uploads, lake, { reprocess: {} }),
+  };
+}
+
+test.each(Array.from({ length: Math.ceil(SCHEDULES / 10) }, (_, seed) => seed))(
+  'a frozen lake keeps each sample once: seed %i',
+  async (seed) => {
+    const pick = picker(seed);
+    await playFrozenHistory(folderSite(pick), pick);
+  },
 );
