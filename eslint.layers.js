@@ -30,19 +30,44 @@ const LAYERS = {
   bench: { on: ['cli'], folders: ['.'] },
 };
 
+/**
+ * The order inside a folder that has folders of its own: each part may import those before it. "." stands for the
+ * loose files. One of them can be named, to give it another place in the order.
+ */
+const SUBFOLDERS = {
+  'shared/formats/runs': ['times', 'receivers', 'plausibility', '.'],
+  'shared/formats/alignments': ['.', 'ifc', 'landxml'],
+  'shared/formats/maps': ['sidecars.ts', 'lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
+  'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
+};
+
+const ORDERS = {
+  ...Object.fromEntries(Object.entries(LAYERS).map(([layer, { folders }]) => [layer, folders])),
+  ...SUBFOLDERS,
+};
+
 const beneath = (layer) => LAYERS[layer].on.flatMap((lower) => [lower, ...beneath(lower)]);
-const filesOf = (layer, folder) => (folder === '.' ? `${layer}/*.ts` : `${layer}/${folder}/**/*.ts`);
+
+const sourcesIn = (folder, recursive) =>
+  readdirSync(new URL(folder, import.meta.url), { recursive })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => `${folder}/${name.replaceAll('\\', '/')}`);
+
+/** The folder or the files that one part of a folder's order stands for. */
+function pathsOf(folder, part) {
+  if (part !== '.') return [`${folder}/${part}`];
+  const named = ORDERS[folder].map((other) => `${folder}/${other}`);
+  return sourcesIn(folder, false).filter((path) => !named.includes(path));
+}
 
 /** Code in a place that is not listed above would escape the rules. */
 function requireListed() {
-  const isListed = (path) =>
-    Object.entries(LAYERS).some(([layer, { folders }]) =>
-      folders.some((name) => (name === '.' ? dirname(path) === layer : path.startsWith(`${layer}/${name}/`))),
-    );
+  const places = Object.entries(ORDERS)
+    .flatMap(([folder, parts]) => parts.flatMap((part) => pathsOf(folder, part)))
+    .filter((place) => !(place in ORDERS));
   for (const top of new Set(Object.keys(LAYERS).map((layer) => layer.split('/')[0]))) {
-    for (const name of readdirSync(new URL(top, import.meta.url), { recursive: true })) {
-      const path = `${top}/${name.replaceAll('\\', '/')}`;
-      if (path.endsWith('.ts') && path !== 'shared/index.ts' && !isListed(path))
+    for (const path of sourcesIn(top, true)) {
+      if (path !== 'shared/index.ts' && !places.includes(path) && !places.includes(dirname(path)))
         throw new Error(`${path} is in no layer. Move it, or list its folder in eslint.layers.js.`);
     }
   }
@@ -51,14 +76,17 @@ function requireListed() {
 /** For the rule import-x/no-restricted-paths. */
 export function layerZones() {
   requireListed();
-  return Object.entries(LAYERS).flatMap(([layer, { folders }]) => [
-    ...Object.keys(LAYERS)
+  const betweenLayers = Object.keys(LAYERS).flatMap((layer) =>
+    Object.keys(LAYERS)
       .filter((other) => other !== layer && !beneath(layer).includes(other))
       .map((other) => ({ target: layer, from: other, message: `${layer} does not stand on ${other}.` })),
-    ...folders.slice(0, -1).map((folder, i) => ({
-      target: filesOf(layer, folder),
-      from: folders.slice(i + 1).map((later) => filesOf(layer, later)),
-      message: `In ${layer}, a folder imports only those before it: ${folders.join(' ')}`,
+  );
+  const withinFolders = Object.entries(ORDERS).flatMap(([folder, parts]) =>
+    parts.map((part, i) => ({
+      target: pathsOf(folder, part),
+      from: parts.slice(i + 1).flatMap((later) => pathsOf(folder, later)),
+      message: `In ${folder}, a part imports only those before it: ${parts.join(' ')}`,
     })),
-  ]);
+  );
+  return [...betweenLayers, ...withinFolders.filter(({ target, from }) => target.length > 0 && from.length > 0)];
 }

@@ -2,20 +2,20 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import type { SqlEngine } from '../../lake/sql/engine.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
-import { explainAttitude } from './attitude-faults.ts';
-import { diagnoseMissingBounds, spreadOverFailedBounds } from './bounds.ts';
-import { explainCurveShifts } from './curve-shifts.ts';
-import { explainDrifts } from './drifts.ts';
+import { explainAttitude } from './causes/attitude-faults.ts';
+import { diagnoseMissingBounds, spreadOverFailedBounds } from './causes/bounds.ts';
+import { explainCurveShifts } from './causes/curve-shifts.ts';
+import { explainDrifts } from './causes/drifts.ts';
+import { explainOffsets } from './causes/offsets.ts';
+import { type Describe, Remainder } from './causes/remainder.ts';
+import { explainPauses, explainSlips } from './causes/slips.ts';
+import { explainTrackEnds } from './causes/track-ends.ts';
+import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
+import { NearbyTrack } from './evidence/nearby-track.ts';
+import { OtherRuns } from './evidence/other-runs.ts';
 import type { Finding } from './finding.ts';
-import { type Diagnosis, Inquiry } from './inquiry.ts';
-import { NearbyTrack } from './nearby-track.ts';
-import { explainOffsets } from './offsets.ts';
-import { OtherRuns } from './other-runs.ts';
-import { type Describe, Remainder } from './remainder.ts';
 import type { RunPoints } from './run-points.ts';
-import { explainPauses, explainSlips } from './slips.ts';
 import { findingOf } from './stretches.ts';
-import { explainTrackEnds } from './track-ends.ts';
 
 /** Names the likely causes of the selected runs' rejected points. docs/explain.md says how they are told apart. */
 export class Explainer {

@@ -1,8 +1,8 @@
 import { formatInstant } from '../../base/wording.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
 import { decodeFlags } from '../../model/checks.ts';
+import type { Diagnosis } from './evidence/inquiry.ts';
 import type { Finding, Stretch } from './finding.ts';
-import type { Diagnosis } from './inquiry.ts';
 import type { RunPoints } from './run-points.ts';
 
 /** A stretch goes on across verified points for up to so many µs. */

@@ -4,11 +4,11 @@ import { lastAtOrBefore } from '../../base/search.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { MapBudget } from '../files/map-budget.ts';
-import type { Source, Warn } from './element.ts';
 import { distance, type PlanElement } from './plan.ts';
-import { fitToAlignment, knownLength, SAME_STATION, type Stretch, traceProfile } from './stretches.ts';
+import { fitToAlignment, knownLength, SAME_STATION, type Stretch, traceProfile } from './profile-pieces.ts';
+import type { Slope } from './slopes.ts';
+import type { Source, Warn } from './source.ts';
 import { type ToWgs84, tracePlan } from './trace.ts';
-import type { Slope } from './vertical.ts';
 
 /** Metres by which an element may miss its stated end, or the next element's start. */
 export const MISS = { warned: 0.01, refused: 0.25 };

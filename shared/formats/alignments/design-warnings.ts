@@ -1,5 +1,5 @@
 import { formatCount } from '../../base/wording.ts';
-import type { Warn } from './element.ts';
+import type { Warn } from './source.ts';
 
 const MOST_WARNINGS = 20;
 

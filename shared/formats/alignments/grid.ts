@@ -1,8 +1,6 @@
-import type { Warned } from '../../base/errors.ts';
 import { type Crs, resolveCrs } from '../coordinates/crs.ts';
-import { epsgCodeOfWkt } from '../coordinates/well-known-text.ts';
 import type { DesignSettings } from './alignment.ts';
-import type { Source, XmlElement } from './element.ts';
+import type { Source } from './source.ts';
 import type { ToWgs84 } from './trace.ts';
 
 export type Grid = Crs & { code: string };
@@ -33,25 +31,4 @@ export function placeInGrid(source: Source, grid: Grid, fileUnit: number): ToWgs
       `Easting ${east.toFixed(0)} m and northing ${north.toFixed(0)} m lie outside ${grid.code}. Check the file's coordinate system and units; mapCrsOverrides in settings.json can give another system.`,
     );
   };
-}
-
-/** The grid of a LandXML file. */
-export async function gridOf(
-  root: XmlElement,
-  settings: DesignSettings,
-  unit: number,
-): Promise<{ toWgs84: ToWgs84 } & Warned> {
-  const system = root.first('CoordinateSystem');
-  const own = system && epsgCodeOf(system);
-  const grid = await resolveGrid(root, own ? `EPSG:${own}` : undefined, settings);
-  return { toWgs84: placeInGrid(root, grid, unit), warnings: grid.warnings };
-}
-
-function epsgCodeOf({ attributes }: XmlElement): string | undefined {
-  // Programs write 0 or nothing for a system without a code.
-  const code = attributes.epsgCode?.trim().replace(/^EPSG:*\s*/i, '');
-  if (code && code !== '0') return code;
-  const names = `${attributes.horizontalCoordinateSystemName} ${attributes.name}`;
-  const { ogcWktCode = '' } = attributes;
-  return /EPSG[:\s]*(\d+)/i.exec(names)?.[1] ?? (/^\s*PROJC/.test(ogcWktCode) ? epsgCodeOfWkt(ogcWktCode) : undefined);
 }

@@ -3,8 +3,8 @@ import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { formatCount } from '../../base/wording.ts';
 import { MOST_VERTICES_OF_EDGE } from '../files/map-budget.ts';
 import type { PlanElement } from './plan.ts';
+import { WIDEST_STEP } from './profile-pieces.ts';
 import { displacement, type Point } from './shapes.ts';
-import { WIDEST_STEP } from './stretches.ts';
 
 /** Metres by which a chord may leave the curve. */
 const SAGITTA = 0.0005;

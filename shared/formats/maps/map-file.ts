@@ -2,25 +2,25 @@ import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
+import { notRead } from './lines/other-formats.ts';
+import { isNamedBy, type MapReading } from './lines/reading.ts';
 import { readMapTable } from './map-table.ts';
-import { notRead } from './other-formats.ts';
-import { isNamedBy, type MapReading } from './reading.ts';
 import { type MapFileKind, recogniseMap } from './recognise.ts';
 
 type Reader = (file: InputFile, reading: MapReading) => Promise<MapFileContent>;
 
 const READERS: Record<MapFileKind, Reader> = {
-  geojson: async (file, reading) => (await import('./geojson.ts')).readGeoJson(file, reading),
+  geojson: async (file, reading) => (await import('./geojson/geojson.ts')).readGeoJson(file, reading),
   landxml: async (file, { settings, override, budget }) =>
-    (await import('../alignments/landxml.ts')).readLandXml(file, { ...settings, override }, budget),
+    (await import('../alignments/landxml/landxml.ts')).readLandXml(file, { ...settings, override }, budget),
   ifc: async (file, { settings, override, budget }) =>
-    (await import('../alignments/ifc.ts')).readIfc(file, { ...settings, override }, budget),
-  osm: async (file, reading) => (await import('./osm-xml.ts')).readOsmXml(file, reading),
-  pbf: async (file, reading) => (await import('./osm-pbf.ts')).readOsmPbf(file, reading),
-  shp: async (file, reading) => (await import('./shapefile.ts')).readShapefile(file, reading),
+    (await import('../alignments/ifc/ifc.ts')).readIfc(file, { ...settings, override }, budget),
+  osm: async (file, reading) => (await import('./osm/xml.ts')).readOsmXml(file, reading),
+  pbf: async (file, reading) => (await import('./osm/pbf.ts')).readOsmPbf(file, reading),
+  shp: async (file, reading) => (await import('./shapefile/shapefile.ts')).readShapefile(file, reading),
   // It is read with its .shp.
   sidecar: () => Promise.resolve({ warnings: [] }),
-  gpkg: async (file, reading) => (await import('./geopackage.ts')).readGeoPackage(file, reading),
+  gpkg: async (file, reading) => (await import('./geopackage/geopackage.ts')).readGeoPackage(file, reading),
   zip: async (file, reading) =>
     (await import('./zipped-map.ts')).readZippedMap(file, reading, (member, siblings) =>
       readAny(member, { ...reading, siblings, override: overrideFor(member, reading.settings) ?? reading.override }),

@@ -5,8 +5,8 @@ import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
+import { isNamedBy } from './lines/reading.ts';
 import { readMapFile } from './map-file.ts';
-import { isNamedBy } from './reading.ts';
 import { isSidecar, sidecarsOf } from './sidecars.ts';
 
 /** Release 0.1 did not read these, so users converted them, and may have left them beside the result. */

@@ -9,7 +9,7 @@ import { byteChunks } from '../files/text.ts';
 import { DIRECTION_FIELD, directionOf, EDGE_FIELD } from '../runs/route.ts';
 import type { Field } from '../tables/fields.ts';
 import { readTable } from '../tables/table.ts';
-import type { MapReading } from './reading.ts';
+import type { MapReading } from './lines/reading.ts';
 
 const FIELDS: Field[] = [
   EDGE_FIELD,

@@ -1,6 +1,6 @@
 import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
-import { type OtherFormat, otherFormatNamed, otherFormatWithRoot } from './other-formats.ts';
+import { type OtherFormat, otherFormatNamed, otherFormatWithRoot } from './lines/other-formats.ts';
 import { isSidecar } from './sidecars.ts';
 
 export type MapFileKind = 'geojson' | 'landxml' | 'osm' | 'pbf' | 'shp' | 'sidecar' | 'gpkg' | 'ifc' | 'zip';

@@ -3,10 +3,10 @@ import { listSome } from '../../base/wording.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { zipMembers } from '../files/zip-members.ts';
-import { readLayers } from './layers.ts';
-import { notRead, otherFormatNamed } from './other-formats.ts';
-import type { MapReading } from './reading.ts';
-import { holdsLines } from './shapefile.ts';
+import { readLayers } from './lines/layers.ts';
+import { notRead, otherFormatNamed } from './lines/other-formats.ts';
+import type { MapReading } from './lines/reading.ts';
+import { holdsLines } from './shapefile/shapefile.ts';
 
 /** Not .xml and .json, which in a zip are mostly the metadata of a Shapefile. */
 const TRACK_FILE = /([^/]+)\.(shp|gpkg|ifc|geojson|landxml|osm|pbf)$/i;

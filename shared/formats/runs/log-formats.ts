@@ -6,7 +6,7 @@ import { wideDecoderFor } from '../files/text.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
 import { isWorkbook, readTable } from '../tables/table.ts';
-import { isGpx, isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './signatures.ts';
+import { isGpx, isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './receivers/signatures.ts';
 
 /** Bytes that are looked at. A receiver may send much else before its first position. */
 const HEAD_SIZE = 1 << 18;
@@ -47,11 +47,11 @@ async function positionReaderFor(
 ): Promise<Reader | undefined> {
   // A container may hold a receiver's messages, in pieces.
   if (/^(#ROSBAG|\x89MCAP|SQLite format|PK\cC\cD)/.test(binary)) return undefined;
-  if (isSbet(bytes)) return (await import('./sbet.ts')).readSbet;
-  if (binary.includes(UBX_NAV_PVT)) return (await import('./ubx.ts')).readUbx;
-  if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./gpx.ts')).readGpx;
+  if (isSbet(bytes)) return (await import('./receivers/sbet.ts')).readSbet;
+  if (binary.includes(UBX_NAV_PVT)) return (await import('./receivers/ubx.ts')).readUbx;
+  if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./receivers/gpx.ts')).readGpx;
   const start = text.slice(0, 1 << 14);
-  if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./rtklib.ts')).readRtklib;
+  if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./receivers/rtklib.ts')).readRtklib;
   const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;
   const isUbx = binary.includes('\xb5b') && UBX_MESSAGES.test(binary.slice(0, 1 << 14));
   if (
@@ -59,10 +59,10 @@ async function positionReaderFor(
     (sentence[1] || !(isUbx || unreadFormatIn(binary))) &&
     !hasHeader(text.slice(0, sentence.index), spec)
   ) {
-    const { readNmea } = await import('./nmea.ts');
+    const { readNmea } = await import('./receivers/nmea.ts');
     return () => readNmea(file, spec, text);
   }
-  return isUbx ? (await import('./ubx.ts')).readUbx : undefined;
+  return isUbx ? (await import('./receivers/ubx.ts')).readUbx : undefined;
 }
 
 /** A table may quote sentences in a column. Android's logs name columns too, but in a comment. */

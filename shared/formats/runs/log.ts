@@ -6,8 +6,8 @@ import { LineTally } from '../files/line-tally.ts';
 import { isBinary } from '../files/text.ts';
 import type { Field, Table, TableSpec } from '../tables/fields.ts';
 import { readerFor } from './log-formats.ts';
-import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './time-columns.ts';
-import { type UtcTimes, utcTimesOf } from './utc-times.ts';
+import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
+import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
 
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
 

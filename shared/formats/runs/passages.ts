@@ -3,7 +3,7 @@ import type { BalisePassage } from '../../model/recording.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { noUsableRow, readLog, rowsWarning } from './log.ts';
 import type { RecordingOptions } from './recording.ts';
-import { inTimeOrder } from './time-order.ts';
+import { inTimeOrder } from './times/time-order.ts';
 
 /** Seconds from one balise to the next. */
 const LONGEST_STEP = 3600;

@@ -3,17 +3,17 @@ import { InputError, type Warned } from '../../base/errors.ts';
 import { columnsIn } from '../../model/format-settings.ts';
 import type { Recording } from '../../model/recording.ts';
 import type { VehicleSettings } from '../../model/settings.ts';
-import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import { turnToTrueNorth } from '../coordinates/grid-north.ts';
+import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field } from '../tables/fields.ts';
-import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
-import { type Calibration, plausibilityWarnings } from './plausibility.ts';
 import { requireBoundedJourney } from './journey.ts';
+import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { type Calibration, plausibilityWarnings } from './plausibility/plausibility.ts';
 import { DIRECTION_FIELD } from './route.ts';
-import { inTimeOrder } from './time-order.ts';
+import { inTimeOrder } from './times/time-order.ts';
+import { spreadOverSeconds } from './times/whole-seconds.ts';
 import { isPlace, recordingOf, usableRows } from './usable-rows.ts';
-import { spreadOverSeconds } from './whole-seconds.ts';
 
 export interface RecordingOptions extends Calibration, Pick<VehicleSettings, 'passages'> {
   timestampZone: string;

@@ -1,5 +1,5 @@
 import proj4 from 'proj4';
-import { readLandXml } from '../../../shared/formats/alignments/landxml.ts';
+import { readLandXml } from '../../../shared/formats/alignments/landxml/landxml.ts';
 import { profileAt } from '../../../shared/method/map/profile.ts';
 
 /** Test alignments start here, on the central meridian of EPSG:3067, where a grid metre is 1/0.9996 m. */

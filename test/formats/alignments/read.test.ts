@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { lengthOf } from '../../../shared/base/geometry/polyline.ts';
-import { readPlan } from '../../../shared/formats/alignments/plan.ts';
-import { parseLandXml } from '../../../shared/formats/alignments/xml.ts';
+import { readPlan } from '../../../shared/formats/alignments/landxml/plan.ts';
+import { parseLandXml } from '../../../shared/formats/alignments/landxml/xml.ts';
 import { profileAt } from '../../../shared/method/map/profile.ts';
 import { rowsOf, runBeside, shareOf } from '../../method/inference/reference.ts';
 import { dataPath, describeWithData, scratchFolder } from '../../support/files.ts';

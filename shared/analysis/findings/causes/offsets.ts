@@ -1,0 +1,161 @@
+// A position beside the route: the coach was on another track, the map is drawn wrong, or the position is wrong.
+import { COACH_LENGTH } from '../evidence/attitude.ts';
+import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS, NOTABLE_LEAP } from '../evidence/inquiry.ts';
+import type { Span } from '../evidence/seconds.ts';
+import { countIn, peakIn, someIn, type ValueAt } from '../evidence/spans.ts';
+import { extentOf, mapFolder, metres, placeOf } from '../evidence/words.ts';
+import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
+import { isSlipping, positionFault } from './slips.ts';
+import { explainWrongTrack, HALF_SPACING, onUnlistedTrack } from './wrong-track.ts';
+
+/** No switch moves a train sideways by so many metres in a second. */
+const IMPOSSIBLE_SIDESTEP = 8;
+
+/** Beyond a leap of so many metres, the track points no longer trace the line. */
+const WIDEST_KINK = 20;
+
+/** A leap and a leap back that are at most so many steps apart belong together. */
+const LONGEST_EXCURSION = 90;
+
+/** So many steps of violation are more than a swing of the noise. */
+const LASTING_STEPS = 15;
+
+/** In metres. */
+interface Offset {
+  peak: number;
+  /** The greatest leaps in it and at its ends. Each is 0 if noise or the offset's own growth could make it. */
+  leaps: { aside: number; along: number };
+  /** The move sideways that the yaw shows. NaN if there is no yaw. */
+  steered: number;
+  /** It comes or goes sideways faster than a switch could make it. */
+  isLeap: boolean;
+}
+
+export async function explainOffsets(inquiry: Inquiry): Promise<void> {
+  const { run, seconds } = inquiry;
+  const isRejected = (step: number): boolean => seconds.violated[step] + run.boundFailed[seconds.lastRow[step]] > 0;
+  for (const span of raisedSpans(inquiry)) {
+    if (!someIn(span, (step) => inquiry.isOpen(step)) || !someIn(seconds.widened(span, 1), isRejected)) continue;
+    const offset = measure(inquiry, span);
+    if (!offset.isLeap && explainWrongTrack(inquiry, span, offset.steered)) continue;
+    const diagnosis = await diagnose(inquiry, span, offset);
+    if (diagnosis) inquiry.settle(withSlipsAround(inquiry, span), diagnosis);
+  }
+}
+
+/** Where the position is further from the track than usual, or between a leap aside and the leap back. */
+function raisedSpans(inquiry: Inquiry): Span[] {
+  const { seconds, sigma } = inquiry;
+  const raised = seconds.thresholds.geometry.map((threshold, step) =>
+    Number(seconds.offset[step] >= Math.min(threshold, HALF_SPACING, Math.max(3 * sigma.aside, threshold / 3))),
+  );
+  const least = Math.max(NOTABLE_LEAP, CLEAR_SIGMAS * sigma.sidestep);
+  for (let step = 1, out = -Infinity; step < seconds.length; step++) {
+    const leap = sideLeapAt(inquiry, step);
+    if (!inquiry.isOpen(step) || !inquiry.isOpen(step - 1) || Math.abs(leap) < least) continue;
+    const isBack = step - out <= LONGEST_EXCURSION && leap * sideLeapAt(inquiry, out) < 0;
+    if (isBack) raised.fill(1, out, step);
+    out = isBack || raised[step - 1] ? -Infinity : step;
+  }
+  const spans: Span[] = [];
+  for (const span of seconds.spansWhere((step) => raised[step] > 0 && inquiry.isOpen(step), 1)) {
+    // A position that wanders during a stop crosses the track now and then.
+    const last = spans.at(-1);
+    const isSameStop =
+      last && span.from - last.to < LASTING_STEPS && !someIn({ from: last.to, to: span.from }, seconds.isMoving);
+    if (isSameStop) last.to = span.to;
+    else spans.push(span);
+  }
+  return spans;
+}
+
+/** A fault of the position often shows against the odometer for longer than beside the track. */
+function withSlipsAround(inquiry: Inquiry, span: Span): Span {
+  const { length } = inquiry.seconds;
+  let [from, to] = [span.from, Math.min(span.to + 1, length)];
+  const goesOn = (step: number): boolean => inquiry.isOpen(step) && isSlipping(inquiry, step);
+  while (from > 0 && goesOn(from - 1)) from--;
+  while (to < length && goesOn(to)) to++;
+  return { from, to };
+}
+
+function measure(inquiry: Inquiry, span: Span): Offset {
+  const peak = peakIn(span, (step) => inquiry.seconds.offset[step]);
+  const [leaps, steered] = [leapsOf(inquiry, span, peak), steeredMetres(inquiry, span)];
+  // With no yaw to tell, part of the offset in one step may be a switch.
+  const isLeap = Number.isNaN(steered)
+    ? leaps.aside >= 0.8 * Math.min(peak, IMPOSSIBLE_SIDESTEP)
+    : leaps.aside > 0 && steered < HALF_SPACING;
+  return { peak, leaps, steered, isLeap };
+}
+
+function leapsOf(inquiry: Inquiry, span: Span, peak: number): Offset['leaps'] {
+  const { seconds, sigma, slip } = inquiry;
+  const greatest = (valueAt: ValueAt, least: number): number => {
+    const isOwn = (step: number): boolean => inquiry.isOpen(step) && inquiry.isOpen(step - 1);
+    const leap = peakIn({ from: span.from, to: span.to + 1 }, (step) => (isOwn(step) ? valueAt(step) : NaN));
+    return leap >= least ? leap : 0;
+  };
+  // At a high rate the position may be out and back within one step.
+  const withinStep: ValueAt = (step) =>
+    seconds.offset[step] - Math.max(Math.abs(seconds.aside[step]), Math.abs(seconds.aside[step - 1]));
+  return {
+    aside: greatest(
+      (step) => Math.max(Math.abs(sideLeapAt(inquiry, step)), withinStep(step)),
+      Math.max(CLEAR_SIGMAS * sigma.sidestep, Math.min(0.4 * peak, IMPOSSIBLE_SIDESTEP)),
+    ),
+    along: greatest((step) => slip[step], Math.max(CLEAR_SIGMAS * sigma.slip, peak / 2)),
+  };
+}
+
+/** Whether an offset of up to `peak` metres is too large or too lasting for noise. */
+function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): boolean {
+  const threshold = seconds.thresholds.geometry[span.from];
+  const violations = countIn(span, (step) => seconds.offset[step] >= threshold);
+  if (peak >= NOISE_THRESHOLDS * threshold || 2 * violations > seconds.length) return true;
+  return peak >= 1.5 * threshold && (peak >= CLEAR_SIGMAS * sigma.aside || violations >= LASTING_STEPS);
+}
+
+async function diagnose(
+  inquiry: Inquiry,
+  span: Span,
+  { peak, leaps, steered, isLeap }: Offset,
+): Promise<Diagnosis | undefined> {
+  const { run, seconds } = inquiry;
+  const threshold = seconds.thresholds.geometry[span.from];
+  const leap = Math.hypot(leaps.aside, leaps.along);
+  const leapsClearly = leaps.aside >= NOTABLE_LEAP || (leaps.aside > 0 && peak >= threshold);
+  if (!leapsClearly && !exceedsNoise(inquiry, span, peak)) return undefined;
+
+  const facts = `For ${extentOf(inquiry, span)} the position lies up to ${metres(peak)} beside the track (threshold ${metres(threshold)}).`;
+  const steps = span.to - span.from;
+  const [hasYaw, isWholeRun] = [!Number.isNaN(steered), steps === seconds.length];
+  const isSteered = leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(peak / 2, 5));
+  if (countIn(span, seconds.isMoving) < steps / 5 && !isWholeRun && !isSteered)
+    return positionFault(`${facts} The coach stands meanwhile.`);
+
+  const others = await inquiry.otherRuns.compare(inquiry, span, 'geometry');
+  const mapFault = (reason: string): Diagnosis => ({
+    cause: 'map-fault',
+    evidence: `${facts}${reason}${others.sentence}`,
+    remedy: `Correct the line of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
+  });
+  const mayBeDrawn = seconds.metresIn(span) > COACH_LENGTH && steps > 1 && leap < WIDEST_KINK;
+  // A route through the wrong branch of a switch has such a line too, and only the map can rule that out.
+  if ((isSteered ? inquiry.track : leaps.aside > 0) && mayBeDrawn && isLineKinked(inquiry, span))
+    return mapFault(' The map’s line steps aside there, while the coach’s path is smooth.');
+  if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
+  if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);
+  if (isLeap || (hasYaw && leap > 0))
+    return positionFault(`${facts} It leaps sideways by ${metres(leap)}, where the track is smooth.`);
+  if (others.verdict === 'alike') return mapFault('');
+  // With no switch in sight and no edge to name, a coach on another track looks the same.
+  const mayBeOtherTrack = isWholeRun || !(hasYaw || inquiry.track);
+  if (others.verdict !== 'none' && !mayBeOtherTrack) return positionFault(`${facts}${others.sentence}`);
+  if (hasYaw && !isWholeRun) return positionFault(`${facts} It drifts there, while the yaw follows the track.`);
+  return {
+    cause: 'unknown',
+    evidence: `${facts} Nothing shows whether the position${mayBeOtherTrack ? ', the route' : ''} or the map is wrong.${others.sentence}`,
+    remedy: `Compare ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
+  };
+}

@@ -1,0 +1,105 @@
+import { median } from 'simple-statistics';
+import type { Edge } from '../../../model/edge.ts';
+import { COACH_LENGTH } from '../evidence/attitude.ts';
+import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
+import type { NearbyTrack } from '../evidence/nearby-track.ts';
+import type { Span } from '../evidence/seconds.ts';
+import { stepsIn } from '../evidence/spans.ts';
+import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
+
+/** Tracks lie at least 3.6 m apart, so a position nearer (m) than half of that to the route is not on another. */
+export const HALF_SPACING = 1.8;
+
+/** On its own edge the coach may lie this much (m) further off than from the route, as where the two meet. */
+const SLACK = 0.5;
+
+interface OtherTrack {
+  edges: Edge[];
+  /** The steps in which the coach was on them. */
+  span: Span;
+  /** The positions' median distance (m) from them, and from the route. */
+  distance: number;
+  routeDistance: number;
+}
+
+/** Settles a span beside the route if the coach was on another edge. `steered` is the move (m) that the yaw shows. */
+export function explainWrongTrack(inquiry: Inquiry, span: Span, steered: number): boolean {
+  const { run, seconds, track } = inquiry;
+  const other = track && findOtherTrack(inquiry, track, span);
+  if (!other) return false;
+  // A coach changes track through a switch, which its yaw shows, unless it was on the other track all along.
+  const { from, to } = other.span;
+  if (steered < HALF_SPACING && to - from < seconds.length) return false;
+  // The first and last step may lie on the edges before and after.
+  const listed = routeEdges(inquiry, to - from > 2 ? { from: from + 1, to: to - 1 } : other.span);
+  const driven = edgeNames(other.edges.map(({ id }) => id));
+  const byYaw = steered >= HALF_SPACING ? ` The yaw shows a move of ${metres(steered)} to the side.` : '';
+  inquiry.settle(seconds.around(other.span, COACH_LENGTH, 2), {
+    cause: 'wrong-track',
+    evidence: `For ${extentOf(inquiry, other.span)} the position lies ${metres(other.routeDistance)} from the route’s ${listed}, but ${metres(other.distance)} from ${driven}.${byYaw}`,
+    remedy: routeRemedy(run, `list ${driven} in place of ${listed}`),
+  });
+  return true;
+}
+
+/** The coach did leave the route, for a track that cannot be named. */
+export function onUnlistedTrack(inquiry: Inquiry, span: Span, facts: string): Diagnosis {
+  const { run, track } = inquiry;
+  const listed = routeEdges(inquiry, span);
+  return track
+    ? {
+        cause: 'off-map',
+        evidence: `${facts} No edge of the map fits.`,
+        remedy: `Add the track beside ${listed} to ${mapFolder(run)} and to the route, or correct that line.`,
+      }
+    : {
+        cause: 'wrong-track',
+        evidence: `${facts} The lake lacks the compiled map, so the edge that fits cannot be named.`,
+        remedy: routeRemedy(run, `list the track that was driven in place of ${listed}`),
+      };
+}
+
+/** The edges that fit the positions of a span far better than the route does, if there are any. */
+function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): OtherTrack | undefined {
+  const { run, seconds } = inquiry;
+  const steps = stepsIn(span).filter((step) => seconds.isMoving(step) && Math.abs(seconds.aside[step]) >= HALF_SPACING);
+  const tolerance = Math.max(HALF_SPACING, seconds.thresholds.geometry[span.from]);
+  const nearest = steps.map((step) => {
+    const row = seconds.lastRow[step];
+    const radius = Math.min(tolerance, Math.abs(seconds.aside[step]) - SLACK);
+    return track.within(radius, run.longitude[row], run.latitude[row]).find(({ isAbreast }) => isAbreast);
+  });
+  const visits = new Map<Edge, Span | undefined>();
+  nearest.forEach((passing, i) => {
+    if (passing && !visits.has(passing.edge)) visits.set(passing.edge, visitOf(inquiry, track, passing.edge, steps[i]));
+  });
+  const fitting = nearest.flatMap((passing) => (passing && visits.get(passing.edge) ? passing : []));
+  if (fitting.length < 2 || 2 * fitting.length < steps.length) return undefined;
+  const spans = [...visits.values()].filter((visit) => visit !== undefined);
+  return {
+    edges: [...new Set(fitting.map(({ edge }) => edge))],
+    span: { from: Math.min(...spans.map(({ from }) => from)), to: Math.max(...spans.map(({ to }) => to)) },
+    distance: median(fitting.map(({ distance }) => distance)),
+    routeDistance: median(steps.map((step) => Math.abs(seconds.aside[step]))),
+  };
+}
+
+/**
+ * The steps around `step` in which the coach is abreast of an edge. A train cannot leave an edge half-way, so this is
+ * undefined unless the edge fits on nearly all of that way.
+ */
+function visitOf({ run, seconds }: Inquiry, track: NearbyTrack, edge: Edge, step: number): Span | undefined {
+  let [fits, misfits] = [0, 0];
+  const isAbreastAt = (at: number): boolean => {
+    const row = seconds.lastRow[at];
+    const { distance, isAbreast } = track.passing(edge, run.longitude[row], run.latitude[row]);
+    if (!isAbreast) return false;
+    if (distance <= Math.abs(seconds.aside[at]) + SLACK) fits += seconds.speed[at];
+    else misfits += seconds.speed[at];
+    return true;
+  };
+  let [from, to] = [step, step];
+  while (to < seconds.length && isAbreastAt(to)) to++;
+  while (from > 0 && isAbreastAt(from - 1)) from--;
+  return fits >= 4 * misfits ? { from, to } : undefined;
+}

@@ -1,0 +1,127 @@
+// Where on Earth an IFC alignment lies: its placement in the project, and the project's on the map.
+import type { Warned } from '../../../base/errors.ts';
+import type { DesignSettings } from '../alignment.ts';
+import { placeInGrid, resolveGrid } from '../grid.ts';
+import type { Warn } from '../source.ts';
+import type { ToWgs84 } from '../trace.ts';
+import { type IfcModel, placementsOf } from './model.ts';
+import type { StepEntity } from './step-entity.ts';
+import { sizeOfUnit } from './units.ts';
+
+/** No grid stretches lengths by more than this share, so a greater scale converts units. */
+const GREATEST_STRETCH = 0.01;
+
+/** Scales, then turns anticlockwise by `angle` (radians), then shifts (m). */
+interface Move {
+  scale: number[];
+  angle: number;
+  shift: number[];
+}
+
+/** From an alignment's own metres to the Earth. */
+export interface Placement {
+  toWgs84: ToWgs84;
+  heightOf: (height: number) => number;
+}
+
+const UNSCALED = [1, 1, 1];
+
+function apply(moves: Move[], point: number[]): number[] {
+  return moves.reduce(([x, y, z], { scale, angle, shift }) => {
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const [u, v] = [x * scale[0], y * scale[1]];
+    return [shift[0] + cos * u - sin * v, shift[1] + sin * u + cos * v, shift[2] + z * scale[2]];
+  }, point);
+}
+
+/** `unit` is the project's, in metres. */
+export async function georeference(
+  model: IfcModel,
+  project: StepEntity,
+  unit: number,
+  settings: DesignSettings,
+  warn: Warn,
+): Promise<{ placementOf: (alignment: StepEntity) => Placement } & Warned> {
+  const contexts = model.all('IFCGEOMETRICREPRESENTATIONCONTEXT');
+  const context = contexts.find((candidate) => candidate.text(1).toLowerCase() === 'model') ?? contexts.at(0);
+  const operations = model.all('IFCMAPCONVERSION', 'IFCMAPCONVERSIONSCALED', 'IFCRIGIDOPERATION');
+  const operation = operations.find((candidate) => candidate.ids(0)[0] === context?.id) ?? operations.at(0);
+  const system = operation?.entity(1) ?? model.all('IFCPROJECTEDCRS').at(0);
+  if (system && system.name !== 'IFCPROJECTEDCRS')
+    system.refuse('Alignments need a projected grid, but the file is placed in degrees. Export it in a grid.');
+  const grid = await resolveGrid(system ?? project, system && nameOfSystem(model, system), settings);
+
+  const axes = context?.optionalEntity(4);
+  const world = axes ? [moveOf(axes, unit)] : [];
+  if (operation && world.some(({ angle, shift }) => angle !== 0 || shift.some(Boolean)))
+    operation.refuse(
+      'Both this and the world coordinate system move the model, which programs combine differently. Export it with the world coordinate system at the origin.',
+    );
+  const mapUnit = operation ? mapUnitOf(operation, unit, grid.metresPerUnit) : unit;
+  const toMap = operation ? [conversionOf(operation, unit, mapUnit, warn)] : world;
+  const inGrid = placeInGrid(system ?? project, grid, mapUnit);
+  return {
+    warnings: grid.warnings,
+    placementOf(alignment) {
+      const moves = [...placementsOf(alignment).map((placement) => moveOf(placement.entity(1), unit)), ...toMap];
+      return {
+        toWgs84: (point) => {
+          const [east, north] = apply(moves, [...point, 0]);
+          return inGrid([east, north]);
+        },
+        heightOf: (height) => apply(moves, [0, 0, height])[2],
+      };
+    },
+  };
+}
+
+function nameOfSystem(model: IfcModel, system: StepEntity): string | undefined {
+  const code = /EPSG\W*(\d+)/i.exec(system.text(0))?.[1] ?? /^\d{4,5}$/.exec(system.text(0))?.[0];
+  return code
+    ? `EPSG:${code}`
+    : model
+        .all('IFCWELLKNOWNTEXT')
+        .find((text) => text.ids(1)[0] === system.id)
+        ?.text(0);
+}
+
+function moveOf(axes: StepEntity, unit: number): Move {
+  const is3d = axes.name === 'IFCAXIS2PLACEMENT3D';
+  const [x, y, z = 0] = axes.entity(0).numbers(0);
+  const up = (is3d && axes.optionalEntity(1)?.numbers(0)) || [0, 0, 1];
+  if (!(Math.hypot(up[0], up[1]) < 1e-6 * up[2]))
+    axes.refuse('This placement tilts an alignment. Export it with its z-axis upright.');
+  const [east, north] = axes.optionalEntity(is3d ? 2 : 1)?.numbers(0) ?? [1, 0];
+  return { scale: UNSCALED, angle: Math.atan2(north, east), shift: [x * unit, y * unit, z * unit] };
+}
+
+const statedScale = (operation: StepEntity): number => operation.optionalNumber(7) ?? 1;
+const isAboutOne = (ratio: number): boolean => Math.abs(ratio - 1) < GREATEST_STRETCH;
+
+/** Where the file names none, it is the project's, unless the scale converts that to the grid's. */
+function mapUnitOf(operation: StepEntity, unit: number, gridUnit: number): number {
+  const stated = operation.entity(1).optionalEntity(6);
+  if (stated) return sizeOfUnit(stated);
+  return !isAboutOne(statedScale(operation)) && isAboutOne((statedScale(operation) * gridUnit) / unit)
+    ? gridUnit
+    : unit;
+}
+
+function conversionOf(operation: StepEntity, unit: number, mapUnit: number, warn: Warn): Move {
+  const shift = [operation.number(2), operation.number(3), operation.optionalNumber(4) ?? 0].map(
+    (value) => value * mapUnit,
+  );
+  if (operation.name === 'IFCRIGIDOPERATION') return { scale: UNSCALED, angle: 0, shift };
+  let stretch = (statedScale(operation) * mapUnit) / unit;
+  if (!isAboutOne(stretch) && isAboutOne(statedScale(operation))) {
+    warn(
+      operation,
+      "The map conversion's scale leaves out that project and map differ in their units. They are converted all the same.",
+    );
+    stretch = statedScale(operation);
+  }
+  const scale = [8, 9, 10].map((place) => stretch * (operation.name.endsWith('SCALED') ? operation.number(place) : 1));
+  if (!scale.every(isAboutOne))
+    operation.refuse(`The map conversion stretches lengths by ${scale.join(', ')}. Correct its scale, or the units.`);
+  return { scale, angle: Math.atan2(operation.optionalNumber(6) ?? 0, operation.optionalNumber(5) ?? 1), shift };
+}

@@ -1,0 +1,33 @@
+import { InputError } from '../../../base/errors.ts';
+import { listSome } from '../../../base/wording.ts';
+import type { MapFileContent } from '../../../model/map-content.ts';
+import type { MapSettings } from '../../../model/map-settings.ts';
+
+/** Reads the one layer that may hold track, or those that the settings name. Others may be roads, or the track again. */
+export async function readLayers<Layer extends { name: string }>(
+  fileName: string,
+  layers: Layer[],
+  settings: MapSettings,
+  read: (layer: Layer) => Promise<MapFileContent>,
+): Promise<MapFileContent> {
+  if (layers.length === 0)
+    throw new InputError(fileName, 'It holds no layer with lines. Export the track, or take it out of the map folder.');
+  const wanted = settings.edges?.layers?.map((name) => name.normalize());
+  const chosen = layers.filter(({ name }) => wanted?.includes(name.normalize()) ?? layers.length === 1);
+  if (chosen.length === 0) {
+    const names = layers.map(({ name }) => `"${name}"`);
+    throw new InputError(
+      fileName,
+      `It holds the layers ${listSome(names, 20)}. List those with track under edges.layers in settings.json.`,
+    );
+  }
+  const contents: MapFileContent[] = [];
+  for (const layer of chosen) contents.push(await read(layer));
+  return {
+    format: contents[0].format,
+    coarse: contents.some(({ coarse }) => coarse),
+    edges: contents.flatMap(({ edges = [] }) => edges),
+    relations: contents.flatMap(({ relations = [] }) => relations),
+    warnings: contents.flatMap(({ warnings }) => warnings),
+  };
+}

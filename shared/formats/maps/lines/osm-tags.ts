@@ -1,0 +1,42 @@
+// What OpenStreetMap's tags say about track.
+import type { JunctionKind } from '../../../method/map/topology.ts';
+import type { Properties } from './properties.ts';
+
+const TRACKS = new Set<unknown>([
+  'rail',
+  'light_rail',
+  'narrow_gauge',
+  'subway',
+  'tram',
+  'funicular',
+  'monorail',
+  'preserved',
+]);
+
+/** Set to "yes", each of these makes a way no track in use, whatever its `railway` says. */
+const NOT_IN_USE = ['area', 'disused', 'abandoned', 'razed', 'proposed'];
+
+export function isTrackInUse(tags: Properties): boolean {
+  return TRACKS.has(tags.railway) && !NOT_IN_USE.some((key) => tags[key] === 'yes');
+}
+
+/** A single slip counts as a double one, since its tags do not say on which side it lies. */
+export function junctionKindOf(tags: Properties): JunctionKind | undefined {
+  if (/^(single|double)_slip$/.test(textOf(tags['railway:switch']))) return 'switch';
+  if (tags.railway === 'railway_crossing' || tags.railway === 'tram_crossing') return 'crossing';
+  return tags.railway === 'switch' ? 'switch' : undefined;
+}
+
+/** GDAL packs the tags that have no column into one, as "key"=>"value". */
+export function withOtherTags(properties: Properties): Properties {
+  if (!properties.other_tags) return properties;
+  const tags = { ...properties };
+  for (const [, key, value] of textOf(properties.other_tags).matchAll(/"([\w:]+)"=>"([^"]*)"/g)) tags[key] ??= value;
+  return tags;
+}
+
+const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
+
+export function coarseWarning(fileName: string): string {
+  return `${fileName}: OpenStreetMap's lines may lie metres from the track, and features from them are means over 100 m. A point verified on this map is plausible, but no ground truth for position or for the choice of track. For that, use a surveyed map.`;
+}

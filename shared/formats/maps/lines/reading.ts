@@ -1,0 +1,18 @@
+import type { MapSettings } from '../../../model/map-settings.ts';
+import type { InputFile } from '../../files/input-file.ts';
+import type { MapBudget } from '../../files/map-budget.ts';
+
+/** What the reader of a map file is given beside the file. */
+export interface MapReading {
+  settings: MapSettings;
+  /** The coordinate system that wins over the one which the file names. */
+  override: string | undefined;
+  /** The files beside it, among which a Shapefile finds its other parts. */
+  siblings: InputFile[];
+  budget: MapBudget;
+}
+
+/** Settings name a file with as many of its folders as it takes. */
+export function isNamedBy(fileName: string, key: string): boolean {
+  return `/${fileName.normalize().replaceAll('\\', '/')}`.endsWith(`/${key.normalize()}`);
+}

@@ -1,0 +1,116 @@
+import { InputError } from '../../../base/errors.ts';
+import { countOf, formatInstant } from '../../../base/wording.ts';
+import type { InputFile } from '../../files/input-file.ts';
+import { LineTally } from '../../files/line-tally.ts';
+import { forEachLine } from '../../files/text.ts';
+import type { Table, TableSpec } from '../../tables/fields.ts';
+import { GPS_EPOCH_US, lostWeeks, WEEK_US } from '../../tables/time-scales.ts';
+import { loggerTimeIn, nearestAt, spreadDates } from './nmea-dates.ts';
+import { NmeaEpochs } from './nmea-epochs.ts';
+import { isHeadless, sentencesIn } from './nmea-sentences.ts';
+import { definedClock, runOf, scaleWarnings, settingFor, settingName, tableOf } from './point-log.ts';
+
+const FORMAT = 'NMEA 0183';
+
+/** `head` is the start of the file, which tells whether its talkers send checksums. */
+export async function readNmea(file: InputFile, spec: TableSpec, head: string): Promise<Table> {
+  const mayLackChecksum = checksumRuleIn(head);
+  const epochs = new NmeaEpochs(file.name, spec.mostRows);
+  const [damaged, unchecked] = [new LineTally(), new LineTally()];
+  let loggerTime: number | undefined;
+  const holes = await forEachLine(file, (bytes, start, end, line) => {
+    const text = bytes.toString('latin1', start, end);
+    const sentences = sentencesIn(text);
+    if (sentences.length === 0 && isHeadless(text)) {
+      damaged.add(line);
+      epochs.skip();
+    }
+    for (const sentence of sentences) {
+      if (sentence.state === 'unchecked' && mayLackChecksum(sentence.address)) unchecked.add(line);
+      else if (sentence.state !== 'checked') {
+        damaged.add(line);
+        epochs.skip(sentence.type);
+        continue;
+      }
+      loggerTime ??= loggerTimeIn(text);
+      epochs.add(sentence, line);
+    }
+  });
+  const columns = epochs.finish();
+  const damage = `${countOf(damaged.count, 'sentence')} left out, cut off or with a wrong checksum (${damaged})`;
+  if (columns.line.length === 0) {
+    throw new InputError(
+      file.name,
+      `It is ${FORMAT} with no whole GGA, RMC, GNS or GLL sentence${damaged.count > 0 ? `: ${damage}` : ''}. Use the log as the receiver wrote it, with one of these switched on.`,
+    );
+  }
+  const times = definedClock(file.name, spec, 'NMEA', 'utc');
+  const doubts = [
+    ...dateEpochs(file.name, columns, spec, loggerTime ?? NaN),
+    ...(damaged.count > 0 ? [`${damage}.`] : []),
+    ...(unchecked.count > 0
+      ? [`${countOf(unchecked.count, 'sentence')} with no checksum read as they are (${unchecked}).`]
+      : []),
+  ];
+  if (epochs.startsWithHeading && Number.isNaN(columns.yaw.at(-1))) {
+    doubts.push(
+      'its headings have no time, and each is taken for the epoch before it. It starts with one and ends without, so they may be one epoch early. If so, log PASHR, or HDT after GGA.',
+    );
+  }
+  const { timestamp = [], latitude = [], ...others } = epochs.sources;
+  const types = { timestamp: new Set([...latitude, ...timestamp]), latitude, longitude: latitude, ...others };
+  const sources = Object.fromEntries(
+    Object.entries(types).map(([field, some]) => [field, [...some].sort().join(', ')]),
+  );
+  const warnings = [
+    ...holes,
+    ...scaleWarnings(file.name, times, 'NMEA'),
+    ...doubts.map((doubt) => `${file.name}: ${doubt}`),
+  ];
+  return tableOf({ format: FORMAT, columns, sources, times, warnings }, spec);
+}
+
+/** Where a talker mostly sends checksums, a sentence without one was cut off. */
+function checksumRuleIn(head: string): (address: string) => boolean {
+  const balance = new Map<string, number>();
+  let total = 0;
+  for (const { address, state } of head.split(/[\r\n]/).flatMap(sentencesIn)) {
+    const vote = state === 'unchecked' ? 1 : state === 'checked' ? -1 : 0;
+    balance.set(address, (balance.get(address) ?? 0) + vote);
+    total += vote;
+  }
+  return (address) => (balance.get(address) ?? total) > 0;
+}
+
+/** Gives every epoch its date, and returns what had to be assumed. */
+function dateEpochs(
+  fileName: string,
+  { timestamp, timeOfDay, latitude }: Record<'timestamp' | 'timeOfDay' | 'latitude', Float64Array>,
+  spec: TableSpec,
+  loggerTime: number,
+): string[] {
+  const { time = {} } = spec;
+  const doubts: string[] = [];
+  const first = latitude.findIndex(Number.isFinite);
+  if (first >= 0 && !timestamp.some(Number.isFinite)) {
+    const day = settingFor(fileName, time.startDay);
+    const remedy = `${settingName(spec, 'startDay')} to the UTC date of its first fix, such as { "${runOf(fileName)}": "2025-01-13" }.`;
+    timestamp[first] = day ? Date.parse(day) * 1000 + timeOfDay[first] : nearestAt(loggerTime, timeOfDay[first]);
+    if (Number.isNaN(timestamp[first]))
+      throw new InputError(fileName, `It is ${FORMAT} with neither RMC nor ZDA, so it has no date. Set ${remedy}`);
+    if (!day) {
+      const taken = formatInstant(timestamp[first]).slice(0, 10);
+      doubts.push(
+        `it has neither RMC nor ZDA, so its date, ${taken}, is from the logger's clock. If that is wrong, set ${remedy}`,
+      );
+    }
+  } else if (time.aroundYear !== undefined) {
+    // An old receiver is 1024 weeks behind.
+    const { aroundYear } = time;
+    timestamp.forEach(
+      (value, row) => (timestamp[row] += WEEK_US * lostWeeks((value - GPS_EPOCH_US) / WEEK_US, aroundYear)),
+    );
+  }
+  spreadDates(timestamp, timeOfDay);
+  return doubts;
+}
