@@ -21,11 +21,12 @@ const LAYERS = {
     folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'],
   },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
+  'shared/init': { on: ['shared/runtime'], folders: ['.'] },
   'shared/simulation': { on: ['shared/model'], folders: ['.'] },
   web: { on: ['shared/analysis'], folders: ['.', 'report', 'evaluation'] },
   lambdas: { on: ['shared/runtime'], folders: ['.'] },
   cdk: { on: ['shared/pipeline'], folders: ['.'] },
-  cli: { on: ['shared/analysis', 'shared/runtime', 'shared/simulation'], folders: ['support', 'commands', '.'] },
+  cli: { on: ['shared/analysis', 'shared/init', 'shared/simulation'], folders: ['support', 'commands', '.'] },
   scripts: { on: ['cli', 'cdk', 'lambdas'], folders: ['.'] },
   bench: { on: ['cli'], folders: ['.'] },
 };

@@ -11,7 +11,7 @@ import { recogniseMap } from '../../shared/formats/maps/recognise.ts';
 import { isSidecar } from '../../shared/formats/maps/sidecars.ts';
 import { readPassages } from '../../shared/formats/runs/passages.ts';
 import { isGpx } from '../../shared/formats/runs/receivers/signatures.ts';
-import { readRecording } from '../../shared/formats/runs/recording.ts';
+import { readRecording, recordingOptionsOf } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
@@ -53,6 +53,7 @@ export function register(program: Command): void {
 
 async function checkFile(path: string, options: Options): Promise<void> {
   const file = await localFile(path);
+  // Within the uploads, the last three parts of a path tell what a file is: recordings/<vehicle>/<run>.csv.
   const upload = classifyUpload(resolve(path).split(/[\\/]/).slice(-3).join('/'));
   const placedKind = KINDS.find((kind) => kind === upload.kind);
   const settings = options.settings
@@ -77,7 +78,7 @@ async function checkFile(path: string, options: Options): Promise<void> {
   throw refusals[0];
 }
 
-/** A file that lies anywhere is what the first reader that finds its columns takes it for. */
+/** The kinds to try, in order, for a file outside the uploads. The first reader that finds its columns wins. */
 async function possibleKinds(file: InputFile): Promise<Kind[]> {
   if (/settings.*\.json$/i.test(file.name)) return ['settings'];
   if (isWorkbook(file.name)) return ['map', 'passages', 'route'];
@@ -129,8 +130,7 @@ async function describe(
   settings: Settings,
   vehicle: string,
 ): Promise<{ lines: string[]; warnings: string[] }> {
-  const own = vehicleSettings(settings, vehicle);
-  const options = { ...own, format: own.recording };
+  const options = recordingOptionsOf(vehicleSettings(settings, vehicle));
   switch (kind) {
     case 'recording': {
       const read = await readRecording(file, options);

@@ -1,26 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { InputError, refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
-import { isDay, operatingDayAt } from '../../shared/base/operating-day.ts';
-import { readRecording } from '../../shared/formats/runs/recording.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { isDay } from '../../shared/base/operating-day.ts';
+import { type InitRequest, planInit } from '../../shared/init/plan.ts';
 import { recordingFormatSchema } from '../../shared/model/format-settings.ts';
-import { vehicleSettings } from '../../shared/model/settings.ts';
-import { chooseSettings } from '../support/init-choices.ts';
-import { settleEdges } from '../support/init-edges.ts';
-import { Layout } from '../support/init-layout.ts';
-import { placeMap } from '../support/init-map.ts';
-import { SettingsDraft } from '../support/init-settings.ts';
-import { tryRuns } from '../support/init-trial.ts';
+import { localFile, sidecarPaths } from '../support/local-file.ts';
+import { writeOutput } from '../support/output-file.ts';
 import { note, print } from '../support/terminal.ts';
-
-interface Options {
-  map?: string[];
-  recording?: string[];
-  vehicle?: string;
-  validFrom?: string;
-  mapCrs?: string;
-  gpsWeek?: number;
-  settings?: string;
-}
 
 export function register(program: Command): void {
   program
@@ -48,64 +33,21 @@ function weekOf(text: string): number {
   return Number(text);
 }
 
-/** Everything is read before anything is written, so a refused map leaves the folder as it was. */
-async function init(folder: string, options: Options): Promise<void> {
-  if (!options.map && !options.recording) throw new UsageError('Give --map <file>, --recording <file>, or both.');
-  const layout = await Layout.open(folder);
-  const draft = await SettingsDraft.open(folder, options.settings);
-  if (options.mapCrs) draft.give({ mapCrs: options.mapCrs });
-  const days = await addRecordings(layout, draft, options);
-  const mapNotes = await placeMap(layout, { ...options, days });
-  const edgeReasons = await settleEdges(layout, draft);
-  const trial = await tryRuns(layout, draft.settings());
-  const { chosen, reasons, unknowns } = chooseSettings(trial, draft);
-  for (const warning of [...layout.warnings, ...trial.warnings]) note(`warning: ${warning}`);
-  for (const refusal of trial.refusals) note(`run will refuse: ${refusal}`);
-  if (trial.refusals.length > 0) process.exitCode = 1;
+async function init(folder: string, request: InitRequest): Promise<void> {
+  if (!request.map && !request.recording) throw new UsageError('Give --map <file>, --recording <file>, or both.');
+  const plan = await planInit(folder, request, { open: localFile, sidecarPaths, write: writeOutput }, note);
+  for (const warning of plan.warnings) note(`warning: ${warning}`);
+  for (const refusal of plan.refusals) note(`run will refuse: ${refusal}`);
+  if (plan.hasRefusals) process.exitCode = 1;
 
-  const copies = await layout.copy();
-  const saved = await draft.save(chosen);
-  const section = (title: string, lines: string[]): void => {
-    if (lines.length > 0) print([title, ...lines].join('\n  '));
-  };
-  section(`In ${folder}:`, [...copies, ...mapNotes]);
-  section('What fits these files:', [...reasons, ...edgeReasons]);
-  section('What the files do not tell:', unknowns);
-  print(saved);
-  if (trial.runs.some(({ placed }) => placed)) print(`Next: railtruth run ${folder} --lake lake`);
+  const { copies, settings } = await plan.write();
+  printSection(`In ${folder}:`, [...copies, ...plan.mapNotes]);
+  printSection('What fits these files:', plan.reasons);
+  printSection('What the files do not tell:', plan.unknowns);
+  print(settings);
+  if (plan.canRun) print(`Next: railtruth run ${folder} --lake lake`);
 }
 
-/** Returns the first operating days of the recordings that were there, and of those that are added. */
-async function addRecordings(
-  layout: Layout,
-  draft: SettingsDraft,
-  options: Options,
-): Promise<Record<'earlier' | 'added', string[]>> {
-  const days = { earlier: [] as string[], added: [] as string[] };
-  const paths = layout.filesAt(options.recording ?? []);
-  const vehicle = paths.length > 0 ? layout.vehicleNamed(options.vehicle) : '';
-  for (const path of paths) {
-    const run = await layout.addRecording(path, vehicle);
-    if (run !== undefined && options.gpsWeek !== undefined)
-      draft.give({ vehicles: { [vehicle]: { recording: { gpsWeek: { [run]: options.gpsWeek } } } } });
-  }
-  let refusals = 0;
-  for (const { vehicle, recording: upload } of layout.runs()) {
-    const own = vehicleSettings(draft.settings(), vehicle);
-    const read = await readRecording(upload.file, { ...own, format: own.recording }).catch(refusalOf);
-    if (!(read instanceof InputError)) {
-      await draft.locate(read.recording.longitude[0], read.recording.latitude[0]);
-      days[upload.isNew ? 'added' : 'earlier'].push(operatingDayAt(read.recording.epochUs[0], draft.settings()).day);
-    } else if (upload.isNew) {
-      note(`refused: ${read.message}`);
-      layout.remove(upload);
-      refusals++;
-    }
-  }
-  if (refusals === 0) return days;
-  const remedy = 'init takes settings from --settings <file>, and the week of an SBET file from --gps-week.';
-  if (days.added.length === 0) throw new UserError(`No new recording can be read, so nothing was written. ${remedy}`);
-  note(`What is refused is not copied. ${remedy}`);
-  process.exitCode = 1;
-  return days;
+function printSection(title: string, lines: string[]): void {
+  if (lines.length > 0) print([title, ...lines].join('\n  '));
 }

@@ -3,7 +3,7 @@ import type { InputFile } from './input-file.ts';
 import { parseJson } from './json.ts';
 import { readText } from './text.ts';
 
-const LARGEST_SETTINGS = 4 << 20; // bytes
+export const LARGEST_SETTINGS = 4 << 20; // bytes
 
 export function parseSettings(text: string, fileName: string): Settings {
   return resolveSettings(parseJson(text, fileName, { uniqueKeys: true }), fileName);

@@ -26,12 +26,8 @@ export async function readMapFolder(
 ): Promise<TrackMap> {
   const read = await readMapContents(files, settings);
   for (const content of read.contents) if (!isSidecar(content.name)) onContent?.(content);
-  return joinMap(read, settings);
-}
-
-export function joinMap({ contents, warnings }: MapContents, settings: MapSettings): TrackMap {
-  const map = assembleMap(contents, settings.featuresFromLine);
-  return { ...map, warnings: [...warnings, ...map.warnings] };
+  const map = assembleMap(read.contents, settings.featuresFromLine);
+  return { ...map, warnings: [...read.warnings, ...map.warnings] };
 }
 
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {

@@ -19,6 +19,12 @@ export interface RecordingOptions extends Calibration, Pick<VehicleSettings, 'pa
   timestampZone: string;
 }
 
+/** How the recordings and balise passages of a vehicle are read. */
+export const recordingOptionsOf = (vehicle: VehicleSettings): RecordingOptions => ({
+  ...vehicle,
+  format: vehicle.recording,
+});
+
 const FIELDS: Field[] = [
   ...PLACE_FIELDS,
   { name: 'height', kind: 'length', aliases: 'altitude alt elevation ele h_ell' },

@@ -4,13 +4,13 @@ import { operatingDayAt } from '../../base/operating-day.ts';
 import { describePassages, describeRecording, describeRoute } from '../../formats/describe.ts';
 import type { InputFile } from '../../formats/files/input-file.ts';
 import { readPassages } from '../../formats/runs/passages.ts';
-import { readRecording } from '../../formats/runs/recording.ts';
+import { readRecording, recordingOptionsOf } from '../../formats/runs/recording.ts';
 import { readRoute } from '../../formats/runs/route.ts';
 import { CompiledMap } from '../../lake/compiled-map.ts';
 import type { RunFiles } from '../../lake/find-uploads.ts';
 import { ArchivedError, inputFile } from '../../lake/object-store.ts';
 import type { RunState, Slice } from '../../lake/state.ts';
-import { type Placement, placeRun } from '../../method/checks/place-run.ts';
+import { type Placement, placeRun, type RunInputs } from '../../method/checks/place-run.ts';
 import { type MeasuredRun, measureRun } from '../../method/measure-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, vehicleSettings } from '../../model/settings.ts';
@@ -32,6 +32,15 @@ export interface PreparedRun {
   isArchived?: boolean;
 }
 
+/** What placing a run needs of a map. */
+export type RunMap = Pick<CompiledMap, 'edges' | 'edgesNear' | 'balises'>;
+
+/** A run's files, as they were read. An inferred route has no file. */
+export interface ReadRun extends Pick<RunInputs, 'recording' | 'route' | 'passages'> {
+  recordingFile: InputFile;
+  routeFile: InputFile | undefined;
+}
+
 /** Reads a run's files and places it on the map, or finds why that cannot be done. It writes nothing. */
 export async function prepareRun(
   { uploads, lake, onRead }: StageContext,
@@ -41,7 +50,10 @@ export async function prepareRun(
 ): Promise<PreparedRun> {
   const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [], revision: RESULTS_REVISION };
   const waiting = (reason: string): PreparedRun => ({ state: { ...state, reason } });
-  const noting = <T extends { warnings: string[] }>(read: T): T => (state.warnings.push(...read.warnings), read);
+  const noting = <T extends { warnings: string[] }>(read: T): T => {
+    state.warnings.push(...read.warnings);
+    return read;
+  };
   const reported = <T extends { warnings: string[] }>(file: InputFile, read: T, describe: (read: T) => string[]): T => {
     onRead?.(file.name, describe(read));
     return noting(read);
@@ -59,7 +71,7 @@ export async function prepareRun(
     );
     if (!recordingFile) return waiting(`its recording, recordings/${vehicle}/${run}.csv`);
     const own = vehicleSettings(settings, vehicle);
-    const reading = { ...own, format: own.recording };
+    const reading = recordingOptionsOf(own);
     const { recording } = reported(recordingFile, await readRecording(recordingFile, reading), describeRecording);
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
@@ -86,17 +98,12 @@ export async function prepareRun(
     }
 
     const map = new CompiledMap(lake, mapState);
-    const route = given ?? (state.inferredRoute = await inferredRoute(map, recording, recordingFile.name));
-    const inputs = {
-      recordingName: recordingFile.name,
-      routeName: (routeFile ?? recordingFile).name,
-      recording,
-      route,
-      edges: await map.edges(route.map(({ edgeId }) => edgeId)),
-      passages,
-      balises: passages.length > 0 ? await map.balises() : new Map(),
-    };
-    const placement = noting(placeRun(inputs, settings, own));
+    const route = given ?? (await inferRouteOn(map, recording));
+    if (route.length === 0) throw noRouteError(recordingFile);
+    if (!given) state.inferredRoute = route;
+    const placement = noting(
+      await placeOnMap(map, { recordingFile, routeFile, recording, route, passages }, settings, vehicle),
+    );
     const measured = noting(measureRun(placement, own));
     const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = own;
     const calibration = { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags };
@@ -128,13 +135,35 @@ function traceOf({ epochUs, latitude, longitude }: Recording): number {
   return crc32(epochUs, crc32(latitude, crc32(longitude)));
 }
 
-async function inferredRoute(map: CompiledMap, recording: Recording, name: string): Promise<RouteEntry[]> {
+/** The edges that the positions follow. Empty if they follow none. */
+export async function inferRouteOn(map: RunMap, recording: Recording): Promise<RouteEntry[]> {
   const { inferRoute } = await import('../../method/inference/infer-route.ts');
   const edges = await map.edgesNear(recording.longitude, recording.latitude);
-  const route = edges.length > 0 ? inferRoute(edges, recording) : [];
-  if (route.length > 0) return route;
-  throw new InputError(
+  return edges.length > 0 ? inferRoute(edges, recording) : [];
+}
+
+function noRouteError({ name }: InputFile): InputError {
+  return new InputError(
     name,
     'No route can be inferred, since it follows no track of the map. Check that the map covers it, and that latitude and longitude are not swapped.',
   );
+}
+
+/** Gives each sample its track point. Only the parts of the map that the run needs are fetched. */
+export async function placeOnMap(
+  map: RunMap,
+  { recordingFile, routeFile, recording, route, passages }: ReadRun,
+  settings: Settings,
+  vehicle: string,
+): Promise<Placement> {
+  const inputs: RunInputs = {
+    recordingName: recordingFile.name,
+    routeName: (routeFile ?? recordingFile).name,
+    recording,
+    route,
+    edges: await map.edges(route.map(({ edgeId }) => edgeId)),
+    passages,
+    balises: passages.length > 0 ? await map.balises() : new Map(),
+  };
+  return placeRun(inputs, settings, vehicleSettings(settings, vehicle));
 }

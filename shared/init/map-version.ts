@@ -1,37 +1,38 @@
 // Decides in which folder a map's files go, so that every recording has a valid map.
 import { basename, resolve } from 'node:path';
-import { InputError, UserError } from '../../shared/base/errors.ts';
-import { splitName, TABLES } from '../../shared/model/upload-names.ts';
-import { classifyUpload } from '../../shared/model/uploads.ts';
-import type { Layout } from './init-layout.ts';
-import { sidecarPaths } from './local-file.ts';
+import { sidecarPaths } from '../../cli/support/local-file.ts';
+import { InputError, UserError } from '../base/errors.ts';
+import { splitName, TABLES } from '../model/upload-names.ts';
+import { classifyUpload } from '../model/uploads.ts';
+import type { Layout } from './layout.ts';
+import type { FirstDays } from './recordings.ts';
 
 /** GPS began on this day, so a map that is dated so is valid for any recording. */
 const EARLIEST_DAY = '1980-01-06';
 
-interface Request {
+interface MapRequest {
   map?: string[];
   validFrom?: string;
-  /** The first operating days of the recordings that were there, and of those that are added. */
-  days: Record<'earlier' | 'added', string[]>;
+  days: FirstDays;
 }
 
 /** Returns what it decided, for a person. */
-export async function placeMap(layout: Layout, { map = [], validFrom, days }: Request): Promise<string[]> {
+export async function addMapFiles(layout: Layout, { map = [], validFrom, days }: MapRequest): Promise<string[]> {
   const [firstDay] = [...days.earlier, ...days.added].sort();
   const notes: string[] = [];
   const paths = mapFilesAt(layout, map);
   const versions = [...layout.maps().keys()];
-  const home = validFrom ?? (await versionWith(layout, paths));
+  const knownVersion = validFrom ?? (await versionWith(layout, paths));
   const [firstAdded] = days.added.toSorted();
-  // A map that comes with recordings later than all others is taken for their time's.
-  const isLater = versions.length > 0 && [...versions, ...days.earlier].every((day) => day < firstAdded);
+  // New track that comes with recordings later than all others is taken as a new map, valid from their first day.
+  const startsNewMap = versions.length > 0 && [...versions, ...days.earlier].every((day) => day < firstAdded);
   const version =
-    home ?? (isLater && !paths.every(isTable) ? firstAdded : (versions.at(-1) ?? firstDay ?? EARLIEST_DAY));
+    knownVersion ??
+    (startsNewMap && !paths.every(isTable) ? firstAdded : (versions.at(-1) ?? firstDay ?? EARLIEST_DAY));
   for (const path of paths) {
     const key = `maps/${version}/${basename(path)}`;
-    const namesakes = (layout.maps().get(version) ?? []).filter((upload) => upload.key === key);
-    if (await layout.copyOf(path, namesakes)) continue;
+    const sameName = (layout.maps().get(version) ?? []).filter((upload) => upload.key === key);
+    if (await layout.copyOf(path, sameName)) continue;
     if (layout.has(key)) {
       throw new UserError(
         `${key} is another file than ${path}, and nothing was written. If this is a newer map, give its first day with --valid-from. If not, rename it.`,
@@ -39,7 +40,7 @@ export async function placeMap(layout: Layout, { map = [], validFrom, days }: Re
     }
     await layout.add(path, key);
   }
-  if (paths.length > 0 && !home) {
+  if (paths.length > 0 && !knownVersion) {
     notes.push(
       versions.includes(version)
         ? `The files add to the map of ${version}. A newer map needs a folder of its own, from --valid-from.`
@@ -47,6 +48,7 @@ export async function placeMap(layout: Layout, { map = [], validFrom, days }: Re
     );
   }
 
+  // A recording from before the first map would wait for ever, so that map is copied to its day.
   const [earliest, files = []] = [...layout.maps()][0] ?? [];
   if (firstDay < earliest && !validFrom && (days.added.includes(firstDay) || paths.length > 0)) {
     for (const { path } of files) await layout.add(path, `maps/${firstDay}/${basename(path)}`);
@@ -59,7 +61,9 @@ const isTable = (path: string): boolean => TABLES.includes(splitName(basename(pa
 
 /** With a Shapefile's other parts, and without what no map has, such as a spatial index. */
 function mapFilesAt(layout: Layout, given: string[]): string[] {
-  const paths = layout.filesAt(given).flatMap((path) => [path, ...sidecarPaths(path)].map((one) => resolve(one)));
+  const paths = layout
+    .filesAt(given)
+    .flatMap((path) => [path, ...layout.disk.sidecarPaths(path)].map((one) => resolve(one)));
   const problems: InputError[] = [];
   const usable = [...new Set(paths)].filter((path) => {
     const upload = classifyUpload(`maps/${EARLIEST_DAY}/${basename(path)}`);
@@ -73,7 +77,7 @@ function mapFilesAt(layout: Layout, given: string[]): string[] {
   return usable;
 }
 
-/** The latest map that has all the given track already. Tables may add to it. */
+/** The latest map that already has all the given track files. Tables that are given with them join that map. */
 async function versionWith(layout: Layout, paths: string[]): Promise<string | undefined> {
   const track = paths.filter((path) => !isTable(path));
   for (const [version, uploads] of [...layout.maps()].reverse()) {

@@ -1,20 +1,22 @@
 // The settings under `edges` that a map's files call for.
 import { basename } from 'node:path';
-import { refusalOf } from '../../shared/base/errors.ts';
-import { readMapFile } from '../../shared/formats/maps/map-file.ts';
-import { readMapContents } from '../../shared/formats/maps/map-folder.ts';
-import type { Edge } from '../../shared/model/edge.ts';
-import type { Layout } from './init-layout.ts';
-import type { SettingsDraft } from './init-settings.ts';
+import { refusalOf } from '../base/errors.ts';
+import { readMapFile } from '../formats/maps/map-file.ts';
+import { readMapContents } from '../formats/maps/map-folder.ts';
+import type { Edge } from '../model/edge.ts';
+import type { Layout } from './layout.ts';
+import type { SettingsDraft } from './settings-draft.ts';
 
-/** A file is the original of another if this share of the ends of either's lines are the other's too. */
+/** Two files hold the same track if they have over this share of their lines' ends in common, and more than one. */
 const SHARED_ENDS = 0.3;
 
-/** To about 10 m, so that a conversion to other coordinates mostly keeps them. */
+/** Decimals of a degree, about 10 m. Most ends then stay the same when a file is converted to other coordinates. */
+const END_DECIMALS = 4;
+
 const endsOf = (edges: Edge[]): Set<string> =>
   new Set(
     edges.flatMap(({ longitude, latitude }) =>
-      [0, -1].map((i) => `${longitude.at(i)?.toFixed(4)} ${latitude.at(i)?.toFixed(4)}`),
+      [0, -1].map((i) => `${longitude.at(i)?.toFixed(END_DECIMALS)} ${latitude.at(i)?.toFixed(END_DECIMALS)}`),
     ),
   );
 
@@ -25,7 +27,7 @@ function isSameTrack(some: Edge[], others: Edge[]): boolean {
 }
 
 /** Returns the reasons for what it set. A map that is refused is left to the trial, which says why. */
-export async function settleEdges(layout: Layout, draft: SettingsDraft): Promise<string[]> {
+export async function chooseEdgeSettings(layout: Layout, draft: SettingsDraft): Promise<string[]> {
   const reasons: string[] = [];
   for (const uploads of layout.maps().values()) {
     // Both settings are about maps with GeoJSON or LandXML, so no other is read an extra time.

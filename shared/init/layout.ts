@@ -2,48 +2,50 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError, UsageError, UserError } from '../../shared/base/errors.ts';
-import { compareText } from '../../shared/base/text-order.ts';
-import type { InputFile } from '../../shared/formats/files/input-file.ts';
-import { groupMapFiles, groupRunFiles } from '../../shared/lake/find-uploads.ts';
-import type { StoredObject } from '../../shared/lake/object-store.ts';
-import { splitName } from '../../shared/model/upload-names.ts';
-import { classifyUpload, type RunId } from '../../shared/model/uploads.ts';
-import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
-import { localFile } from './local-file.ts';
-import { writeOutput } from './output-file.ts';
+import { InputError, UsageError, UserError } from '../base/errors.ts';
+import { compareText } from '../base/text-order.ts';
+import type { InputFile } from '../formats/files/input-file.ts';
+import { groupMapFiles, groupRunFiles } from '../lake/find-uploads.ts';
+import type { StoredObject } from '../lake/object-store.ts';
+import { splitName } from '../model/upload-names.ts';
+import { classifyUpload, type RunId } from '../model/uploads.ts';
+import { UploadsFolder } from '../runtime/local/uploads-folder.ts';
+import type { Disk } from './disk.ts';
 
 const DEFAULT_VEHICLE = 'train';
 
-/** `file` is where it can be read now, and `path` where it lies. */
 export interface Upload extends StoredObject {
+  /** Its content. A new upload is still read from the user's original. */
   file: InputFile;
   path: string;
+  /** It has yet to be copied into the folder. */
   isNew: boolean;
 }
 
-export type Run = RunId & { recording: Upload } & Partial<Record<'route' | 'passages', Upload>>;
+export type RunUploads = RunId & { recording: Upload } & Partial<Record<'route' | 'passages', Upload>>;
 
-/** Some file systems tell neither case nor Unicode's forms apart. */
-const folded = (name: string): string => name.normalize().toLowerCase();
+/** For comparing names. Some file systems ignore letter case, and how Unicode composes a letter. */
+const foldedName = (name: string): string => name.normalize().toLowerCase();
 
 export class Layout {
   readonly warnings: string[] = [];
+  readonly disk: Disk;
   private readonly folder: string;
   private uploads: Upload[] = [];
 
-  private constructor(folder: string) {
+  private constructor(folder: string, disk: Disk) {
+    this.disk = disk;
     this.folder = folder;
   }
 
-  static async open(folder: string): Promise<Layout> {
-    const layout = new Layout(folder);
+  static async open(folder: string, disk: Disk): Promise<Layout> {
+    const layout = new Layout(folder, disk);
     if (!existsSync(folder)) return layout;
     if (!statSync(folder).isDirectory())
       throw new UsageError(`${folder} is a file. Name the folder for the uploads first.`);
     for (const object of await new UploadsFolder(folder).list('')) {
       const path = join(folder, object.key);
-      layout.uploads.push({ ...object, path, file: await localFile(path), isNew: false });
+      layout.uploads.push({ ...object, path, file: await disk.open(path), isNew: false });
     }
     return layout;
   }
@@ -70,7 +72,7 @@ export class Layout {
     return vehicle.normalize();
   }
 
-  runs(): Run[] {
+  runs(): RunUploads[] {
     return [...groupRunFiles(this.uploads).values()].flatMap(({ vehicle, run, files }) => {
       const [recording, route, passages] = [files.recording, files.route, files.passages].map(
         ([first]) => first as Upload | undefined,
@@ -85,15 +87,11 @@ export class Layout {
     return maps as Map<string, Upload[]>;
   }
 
-  /** Returns its run, unless the vehicle has this recording already. Another with its name gets a number. */
+  /** Returns the new run's name, or undefined if the vehicle has this recording already. A taken name gets a number. */
   async addRecording(path: string, vehicle: string): Promise<string | undefined> {
     const own = this.runs().filter((run) => run.vehicle === vehicle);
-    if (
-      await this.copyOf(
-        path,
-        own.map(({ recording }) => recording),
-      )
-    ) {
+    const ownRecordings = own.map(({ recording }) => recording);
+    if (await this.copyOf(path, ownRecordings)) {
       this.warnings.push(`${path} is among the recordings of ${vehicle} already, and is not copied again.`);
       return undefined;
     }
@@ -104,14 +102,14 @@ export class Layout {
     for (let number = 1; ; number++) {
       const run = number === 1 ? stem : `${stem}-${number}`;
       const name = run + fileName.slice(stem.length);
-      // By its name it may be no log. Its content decides here, and .log gets it read.
+      // The pipeline passes over some names, such as a.bak. The user says that this is a log, so it then gets another.
       const key = [name, `${run}.log`, `${run}-run.log`]
         .map((one) => `recordings/${vehicle}/${one}`)
         .find((one) => classifyUpload(one).kind === 'recording');
       const upload = classifyUpload(key ?? '');
       if (!key || !('run' in upload))
         throw new InputError(path, 'Its name cannot name a run. Give it a shorter and plainer one.');
-      if (this.has(key) || own.some((other) => folded(other.run) === folded(upload.run))) continue;
+      if (this.has(key) || own.some((other) => foldedName(other.run) === foldedName(upload.run))) continue;
       await this.add(path, key);
       return upload.run;
     }
@@ -119,7 +117,7 @@ export class Layout {
 
   /** The one among `uploads` that has the same bytes. */
   async copyOf(path: string, uploads: Upload[]): Promise<Upload | undefined> {
-    const file = await localFile(path);
+    const file = await this.disk.open(path);
     let digest: string | undefined;
     for (const upload of uploads.filter(({ size }) => size === file.size)) {
       if ((digest ??= await digestOf(file)) === (await digestOf(upload.file))) return upload;
@@ -128,12 +126,14 @@ export class Layout {
   }
 
   has(key: string): boolean {
-    return this.uploads.some((upload) => folded(upload.key) === folded(key)) || existsSync(join(this.folder, key));
+    return (
+      this.uploads.some((upload) => foldedName(upload.key) === foldedName(key)) || existsSync(join(this.folder, key))
+    );
   }
 
-  /** It is read under its new name, by which settings know it. */
+  /** A file that is renamed is read under its new name, since settings refer to that. */
   async add(path: string, key: string): Promise<void> {
-    const file = { ...(await localFile(path)), name: basename(path) === basename(key) ? path : key };
+    const file = { ...(await this.disk.open(path)), name: basename(path) === basename(key) ? path : key };
     this.uploads.push({ key, size: file.size, version: '', path, file, isNew: true });
   }
 
@@ -149,7 +149,7 @@ export class Layout {
       mkdirSync(dirname(target), { recursive: true });
       if (existsSync(target))
         throw new UserError(`${target} has appeared meanwhile, and is left as it is. Call init again.`);
-      await writeOutput(target, file.open());
+      await this.disk.write(target, file.open());
     }
     return added.map(({ key, path }) => `${key} is a copy of ${path}`);
   }

@@ -1,12 +1,17 @@
 // Chooses the settings that a trial of the runs supports, and says why.
-import { formatPercent, listSome } from '../../shared/base/wording.ts';
-import { CHECK_NAMES, type CheckName } from '../../shared/model/checks.ts';
-import { type Settings, type SettingsInput, vehicleSettings } from '../../shared/model/settings.ts';
-import type { SettingsDraft } from './init-settings.ts';
-import type { Trial, TriedRun } from './init-trial.ts';
+import { formatPercent, listSome } from '../base/wording.ts';
+import { CHECK_NAMES, type CheckName } from '../model/checks.ts';
+import { type Settings, type SettingsInput, vehicleSettings } from '../model/settings.ts';
+import type { SettingsDraft } from './settings-draft.ts';
+import type { Trial, TriedRun } from './trial.ts';
 
 /** A check is required, and the refined method chosen, if it serves this share of the samples. */
-const ENOUGH = 0.5;
+const ENOUGH_SAMPLES = 0.5;
+
+/** A run shows that the default bogieDistance fits if over this share of its bounded samples stay within their bound. */
+const MOSTLY_UNMOVED = 0.5;
+
+const WARNINGS_SHOWN = 2;
 
 interface VehicleChoice {
   vehicle: string;
@@ -73,16 +78,16 @@ export function chooseSettings(
 }
 
 const supports = ({ placed, recorded }: TriedRun, check: CheckName): boolean =>
-  placed ? placed.shares[check] >= ENOUGH : recorded.includes(check);
+  placed ? placed.shares[check] >= ENOUGH_SAMPLES : recorded.includes(check);
 
-/** What one run supports is required of all, so that adding a poorer log never weakens what verified means. */
+/** A check that any run supports is required of all. So adding a poorer log never weakens what "verified" means. */
 function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): VehicleChoice {
   const placed = runs.filter((run) => run.placed);
-  const telling = placed.length > 0 ? placed : runs;
-  const requiredChecks = CHECK_NAMES.filter((check) => telling.some((run) => supports(run, check)));
+  const deciding = placed.length > 0 ? placed : runs;
+  const requiredChecks = CHECK_NAMES.filter((check) => deciding.some((run) => supports(run, check)));
   const unrecorded = CHECK_NAMES.filter((check) => !runs.some(({ recorded }) => recorded.includes(check)));
   const unmapped = CHECK_NAMES.filter((check) => !requiredChecks.includes(check) && !unrecorded.includes(check));
-  const poorer = telling.filter((run) => !requiredChecks.every((check) => supports(run, check))).map(({ run }) => run);
+  const poorer = deciding.filter((run) => !requiredChecks.every((check) => supports(run, check))).map(({ run }) => run);
   const reasons = [
     `requiredChecks for ${vehicle}: ${requiredChecks.join(', ')}. Verified promises no more than these.`,
   ];
@@ -120,7 +125,7 @@ function methodFor(placed: TriedRun[], hasBogieDistance: boolean): { method: Set
     reason: `The position along the track is taken on trust, since ${why}`,
   });
   if (placed.length === 0) return report('no run could be tried on a map.');
-  const tried = placed.flatMap(({ samples, placed: { refined } = {} }) => (refined ? { samples, ...refined } : []));
+  const tried = placed.flatMap((run) => (run.placed?.refined ? { samples: run.samples, ...run.placed.refined } : []));
   if (tried.length === 0)
     return report(
       placed.some((run) => run.placed?.isCoarse)
@@ -128,20 +133,23 @@ function methodFor(placed: TriedRun[], hasBogieDistance: boolean): { method: Set
         : 'the refined method needs an odometer.',
     );
   const total = (of: (run: (typeof tried)[number]) => number): number => tried.reduce((sum, run) => sum + of(run), 0);
-  const share = total(({ samples, share }) => samples * share) / total(({ samples }) => samples);
-  const said = [...new Set(tried.flatMap(({ warnings }) => warnings))]
-    .slice(0, 2)
+  const share = total(({ samples, boundedShare }) => samples * boundedShare) / total(({ samples }) => samples);
+  const warningLines = [...new Set(tried.flatMap(({ warnings }) => warnings))]
+    .slice(0, WARNINGS_SHOWN)
     .map((warning) => `\n    ${warning}`)
     .join('');
-  if (share < ENOUGH)
-    return report(`the refined method bounded it for only ${formatPercent(share, 0)} of the samples.${said}`);
+  if (share < ENOUGH_SAMPLES)
+    return report(`the refined method bounded it for only ${formatPercent(share, 0)} of the samples.${warningLines}`);
   // A wrong bogieDistance would move every point, and publish it with a narrow bound.
-  if (!hasBogieDistance && !tried.some(({ share, unmoved }) => unmoved > ENOUGH * share))
+  if (
+    !hasBogieDistance &&
+    !tried.some(({ boundedShare, unmovedShare }) => unmovedShare > MOSTLY_UNMOVED * boundedShare)
+  )
     return report(
       'the refined method moves every run, as a wrong bogieDistance would. Give the true one with --settings.',
     );
   return {
     method: 'refined',
-    reason: `In a trial, it bounded the position along the track for ${formatPercent(share, 0)} of the samples.${said}`,
+    reason: `In a trial, it bounded the position along the track for ${formatPercent(share, 0)} of the samples.${warningLines}`,
   };
 }

@@ -1,0 +1,44 @@
+import type { Warned } from '../base/errors.ts';
+import { boundsOf } from '../base/geometry/polyline.ts';
+import type { InputFile } from '../formats/files/input-file.ts';
+import { readMapFolder } from '../formats/maps/map-folder.ts';
+import type { Settings } from '../model/settings.ts';
+import type { RunMap } from '../pipeline/stages/prepare-run.ts';
+
+/** Track is sought within this margin (°, about 2 km of latitude) around a recording. */
+const SEARCH_MARGIN = 0.02;
+
+/** A map that is held in memory, since init has no lake to compile it into. */
+export interface TrialMap extends RunMap, Warned {
+  hasTrack: boolean;
+  /** The edges that may lie metres from the real track. */
+  coarseIds: Set<string>;
+}
+
+export async function readTrialMap(files: InputFile[], settings: Settings): Promise<TrialMap> {
+  const coarseIds = new Set<string>();
+  const map = await readMapFolder(files, settings, ({ coarse, edges = [] }) => {
+    if (coarse) for (const { id } of edges) coarseIds.add(id);
+  });
+  const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
+  const balises = new Map(map.balises.map((balise) => [balise.id, balise]));
+  return {
+    hasTrack: edges.size > 0,
+    coarseIds,
+    warnings: map.warnings,
+    edges: async () => edges,
+    balises: async () => balises,
+    async edgesNear(longitude, latitude) {
+      const [west, south, east, north] = boundsOf({ longitude, latitude });
+      return map.edges.filter((edge) => {
+        const [left, bottom, right, top] = boundsOf(edge);
+        return (
+          left < east + SEARCH_MARGIN &&
+          right > west - SEARCH_MARGIN &&
+          bottom < north + SEARCH_MARGIN &&
+          top > south - SEARCH_MARGIN
+        );
+      });
+    },
+  };
+}
