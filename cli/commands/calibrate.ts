@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { appliedCalibration } from '../../shared/analysis/calibration/applied.ts';
-import { calibrate, type Finding } from '../../shared/analysis/calibration/calibrate.ts';
+import { calibrate, type CalibratedValue } from '../../shared/analysis/calibration/calibrate.ts';
 import { selectRuns } from '../../shared/analysis/report/collect.ts';
 import { refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
 import type { ObjectStore } from '../../shared/lake/object-store.ts';
@@ -50,7 +50,7 @@ function settingsWith(
 }
 
 /** Shows an estimate, and returns its value unless settings.json would be refused for it. */
-function usableValue(name: string, estimate: Finding | undefined): number | undefined {
+function usableValue(name: string, estimate: CalibratedValue | undefined): number | undefined {
   if (!estimate || !Number.isFinite(estimate.value)) return void note(`${name}: too little data`);
   const value = Number(estimate.value.toFixed(5));
   const shown = `${name}: ${value} ± ${estimate.uncertainty.toPrecision(2)}`;

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { Explainer } from '../../shared/analysis/findings/explain.ts';
 import { findRun } from '../../shared/analysis/findings/find-run.ts';
 import { readRuns } from '../../shared/analysis/findings/run-points.ts';
-import { findingsText, pointsIn, wrapped } from '../../shared/analysis/findings/text.ts';
+import { findingsText, rejectedIn, wrapped } from '../../shared/analysis/findings/text.ts';
 import { UserError } from '../../shared/base/errors.ts';
 import { runName } from '../../shared/lake/layout.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
@@ -22,7 +22,7 @@ export function register(program: Command): void {
         const explainer = await Explainer.open(engine, lake, selection);
         for await (const run of readRuns(engine, selection)) {
           const findings = await explainer.explain(run);
-          const json = { ...id, points: run.length, rejected: pointsIn(findings), findings };
+          const json = { ...id, points: run.length, rejected: rejectedIn(findings), findings };
           return print(options.format === 'json' ? JSON.stringify(json, null, 2) : findingsText(run, findings));
         }
         throw new UserError(`${runName(id)} has no points in the table "points". See "railtruth status".`);

@@ -2,19 +2,19 @@ import { standardDeviation } from 'simple-statistics';
 import type { SqlEngine } from '../../lake/sql/engine.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
 import type { AppliedCalibration } from '../../lake/state.ts';
-import { type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
+import { FITS, type FittedValue, fitWithoutOutliers } from './fit.ts';
 import { attitudeLag, speedLag } from './lags.ts';
 import { type CalibrationPoint, calibrationPoints } from './points.ts';
 
-export interface Finding extends Estimate {
+export interface CalibratedValue extends FittedValue {
   /** Why the value with which the points were made is kept in its place. */
   kept?: { value: number; because: string };
 }
 
-type Name =
+type SettingName =
   'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance' | 'positionOffset' | 'attitudeLag' | 'speedLag';
 
-export type Calibration = Record<Name, Finding | undefined>;
+export type CalibratedValues = Record<SettingName, CalibratedValue | undefined>;
 
 /** Below this σ of curvature (1/m), the track is too straight to show the bogie distance. */
 const LEAST_CURVATURE = 2e-4;
@@ -23,16 +23,17 @@ const LEAST_CURVATURE = 2e-4;
 const SIGNIFICANT_SIGMAS = 3;
 const LEAST_LAG = 0.01;
 
-const isSignificant = (lag: Estimate | undefined): lag is Estimate =>
+const isSignificant = (lag: FittedValue | undefined): lag is FittedValue =>
   lag !== undefined && Math.abs(lag.value) >= Math.max(SIGNIFICANT_SIGMAS * lag.uncertainty, LEAST_LAG);
 
-const plus = (base: number, factor: number, estimate?: Estimate): Estimate | undefined =>
+/** base + factor × estimate */
+const plus = (base: number, factor: number, estimate?: FittedValue): FittedValue | undefined =>
   estimate && { value: base + factor * estimate.value, uncertainty: Math.abs(factor) * estimate.uncertainty };
 
-const keeping = (value: number, because: string, estimate?: Estimate): Finding | undefined =>
+const keeping = (value: number, because: string, estimate?: FittedValue): CalibratedValue | undefined =>
   estimate && { ...estimate, kept: { value, because } };
 
-function lagFinding(applied: number, left: Estimate | undefined): Finding | undefined {
+function calibratedLag(applied: number, left: FittedValue | undefined): CalibratedValue | undefined {
   const total = plus(applied, 1, left);
   return isSignificant(left) ? total : keeping(applied, 'the difference is too small to act on', total);
 }
@@ -42,11 +43,11 @@ export async function calibrate(
   engine: SqlEngine,
   selection: Selection,
   applied: AppliedCalibration,
-): Promise<Calibration> {
+): Promise<CalibratedValues> {
   const points = await calibrationPoints(engine, selection);
   const pairs = (pairOf: (point: CalibrationPoint) => number[]): number[][] =>
     points.map(pairOf).filter(([x, y]) => !Number.isNaN(x + y));
-  const levelOf = (name: 'roll' | 'pitch' | 'yaw'): Estimate | undefined =>
+  const levelOf = (name: 'roll' | 'pitch' | 'yaw'): FittedValue | undefined =>
     fitWithoutOutliers(
       pairs((point) => [0, point[name]]),
       FITS.level,
@@ -67,7 +68,7 @@ export async function calibrate(
 
   const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = applied;
   const [asDistance, asOffset] = [plus(bogieDistance, 2, yawLine?.m), plus(positionOffset, -1, yawLine?.m)];
-  // Only one of the two may take the finding. The refined method needs the true distance for the length of its coach.
+  // The slope fits either setting, so only one may change. The refined method needs the true bogie distance.
   const movesOffset = positionOffset !== 0 || points.some(({ isRefined }) => isRefined);
   return {
     roll: plus(mountingOffsets.roll, 1, levelOf('roll')),
@@ -78,7 +79,7 @@ export async function calibrate(
       ? keeping(bogieDistance, 'positionOffset takes the same finding', asDistance)
       : asDistance,
     positionOffset: movesOffset ? asOffset : keeping(positionOffset, 'bogieDistance takes the same finding', asOffset),
-    attitudeLag: lagFinding(lags.attitude, yawLag),
-    speedLag: lagFinding(lags.speed, speedLag(points, scaleError?.value ?? 0)),
+    attitudeLag: calibratedLag(lags.attitude, yawLag),
+    speedLag: calibratedLag(lags.speed, speedLag(points, scaleError?.value ?? 0)),
   };
 }

@@ -1,7 +1,7 @@
 import { standardDeviation } from 'simple-statistics';
 import { jackknifeError } from '../../base/statistics.ts';
 import { huberFit } from '../evaluation/statistics.ts';
-import { BLOCKS, type Estimate, FITS, fitWithoutOutliers } from './fit.ts';
+import { FITS, type FittedValue, fitWithoutOutliers, JACKKNIFE_BLOCKS } from './fit.ts';
 import type { CalibrationPoint } from './points.ts';
 
 /** Steps are added up to this many seconds, so that the speed's noise is small against its change. */
@@ -12,7 +12,7 @@ const LEAST_GAIN = 0.25;
 const FEWEST_SPANS = 30;
 
 /** Seconds by which the speed is recorded later than the position. `scaleError` is the odometer's excess per metre. */
-export function speedLag(points: CalibrationPoint[], scaleError: number): Estimate | undefined {
+export function speedLag(points: CalibrationPoint[], scaleError: number): FittedValue | undefined {
   // A late odometer falls behind by the lag times every gain in speed.
   const pairs: number[][] = [];
   let [seconds, gain, shortfall] = [0, 0, 0];
@@ -28,16 +28,21 @@ export function speedLag(points: CalibrationPoint[], scaleError: number): Estima
   return fitWithoutOutliers(pairs, FITS.proportion, FEWEST_SPANS)?.m;
 }
 
-/** A point is in a curve from this curvature (1/m). The speed there must vary by this σ (m/s). */
+/** A point is in a curve from this curvature (1/m), which is a radius of 5 km. */
 const CURVED = 2e-4;
+
+/** A lag shows only if the speed in curves varies by this σ (m/s), over at least so many points. */
 const LEAST_SPEED_SIGMA = 1;
 const FEWEST_CURVED = 100;
-const MOST_POINTS = 10_000;
+
+/** The robust fit is slow, so it takes at most so many points, evenly spread. */
+const MOST_FITTED_POINTS = 10_000;
 
 /** Seconds by which the attitude is recorded later than the position. */
-export function attitudeLag(points: CalibrationPoint[]): Estimate | undefined {
-  // In a curve, a late yaw falls behind by the lag times the rate of turn. An offset along the coach does so at any speed.
-  const stride = Math.ceil(points.length / MOST_POINTS);
+export function attitudeLag(points: CalibrationPoint[]): FittedValue | undefined {
+  // In a curve, a late yaw falls behind by the lag times the rate of turn, so by more at a higher speed.
+  // An offset along the coach gives the same error at every speed. That tells the two apart.
+  const stride = Math.ceil(points.length / MOST_FITTED_POINTS);
   const known = points.filter(
     ({ yaw, turnPerMetre, speed }, i) => i % stride === 0 && !Number.isNaN(yaw + turnPerMetre + speed),
   );
@@ -54,5 +59,5 @@ export function attitudeLag(points: CalibrationPoint[]): Estimate | undefined {
       some.map(({ yaw }) => yaw),
     )[2];
   };
-  return { value: lagOf(known), uncertainty: jackknifeError(known, BLOCKS, lagOf) };
+  return { value: lagOf(known), uncertainty: jackknifeError(known, JACKKNIFE_BLOCKS, lagOf) };
 }

@@ -22,7 +22,14 @@ export interface CalibrationPoint {
   gain: number;
 }
 
+/** The points are held as objects, so this bounds the memory. */
 const MOST_POINTS = 300_000;
+
+/** A point further (m) from its track may be on the next one. */
+const FURTHEST_FROM_TRACK = 3.6;
+
+/** Below this speed (m/s), a step is too short against the position's noise. */
+const LEAST_SPEED = 2;
 
 const sinceBefore = (value: string): string => `${value} - lag(${value}) OVER (PARTITION BY run_id ORDER BY epoch_us)`;
 
@@ -37,7 +44,7 @@ export async function calibrationPoints(engine: SqlEngine, selection: Selection)
         ${sinceBefore('kilometrage')} - coalesce(${sinceBefore('along_track_correction')}, 0) AS step,
         ${sinceBefore('abs(speed)')} AS gain
       FROM points WHERE ${whereSql(selection)}
-    ) p WHERE geometry_error < 3.6 AND (speed IS NULL OR abs(speed) >= 2) ORDER BY epoch_us DESC LIMIT ${MOST_POINTS}`,
+    ) p WHERE geometry_error < ${FURTHEST_FROM_TRACK} AND (speed IS NULL OR abs(speed) >= ${LEAST_SPEED}) ORDER BY epoch_us DESC LIMIT ${MOST_POINTS}`,
   );
   return rows.reverse().map((row) => {
     const of = (name: string): number => row[name] ?? NaN;
@@ -51,14 +58,15 @@ export async function calibrationPoints(engine: SqlEngine, selection: Selection)
     const isRefined = row.along_track_correction !== null;
     const curvature = facing * (of('curvature') - of('curvature_error') / (isRefined ? curvatureWeight(speed) : 1));
     const turnPerMetre = curvature * DEGREES_PER_RADIAN;
-    // The refined method has slid its errors away along the track, and measures longitudinal over several samples.
-    const slid = turnPerMetre * facing * of('along_track_correction') || 0;
+    // The refined method's errors are those after its correction along the track, so that is taken out again.
+    // Its longitudinal error spans several samples, so the odometer's way is computed anew.
+    const yawOfCorrection = turnPerMetre * facing * of('along_track_correction') || 0;
     const wheel = (Math.abs(speed) - gain / 2) * seconds * Math.cos((of('pitch') || 0) * RADIANS_PER_DEGREE);
     return {
       ...{ isRefined, speed, curvature, turnPerMetre, seconds, step, gain },
       roll: facing * of('roll_error'),
       pitch: facing * of('pitch_error'),
-      yaw: of('yaw_error') + slid,
+      yaw: of('yaw_error') + yawOfCorrection,
       excess: isRefined ? wheel - step : of('longitudinal_error'),
     };
   });

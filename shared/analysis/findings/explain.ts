@@ -31,11 +31,11 @@ export class Explainer {
     this.otherRuns = otherRuns;
   }
 
-  /** The costliest finding first. */
+  /** The finding with the most points comes first. */
   async explain(run: RunPoints): Promise<Finding[]> {
     if (run.status.every((status) => status === VERIFIED)) return [];
-    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake), this.otherRuns);
-    await explainEvents(inquiry);
+    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
+    await explainEvents(inquiry, this.otherRuns);
 
     const lacksBounds = run.boundFailed.some((failed, row) => failed && Number.isNaN(run.alongTrackBound[row]));
     const remainder = new Remainder(inquiry, lacksBounds ? await diagnoseMissingBounds(run, this.lake) : undefined);
@@ -43,24 +43,26 @@ export class Explainer {
     for (let row = 0, step = 0; row < run.length; row++) {
       if (row > inquiry.seconds.lastRow[step]) step++;
       if (run.status[row] === VERIFIED) continue;
-      const verdict = remainder.judge(row, step);
-      if (!groups.get(verdict)?.push(row)) groups.set(verdict, [row]);
+      const diagnosis = remainder.judge(row, step);
+      const rows = groups.get(diagnosis);
+      if (rows) rows.push(row);
+      else groups.set(diagnosis, [row]);
     }
     return [...groups]
-      .map(([verdict, rows]) => findingOf(run, rows, typeof verdict === 'function' ? verdict(rows) : verdict))
+      .map(([diagnosis, rows]) => findingOf(run, rows, typeof diagnosis === 'function' ? diagnosis(rows) : diagnosis))
       .sort((a, b) => b.points - a.points);
   }
 }
 
 /** Each fault here also upsets the checks that the later ones look at, so the order matters. */
-async function explainEvents(inquiry: Inquiry): Promise<void> {
+async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
   explainTrackEnds(inquiry);
   explainPauses(inquiry);
   explainDrifts(inquiry);
-  await explainOffsets(inquiry);
+  await explainOffsets(inquiry, otherRuns);
   const shifts = explainSlips(inquiry);
   explainCurveShifts(inquiry);
-  await explainAttitude(inquiry);
+  await explainAttitude(inquiry, otherRuns);
   for (const [span, diagnosis] of shifts) inquiry.settle(span, diagnosis);
   spreadOverFailedBounds(inquiry);
 }

@@ -20,7 +20,7 @@ export type Cause = keyof typeof CAUSE_LABELS;
 export const CAUSES = Object.keys(CAUSE_LABELS) as Cause[];
 
 /** Successive points of a run. All its rejected points belong to its finding; verified ones may lie between them. */
-export interface Stretch {
+export interface RejectedStretch {
   /** The times of its first and last point, ISO 8601 in UTC. */
   from: string;
   to: string;
@@ -50,5 +50,5 @@ export interface Finding {
   evidence: string;
   remedy: string;
   /** In order of time. */
-  stretches: Stretch[];
+  stretches: RejectedStretch[];
 }

@@ -32,7 +32,7 @@ const BYTES = {
 } as const;
 
 /** A run's share of one operating day. */
-export interface RunDay {
+export interface DayOfRun {
   day: string;
   /** `toRow` is exclusive. */
   fromRow: number;
@@ -47,7 +47,7 @@ export interface RunPoints
   extends RunId, Record<keyof typeof NUMBERS, Float64Array>, Record<keyof typeof BYTES, Uint8Array> {
   mapVersion: string;
   routeSource: 'given' | 'inferred';
-  days: RunDay[];
+  days: DayOfRun[];
   length: number;
   errors: PerCheck<Float64Array>;
   /** An index into `STATUSES`. */
@@ -58,7 +58,7 @@ export interface RunPoints
 }
 
 /** A row of `runs`, with one threshold of its day. */
-interface Share {
+interface RunThresholdRow {
   vehicle: string;
   run_id: string;
   operating_day: string;
@@ -82,7 +82,7 @@ const keyOf = (vehicle: SqlValue, run: SqlValue): string => `${vehicle}/${run}`;
 
 /** The selected runs, one at a time. Of a run that `from` or `to` cuts, only the selected days are read. */
 export async function* readRuns(engine: SqlEngine, selection: Selection): AsyncGenerator<RunPoints> {
-  const shares = await queryRows<Share>(
+  const shares = await queryRows<RunThresholdRow>(
     engine,
     `SELECT r.vehicle, run_id, r.operating_day, map_version, route_source, point_count, check_name, threshold, capped
 FROM (SELECT * FROM runs WHERE ${whereSql(selection)}) r
@@ -105,19 +105,20 @@ ORDER BY r.operating_day, r.vehicle, run_id`,
   }
 }
 
-const pointsIn = (shares: Share[]): number =>
+/** Each day comes once for each check, so only the first check's rows are counted. */
+const pointCountOf = (shares: RunThresholdRow[]): number =>
   shares.reduce((sum, share) => sum + (share.check_name === CHECK_NAMES[0] ? share.point_count : 0), 0);
 
-function* batchesOf(shares: Share[]): Generator<Map<string, Share[]>> {
-  const runs = new Map<string, Share[]>();
+function* batchesOf(shares: RunThresholdRow[]): Generator<Map<string, RunThresholdRow[]>> {
+  const runs = new Map<string, RunThresholdRow[]>();
   for (const share of shares) {
     const key = keyOf(share.vehicle, share.run_id);
     runs.set(key, [...(runs.get(key) ?? []), share]);
   }
-  let [batch, points] = [new Map<string, Share[]>(), 0];
+  let [batch, points] = [new Map<string, RunThresholdRow[]>(), 0];
   for (const [key, ofRun] of runs) {
     batch.set(key, ofRun);
-    points += pointsIn(ofRun);
+    points += pointCountOf(ofRun);
     if (points < BATCH_POINTS && batch.size < BATCH_RUNS) continue;
     yield batch;
     [batch, points] = [new Map(), 0];
@@ -125,7 +126,7 @@ function* batchesOf(shares: Share[]): Generator<Map<string, Share[]>> {
   if (batch.size > 0) yield batch;
 }
 
-function pointsSql(batch: Map<string, Share[]>): string {
+function pointsSql(batch: Map<string, RunThresholdRow[]>): string {
   const shares = [...batch.values()].flat();
   const days = shares.map((share) => share.operating_day).sort();
   const vehicles = [...new Set(shares.map(({ vehicle }) => vehicle))];
@@ -137,16 +138,16 @@ ORDER BY vehicle, run_id, epoch_us, kilometrage`;
 
 /** Turns the rows of `pointsSql` into columns. */
 class RunBuilder {
-  private readonly shares: Share[];
-  private readonly days: RunDay[] = [];
+  private readonly shares: RunThresholdRow[];
+  private readonly days: DayOfRun[] = [];
   private readonly edgeNumbers = new Map<string, number>();
   /** Those of `VALUES`, then the edge and the status. */
   private columns: Float64Array[];
   private length = 0;
 
-  constructor(shares: Share[]) {
+  constructor(shares: RunThresholdRow[]) {
     this.shares = shares;
-    this.columns = Array.from({ length: VALUES.length + 2 }, () => new Float64Array(pointsIn(shares)));
+    this.columns = Array.from({ length: VALUES.length + 2 }, () => new Float64Array(pointCountOf(shares)));
   }
 
   isRunOf([vehicle, run]: SqlValue[]): boolean {
@@ -190,7 +191,7 @@ class RunBuilder {
     };
   }
 
-  private criteriaOn(day: string): Pick<RunDay, 'thresholds' | 'capped'> {
+  private criteriaOn(day: string): Pick<DayOfRun, 'thresholds' | 'capped'> {
     const shares = perCheck(({ name }) =>
       this.shares.find((own) => own.operating_day === day && own.check_name === name),
     );

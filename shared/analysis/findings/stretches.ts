@@ -2,7 +2,7 @@ import { formatInstant } from '../../base/wording.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
 import { decodeFlags } from '../../model/checks.ts';
 import type { Diagnosis } from './evidence/inquiry.ts';
-import type { Finding, Stretch } from './finding.ts';
+import type { Finding, RejectedStretch } from './finding.ts';
 import type { RunPoints } from './run-points.ts';
 
 /** A stretch goes on across verified points for up to so many µs. */
@@ -10,15 +10,13 @@ const LONGEST_BREAK = 3e6;
 
 /** `rows` are rejected, and ascend. */
 export function findingOf(run: RunPoints, rows: number[], { cause, evidence, remedy }: Diagnosis): Finding {
-  const stretches: Stretch[] = [];
+  const stretches: RejectedStretch[] = [];
   for (let first = 0, next = 1; first < rows.length; first = next++) {
     while (next < rows.length && goesOn(run, rows[next - 1], rows[next])) next++;
     stretches.push(stretchOf(run, rows.slice(first, next)));
   }
-  const mask = rows.reduce(
-    (union, row) => union | (run.missing[row] * Number(cause === 'missing-data')) | run.integrity[row],
-    0,
-  );
+  let mask = 0;
+  for (const row of rows) mask |= run.integrity[row] | (cause === 'missing-data' ? run.missing[row] : 0);
   const [from, to] = [stretches[0].from, stretches[stretches.length - 1].to];
   return { cause, points: rows.length, from, to, checks: decodeFlags(mask), evidence, remedy, stretches };
 }
@@ -30,7 +28,7 @@ function goesOn({ epochUs, status }: RunPoints, row: number, next: number): bool
   );
 }
 
-function stretchOf(run: RunPoints, rows: number[]): Stretch {
+function stretchOf(run: RunPoints, rows: number[]): RejectedStretch {
   const [first, middle, last] = [rows[0], rows[rows.length >> 1], rows[rows.length - 1]];
   return {
     from: formatInstant(run.epochUs[first]),

@@ -3,13 +3,13 @@ import { runName } from '../../lake/layout.ts';
 import { CAUSE_LABELS, type Finding } from './finding.ts';
 import type { RunPoints } from './run-points.ts';
 
-const COLUMNS = 80;
+const TERMINAL_WIDTH = 80;
 const FINDINGS_SHOWN = 12;
 const STRETCHES_SHOWN = 3;
 
 /** A run's findings for a terminal. */
 export function findingsText(run: RunPoints, findings: Finding[]): string {
-  const rejected = pointsIn(findings);
+  const rejected = rejectedIn(findings);
   const days = run.days.map(({ day }) => day).join(', ');
   const verdict = `${formatCount(rejected)} of ${countOf(run.length, 'point')} rejected (${formatPercent(rejected / run.length)})`;
   const blocks = [
@@ -19,7 +19,7 @@ export function findingsText(run: RunPoints, findings: Finding[]): string {
   const rest = findings.slice(FINDINGS_SHOWN);
   if (rest.length > 0) {
     const causes = [...new Set(rest.map(({ cause }) => cause))].map(
-      (cause) => `${cause} ${formatCount(pointsIn(rest.filter((finding) => finding.cause === cause)))}`,
+      (cause) => `${cause} ${formatCount(rejectedIn(rest.filter((finding) => finding.cause === cause)))}`,
     );
     blocks.push(
       wrapped(
@@ -31,7 +31,7 @@ export function findingsText(run: RunPoints, findings: Finding[]): string {
   return blocks.join('\n\n');
 }
 
-export const pointsIn = (findings: Finding[]): number => findings.reduce((sum, { points }) => sum + points, 0);
+export const rejectedIn = (findings: Finding[]): number => findings.reduce((sum, { points }) => sum + points, 0);
 
 function findingText({ cause, points, checks, evidence, remedy, stretches }: Finding, rank: number): string {
   const clock = (time: string): string => time.slice(11, 19);
@@ -53,7 +53,7 @@ function findingText({ cause, points, checks, evidence, remedy, stretches }: Fin
 
 /** Breaks at spaces, and within a word only if it is longer than a line. */
 export function wrapped(label: string, text: string): string {
-  const width = COLUMNS - label.length;
+  const width = TERMINAL_WIDTH - label.length;
   const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, 'gu')) ?? [];
   return label + lines.join(`\n${' '.repeat(label.length)}`);
 }

@@ -1,7 +1,7 @@
 // What the report's page is given.
 import type { Row } from '../../lake/sql/engine.ts';
 import type { CheckName } from '../../model/checks.ts';
-import type { Cause, Finding, Stretch } from '../findings/finding.ts';
+import type { Cause, Finding, RejectedStretch } from '../findings/finding.ts';
 import type { Correlation } from './correlation.ts';
 import type { Packed, Steps } from './packing.ts';
 
@@ -11,7 +11,7 @@ export type Area = [string, number[][], number, number, ...number[]];
 export const SEGMENT_LAYER = 'Track segments';
 
 /** Points of one run, in order of time. `toRow` is exclusive. */
-export type Rows = Pick<Stretch, 'fromRow' | 'toRow'>;
+export type Rows = Pick<RejectedStretch, 'fromRow' | 'toRow'>;
 
 export interface Visit extends Rows {
   run: string;
@@ -45,7 +45,7 @@ export interface MapFault extends Place {
   unit: string;
 }
 
-export type ShownStretch = Omit<Stretch, 'from' | 'to' | 'latitude' | 'longitude'>;
+export type ShownStretch = Omit<RejectedStretch, 'from' | 'to' | 'latitude' | 'longitude'>;
 
 export interface ShownFinding extends Omit<Finding, 'stretches' | 'from' | 'to'> {
   stretchCount: number;

@@ -3,30 +3,70 @@ import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import { CHECK_VALUES } from '../../../model/checks.ts';
 import { DEFAULT_SETTINGS } from '../../../model/settings.ts';
 import { ATTITUDE_NAMES, type AttitudeName, COACH_LENGTH, MAP_FEATURES } from '../evidence/attitude.ts';
-import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
-import type { Span } from '../evidence/seconds.ts';
-import { changeOf, countIn, fitIn, kinksIn, medianIn, peakIn, sumIn, type ValueAt } from '../evidence/spans.ts';
+import { BRIDGED_STEPS, CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
+import type { OtherRuns } from '../evidence/other-runs.ts';
+import {
+  changeOf,
+  countIn,
+  fitIn,
+  kinksIn,
+  medianIn,
+  peakIn,
+  type Span,
+  sumIn,
+  type ValueAt,
+} from '../evidence/spans.ts';
 import { amount, calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from '../evidence/words.ts';
 
 /** A steady error over more metres than this outlasts any curve or slope that a map could have wrong. */
 const LONGEST_FEATURE = 3000;
 
-export async function explainAttitude(inquiry: Inquiry): Promise<void> {
+/** An error below this share of the threshold is never clear, however quiet the run is. */
+const LEAST_CLEAR_SHARE = 0.5;
+
+/** An event reaches as far as the error stays above this share of a clear one. */
+const RAISED_SHARE = 0.5;
+
+/** An error must be clear for so many steps and metres. A shorter one may come from a single sample, or from a switch. */
+const SHORTEST_EVENT = { steps: 2, metres: 2 * COACH_LENGTH };
+
+/** An error's onset is sought within this margin around it, since the body takes a coach's length to follow the track. */
+const ONSET_MARGIN = { metres: COACH_LENGTH, steps: 3 };
+
+/** An error is abrupt if it changes by this share of its usual size in one step. */
+const ABRUPT_SHARE = 0.25;
+
+/** The INS's share in the error's kinks: below `map` the map is at fault, and above `ins` the INS is. */
+const KINK_SHARE = { map: 0.5, ins: 0.8 };
+
+/** An error is compared with the feature over this margin too, so that the feature's rise and fall are both seen. */
+const FEATURE_MARGIN = { metres: 4 * COACH_LENGTH, steps: 10 };
+
+/** An error follows a feature if a multiple of the feature explains over this share of it (R²). */
+const FOLLOWING_FIT = 0.9;
+
+export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
   const { seconds } = inquiry;
   for (const name of ATTITUDE_NAMES) {
     const { residual, allowance, sigma } = inquiry.attitude[name];
     const thresholds = seconds.thresholds[name];
+    // The size from which an error is clearly no noise.
     const clearAt: ValueAt = (step) =>
-      Math.min(NOISE_THRESHOLDS * thresholds[step], Math.max(CLEAR_SIGMAS * sigma, thresholds[step] / 2));
+      Math.min(
+        NOISE_THRESHOLDS * thresholds[step],
+        Math.max(CLEAR_SIGMAS * sigma, LEAST_CLEAR_SHARE * thresholds[step]),
+      );
     for (const sign of [1, -1]) {
-      const isRaised = (step: number): boolean => inquiry.isOpen(step) && sign * residual[step] >= clearAt(step) / 2;
-      for (const span of seconds.spansWhere(isRaised, 1)) {
+      const isRaised = (step: number): boolean =>
+        inquiry.isOpen(step) && sign * residual[step] >= RAISED_SHARE * clearAt(step);
+      for (const span of seconds.spansWhere(isRaised, BRIDGED_STEPS)) {
         const isClear = (step: number): boolean =>
           isRaised(step) && sign * residual[step] >= clearAt(step) + allowance[step];
         const clearMetres = sumIn(span, (step) => (isClear(step) ? seconds.metresIn({ from: step, to: step + 1 }) : 0));
         const violations = sumIn(span, (step) => seconds.violated[step] & CHECK_VALUES[name]);
-        if (violations === 0 || countIn(span, isClear) < 2 || clearMetres < 2 * COACH_LENGTH) continue;
-        const diagnosis = misplacingFault(inquiry, span) ?? (await diagnose(inquiry, name, span));
+        const isBrief = countIn(span, isClear) < SHORTEST_EVENT.steps || clearMetres < SHORTEST_EVENT.metres;
+        if (violations === 0 || isBrief) continue;
+        const diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));
         if (diagnosis) inquiry.settle(withViolationsAround(inquiry, name, span), diagnosis);
       }
     }
@@ -34,24 +74,29 @@ export async function explainAttitude(inquiry: Inquiry): Promise<void> {
 }
 
 /** Next to a shift of the position, the map is most likely read at the wrong place. */
-function misplacingFault({ diagnoses }: Inquiry, { from, to }: Span): Diagnosis | undefined {
+function adjacentShift({ diagnoses }: Inquiry, { from, to }: Span): Diagnosis | undefined {
   return [diagnoses[from - 1], diagnoses[to]].find((own) => own?.cause === 'along-track-shift');
 }
 
-/** A step holds rows from before its last one, at which it is judged. */
+/** A step is judged at its last row, but an earlier row may fail. So a neighbouring step that fails is taken in. */
 function withViolationsAround({ seconds }: Inquiry, name: AttitudeName, { from, to }: Span): Span {
   const fails = (step: number): number => (seconds.violated[step] & CHECK_VALUES[name] ? 1 : 0);
   return { from: from - fails(from - 1), to: to + fails(to) };
 }
 
-async function diagnose(inquiry: Inquiry, name: AttitudeName, span: Span): Promise<Diagnosis | undefined> {
+async function diagnose(
+  inquiry: Inquiry,
+  otherRuns: OtherRuns,
+  name: AttitudeName,
+  span: Span,
+): Promise<Diagnosis | undefined> {
   const { run, seconds } = inquiry;
   const { measured, residual } = inquiry.attitude[name];
   const error: ValueAt = (step) => residual[step];
   const ins: ValueAt = (step) => measured[step];
   const usual = medianIn(span, error);
   const threshold = seconds.thresholds[name][span.from];
-  const { verdict, sentence: others } = await inquiry.otherRuns.compare(inquiry, span, name);
+  const { verdict, sentence: others } = await otherRuns.compare(inquiry, span, name);
   const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)})${asFeature(name, usual)}.`;
   const ofMap = (reason: string): Diagnosis => ({
     cause: 'map-fault',
@@ -59,11 +104,11 @@ async function diagnose(inquiry: Inquiry, name: AttitudeName, span: Span): Promi
     remedy: `Correct the ${MAP_FEATURES[name]} of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
   });
 
-  const wide = seconds.around(span, COACH_LENGTH, 3);
+  const wide = seconds.around(span, ONSET_MARGIN.metres, ONSET_MARGIN.steps);
   const edges = { from: wide.from, to: Math.min(wide.to + 1, seconds.length) };
-  const isAbrupt = peakIn(wide, changeOf(error)) >= Math.abs(usual) / 4;
+  const isAbrupt = peakIn(wide, changeOf(error)) >= ABRUPT_SHARE * Math.abs(usual);
   const insShare = isAbrupt ? kinksIn(edges, ins, error).factor : NaN;
-  if (insShare < 0.5)
+  if (insShare < KINK_SHARE.map)
     return ofMap(` The map’s ${MAP_FEATURES[name]} steps there, while the measured ${name} is smooth.`);
   if (verdict === 'alike') return ofMap('');
   if (name !== 'curvature' && seconds.metresIn(span) > LONGEST_FEATURE) {
@@ -74,16 +119,17 @@ async function diagnose(inquiry: Inquiry, name: AttitudeName, span: Span): Promi
     };
   }
   if (Math.abs(usual) < NOISE_THRESHOLDS * threshold) return undefined;
-  const isOfIns = insShare > 0.8 || verdict === 'passing';
-  const followsFeature = [ins, (step: number) => ins(step) - error(step)].some(
-    (feature) => fitIn(seconds.around(span, 4 * COACH_LENGTH, 10), feature, error).explained > 0.9,
-  );
+  const hasInsKinks = insShare > KINK_SHARE.ins;
+  const isOfIns = hasInsKinks || verdict === 'passing';
+  const mapped: ValueAt = (step) => ins(step) - error(step);
+  const near = seconds.around(span, FEATURE_MARGIN.metres, FEATURE_MARGIN.steps);
+  const followsFeature = [ins, mapped].some((feature) => fitIn(near, feature, error).explained > FOLLOWING_FIT);
   if (!isOfIns && !isAbrupt && name !== 'yaw' && followsFeature)
     return ofMap(` The error rises and falls with the ${MAP_FEATURES[name]}.`);
   return isOfIns
     ? {
         cause: 'unknown',
-        evidence: `${facts} The INS’s ${name} seems at fault${insShare > 0.8 ? ', since it steps where the map’s is smooth' : ''}.${others}`,
+        evidence: `${facts} The INS’s ${name} seems at fault${hasInsKinks ? ', since it steps where the map’s is smooth' : ''}.${others}`,
         remedy: 'Look at the INS’s own status at that time.',
       }
     : {

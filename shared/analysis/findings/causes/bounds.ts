@@ -5,10 +5,17 @@ import { byCost, REASONS } from '../../../method/refinement/reasons.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
 import type { RunPoints } from '../run-points.ts';
 
-/** The faults that loosen the odometer's chain, and so widen the bound on both sides. */
-const CUTS = ['odometer', 'position-fault', 'along-track-shift', 'route-gap', 'off-map', 'wrong-track'];
+/** Across these faults the odometer cannot carry the position, so the bound widens on both sides of them. */
+const BOUND_WIDENING_CAUSES = [
+  'odometer',
+  'position-fault',
+  'along-track-shift',
+  'route-gap',
+  'off-map',
+  'wrong-track',
+];
 
-/** Gives a fault the steps next to it whose bound fails, unless the run has no bound anywhere. */
+/** Steps whose bound fails are put down to the fault next to them. Between two faults, each takes half. */
 export function spreadOverFailedBounds(inquiry: Inquiry): void {
   const { run, seconds, diagnoses } = inquiry;
   if (hasNoBounds(run)) return;
@@ -16,7 +23,7 @@ export function spreadOverFailedBounds(inquiry: Inquiry): void {
   const spread = new Set<Diagnosis>();
   for (const { from, to } of seconds.spansWhere(fails)) {
     const [before, after] = [diagnoses[from - 1], diagnoses[to]].map((own) =>
-      own && CUTS.includes(own.cause) ? own : undefined,
+      own && BOUND_WIDENING_CAUSES.includes(own.cause) ? own : undefined,
     );
     const middle = before && after ? (from + to) >> 1 : before ? to : from;
     if (before) inquiry.settle({ from, to: Math.min(middle + 1, seconds.length) }, before);
@@ -28,7 +35,7 @@ export function spreadOverFailedBounds(inquiry: Inquiry): void {
 
 export const hasNoBounds = (run: RunPoints): boolean => run.alongTrackBound.every(Number.isNaN);
 
-/** Of the points that have no bound at all. The stages note the reason in their states. */
+/** Why some points have no bound at all. The stages record the reason in their states. */
 export async function diagnoseMissingBounds(run: RunPoints, lake: ObjectStore): Promise<Diagnosis> {
   const state = await readRunState(lake, run);
   const day = await readIntegrityState(lake, { vehicle: run.vehicle, day: run.days[0].day });
@@ -43,6 +50,7 @@ export async function diagnoseMissingBounds(run: RunPoints, lake: ObjectStore): 
     };
   }
   const [reason] = byCost(state?.unbounded ?? {}).find(([name]) => name !== 'offTrack' && name !== 'otherTrack') ?? [];
+  // A reason's first sentence is the cause, and the rest is the remedy.
   const [, why, remedy] = /^(.*?\.) (.*)$/.exec(reason ? REASONS[reason] : '') ?? [];
   return why
     ? {

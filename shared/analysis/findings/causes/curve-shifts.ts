@@ -3,10 +3,9 @@ import { median } from 'simple-statistics';
 import { DEGREES_PER_RADIAN } from '../../../base/geometry/angles.ts';
 import { spreadOf } from '../../../base/robust.ts';
 import { countOf } from '../../../base/wording.ts';
-import { COACH_LENGTH, FEWEST_STEPS, STRAIGHT_RADIUS } from '../evidence/attitude.ts';
-import type { Inquiry } from '../evidence/inquiry.ts';
-import type { Span } from '../evidence/seconds.ts';
-import { fitIn, peakIn, type ValueAt } from '../evidence/spans.ts';
+import { COACH_LENGTH, FEWEST_FOR_MEDIAN, STRAIGHT_RADIUS } from '../evidence/attitude.ts';
+import { BRIDGED_STEPS, type Inquiry } from '../evidence/inquiry.ts';
+import { fitIn, peakIn, type Span, type ValueAt } from '../evidence/spans.ts';
 import { calibrateRemedy, metres } from '../evidence/words.ts';
 import { shiftRemedy } from './slips.ts';
 
@@ -15,6 +14,26 @@ const SHORTEST_CURVE = 6 * COACH_LENGTH;
 
 /** m. A smaller shift is within what maps and mountings are known to. */
 const LEAST_SHIFT = 2;
+
+/** A fit needs so many steps in the curve. It also takes in this margin, where the curvature rises and falls. */
+const FEWEST_CURVE_STEPS = 4;
+const CURVE_MARGIN = { metres: COACH_LENGTH, steps: 3 };
+
+/** A shift fits a curve if its yaw error reaches so many σ of the yaw's noise, and explains this share of the error (R²). */
+const GOOD_FIT = { sigmas: 4, explained: 0.7 };
+
+/** The position's noise shifts it too. A shift must reach so many σ of that; fewer do if over `MANY_CURVES` agree. */
+const SHIFT_SIGMAS = { inFewCurves: 4.5, inManyCurves: 3 };
+const MANY_CURVES = 3;
+
+/** A shift in at least so many curves, and this share of all, may be a wrong calibration. */
+const THROUGHOUT = { curves: 2, share: 0.75 };
+
+/** A threshold is so many σ of its day. */
+const THRESHOLD_SIGMAS = 3;
+
+/** The day's σ counts for at most this multiple of the run's own, since other runs' faults may have widened it. */
+const MOST_DAY_NOISE = 1.5;
 
 interface Curve {
   span: Span;
@@ -28,14 +47,15 @@ export function explainCurveShifts(inquiry: Inquiry): void {
   const noise = shiftNoise(inquiry, all);
   const isShifted = ({ ahead }: Curve): boolean => Math.abs(ahead) >= LEAST_SHIFT;
   const curves = all.filter((curve) => curve.fitsWell || !isShifted(curve));
+  // Successive curves that are shifted the same way make one finding.
   for (let from = 0, to = 1; from < curves.length; from = to++) {
     if (!isShifted(curves[from])) continue;
     while (to < curves.length && isShifted(curves[to]) && curves[to].ahead * curves[from].ahead > 0) to++;
     const shifted = curves.slice(from, to);
     const sizes = shifted.map(({ ahead }) => Math.abs(ahead));
-    // The position's own noise shifts it too, though less so over many curves.
-    if (median(sizes) < (shifted.length > 3 ? 3 : 4.5) * noise) continue;
-    const isThroughout = shifted.length >= Math.max(2, 0.75 * curves.length);
+    const sigmas = shifted.length > MANY_CURVES ? SHIFT_SIGMAS.inManyCurves : SHIFT_SIGMAS.inFewCurves;
+    if (median(sizes) < sigmas * noise) continue;
+    const isThroughout = shifted.length >= Math.max(THROUGHOUT.curves, THROUGHOUT.share * curves.length);
     const way = shifted[0].ahead * inquiry.seconds.sense[shifted[0].span.from] > 0 ? 'ahead' : 'behind';
     const size =
       sizes.length > 1 ? `about ${metres(median(sizes))}, and up to ${metres(Math.max(...sizes))},` : metres(sizes[0]);
@@ -53,8 +73,10 @@ export function explainCurveShifts(inquiry: Inquiry): void {
 
 /** σ (m) of a sound run's shifts: the position's noise, or what they differ by from one curve to the next. */
 function shiftNoise({ run, sigma }: Inquiry, curves: Curve[]): number {
-  const ofPosition = Math.min(Math.max(sigma.aside, run.days[0].thresholds.geometry / 3), 1.5 * sigma.aside);
-  const ofCurves = spreadOf(curves.length - 1, (i) => curves[i + 1].ahead - curves[i].ahead, FEWEST_STEPS) / Math.SQRT2;
+  const ofDay = run.days[0].thresholds.geometry / THRESHOLD_SIGMAS;
+  const ofPosition = Math.min(Math.max(sigma.aside, ofDay), MOST_DAY_NOISE * sigma.aside);
+  const ofCurves =
+    spreadOf(curves.length - 1, (i) => curves[i + 1].ahead - curves[i].ahead, FEWEST_FOR_MEDIAN) / Math.SQRT2;
   return Math.max(ofPosition, ofCurves || 0);
 }
 
@@ -67,12 +89,14 @@ function curvesOf(inquiry: Inquiry): Curve[] {
     inquiry.isOpen(step) && Math.abs(curvature.measured[step]) > 1 / STRAIGHT_RADIUS + curvature.sigma;
   // A shift widens the yaw's scatter in curves, but not on straight track.
   const yawNoise =
-    spreadOf(seconds.length, (step) => (isCurved(step) ? NaN : yaw.residual[step]), FEWEST_STEPS) || yaw.sigma;
-  return seconds.spansWhere(isCurved, 1).flatMap((curve): Curve[] => {
-    if (seconds.metresIn(curve) < SHORTEST_CURVE || curve.to - curve.from < 4) return [];
-    const span = seconds.around(curve, COACH_LENGTH, 3);
+    spreadOf(seconds.length, (step) => (isCurved(step) ? NaN : yaw.residual[step]), FEWEST_FOR_MEDIAN) || yaw.sigma;
+  return seconds.spansWhere(isCurved, BRIDGED_STEPS).flatMap((curve): Curve[] => {
+    if (seconds.metresIn(curve) < SHORTEST_CURVE || curve.to - curve.from < FEWEST_CURVE_STEPS) return [];
+    const span = seconds.around(curve, CURVE_MARGIN.metres, CURVE_MARGIN.steps);
     const { factor, explained } = fitIn(span, yawPerMetre, (step) => yaw.residual[step]);
-    const isVisible = Math.abs(factor) * peakIn(span, yawPerMetre) >= 4 * yawNoise;
-    return Number.isNaN(factor) ? [] : [{ span, ahead: factor, fitsWell: isVisible && explained >= 0.7 }];
+    const isVisible = Math.abs(factor) * peakIn(span, yawPerMetre) >= GOOD_FIT.sigmas * yawNoise;
+    return Number.isNaN(factor)
+      ? []
+      : [{ span, ahead: factor, fitsWell: isVisible && explained >= GOOD_FIT.explained }];
   });
 }

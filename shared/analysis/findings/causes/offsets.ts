@@ -1,8 +1,15 @@
 // A position beside the route: the coach was on another track, the map is drawn wrong, or the position is wrong.
 import { COACH_LENGTH } from '../evidence/attitude.ts';
-import { CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS, NOTABLE_LEAP } from '../evidence/inquiry.ts';
-import type { Span } from '../evidence/seconds.ts';
-import { countIn, peakIn, someIn, type ValueAt } from '../evidence/spans.ts';
+import {
+  BRIDGED_STEPS,
+  CLEAR_SIGMAS,
+  type Diagnosis,
+  type Inquiry,
+  NOISE_THRESHOLDS,
+  NOTABLE_LEAP,
+} from '../evidence/inquiry.ts';
+import type { OtherRuns } from '../evidence/other-runs.ts';
+import { countIn, peakIn, someIn, type Span, type ValueAt } from '../evidence/spans.ts';
 import { extentOf, mapFolder, metres, placeOf } from '../evidence/words.ts';
 import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
 import { isSlipping, positionFault } from './slips.ts';
@@ -20,8 +27,29 @@ const LONGEST_EXCURSION = 90;
 /** So many steps of violation are more than a swing of the noise. */
 const LASTING_STEPS = 15;
 
+/** An offset is looked at from so many of the run's σ, but not below this share of the threshold. */
+const RAISED = { sigmas: 3, ofThreshold: 1 / 3 };
+
+/** A move in one step is a leap from this share of the offset's peak, sideways or along the track. A smaller one is its growth. */
+const LEAP_SHARE = { aside: 0.4, along: 0.5 };
+
+/** With no yaw to show a switch, a leap must make up this share of the offset, since a switch could make a part of it. */
+const LEAP_SHARE_WITHOUT_YAW = 0.8;
+
+/** An offset of so many thresholds is no noise if it also lasts, or stands out from the run's own scatter. */
+const SUSPECT_THRESHOLDS = 1.5;
+
+/** Noise does not violate the check in over this share of a run. */
+const MOST_NOISY_SHARE = 0.5;
+
+/** The coach steered there if its yaw shows this share of the offset, or so many metres, which is more than to the next track. */
+const STEERED = { share: 0.5, metres: 5 };
+
+/** The coach stands if it moves in less than this share of the steps. */
+const STANDING_SHARE = 0.2;
+
 /** In metres. */
-interface Offset {
+interface SidewaysOffset {
   peak: number;
   /** The greatest leaps in it and at its ends. Each is 0 if noise or the offset's own growth could make it. */
   leaps: { aside: number; along: number };
@@ -31,14 +59,14 @@ interface Offset {
   isLeap: boolean;
 }
 
-export async function explainOffsets(inquiry: Inquiry): Promise<void> {
+export async function explainOffsets(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
   const { run, seconds } = inquiry;
   const isRejected = (step: number): boolean => seconds.violated[step] + run.boundFailed[seconds.lastRow[step]] > 0;
   for (const span of raisedSpans(inquiry)) {
     if (!someIn(span, (step) => inquiry.isOpen(step)) || !someIn(seconds.widened(span, 1), isRejected)) continue;
     const offset = measure(inquiry, span);
     if (!offset.isLeap && explainWrongTrack(inquiry, span, offset.steered)) continue;
-    const diagnosis = await diagnose(inquiry, span, offset);
+    const diagnosis = await diagnose(inquiry, otherRuns, span, offset);
     if (diagnosis) inquiry.settle(withSlipsAround(inquiry, span), diagnosis);
   }
 }
@@ -46,19 +74,22 @@ export async function explainOffsets(inquiry: Inquiry): Promise<void> {
 /** Where the position is further from the track than usual, or between a leap aside and the leap back. */
 function raisedSpans(inquiry: Inquiry): Span[] {
   const { seconds, sigma } = inquiry;
-  const raised = seconds.thresholds.geometry.map((threshold, step) =>
-    Number(seconds.offset[step] >= Math.min(threshold, HALF_SPACING, Math.max(3 * sigma.aside, threshold / 3))),
-  );
+  const raised = seconds.thresholds.geometry.map((threshold, step) => {
+    const aboveNoise = Math.max(RAISED.sigmas * sigma.aside, RAISED.ofThreshold * threshold);
+    return Number(seconds.offset[step] >= Math.min(threshold, HALF_SPACING, aboveNoise));
+  });
   const least = Math.max(NOTABLE_LEAP, CLEAR_SIGMAS * sigma.sidestep);
-  for (let step = 1, out = -Infinity; step < seconds.length; step++) {
+  // The step of the last leap away from the track, while the leap back is awaited.
+  let leapOut = -Infinity;
+  for (let step = 1; step < seconds.length; step++) {
     const leap = sideLeapAt(inquiry, step);
     if (!inquiry.isOpen(step) || !inquiry.isOpen(step - 1) || Math.abs(leap) < least) continue;
-    const isBack = step - out <= LONGEST_EXCURSION && leap * sideLeapAt(inquiry, out) < 0;
-    if (isBack) raised.fill(1, out, step);
-    out = isBack || raised[step - 1] ? -Infinity : step;
+    const isBack = step - leapOut <= LONGEST_EXCURSION && leap * sideLeapAt(inquiry, leapOut) < 0;
+    if (isBack) raised.fill(1, leapOut, step);
+    leapOut = isBack || raised[step - 1] ? -Infinity : step;
   }
   const spans: Span[] = [];
-  for (const span of seconds.spansWhere((step) => raised[step] > 0 && inquiry.isOpen(step), 1)) {
+  for (const span of seconds.spansWhere((step) => raised[step] > 0 && inquiry.isOpen(step), BRIDGED_STEPS)) {
     // A position that wanders during a stop crosses the track now and then.
     const last = spans.at(-1);
     const isSameStop =
@@ -79,17 +110,17 @@ function withSlipsAround(inquiry: Inquiry, span: Span): Span {
   return { from, to };
 }
 
-function measure(inquiry: Inquiry, span: Span): Offset {
+function measure(inquiry: Inquiry, span: Span): SidewaysOffset {
   const peak = peakIn(span, (step) => inquiry.seconds.offset[step]);
   const [leaps, steered] = [leapsOf(inquiry, span, peak), steeredMetres(inquiry, span)];
-  // With no yaw to tell, part of the offset in one step may be a switch.
+
   const isLeap = Number.isNaN(steered)
-    ? leaps.aside >= 0.8 * Math.min(peak, IMPOSSIBLE_SIDESTEP)
+    ? leaps.aside >= LEAP_SHARE_WITHOUT_YAW * Math.min(peak, IMPOSSIBLE_SIDESTEP)
     : leaps.aside > 0 && steered < HALF_SPACING;
   return { peak, leaps, steered, isLeap };
 }
 
-function leapsOf(inquiry: Inquiry, span: Span, peak: number): Offset['leaps'] {
+function leapsOf(inquiry: Inquiry, span: Span, peak: number): SidewaysOffset['leaps'] {
   const { seconds, sigma, slip } = inquiry;
   const greatest = (valueAt: ValueAt, least: number): number => {
     const isOwn = (step: number): boolean => inquiry.isOpen(step) && inquiry.isOpen(step - 1);
@@ -102,9 +133,9 @@ function leapsOf(inquiry: Inquiry, span: Span, peak: number): Offset['leaps'] {
   return {
     aside: greatest(
       (step) => Math.max(Math.abs(sideLeapAt(inquiry, step)), withinStep(step)),
-      Math.max(CLEAR_SIGMAS * sigma.sidestep, Math.min(0.4 * peak, IMPOSSIBLE_SIDESTEP)),
+      Math.max(CLEAR_SIGMAS * sigma.sidestep, Math.min(LEAP_SHARE.aside * peak, IMPOSSIBLE_SIDESTEP)),
     ),
-    along: greatest((step) => slip[step], Math.max(CLEAR_SIGMAS * sigma.slip, peak / 2)),
+    along: greatest((step) => slip[step], Math.max(CLEAR_SIGMAS * sigma.slip, LEAP_SHARE.along * peak)),
   };
 }
 
@@ -112,14 +143,15 @@ function leapsOf(inquiry: Inquiry, span: Span, peak: number): Offset['leaps'] {
 function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): boolean {
   const threshold = seconds.thresholds.geometry[span.from];
   const violations = countIn(span, (step) => seconds.offset[step] >= threshold);
-  if (peak >= NOISE_THRESHOLDS * threshold || 2 * violations > seconds.length) return true;
-  return peak >= 1.5 * threshold && (peak >= CLEAR_SIGMAS * sigma.aside || violations >= LASTING_STEPS);
+  if (peak >= NOISE_THRESHOLDS * threshold || violations > MOST_NOISY_SHARE * seconds.length) return true;
+  return peak >= SUSPECT_THRESHOLDS * threshold && (peak >= CLEAR_SIGMAS * sigma.aside || violations >= LASTING_STEPS);
 }
 
 async function diagnose(
   inquiry: Inquiry,
+  otherRuns: OtherRuns,
   span: Span,
-  { peak, leaps, steered, isLeap }: Offset,
+  { peak, leaps, steered, isLeap }: SidewaysOffset,
 ): Promise<Diagnosis | undefined> {
   const { run, seconds } = inquiry;
   const threshold = seconds.thresholds.geometry[span.from];
@@ -130,19 +162,21 @@ async function diagnose(
   const facts = `For ${extentOf(inquiry, span)} the position lies up to ${metres(peak)} beside the track (threshold ${metres(threshold)}).`;
   const steps = span.to - span.from;
   const [hasYaw, isWholeRun] = [!Number.isNaN(steered), steps === seconds.length];
-  const isSteered = leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(peak / 2, 5));
-  if (countIn(span, seconds.isMoving) < steps / 5 && !isWholeRun && !isSteered)
+  const isSteered =
+    leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(STEERED.share * peak, STEERED.metres));
+  if (countIn(span, seconds.isMoving) / steps < STANDING_SHARE && !isWholeRun && !isSteered)
     return positionFault(`${facts} The coach stands meanwhile.`);
 
-  const others = await inquiry.otherRuns.compare(inquiry, span, 'geometry');
+  const others = await otherRuns.compare(inquiry, span, 'geometry');
   const mapFault = (reason: string): Diagnosis => ({
     cause: 'map-fault',
     evidence: `${facts}${reason}${others.sentence}`,
     remedy: `Correct the line of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
   });
-  const mayBeDrawn = seconds.metresIn(span) > COACH_LENGTH && steps > 1 && leap < WIDEST_KINK;
-  // A route through the wrong branch of a switch has such a line too, and only the map can rule that out.
-  if ((isSteered ? inquiry.track : leaps.aside > 0) && mayBeDrawn && isLineKinked(inquiry, span))
+  const mayBeMisdrawn = seconds.metresIn(span) > COACH_LENGTH && steps > 1 && leap < WIDEST_KINK;
+  // A route through the wrong branch of a switch has a kinked line too. Only the compiled map can rule that out.
+  const mayBlameLine = isSteered ? inquiry.track !== undefined : leaps.aside > 0;
+  if (mayBlameLine && mayBeMisdrawn && isLineKinked(inquiry, span))
     return mapFault(' The map’s line steps aside there, while the coach’s path is smooth.');
   if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
   if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);

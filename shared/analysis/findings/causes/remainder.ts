@@ -23,7 +23,8 @@ export class Remainder {
   private readonly inquiry: Inquiry;
   private readonly missingBounds: Diagnosis | undefined;
   private readonly lasting: LastingFault[];
-  private readonly withholder: LastingFault | undefined;
+  /** The lasting fault for which the refined method gave the whole run no bound. */
+  private readonly grossFault: LastingFault | undefined;
   private readonly outliers = perCheck<Describe>(
     ({ name }) =>
       (rows) =>
@@ -34,10 +35,10 @@ export class Remainder {
     this.inquiry = inquiry;
     this.missingBounds = missingBounds;
     this.lasting = lastingFaults(inquiry);
-    this.withholder = hasNoBounds(inquiry.run) ? this.lasting.find(({ isGross }) => isGross) : undefined;
+    this.grossFault = hasNoBounds(inquiry.run) ? this.lasting.find(({ isGross }) => isGross) : undefined;
   }
 
-  /** Why a rejected row is so. `step` holds it. */
+  /** Why a row is rejected. `step` is the step that holds it. */
   judge(row: number, step: number): Diagnosis | Describe {
     const { run, diagnoses } = this.inquiry;
     const integrity = run.integrity[row];
@@ -53,12 +54,12 @@ export class Remainder {
     if (outlier) return diagnoses[step - 1] ?? diagnoses[step + 1] ?? this.outliers[outlier];
     if (run.missing[row]) return this.missingData;
     if (run.boundFailed[row] && Number.isNaN(run.alongTrackBound[row]))
-      return this.withholder?.diagnosis ?? this.missingBounds ?? this.noise;
+      return this.grossFault?.diagnosis ?? this.missingBounds ?? this.noise;
     if (run.baliseFailed[row] && integrity === 0) return this.failedBalises;
     return integrity === 0 ? this.wideBounds : this.noise;
   }
 
-  /** The error beyond what the coach's body explains, in thresholds. */
+  /** The error, less what the coach's length and springs can cause, as a multiple of the threshold. */
   private excessOf(name: CheckName, row: number, step: number): number {
     const { run, seconds, attitude } = this.inquiry;
     const near = seconds.widened({ from: step, to: step + 1 }, 1);

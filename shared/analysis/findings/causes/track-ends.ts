@@ -3,10 +3,9 @@ import { formatPercent } from '../../../base/wording.ts';
 import { CHECK_VALUES } from '../../../model/checks.ts';
 import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
-import { type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
+import { BRIDGED_STEPS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
-import type { Span } from '../evidence/seconds.ts';
-import { peakIn, someIn, stepsIn } from '../evidence/spans.ts';
+import { peakIn, someIn, type Span, stepsIn } from '../evidence/spans.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Edges whose ends lie this near (m) meet. Parallel tracks are further apart. */
@@ -15,31 +14,46 @@ const MEETING_DISTANCE = 1.5;
 /** A position this near (m) to an edge may be on it, however good the INS. */
 const LEAST_TOLERANCE = 2;
 
+/** The checks are upset within this margin around a gap, while one bogie is still in it. */
+const GAP_MARGIN = { metres: COACH_LENGTH, steps: 10 };
+
+/** At an end of the run, the way there is not recorded. So many steps beyond the route then count as driven. */
+const FEWEST_STEPS_AT_RUN_END = 3;
+
+/** The coach may be this multiple of its way from the end, which allows for the errors of speed and position. */
+const MOST_REACH_PER_METRE = 1.5;
+
+/** With this share of the positions on mapped edges, it is the route that lacks them, and not the map. */
+const MAPPED_SHARE = 0.5;
+
 export function explainTrackEnds(inquiry: Inquiry): void {
   const { run, seconds } = inquiry;
   const { lastRow, offset, thresholds } = seconds;
   const isSamePoint = (row: number, other: number): boolean =>
     run.trackLatitude[row] === run.trackLatitude[other] && run.trackLongitude[row] === run.trackLongitude[other];
-  const isHeld = (step: number): boolean => {
+  const staysAtEnd = (step: number): boolean => {
     const row = lastRow[step];
     if (!(seconds.violated[step] & (CHECK_VALUES.geometry | CHECK_VALUES.longitudinal))) return false;
     if (inquiry.track) return inquiry.track.isEndOf(inquiry.edgeAt(step), run.edgePosition[row]);
     return isSamePoint(row, row - 1) || isSamePoint(row, row + 1);
   };
-  for (const span of seconds.spansWhere(isHeld, 1)) {
+  for (const span of seconds.spansWhere(staysAtEnd, BRIDGED_STEPS)) {
     const reach = peakIn(span, (step) => offset[step]);
     const wholeRun = span.to - span.from === seconds.length;
     // A position that leaps or wanders past an end has not been driven there.
     const isDriven = wholeRun || (someIn(span, seconds.isMoving) && drivenTo(inquiry, span, reach));
     if (!isDriven || reach < thresholds.geometry[span.from]) continue;
-    inquiry.settle(seconds.around(span, COACH_LENGTH, 10), diagnose(inquiry, span, reach));
+    inquiry.settle(seconds.around(span, GAP_MARGIN.metres, GAP_MARGIN.steps), diagnose(inquiry, span, reach));
   }
 }
 
 /** Whether the coach can have got `reach` metres from the end at the speed that it had nearby. */
 function drivenTo({ seconds }: Inquiry, span: Span, reach: number): boolean {
   const atRunEnd = span.from === 0 || span.to === seconds.length;
-  return (atRunEnd && span.to - span.from > 2) || reach <= 1.5 * seconds.metresIn(seconds.widened(span, 1));
+  return (
+    (atRunEnd && span.to - span.from >= FEWEST_STEPS_AT_RUN_END) ||
+    reach <= MOST_REACH_PER_METRE * seconds.metresIn(seconds.widened(span, 1))
+  );
 }
 
 function diagnose(inquiry: Inquiry, span: Span, reach: number): Diagnosis {
@@ -54,7 +68,7 @@ function diagnose(inquiry: Inquiry, span: Span, reach: number): Diagnosis {
     };
   }
   const { edges, share } = edgesDriven(inquiry, track, span);
-  if (share >= 0.5) {
+  if (share >= MAPPED_SHARE) {
     const names = edgeNames(edges.map(({ id }) => id));
     return {
       cause: 'route-gap',
@@ -84,7 +98,7 @@ function edgesDriven(inquiry: Inquiry, track: NearbyTrack, span: Span): { edges:
     for (const { edge } of track.within(MEETING_DISTANCE, longitude, latitude)) joined.add(edge);
   };
   for (const row of [rows[0], rows[rows.length - 1]]) joinAt(run.trackLongitude[row], run.trackLatitude[row]);
-  // A set's loop also visits what is added on the way.
+  // A loop over a set also visits the edges that are added meanwhile, so this follows the track as far as it goes.
   for (const edge of joined) {
     for (const other of candidates) if (edge.links.some(({ to }) => to === other.id)) joined.add(other);
     if (!candidates.has(edge)) continue;

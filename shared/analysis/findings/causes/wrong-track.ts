@@ -3,15 +3,23 @@ import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
-import type { Span } from '../evidence/seconds.ts';
-import { stepsIn } from '../evidence/spans.ts';
+import { type Span, stepsIn } from '../evidence/spans.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Tracks lie at least 3.6 m apart, so a position nearer (m) than half of that to the route is not on another. */
 export const HALF_SPACING = 1.8;
 
-/** On its own edge the coach may lie this much (m) further off than from the route, as where the two meet. */
-const SLACK = 0.5;
+/** An edge still fits if it is this much (m) further from the position than the route is, as where the two meet. */
+const FIT_TOLERANCE = 0.5;
+
+/** Other edges must fit in at least so many of the steps beside the route, and in this share of them. */
+const FITTING_STEPS = { count: 2, share: 0.5 };
+
+/** An edge must fit on at least this multiple of the way on which it does not. */
+const FITS_PER_MISFIT = 4;
+
+/** The checks are upset within this margin around the other track, while one bogie is still on it. */
+const TRACK_MARGIN = { metres: COACH_LENGTH, steps: 2 };
 
 interface OtherTrack {
   edges: Edge[];
@@ -34,7 +42,7 @@ export function explainWrongTrack(inquiry: Inquiry, span: Span, steered: number)
   const listed = routeEdges(inquiry, to - from > 2 ? { from: from + 1, to: to - 1 } : other.span);
   const driven = edgeNames(other.edges.map(({ id }) => id));
   const byYaw = steered >= HALF_SPACING ? ` The yaw shows a move of ${metres(steered)} to the side.` : '';
-  inquiry.settle(seconds.around(other.span, COACH_LENGTH, 2), {
+  inquiry.settle(seconds.around(other.span, TRACK_MARGIN.metres, TRACK_MARGIN.steps), {
     cause: 'wrong-track',
     evidence: `For ${extentOf(inquiry, other.span)} the position lies ${metres(other.routeDistance)} from the route’s ${listed}, but ${metres(other.distance)} from ${driven}.${byYaw}`,
     remedy: routeRemedy(run, `list ${driven} in place of ${listed}`),
@@ -66,16 +74,17 @@ function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): Other
   const tolerance = Math.max(HALF_SPACING, seconds.thresholds.geometry[span.from]);
   const nearest = steps.map((step) => {
     const row = seconds.lastRow[step];
-    const radius = Math.min(tolerance, Math.abs(seconds.aside[step]) - SLACK);
+    const radius = Math.min(tolerance, Math.abs(seconds.aside[step]) - FIT_TOLERANCE);
     return track.within(radius, run.longitude[row], run.latitude[row]).find(({ isAbreast }) => isAbreast);
   });
-  const visits = new Map<Edge, Span | undefined>();
+  const stepsByEdge = new Map<Edge, Span | undefined>();
   nearest.forEach((passing, i) => {
-    if (passing && !visits.has(passing.edge)) visits.set(passing.edge, visitOf(inquiry, track, passing.edge, steps[i]));
+    if (passing && !stepsByEdge.has(passing.edge))
+      stepsByEdge.set(passing.edge, stepsOnEdge(inquiry, track, passing.edge, steps[i]));
   });
-  const fitting = nearest.flatMap((passing) => (passing && visits.get(passing.edge) ? passing : []));
-  if (fitting.length < 2 || 2 * fitting.length < steps.length) return undefined;
-  const spans = [...visits.values()].filter((visit) => visit !== undefined);
+  const fitting = nearest.flatMap((passing) => (passing && stepsByEdge.get(passing.edge) ? passing : []));
+  if (fitting.length < Math.max(FITTING_STEPS.count, FITTING_STEPS.share * steps.length)) return undefined;
+  const spans = [...stepsByEdge.values()].filter((visit) => visit !== undefined);
   return {
     edges: [...new Set(fitting.map(({ edge }) => edge))],
     span: { from: Math.min(...spans.map(({ from }) => from)), to: Math.max(...spans.map(({ to }) => to)) },
@@ -88,18 +97,19 @@ function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): Other
  * The steps around `step` in which the coach is abreast of an edge. A train cannot leave an edge half-way, so this is
  * undefined unless the edge fits on nearly all of that way.
  */
-function visitOf({ run, seconds }: Inquiry, track: NearbyTrack, edge: Edge, step: number): Span | undefined {
+function stepsOnEdge({ run, seconds }: Inquiry, track: NearbyTrack, edge: Edge, step: number): Span | undefined {
+  // A step is about a second, so its speed stands for its metres.
   let [fits, misfits] = [0, 0];
   const isAbreastAt = (at: number): boolean => {
     const row = seconds.lastRow[at];
     const { distance, isAbreast } = track.passing(edge, run.longitude[row], run.latitude[row]);
     if (!isAbreast) return false;
-    if (distance <= Math.abs(seconds.aside[at]) + SLACK) fits += seconds.speed[at];
+    if (distance <= Math.abs(seconds.aside[at]) + FIT_TOLERANCE) fits += seconds.speed[at];
     else misfits += seconds.speed[at];
     return true;
   };
   let [from, to] = [step, step];
   while (to < seconds.length && isAbreastAt(to)) to++;
   while (from > 0 && isAbreastAt(from - 1)) from--;
-  return fits >= 4 * misfits ? { from, to } : undefined;
+  return fits >= FITS_PER_MISFIT * misfits ? { from, to } : undefined;
 }

@@ -17,7 +17,7 @@ export const MAP_FEATURES: Record<AttitudeName, string> = {
 };
 
 /** One attitude check over a run's steps, in the coach's frame and the check's unit. */
-interface Channel {
+interface AttitudeSignal {
   /** What the INS measured. Yaw goes on counting beyond 360°. */
   measured: Float64Array;
   /** The run's usual error. */
@@ -29,7 +29,7 @@ interface Channel {
   allowance: Float64Array;
 }
 
-export type Attitude = Record<AttitudeName, Channel>;
+export type Attitude = Record<AttitudeName, AttitudeSignal>;
 
 const GRAVITY = 9.81; // m/s²
 
@@ -45,14 +45,23 @@ const MOST_LEAN = 0.5;
 /** ° that a body may pitch per m/s² of acceleration. */
 const MOST_SQUAT = 0.2;
 
+/** m/s². A train accelerates or brakes no harder, so a greater change of the speed is the odometer's fault. */
+export const HARDEST_BRAKING = 1.5;
+
+/** Below this unbalanced angle (°), the roll's noise hides how far the body leans. */
+const LEAST_UNBALANCED = 1;
+
+/** A coach's length is sought over at most so many steps, which bounds the work while it stands. */
+const MOST_STEPS_OF_COACH = 15;
+
 /** Curvature is yaw rate over speed, so its noise grows as the speed (m/s) falls below this. */
 const LINE_SPEED = 20;
 
 /** m by which the map may be read too early or late, with the position's noise or the nearest feature point. */
-const MISPLACEMENT = 5;
+const MAP_READING_ERROR = 5;
 
 /** A median needs so many steps. */
-export const FEWEST_STEPS = 10;
+export const FEWEST_FOR_MEDIAN = 10;
 
 export function attitudeOf(run: RunPoints, seconds: Seconds): Attitude {
   const { length, sense, speed, thresholds } = seconds;
@@ -74,17 +83,17 @@ export function attitudeOf(run: RunPoints, seconds: Seconds): Attitude {
     return (step) => (seconds.isMoving(step) ? valueAt(step) : NaN);
   };
 
-  /** Curves add errors of their own, so straight track tells the bias where there is enough of it. */
+  /** Curves add errors of their own, so the bias is taken from straight track if there is enough of that. */
   function biasOf(error: Float64Array): number {
     const onStraight: ValueAt = (step) =>
       Math.abs(measured.curvature[step]) < 1 / STRAIGHT_RADIUS ? error[step] : NaN;
     const candidates = [onStraight, whileMoving((step) => error[step])];
-    return candidates.map((valueAt) => medianIn(whole, valueAt, FEWEST_STEPS)).find(Number.isFinite) ?? 0;
+    return candidates.map((valueAt) => medianIn(whole, valueAt, FEWEST_FOR_MEDIAN)).find(Number.isFinite) ?? 0;
   }
 
-  /** By how much both the INS's and the map's value change within a coach's length. */
+  /** How much the value changes within a coach's length. It counts only as far as both the INS and the map show it. */
   function changeNear(name: AttitudeName, step: number): number {
-    const near = seconds.around({ from: step, to: step + 1 }, COACH_LENGTH, 15);
+    const near = seconds.around({ from: step, to: step + 1 }, COACH_LENGTH, MOST_STEPS_OF_COACH);
     const [ins, error] = [measured[name], errors[name]];
     const ofIns = peakIn(near, (other) => ins[other] - ins[step]);
     const ofMap = peakIn(near, (other) => ins[other] - error[other] - ins[step] + error[step]);
@@ -92,26 +101,28 @@ export function attitudeOf(run: RunPoints, seconds: Seconds): Attitude {
     return (step === 0 || step === length - 1 ? Math.max : Math.min)(ofIns, ofMap);
   }
 
+  // The angle (°) by which the cant falls short of balancing the centrifugal force.
   const unbalanced: ValueAt = (step) =>
     ((speed[step] ** 2 * (measured.curvature[step] || 0)) / GRAVITY) * DEGREES_PER_RADIAN - measured.roll[step];
   const acceleration: ValueAt = (step) => Math.abs(speed[step] - speed[step - 1]) / seconds.duration(step) || 0;
   const allowances: Record<AttitudeName, ValueAt> = {
     roll: (step) => changeNear('roll', step),
-    pitch: (step) => changeNear('pitch', step) + MOST_SQUAT * Math.min(1.5, acceleration(step)),
+    pitch: (step) => changeNear('pitch', step) + MOST_SQUAT * Math.min(HARDEST_BRAKING, acceleration(step)),
     yaw: (step) =>
-      ((changeNear('curvature', step) * COACH_LENGTH) / 2 + Math.abs(measured.curvature[step] || 0) * MISPLACEMENT) *
+      ((changeNear('curvature', step) * COACH_LENGTH) / 2 +
+        Math.abs(measured.curvature[step] || 0) * MAP_READING_ERROR) *
       DEGREES_PER_RADIAN,
     curvature: (step) =>
       changeNear('curvature', step) + thresholds.curvature[step] * Math.max(0, LINE_SPEED / speed[step] - 1),
   };
 
-  function channelOf(name: AttitudeName): Channel {
+  function signalOf(name: AttitudeName): AttitudeSignal {
     const bias = name === 'curvature' ? 0 : biasOf(errors[name]);
     let residual = errors[name].map((error) => wrap180(error - bias));
     if (name === 'roll') {
       const leanAt: ValueAt = (step) =>
-        Math.abs(unbalanced(step) + bias) > 1 ? -residual[step] / (unbalanced(step) + bias) : NaN;
-      const lean = Math.min(Math.max(medianIn(whole, leanAt, FEWEST_STEPS) || 0, 0), MOST_LEAN);
+        Math.abs(unbalanced(step) + bias) > LEAST_UNBALANCED ? -residual[step] / (unbalanced(step) + bias) : NaN;
+      const lean = Math.min(Math.max(medianIn(whole, leanAt, FEWEST_FOR_MEDIAN) || 0, 0), MOST_LEAN);
       residual = residual.map((error, step) => error + lean * (unbalanced(step) + bias));
     }
     const sigma =
@@ -123,18 +134,19 @@ export function attitudeOf(run: RunPoints, seconds: Seconds): Attitude {
     return { measured: measured[name], bias, residual, sigma, allowance };
   }
   return {
-    roll: channelOf('roll'),
-    pitch: channelOf('pitch'),
-    yaw: channelOf('yaw'),
-    curvature: channelOf('curvature'),
+    roll: signalOf('roll'),
+    pitch: signalOf('pitch'),
+    yaw: signalOf('yaw'),
+    curvature: signalOf('curvature'),
   };
 }
 
-/** Without the leaps at north and at reversals. */
+/** The yaw without its leaps: 360° at north, and 180° at a reversal. */
 function unwound(yaw: Float64Array): Float64Array {
   let last = NaN;
   return yaw.map((value) => {
     if (Number.isNaN(value)) return NaN;
-    return (last = Number.isNaN(last) ? value : value - 180 * Math.round((value - last) / 180));
+    last = Number.isNaN(last) ? value : value - 180 * Math.round((value - last) / 180);
+    return last;
   });
 }

@@ -7,12 +7,14 @@ import { daysSql } from '../../../lake/sql/named-days.ts';
 import { type Selection, whereSql } from '../../../lake/sql/selection.ts';
 import { CHECK_NAMES, CHECK_VALUES, type CheckName } from '../../../model/checks.ts';
 import type { Inquiry } from './inquiry.ts';
-import type { Span } from './seconds.ts';
-import { stepsIn } from './spans.ts';
+import { type Span, stepsIn } from './spans.ts';
 import { errorSize } from './words.ts';
 
 interface Comparison {
-  /** Most other runs fail there by the same amount, or by others; or they pass; or too few runs went there to tell. */
+  /**
+   * `alike`: most other runs fail there by the same amount. `unlike`: they fail by other amounts. `passing`: they pass.
+   * `none`: no other run went there.
+   */
   verdict: 'alike' | 'unlike' | 'passing' | 'none';
   /** For the evidence, after a space. Empty if there is nothing to tell. */
   sentence: string;
@@ -20,6 +22,12 @@ interface Comparison {
 
 /** The map's error is the same on every pass, to within this share. */
 const LIKENESS = 0.3;
+
+/** Drifting positions agree here and there by chance. A wrong map makes them agree on at least this share of the segments. */
+const MOSTLY_ALIKE = 2 / 3;
+
+/** A place passes if less than this share of the other runs fail there. */
+const FAILING_SHARE = 0.5;
 
 /** So many of the lake's days before and after the selected ones are looked at, however large it is. */
 const NEIGHBOURING_DAYS = 15;
@@ -53,16 +61,17 @@ export class OtherRuns {
       const segment = byEdge
         .get(`${run.mapVersion}/${inquiry.edgeAt(step)}`)
         ?.find((own) => own.from_position <= position && position <= own.to_position);
-      const error = Math.abs(run.errors[check][row]);
-      if (segment?.[`${check}_failed`] && !errors.get(segment)?.push(error)) errors.set(segment, [error]);
+      if (!segment?.[`${check}_failed`]) continue;
+      if (!errors.has(segment)) errors.set(segment, []);
+      errors.get(segment)?.push(Math.abs(run.errors[check][row]));
     }
     const all = [...errors].flatMap(([segment, own]) =>
       segment.passes > 1 ? compareOn(segment, check, mean(own)) : [],
     );
     const giving = (verdict: Comparison['verdict']): Comparison[] => all.filter((own) => own.verdict === verdict);
     const [alike, unlike, passing] = [giving('alike'), giving('unlike'), giving('passing')];
-    // Drifting positions agree here and there by chance, but a wrong map makes them agree nearly everywhere.
-    const most = 3 * alike.length >= 2 * all.length ? alike : unlike.length > passing.length ? unlike : passing;
+    const isMostlyAlike = alike.length / all.length >= MOSTLY_ALIKE;
+    const most = isMostlyAlike ? alike : unlike.length > passing.length ? unlike : passing;
     return most[most.length >> 1] ?? { verdict: 'none', sentence: '' };
   }
 }
@@ -71,7 +80,8 @@ export class OtherRuns {
 function compareOn(segment: FailedSegment, check: CheckName, own: number): Comparison {
   const [passes, failed] = [segment.passes - 1, segment[`${check}_failed`] - 1];
   const others = `Of ${countOf(passes, 'other run')} over this place`;
-  if (2 * failed < passes) return { verdict: 'passing', sentence: ` ${others}, ${passes - failed} passed ${check}.` };
+  if (failed < FAILING_SHARE * passes)
+    return { verdict: 'passing', sentence: ` ${others}, ${passes - failed} passed ${check}.` };
   const theirs = (segment[`${check}_sum`] - own) / failed;
   const isAlike = Math.abs(theirs - own) <= LIKENESS * own;
   const size = isAlike
@@ -110,7 +120,8 @@ ORDER BY passes DESC, from_position, to_position`,
   const byEdge = new Map<string, FailedSegment[]>();
   for (const row of rows) {
     const key = `${row.map_version}/${row.edge_id}`;
-    if (!byEdge.get(key)?.push(row)) byEdge.set(key, [row]);
+    if (!byEdge.has(key)) byEdge.set(key, []);
+    byEdge.get(key)?.push(row);
   }
   return byEdge;
 }

@@ -3,18 +3,19 @@ import { RADIANS_PER_DEGREE, wrap180 } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import { perCheck, type PerCheck } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
+import type { Span } from './spans.ts';
 
 /** µs: a second, less some jitter. The refined method's `longitudinal` looks back just as far. */
 const SECOND = 950_000;
 
+/** A pause of the logger lasts over this multiple of the steps beside it. So a slow but steady rate has none. */
+export const PAUSE_IN_STEPS = 3;
+
 /** Below this speed (m/s), noise hides which way the coach goes. */
 const MOVING_SPEED = 1;
 
-/** `to` is exclusive. */
-export interface Span {
-  from: number;
-  to: number;
-}
+/** Over two steps, the track point must move so many metres to show the track's direction. */
+const LEAST_TRACK_MOVE = 1;
 
 /**
  * A run in steps of about a second, so that a fault looks the same at any sample rate. A value is that of the
@@ -38,12 +39,13 @@ export class Seconds {
   readonly offset: Float64Array;
   /** m that the position lies to the right of the track. */
   readonly aside: Float64Array;
-  /** m by which the track points' path turns to the right in this step. */
+  /** How far the track bends to the right in this step: its turn (rad) times the step's length (m). */
   readonly trackTurn: Float64Array;
   /** m from the position before to this one. */
   readonly moved: Float64Array;
-  /** m that the odometer counts in this step, and m that the position gains on it. */
+  /** m that the odometer counts in this step. */
   readonly wheelStep: Float64Array;
+  /** m that the position advances beyond that. */
   readonly gain: Float64Array;
 
   private readonly run: RunPoints;
@@ -143,6 +145,7 @@ export class Seconds {
     }
   }
 
+  /** Fills in what needs the track's direction. The axis is the way that the coach faces. */
   private followTrack(): void {
     const { run, lastRow, length } = this;
     const scale = new LocalScale();
@@ -161,7 +164,7 @@ export class Seconds {
       const inNorth = north(trackLatitude[row], trackLatitude[before]);
       const outEast = east(trackLongitude[after], trackLongitude[row]);
       const outNorth = north(trackLatitude[after], trackLatitude[row]);
-      if (this.isMoving(step) && Math.hypot(inEast + outEast, inNorth + outNorth) > MOVING_SPEED) {
+      if (this.isMoving(step) && Math.hypot(inEast + outEast, inNorth + outNorth) > LEAST_TRACK_MOVE) {
         const [wayEast, wayNorth] = [inEast + outEast, inNorth + outNorth];
         // A faulty position may take the track point backwards. With no odometer, only continuity shows a reversal.
         const isAgainstAxis = Number.isNaN(run.speed[row])

@@ -1,6 +1,11 @@
 // Arithmetic over a span of steps. Unknown values are passed over.
 import { medianOf } from '../../../base/robust.ts';
-import type { Span } from './seconds.ts';
+
+/** Successive steps of a run. `to` is exclusive. */
+export interface Span {
+  from: number;
+  to: number;
+}
 
 export type ValueAt = (step: number) => number;
 
@@ -17,11 +22,13 @@ export function medianIn({ from, to }: Span, valueAt: ValueAt, fewest = 1): numb
 /** The step at which the value is furthest from 0. */
 export function peakStep({ from, to }: Span, valueAt: ValueAt): number {
   let best = from;
-  for (let step = from, peak = -1; step < to; step++) {
+  let peak = -1;
+  for (let step = from; step < to; step++) {
     const size = Math.abs(valueAt(step));
-    if (!(size > peak)) continue;
-    best = step;
-    peak = size;
+    if (size > peak) {
+      best = step;
+      peak = size;
+    }
   }
   return best;
 }
@@ -42,20 +49,22 @@ export function stepsIn({ from, to }: Span): number[] {
   return Array.from({ length: to - from }, (_, i) => from + i);
 }
 
+/** The first difference. */
 export const changeOf =
   (valueAt: ValueAt): ValueAt =>
   (step) =>
     valueAt(step) - valueAt(step - 1);
 
+/** The second difference, which is large where the value's slope changes abruptly. */
 export const kinkOf = (valueAt: ValueAt): ValueAt => changeOf(changeOf(valueAt));
 
 interface Fit {
   factor: number;
-  /** The share of the fitted squares that the factor explains. */
+  /** R²: the share of the sum of squares of `y` that the fit explains. */
   explained: number;
 }
 
-/** The least-squares factor from `x` to `y`. */
+/** Fits y = factor × x by least squares. */
 export function fitIn(span: Span, x: ValueAt, y: ValueAt): Fit {
   const product = (a: ValueAt, b: ValueAt): number =>
     sumIn(span, (step) => (Number.isNaN(x(step) + y(step)) ? 0 : a(step) * b(step)));
@@ -64,8 +73,8 @@ export function fitIn(span: Span, x: ValueAt, y: ValueAt): Fit {
 }
 
 /**
- * Trains and track are smooth, so of two sources that come to disagree, the one that has the kinks is at fault.
- * `factor` is about 1 if that is the first of them, and about 0 if it is the other.
+ * Tells which of two sources is at fault where they come to disagree. Trains and track are smooth, so it is the one
+ * whose kinks match those of their `difference`. `factor` is about 1 if that is `first`, and about 0 if it is the other.
  */
 export function kinksIn(span: Span, first: ValueAt, difference: ValueAt): Fit {
   return fitIn(span, kinkOf(difference), kinkOf(first));

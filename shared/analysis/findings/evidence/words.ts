@@ -3,8 +3,7 @@ import { runName } from '../../../lake/layout.ts';
 import type { CheckName } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
 import type { Inquiry } from './inquiry.ts';
-import type { Span } from './seconds.ts';
-import { stepsIn } from './spans.ts';
+import { type Span, stepsIn } from './spans.ts';
 
 /** Unsigned, with two significant digits, or whole. */
 export function amount(value: number): string {
