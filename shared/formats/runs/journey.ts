@@ -4,20 +4,21 @@ import { formatCount } from '../../base/wording.ts';
 import type { Recording } from '../../model/recording.ts';
 
 /** Matching, route inference and the refined method keep objects for a sample at each step of this size. */
-const STEP = { metres: 10, seconds: 5 };
+const JOURNEY_STEP = { metres: 10, seconds: 5 };
 const MOST_STEPS = 500_000;
 
-/** Their memory grows with the way covered, which the limit on rows does not bound. */
+/** Refuses a run that covers too much ground for the memory. The limit on rows does not ensure that. */
 export function requireBoundedJourney(fileName: string, { length, epochUs, longitude, latitude }: Recording): void {
   if (length <= MOST_STEPS) return;
   for (let i = 1, last = 0, steps = 0; i < length; i++) {
-    const isPause = epochUs[i] - epochUs[i - 1] > STEP.seconds * 1e6;
-    if (!isPause && distanceBetween(longitude[last], latitude[last], longitude[i], latitude[i]) < STEP.metres) continue;
+    const isPause = epochUs[i] - epochUs[i - 1] > JOURNEY_STEP.seconds * 1e6;
+    if (!isPause && distanceBetween(longitude[last], latitude[last], longitude[i], latitude[i]) < JOURNEY_STEP.metres)
+      continue;
     last = i;
     if (++steps > MOST_STEPS) {
       throw new InputError(
         fileName,
-        `It is too long for one run: it moves by ${STEP.metres} m, or pauses for over ${STEP.seconds} s, more than ${formatCount(MOST_STEPS)} times. Split it.`,
+        `It is too long for one run: it moves by ${JOURNEY_STEP.metres} m, or pauses for over ${JOURNEY_STEP.seconds} s, more than ${formatCount(MOST_STEPS)} times. Split it.`,
       );
     }
   }

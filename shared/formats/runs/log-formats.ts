@@ -11,16 +11,21 @@ import { isGpx, isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './rece
 /** Bytes that are looked at. A receiver may send much else before its first position. */
 const HEAD_SIZE = 1 << 18;
 
+/** Characters at the start in which a format's header or first messages are sought. */
+const START_SIZE = 1 << 14;
+
 const NMEA_POSITION = /\$[A-Z][A-Z\d](GGA|RMC|GNS|GLL),[\d.-]*,/;
 const NMEA_SENTENCE = /^\$[A-Z]{5},.*\*[\dA-F]{2}\s*$/m;
 
 /** Two sync bytes, a class and an id. */
 const UBX_NAV_PVT = '\xb5b\x01\x07';
+
+/** Two messages of the classes NAV, RXM, MON or ESF near each other, each with a length under 4,096 bytes. */
 const UBX_MESSAGES = /(\xb5b[\cA\cB\cJ\cP][^]{2}[\0-\cO][^]{0,4000}?){2}/;
 
-type Reader = (file: InputFile, spec: TableSpec) => Promise<Table>;
+type LogReader = (file: InputFile, spec: TableSpec) => Promise<Table>;
 
-export async function readerFor(file: InputFile, spec: TableSpec): Promise<Reader> {
+export async function readerFor(file: InputFile, spec: TableSpec): Promise<LogReader> {
   if (isWorkbook(file.name)) return readTable;
   const bytes = await headOf(file, HEAD_SIZE);
   if (bytes.length === 0)
@@ -29,7 +34,7 @@ export async function readerFor(file: InputFile, spec: TableSpec): Promise<Reade
   if (binary.startsWith('PAR1') || /\.parquet(\.gz)?$/i.test(file.name))
     return (await import('../parquet/read.ts')).readParquet;
   const text = wideDecoderFor(bytes)?.decode(bytes) ?? binary.replace(/^\xef\xbb\xbf/, '');
-  // Only tables have anything but positions.
+  // A receiver's format holds nothing but positions, so any other kind of log must be a table.
   const wantsPositions = spec.fields.some(({ name }) => name === 'latitude');
   const reader = wantsPositions ? await positionReaderFor(file, spec, bytes, binary, text) : undefined;
   if (reader) return reader;
@@ -44,19 +49,21 @@ async function positionReaderFor(
   bytes: Buffer,
   binary: string,
   text: string,
-): Promise<Reader | undefined> {
+): Promise<LogReader | undefined> {
   // A container may hold a receiver's messages, in pieces.
   if (/^(#ROSBAG|\x89MCAP|SQLite format|PK\cC\cD)/.test(binary)) return undefined;
   if (isSbet(bytes)) return (await import('./receivers/sbet.ts')).readSbet;
   if (binary.includes(UBX_NAV_PVT)) return (await import('./receivers/ubx.ts')).readUbx;
   if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./receivers/gpx.ts')).readGpx;
-  const start = text.slice(0, 1 << 14);
+  const start = text.slice(0, START_SIZE);
   if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./receivers/rtklib.ts')).readRtklib;
   const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;
-  const isUbx = binary.includes('\xb5b') && UBX_MESSAGES.test(binary.slice(0, 1 << 14));
+  const isUbx = binary.includes('\xb5b') && UBX_MESSAGES.test(binary.slice(0, START_SIZE));
+  // A binary log may hold some sentences too. It counts as NMEA only if they give positions.
+  const givesPositions = sentence?.[1] !== undefined;
   if (
     sentence &&
-    (sentence[1] || !(isUbx || unreadFormatIn(binary))) &&
+    (givesPositions || !(isUbx || unreadFormatIn(binary))) &&
     !hasHeader(text.slice(0, sentence.index), spec)
   ) {
     const { readNmea } = await import('./receivers/nmea.ts');
@@ -72,7 +79,7 @@ function hasHeader(text: string, spec: TableSpec): boolean {
   try {
     return lines.some((line) => search.tryLine(Buffer.from(line, 'latin1'), 1));
   } catch {
-    // An ambiguous header is one too, and the table's reader says so.
+    // An ambiguous header is still a header. The table's reader will refuse it, with the reason.
     return true;
   }
 }

@@ -9,6 +9,9 @@ import { readerFor } from './log-formats.ts';
 import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
 import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
 
+/** s. Some trackers log only once a minute, so a usual step may be a little over that. */
+const LONGEST_USUAL_STEP = 75;
+
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
 
 export type Log = Table & UtcTimes;
@@ -17,7 +20,7 @@ export type Log = Table & UtcTimes;
  * Reads a log in any of the formats. `given` need not name the fields for the time.
  * `longestStep` (s) is the most that usually lies between two rows.
  */
-export async function readLog(file: InputFile, given: TableSpec, longestStep = 75): Promise<Log> {
+export async function readLog(file: InputFile, given: TableSpec, longestStep = LONGEST_USUAL_STEP): Promise<Log> {
   const spec: TableSpec = {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],

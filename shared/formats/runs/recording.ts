@@ -9,13 +9,13 @@ import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field } from '../tables/fields.ts';
 import { requireBoundedJourney } from './journey.ts';
 import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
-import { type Calibration, plausibilityWarnings } from './plausibility/plausibility.ts';
+import { type ChannelSettings, plausibilityWarnings } from './plausibility/plausibility.ts';
 import { DIRECTION_FIELD } from './route.ts';
 import { inTimeOrder } from './times/time-order.ts';
 import { spreadOverSeconds } from './times/whole-seconds.ts';
 import { isPlace, recordingOf, usableRows } from './usable-rows.ts';
 
-export interface RecordingOptions extends Calibration, Pick<VehicleSettings, 'passages'> {
+export interface RecordingOptions extends ChannelSettings, Pick<VehicleSettings, 'passages'> {
   timestampZone: string;
 }
 
@@ -104,23 +104,21 @@ function withoutInfinities(values: Float64Array): Float64Array {
   return values;
 }
 
+const FORWARDS_WORDS = ['1', '+1', 'forward', 'forwards', 'f'];
+const BACKWARDS_WORDS = ['-1', 'reverse', 'backward', 'backwards', 'r'];
+
+/** Gives an unsigned speed the sign of its direction column, in place. */
 function signSpeeds(
   speed: Float64Array,
   directions: string[],
   backwardsValues: string[] | undefined,
   fileName: string,
 ): void {
-  const backwards = (backwardsValues ?? ['-1', 'reverse', 'backward', 'backwards', 'r']).map((value) =>
-    value.toLowerCase(),
-  );
+  const backwards = (backwardsValues ?? BACKWARDS_WORDS).map((value) => value.toLowerCase());
   directions.forEach((text, i) => {
     const word = text.toLowerCase();
-    if (
-      !backwardsValues &&
-      !backwards.includes(word) &&
-      !['', '1', '+1', 'forward', 'forwards', 'f'].includes(word) &&
-      speed[i] !== 0
-    ) {
+    const isKnown = word === '' || backwards.includes(word) || FORWARDS_WORDS.includes(word);
+    if (!isKnown && !backwardsValues && speed[i] !== 0) {
       throw new InputError(
         fileName,
         `The direction "${text}" is unknown. List the values that mean backwards in the vehicle's recording.backwardsValues.`,

@@ -42,6 +42,7 @@ export class Cells {
   }
 }
 
+/** Writes each cell's start and end into `bounds`. Returns the number of cells, or 0 if a quote is broken. */
 function findBounds(bytes: Buffer, at: number, end: number, separator: number, bounds: number[]): number {
   for (let count = 0; ; at++) {
     while (at < end && bytes[at] === BLANK) at++;
@@ -49,8 +50,9 @@ function findBounds(bytes: Buffer, at: number, end: number, separator: number, b
     let first = at;
     let last = -1;
     if (bytes[at] === QUOTE) {
-      for (first = ++at; at < end && (bytes[at] !== QUOTE || bytes[at + 1] === QUOTE);)
-        at += bytes[at] === QUOTE ? 2 : 1;
+      first = ++at;
+      // Within quotes, two quotes stand for one.
+      while (at < end && (bytes[at] !== QUOTE || bytes[at + 1] === QUOTE)) at += bytes[at] === QUOTE ? 2 : 1;
       if (at >= end) return 0;
       last = at++;
       while (at < end && bytes[at] <= BLANK && bytes[at] !== separator) at++;
@@ -58,11 +60,13 @@ function findBounds(bytes: Buffer, at: number, end: number, separator: number, b
     }
     while (at < end && bytes[at] !== separator) at++;
     if (last < 0) {
-      for (last = at; last > first && bytes[last - 1] <= BLANK;) last--;
+      last = at;
+      while (last > first && bytes[last - 1] <= BLANK) last--;
       while (first < last && bytes[first] === TAB) first++;
     }
     bounds[2 * count] = first;
-    bounds[2 * count++ + 1] = last;
+    bounds[2 * count + 1] = last;
+    count++;
     if (at >= end) return count;
   }
 }

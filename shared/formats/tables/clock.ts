@@ -1,29 +1,8 @@
 import { Info } from 'luxon';
 import { InputError } from '../../base/errors.ts';
 import type { Binding, TableSpec } from './fields.ts';
-import type { TimeScale } from './time-scales.ts';
-import { TimeParser } from './times.ts';
-import { timeUnitOf, type TimeUnit, type TimeWords, timeWordsIn, ZONE_ABBREVIATIONS } from './time-words.ts';
-
-/** How a file's times are to be read, as far as its header and the settings tell. */
-export interface Clock {
-  scale: TimeScale;
-  /** The settings give the scale, so nothing in the file overrides it. */
-  isSet: boolean;
-  /** Where the scale or zone comes from, for messages. */
-  source: string;
-  /** For times that name none. */
-  zone: string;
-  /** The header names winter time, this many hours ahead of UTC. A time in summer is then ambiguous. */
-  winterHours?: number;
-  /** The file says that its times are local, and nothing says in which zone. */
-  lacksZone?: boolean;
-  epoch?: 'unix' | 'gps';
-  unit?: TimeUnit;
-  dateOrder?: 'day-first' | 'month-first';
-  /** The settings' key, with its dot, under which this file is described. */
-  settingsKey: string;
-}
+import { timeUnitOf, type TimeWords, timeWordsIn, ZONE_ABBREVIATIONS } from './time-words.ts';
+import { type Clock, TimeParser } from './times.ts';
 
 /** A title line such as "Time zone: CET" or "% time sys : GPST". */
 const TITLE_STATEMENT = /\btime[\s_-]*(?:zone|sys(?:tem)?|scale|base)"?\s*[:=,;\t]\s*(.+)/i;
@@ -80,12 +59,13 @@ function statementsIn(labels: string[]): (TimeWords & { label: string })[] {
   return labels.map((label) => ({ ...timeWordsIn(label), label })).filter(({ scale }) => scale);
 }
 
-/** An abbreviation yields to a zone in the settings that it can stand for. */
+/** The zone in the settings wins over an abbreviation such as CET, if the abbreviation fits it. */
 function zoneFor(stated: string, timestampZone: string): Pick<Clock, 'zone' | 'winterHours'> {
   const abbreviation = ZONE_ABBREVIATIONS[stated];
   if (!abbreviation) return { zone: stated };
   const { hours, winterIn } = abbreviation;
   const set = Info.normalizeZone(timestampZone);
+  // The zone's offsets in January and in July.
   const setHours = [0, 6].map((month) => set.offset(Date.UTC(2024, month)) / 60);
   const fits = winterIn
     ? Math.min(...setHours) === hours || (set.isUniversal && setHours[0] === hours + 1)

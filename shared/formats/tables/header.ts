@@ -4,6 +4,11 @@ import { BLANK, Cells, COMMA, SEMICOLON, TAB } from './cells.ts';
 import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
 
 const SEPARATORS = [SEMICOLON, TAB, COMMA, BLANK];
+
+/** A binary file may spell one column's name by chance. With so many names, it is taken for a damaged table. */
+const FEWEST_NAMES_OF_TABLE = 2;
+
+/** The header is sought in so many lines. */
 export const HEADER_LINES = 200;
 
 export interface Header {
@@ -24,6 +29,7 @@ export class HeaderSearch {
   private readonly separators: number[];
   private readonly titles: string[] = [];
   private hasBinary = false;
+  /** The line that names the most columns so far, for the refusal. */
   private nearest = { found: -1, problem: 'It has no header row.' };
 
   constructor(fileName: string, spec: TableSpec, separator?: number) {
@@ -52,7 +58,7 @@ export class HeaderSearch {
   }
 
   failure(): InputError {
-    if (this.hasBinary && this.nearest.found < 2)
+    if (this.hasBinary && this.nearest.found < FEWEST_NAMES_OF_TABLE)
       return new InputError(this.fileName, 'It is a binary file, and no table of text. Export it as CSV.');
     const remedy = 'Rename the column, or name it in settings.json under columns.';
     return new InputError(this.fileName, `${this.nearest.problem} ${remedy}`);
@@ -78,7 +84,7 @@ export function settleUnits(fileName: string, header: Header, row: Buffer, { col
   return isUnitRow;
 }
 
-/** For a row without numbers. It may also be data whose numbers are missing, and then it has an id or no unit at all. */
+/** Whether a row without numbers gives units. It is data instead if it has an id with a digit, or has only its ids. */
 function givesUnits(cells: string[], bindings: Binding[]): boolean {
   const [ids, numbers] = [true, false].map((isText) =>
     bindings.filter(({ field }) => (field.kind === 'text') === isText).map(({ index }) => cells[index] ?? ''),

@@ -10,6 +10,9 @@ import { RowReader } from './rows.ts';
 
 const [END_OF_FILE, HASH] = [26, 35];
 
+/** The columns get this multiple of the expected rows, so that they seldom have to grow. */
+const SPARE_ROOM = 1.05;
+
 const scratch = new Cells();
 
 /** Makes a table of the lines of delimited text: titles, the header, units, comments and rows. */
@@ -43,10 +46,8 @@ export class LineReader {
     }
     if (!this.rows) {
       const isUnitRow = settleUnits(this.file.name, header, bytes.subarray(start, end), this.spec);
-      this.rows = this.rowsUnder(
-        header,
-        Math.ceil((1.05 * this.file.size) / Math.max(end - start, header.bytes.length)),
-      );
+      const rowBytes = Math.max(end - start, header.bytes.length);
+      this.rows = this.rowsUnder(header, Math.ceil((SPARE_ROOM * this.file.size) / rowBytes));
       if (isUnitRow) return;
     }
     this.rows.add(bytes, start, end, line, isEnded);
@@ -78,7 +79,10 @@ export class LineReader {
   }
 }
 
-/** A line that starts with # is a row if it has a row's shape and an id comes first. With another column first, it may be. */
+/**
+ * An id may start with #, and so may a comment. Such a line is a row if it has a row's shape and the first column holds
+ * ids. If the first column holds something else, it may be either.
+ */
 function hashLineMeaning(bytes: Buffer, start: number, end: number, header: Header): 'row' | 'comment' | 'either' {
   const { bindings, separator, width } = header;
   const cells = scratch.split(bytes, start, end, separator);

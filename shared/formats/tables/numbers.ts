@@ -2,6 +2,8 @@
 export const EXACT_DIGITS = 15;
 export const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
+const [COMMA, MINUS, POINT, ZERO, NINE] = [44, 45, 46, 48, 57];
+
 /** The decimal marks that a file has shown. With both, one of them may group thousands. */
 export interface Marks {
   point: boolean;
@@ -10,21 +12,21 @@ export interface Marks {
 
 /** The number in a cell, or NaN. */
 export function parseNumber(bytes: Buffer, start: number, end: number, marks?: Marks): number {
-  const isNegative = bytes[start] === 45;
+  const isNegative = bytes[start] === MINUS;
   let digits = 0;
   let value = 0;
   let point = -1;
   for (let i = isNegative ? start + 1 : start; i < end; i++) {
     const byte = bytes[i];
-    if (byte >= 48 && byte <= 57) {
-      value = value * 10 + (byte - 48);
+    if (byte >= ZERO && byte <= NINE) {
+      value = value * 10 + (byte - ZERO);
       digits++;
-    } else if (point < 0 && (byte === 46 || byte === 44)) {
+    } else if (point < 0 && (byte === POINT || byte === COMMA)) {
       point = digits;
-      if (marks && byte === 46) marks.point = true;
+      if (marks && byte === POINT) marks.point = true;
       else if (marks) marks.comma = true;
     } else {
-      if (marks && bytes.subarray(start, end).includes(44)) marks.comma = true;
+      if (marks && bytes.subarray(start, end).includes(COMMA)) marks.comma = true;
       return parseUnusual(bytes.toString('utf8', start, end));
     }
   }
@@ -55,6 +57,7 @@ export function parseDms(text: string): number {
 /** Decimal degrees with the hemisphere's letter before or after them, or NaN. */
 export function parseWithHemisphere(text: string): number {
   const [, before, degrees, after] = /^([NSEW]?)\s*(\d+(?:[.,]\d+)?)\s*°?\s*([NSEW]?)$/.exec(text) ?? [];
-  if (!before === !after) return NaN;
+  const hasOneLetter = Boolean(before) !== Boolean(after);
+  if (!hasOneLetter) return NaN;
   return (/[SW]/.test(before + after) ? -1 : 1) * Number(degrees.replace(',', '.'));
 }

@@ -147,6 +147,7 @@ export class RowReader {
   private readDecimal(bytes: Buffer, from: number, end: number, factor: number, column: Float64Array): number {
     const first = from < end && bytes[from] === MINUS ? from + 1 : from;
     // Summed apart, the two sides of the mark mostly stay small integers, which is quicker.
+    // `>>> 0` turns a negative difference into a huge one, so one comparison tests for a digit.
     let at = first;
     let whole = 0;
     for (let digit; at < end && (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = whole * 10 + digit;
@@ -239,9 +240,9 @@ export class RowReader {
       return value;
     }
     const text = cells.text(index);
-    const compassed = field.kind === 'angle' ? parseWithHemisphere(text) : NaN;
-    if (!Number.isNaN(compassed)) return factor * compassed;
-    // A column of times that is not used need not be readable, and one that is has its rows reported.
+    const withHemisphere = field.kind === 'angle' ? parseWithHemisphere(text) : NaN;
+    if (!Number.isNaN(withHemisphere)) return factor * withHemisphere;
+    // GPS weeks and times need no warning here. If they give the rows' times, the unreadable rows are reported later.
     if (/\d/.test(text) && !field.name.startsWith('gps_')) {
       const known = this.unreadable.get(field.name) ?? { count: 0, line };
       this.unreadable.set(field.name, { ...known, count: known.count + 1 });

@@ -10,7 +10,7 @@ export function lostWeeks(week: number, aroundYear: number): number {
   return WEEKS_IN_TEN_BITS * Math.round((aroundWeek - week) / WEEKS_IN_TEN_BITS);
 }
 
-/** TAI is ahead of GPS time by this, for good. */
+/** TAI is always this far ahead of GPS time. */
 const TAI_LEAD_US = 19e6;
 
 export type TimeScale = 'utc' | 'gps' | 'tai';

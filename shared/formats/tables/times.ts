@@ -1,23 +1,48 @@
 import { DateTime } from 'luxon';
 import { InputError } from '../../base/errors.ts';
 import { formatInstant } from '../../base/wording.ts';
-import type { Clock } from './clock.ts';
 import { parseNumber } from './numbers.ts';
-import { GPS_EPOCH_US } from './time-scales.ts';
+import { GPS_EPOCH_US, type TimeScale } from './time-scales.ts';
+import type { TimeUnit } from './time-words.ts';
 
 /** Microseconds since 1970 that can be a recording's time: from the start of GPS to the year 2103. */
 export const isDated = (time: number): boolean => time >= GPS_EPOCH_US && time < 4.2e15;
 
-/** Fewer seconds, which end in 1992, are no date. They may be milliseconds of a week. */
+/** A smaller count of seconds would be a date before 1992, and is not taken as one. It may be milliseconds of a week. */
 const FEWEST_SECONDS = 7e8;
 
 /** Quarters of an hour whose offsets from UTC are remembered: three years. */
 const MOST_QUARTERS_KEPT = 1e5;
 
+/** A date as a number has from 9 digits, in seconds, to 19, in nanoseconds. */
+const DATE_DIGITS = { fewest: 9, most: 19 };
+
+const QUARTER_HOUR_MS = 15 * 60_000;
+
 const STAMP =
   /^(\d{1,4})([-./])(\d\d?)\2(\d{1,4})[T_,\s]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d+))?\s*([AP]M)?\s*(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
 const [HYPHEN, ZERO, COLON, LETTER_Z] = [45, 48, 58, 90];
+
+/** How a file's times are to be read, as far as its header and the settings tell. */
+export interface Clock {
+  scale: TimeScale;
+  /** The settings give the scale, so nothing in the file overrides it. */
+  isSet: boolean;
+  /** Where the scale or zone comes from, for messages. */
+  source: string;
+  /** For times that name none. */
+  zone: string;
+  /** The header names winter time, this many hours ahead of UTC. A time in summer is then ambiguous. */
+  winterHours?: number;
+  /** The file says that its times are local, and nothing says in which zone. */
+  lacksZone?: boolean;
+  epoch?: 'unix' | 'gps';
+  unit?: TimeUnit;
+  dateOrder?: 'day-first' | 'month-first';
+  /** The settings' key, with its dot, under which this file is described. */
+  settingsKey: string;
+}
 
 /** The kinds of time that a file's cells have shown. */
 export interface SeenTimes {
@@ -49,7 +74,7 @@ export class TimeParser {
   private hourUs = NaN;
   private readonly offsets = new Map<number, number[]>();
 
-  /** What the header of a date column says counts only if that column is needed, so `clockWithDate` is asked late. */
+  /** The header of a date column counts only if that column is needed, so `clockWithDate` is called only then. */
   constructor(fileName: string, clock: Clock, clockWithDate = (): Clock => clock) {
     this.clockWithDate = clockWithDate;
     this.fileName = fileName;
@@ -69,12 +94,14 @@ export class TimeParser {
     return this.fromText(bytes.toString('latin1', start, end));
   }
 
+  /** The start of the stamp's hour. Rows mostly share it, so it is parsed only when it changes. */
   private hourAt(bytes: Buffer, start: number, isZulu: boolean): number {
     const { hour } = this;
     for (let i = 0; i < hour.length; i++) {
       if (bytes[start + i] === hour[i]) continue;
       bytes.copy(hour, 0, start, start + hour.length);
-      return (this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00${isZulu ? 'Z' : ''}`));
+      this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00${isZulu ? 'Z' : ''}`);
+      break;
     }
     return this.hourUs;
   }
@@ -98,17 +125,20 @@ export class TimeParser {
   }
 
   private dated(time: number): number {
-    return isDated(time) ? (this.previous = time) : NaN;
+    if (!isDated(time)) return NaN;
+    this.previous = time;
+    return time;
   }
 
   /** The number of digits tells seconds from milli-, micro- and nanoseconds. They stay text, so that none is lost. */
   private fromNumber(whole: string, fraction: string, exponent: string | undefined): number {
     const wholeDigits = whole.length + Number(exponent ?? 0);
-    if (wholeDigits < 9) {
+    if (wholeDigits < DATE_DIGITS.fewest) {
       this.seen.smallNumbers = true;
       return Number(`${whole}.${fraction}e${exponent ?? 0}`);
     }
-    if (wholeDigits > 19) return NaN;
+    if (wholeDigits > DATE_DIGITS.most) return NaN;
+    // 9 or 10 digits are seconds, 11 to 13 milliseconds, 14 to 16 microseconds, and 17 to 19 nanoseconds.
     const subsecondDigits = 3 * Math.floor((wholeDigits - 8) / 3);
     const secondDigits = wholeDigits - subsecondDigits;
     const digits = whole + fraction;
@@ -170,7 +200,7 @@ export class TimeParser {
     return utc ? wallUs : this.fromLocal(wallUs);
   }
 
-  /** In the hour that comes twice, a time belongs to the pass that is nearer to the row before. */
+  /** When summer time ends, an hour comes twice. A time in it is then read as the instant nearer to the row before. */
   private fromLocal(wallUs: number): number {
     const { zone, winterHours, lacksZone, source } = this.clock;
     if (lacksZone) {
@@ -181,15 +211,16 @@ export class TimeParser {
       );
     }
     this.seen.unzoned = true;
-    const quarter = Math.floor(wallUs / 9e8);
+    const quarter = Math.floor(wallUs / (1000 * QUARTER_HOUR_MS));
     let offsets = this.offsets.get(quarter);
     if (!offsets) {
       if (this.offsets.size > MOST_QUARTERS_KEPT) this.offsets.clear();
-      const local = DateTime.fromMillis(quarter * 9e5, { zone: 'UTC' }).setZone(zone, {
+      const local = DateTime.fromMillis(quarter * QUARTER_HOUR_MS, { zone: 'UTC' }).setZone(zone, {
         keepLocalTime: true,
       });
-      const exists = local.toMillis() + local.offset * 6e4 === quarter * 9e5;
-      this.offsets.set(quarter, (offsets = exists ? local.getPossibleOffsets().map(({ offset }) => offset * 6e7) : []));
+      const exists = local.toMillis() + local.offset * 6e4 === quarter * QUARTER_HOUR_MS;
+      offsets = exists ? local.getPossibleOffsets().map(({ offset }) => offset * 6e7) : [];
+      this.offsets.set(quarter, offsets);
     }
     if (winterHours !== undefined && isDated(wallUs) && offsets.some((offset) => offset !== winterHours * 36e8)) {
       throw new InputError(

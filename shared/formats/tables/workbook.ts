@@ -108,6 +108,7 @@ async function numberKinds(walk: Walk, part: string | undefined): Promise<Number
   await walk(part, {
     open(path, { numFmtId, formatCode = '' }) {
       const id = Number(numFmtId);
+      // Quoted text, escapes and colours in a format may hold any letter, so they are taken out.
       if (path.at(-2) === 'numFmts')
         codes.set(id, formatCode.slice(0, 255).replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general/gi, ''));
       if (path.at(-2) === 'cellXfs') kinds.push(kindOf(codes.get(id) ?? builtInCode(id)));
@@ -116,6 +117,7 @@ async function numberKinds(walk: Walk, part: string | undefined): Promise<Number
   return kinds;
 }
 
+/** Stands in for a built-in number format of ECMA-376: a percentage, a time, a date, or none of these. */
 function builtInCode(id: number): string {
   if (id === 9 || id === 10) return '%';
   if ((id >= 18 && id <= 22) || (id >= 45 && id <= 47)) return 'h';

@@ -4,71 +4,106 @@ import { DEGREES_PER_RADIAN, wrap180 } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import type { Recording } from '../../model/recording.ts';
 
-/** Fewer stretches tell nothing. */
-export const FEWEST_STRETCHES = 20;
-const FEWEST_LEGS = 10;
-const MOST_STRETCHES = 1000;
+/** A median of fewer seconds, or of fewer baselines, could be that of a single fault. */
+export const FEWEST_SECONDS = 20;
+const FEWEST_BASELINES = 10;
 
-/** Below this (m/s), noise hides the course. */
-const SLOWEST = 3;
+/** At most so many seconds are looked at, evenly spread, so that a long recording takes no longer. */
+const MOST_SECONDS = 1000;
 
-/** A leg is a few chords of about this length (m): long against a position's noise, and short against a curve. */
+/** Below this speed (m/s), noise hides the course. */
+const LEAST_SPEED = 3;
+
+/** A chord that takes longer (s) may span a pause of the logger. */
+const LONGEST_CHORD = 10;
+
+/** A baseline is a few chords of about this length (m): long against a position's noise, and short against a curve. */
 const CHORD = 25;
-const CHORDS_A_LEG = 4;
+const CHORDS_PER_BASELINE = 4;
 
-/** About a second of clear movement, with the channels at its start. Angles are in degrees. */
-export type Stretch = Record<
-  'start' | 'groundSpeed' | 'course' | 'slope' | 'turnRate' | 'speed' | 'yaw' | 'yawRate' | 'roll' | 'pitch',
-  number
->;
+/** A median's standard error is so many median deviations over the root of the count, if the noise is normal. */
+const MEDIAN_ERROR = 1.86;
+const MARGIN_SIGMAS = 3;
 
-/** About 100 m of it, for errors too small for a stretch to show. The channels are means, and lengths are in m. */
-export type Leg = Record<'start' | 'length' | 'wheelLength' | 'course' | 'turn' | 'slope' | 'yaw' | 'pitch', number>;
+/** About a second of clear movement. Angles are in degrees, and speeds in m/s. */
+export interface MovingSecond {
+  /** Its first row. */
+  start: number;
+  /** From the positions. */
+  groundSpeed: number;
+  course: number;
+  slope: number;
+  /** °/s, from the change of the yaw. */
+  turnRate: number;
+  /** The channels at its start. */
+  speed: number;
+  yaw: number;
+  yawRate: number;
+  roll: number;
+  pitch: number;
+}
+
+/** About 100 m of movement, which shows errors that are too small for one second. Angles are in degrees. */
+export interface Baseline {
+  /** Its first row. */
+  start: number;
+  /** From the positions. The length is in m. */
+  length: number;
+  course: number;
+  slope: number;
+  /** m that the odometer counts, negative when running backwards. */
+  wheelLength: number;
+  /** The change of the yaw. */
+  turn: number;
+  /** The channels' means. */
+  yaw: number;
+  pitch: number;
+}
 
 /** The median, if there are enough values. */
 export function typical(values: number[]): number {
   const known = values.filter(Number.isFinite);
-  return known.length >= FEWEST_STRETCHES ? median(known) : NaN;
+  return known.length >= FEWEST_SECONDS ? median(known) : NaN;
 }
 
-/** The median of values from legs, and a margin of about three standard errors. NaN if there are too few. */
-export function estimate(values: number[]): { value: number; margin: number } {
+/** The median of values from baselines, and a margin of about three standard errors. NaN if there are too few. */
+export function medianWithMargin(values: number[]): { value: number; margin: number } {
   const known = values.filter(Number.isFinite);
-  if (known.length < FEWEST_LEGS) return { value: NaN, margin: NaN };
+  if (known.length < FEWEST_BASELINES) return { value: NaN, margin: NaN };
   const value = median(known);
-  // A median's standard error is 1.86 median deviations over the root of the count.
-  return { value, margin: (3 * 1.86 * median(known.map((one) => Math.abs(one - value)))) / Math.sqrt(known.length) };
+  const deviation = median(known.map((one) => Math.abs(one - value)));
+  return { value, margin: (MARGIN_SIGMAS * MEDIAN_ERROR * deviation) / Math.sqrt(known.length) };
 }
 
 const scale = new LocalScale();
 
-/** From row `i` to the first that is `seconds` later. Undefined at the end, across a pause, or if it is too slow. */
+/** From row `i` to the first that is `leastSeconds` later. Undefined at the end, across a pause, or if it is too slow. */
 function chordFrom(
   { length, epochUs, latitude, longitude }: Recording,
   i: number,
-  least: number,
+  leastSeconds: number,
 ): Record<'end' | 'seconds' | 'metres' | 'course', number> | undefined {
   let end = i + 1;
-  while (end < length && epochUs[end] - epochUs[i] < least * 1e6) end++;
+  while (end < length && epochUs[end] - epochUs[i] < leastSeconds * 1e6) end++;
   const seconds = (epochUs[end] - epochUs[i]) / 1e6;
   const east = wrap180(longitude[end] - longitude[i]) * scale.at(latitude[i]).east;
   const north = (latitude[end] - latitude[i]) * scale.north;
   const metres = Math.hypot(east, north);
-  if (!(seconds <= 10 && metres / seconds > SLOWEST)) return undefined;
+  if (!(seconds <= LONGEST_CHORD && metres / seconds > LEAST_SPEED)) return undefined;
   return { end, seconds, metres, course: Math.atan2(east, north) * DEGREES_PER_RADIAN };
 }
 
-export function stretchesOf(recording: Recording): Stretch[] {
+export function movingSecondsOf(recording: Recording): MovingSecond[] {
   const { length, epochUs, height, speed, roll, pitch, yaw, yawRate } = recording;
-  const stretches: Stretch[] = [];
-  const stride = Math.ceil(length / MOST_STRETCHES);
+  const moving: MovingSecond[] = [];
+  const stride = Math.ceil(length / MOST_SECONDS);
   for (let i = 0; i < length;) {
-    // Of rows that share a time, the first has it most nearly.
+    // Where several rows share a time, that time is nearest to the truth for the first of them.
     while (epochUs[i] === epochUs[i - 1] && i < length) i++;
     const chord = chordFrom(recording, i, 1);
     if (chord) {
       const { end, seconds, metres, course } = chord;
-      stretches.push({
+      moving.push({
         start: i,
         groundSpeed: metres / seconds,
         course,
@@ -83,43 +118,44 @@ export function stretchesOf(recording: Recording): Stretch[] {
     }
     i = Math.max(chord?.end ?? 0, i + stride);
   }
-  return stretches;
+  return moving;
 }
 
-/** Legs that do not overlap. Each starts where a stretch does. */
-export function legsOf(recording: Recording, stretches: Stretch[]): Leg[] {
-  const legs: Leg[] = [];
-  let free = 0;
-  for (const { start, groundSpeed } of stretches) {
-    if (start < free) continue;
+/** Baselines that do not overlap. Each starts where one of the moving seconds does. */
+export function baselinesOf(recording: Recording, moving: MovingSecond[]): Baseline[] {
+  const baselines: Baseline[] = [];
+  let firstUnusedRow = 0;
+  for (const { start, groundSpeed } of moving) {
+    if (start < firstUnusedRow) continue;
     const chords = [];
-    for (let i = start; chords.length < CHORDS_A_LEG;) {
+    for (let i = start; chords.length < CHORDS_PER_BASELINE;) {
       const chord = chordFrom(recording, i, Math.max(1, CHORD / groundSpeed));
       if (!chord) break;
       chords.push(chord);
       i = chord.end;
     }
-    if (chords.length < CHORDS_A_LEG) continue;
-    const [first, last] = [chords[0], chords[CHORDS_A_LEG - 1]];
+    if (chords.length < CHORDS_PER_BASELINE) continue;
+    const [first, last] = [chords[0], chords[CHORDS_PER_BASELINE - 1]];
     const length = chords.reduce((sum, { metres }) => sum + metres, 0);
     const veer = chords.reduce((sum, { metres, course }) => sum + metres * wrap180(course - first.course), 0) / length;
     const rise = recording.height[last.end] - recording.height[start];
-    legs.push({
+    firstUnusedRow = last.end;
+    baselines.push({
       start,
       length,
       course: first.course + veer,
       slope: Math.atan(rise / length) * DEGREES_PER_RADIAN,
-      ...channelsOver(recording, start, (free = last.end)),
+      ...channelsOver(recording, start, last.end),
     });
   }
-  return legs;
+  return baselines;
 }
 
 function channelsOver(
   { epochUs, speed, yaw, pitch }: Recording,
   from: number,
   to: number,
-): Pick<Leg, 'wheelLength' | 'turn' | 'yaw' | 'pitch'> {
+): Pick<Baseline, 'wheelLength' | 'turn' | 'yaw' | 'pitch'> {
   let wheelLength = 0;
   let turned = 0;
   let pitched = 0;

@@ -1,20 +1,27 @@
 // Compares the yaw with the course over ground, to find its unit, its sense and the north that it is counted from.
 import { DEGREES_PER_RADIAN, wrap180 } from '../../../base/geometry/angles.ts';
-import { estimate, type Leg, type Stretch, typical } from '../../../method/movement/movement.ts';
+import { type Baseline, medianWithMargin, type MovingSecond, typical } from '../../../method/movement/movement.ts';
 import type { RecordingFormat } from '../../../model/format-settings.ts';
 import type { Recording } from '../../../model/recording.ts';
 import { gridsAt } from '../../coordinates/grid-north.ts';
 
-/** Degrees by which the yaw typically misses a stretch's course: above the one it is off, below the other it fits. */
-const [OFF, FITS] = [5, 3];
+/** A yaw that typically misses the course by over `OFF` degrees is wrong. A way to read it fits if it misses by under `FITS`. */
+const OFF = 5;
+const FITS = 3;
 
-/** A smaller lasting offset (°) is left to calibration: the first if a grid's north explains it, else the second. */
+/** From this rate of turn (°/s), the coach is in a curve, and the rate stands out from the yaw's noise. */
+export const LEAST_TURN_RATE = 0.3;
+
+/** A yaw that misses the track's axis by more (°) is nearer to lying across it. */
+const ACROSS = 45;
+
+/** A smaller lasting offset (°) is left to calibration. One that a grid's north explains is warned of sooner. */
 const SMALLEST_OFFSET = { ofGrid: 0.25, other: 1 };
 
 /** Degrees by which an offset may miss a grid's convergence, beyond its own margin. */
 const GRID_TOLERANCE = 0.15;
 
-/** In a leg that turns by more (° a metre), a long coach does not point along its course. */
+/** On a baseline that turns by more (° a metre), a long coach does not point along its course. */
 const STRAIGHT = 0.015;
 
 const UNITS = [
@@ -36,27 +43,30 @@ const offAxis = (degrees: number): number => wrap180(2 * degrees) / 2;
 /** The `scale` that inverts a column as it is read now. */
 export const invertedScale = (format: RecordingFormat, column: string): number => -(format.columns[column]?.scale ?? 1);
 
-export const isYawOff = (stretches: Stretch[], mounting: number): boolean =>
-  typical(stretches.map(({ yaw, course }) => Math.abs(offAxis(yaw - mounting - course)))) > OFF;
+export const isYawOff = (moving: MovingSecond[], mounting: number): boolean =>
+  typical(moving.map(({ yaw, course }) => Math.abs(offAxis(yaw - mounting - course)))) > OFF;
 
 /** For a yaw that is off: the unit and sense in which it would fit. */
-export function conventionDoubt(stretches: Stretch[], format: RecordingFormat, mounting: number): string | undefined {
+export function conventionDoubt(moving: MovingSecond[], format: RecordingFormat, mounting: number): string | undefined {
   // The part of the mounting offset that is no quarter turn is a real one, and stays.
   const askew = mounting - 90 * Math.round(mounting / 90);
   const readings = UNITS.flatMap((unit) =>
     SENSES.map((sense) => {
-      const misses = stretches.map(({ yaw, course }) => sense.sign * unit.factor * yaw - sense.offset - askew - course);
+      const misses = moving.map(({ yaw, course }) => sense.sign * unit.factor * yaw - sense.offset - askew - course);
       return { unit, sense, miss: typical(misses.map((miss) => Math.abs(offAxis(miss)))) };
     }),
   );
   const { unit, sense, miss } = readings.reduce((best, reading) => (reading.miss < best.miss ? reading : best));
   if (!(miss < FITS) || !(unit.name ?? sense.name)) return undefined;
-  // A rate that follows the yaw as it is needs inverting with it.
+  // If the yaw rate has the same sense as the yaw, both must be inverted.
   const follows = typical(
-    stretches.map(({ yawRate, turnRate }) => (Math.abs(turnRate * unit.factor) > 0.3 ? yawRate / turnRate : NaN)),
+    moving.map(({ yawRate, turnRate }) =>
+      Math.abs(turnRate * unit.factor) > LEAST_TURN_RATE ? yawRate / turnRate : NaN,
+    ),
   );
-  const hasRate = stretches.some(({ yawRate }) => !Number.isNaN(yawRate));
-  const inverted = sense.sign > 0 ? [] : hasRate && !(follows < 0) ? ['yaw', 'yaw_rate'] : ['yaw'];
+  const hasRate = moving.some(({ yawRate }) => !Number.isNaN(yawRate));
+  const invertsRate = hasRate && !(follows < 0);
+  const inverted = sense.sign > 0 ? [] : ['yaw', ...(invertsRate ? ['yaw_rate'] : [])];
   const remedies = [
     ...(unit.unit ? [`recording.columns.yaw.unit to "${unit.unit}" (and likewise for roll and pitch)`] : []),
     ...inverted.map((column) => `recording.columns.${column}.scale to ${invertedScale(format, column)}`),
@@ -71,15 +81,15 @@ export function conventionDoubt(stretches: Stretch[], format: RecordingFormat, m
 /** A yaw that is off by the same angle on every straight. */
 export async function offsetDoubt(
   recording: Recording,
-  legs: Leg[],
+  baselines: Baseline[],
   format: RecordingFormat,
   mounting: number,
 ): Promise<string | undefined> {
-  const straights = legs.filter(({ turn, length }) => Math.abs(turn) / length < STRAIGHT);
+  const straights = baselines.filter(({ turn, length }) => Math.abs(turn) / length < STRAIGHT);
   const misses = straights.map(({ yaw, course, wheelLength }) => yaw - mounting - course + (wheelLength < 0 ? 180 : 0));
   // Near a quarter turn, the axis alone would split the misses between +90° and -90°.
-  const isAcross = estimate(misses.map((miss) => Math.abs(offAxis(miss)))).value > 45;
-  const { value: offset, margin } = estimate(misses.map(isAcross ? wrap180 : offAxis));
+  const isAcross = medianWithMargin(misses.map((miss) => Math.abs(offAxis(miss)))).value > ACROSS;
+  const { value: offset, margin } = medianWithMargin(misses.map(isAcross ? wrap180 : offAxis));
   if (!(Math.abs(offset) - margin > SMALLEST_OFFSET.ofGrid && margin < FITS)) return undefined;
 
   const { start } = straights[straights.length >> 1];

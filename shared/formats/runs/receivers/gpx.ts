@@ -2,7 +2,7 @@ import type { InputFile } from '../../files/input-file.ts';
 import { walkXml } from '../../files/xml-walk.ts';
 import { timeParserFor } from '../../tables/clock.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
-import { Points, tableOf } from './point-log.ts';
+import { GrowingColumns, tableOf } from './point-log.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes
 
@@ -12,7 +12,7 @@ export async function readGpx(file: InputFile, spec: TableSpec): Promise<Table> 
   // GPX defines its times as UTC.
   const timestampZone = spec.time?.timeScale === 'local' ? spec.timestampZone : 'UTC';
   const times = timeParserFor(file.name, [], { ...spec, timestampZone });
-  const points = new Points(file.name, Object.keys(SOURCES), spec.mostRows);
+  const points = new GrowingColumns(file.name, Object.keys(SOURCES), spec.mostRows);
   let row = -1;
   await walkXml(file, LARGEST_GPX, {
     open(path, { lat = '', lon = '' }, line) {

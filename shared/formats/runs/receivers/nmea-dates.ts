@@ -4,7 +4,7 @@ import { DAY_US } from '../../tables/time-scales.ts';
 /** Epochs this near (µs) are of one stretch of logging. */
 const UNBROKEN_US = 60e6;
 
-/** From one time of day, or instant, to another time of day the short way round. All are µs. */
+/** The µs from an instant or a time of day to the nearest moment with the time of day `to`. It may be negative. */
 export function sinceTimeOfDay(from: number, to: number): number {
   return to - from - DAY_US * Math.round((to - from) / DAY_US);
 }
@@ -12,7 +12,10 @@ export function sinceTimeOfDay(from: number, to: number): number {
 /** The instant with this time of day that is nearest to another. */
 export const nearestAt = (instant: number, timeOfDay: number): number => instant + sinceTimeOfDay(instant, timeOfDay);
 
-/** Fills in the missing timestamps. A pause may have lasted days, so a date crosses one only where there is no other. */
+/**
+ * Fills in the missing timestamps from their neighbours, forwards and backwards. A pause may have lasted days, so a
+ * date is carried across one only in a second round, to the rows that still have none.
+ */
 export function spreadDates(timestamp: Float64Array, timeOfDay: Float64Array): void {
   for (const longestStep of [UNBROKEN_US, Infinity]) {
     for (const way of [1, -1]) {

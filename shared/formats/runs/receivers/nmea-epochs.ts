@@ -4,12 +4,12 @@ import { lastAtOrBefore } from '../../../base/search.ts';
 import { utcDayUs } from '../../tables/time-scales.ts';
 import { nearestAt, sinceTimeOfDay } from './nmea-dates.ts';
 import { dayIn, degreesIn, numberIn, type Sentence, timeOfDayIn } from './nmea-sentences.ts';
-import { Points } from './point-log.ts';
+import { GrowingColumns } from './point-log.ts';
 
 const KNOT = 1852 / 3600; // m/s
 
 /** How far apart in the file, in rows, the sentences of one epoch may lie. */
-const REACH = 25;
+const EPOCH_REACH = 25;
 
 /** Attitude is interpolated between sentences that are at most this far apart (µs): 5 Hz, with some jitter. */
 const LONGEST_ATTITUDE_STEP = 210_000;
@@ -36,16 +36,16 @@ export class NmeaEpochs {
   readonly sources: Record<string, Set<string>> = {};
   /** A heading came before any epoch, as it does where a receiver sends it first. */
   startsWithHeading = false;
-  private readonly points: Points<(typeof COLUMNS)[number]>;
-  private readonly attitudes: Points<'timeOfDay' | 'roll' | 'pitch' | 'yaw'>;
+  private readonly points: GrowingColumns<(typeof COLUMNS)[number]>;
+  private readonly attitudes: GrowingColumns<'timeOfDay' | 'roll' | 'pitch' | 'yaw'>;
   /** The row to which sentences without a time belong, or -1. */
   private current = -1;
   private pendingDate = NaN;
   private untimedAddress: string | undefined;
 
   constructor(fileName: string, mostRows: number | undefined) {
-    this.points = new Points(fileName, COLUMNS, mostRows);
-    this.attitudes = new Points(fileName, ['timeOfDay', 'roll', 'pitch', 'yaw'], mostRows);
+    this.points = new GrowingColumns(fileName, COLUMNS, mostRows);
+    this.attitudes = new GrowingColumns(fileName, ['timeOfDay', 'roll', 'pitch', 'yaw'], mostRows);
   }
 
   add(sentence: Sentence, line: number): void {
@@ -54,7 +54,7 @@ export class NmeaEpochs {
     else if (type === 'PASHR') this.addAttitude(fields, line);
     else if (type === 'ZDA') this.addDate(fields);
     else if (type === 'VTG') {
-      // Before version 2.3 its four numbers had no letters between them.
+      // Before version 2.3, VTG's four numbers had no letters between them.
       const [knots, kmh] = fields.length < 8 ? fields.slice(2) : [fields[4], fields[6]];
       if (fields[8] !== 'N') this.fill('speed', type, knots === '' ? numberIn(kmh) / 3.6 : numberIn(knots) * KNOT);
     } else if (/^[TAE]$/.test(fields[1])) {
@@ -80,8 +80,9 @@ export class NmeaEpochs {
   ): void {
     const timeOfDay = timeOfDayIn(fields[layout.time]);
     if (Number.isNaN(timeOfDay)) {
-      // One type stands for such an epoch, so that it is reported once.
-      if (address === (this.untimedAddress ??= address)) this.points.add(line);
+      // An epoch without a time gets an empty row, so that it is reported. Only one type of sentence adds that row.
+      this.untimedAddress ??= address;
+      if (address === this.untimedAddress) this.points.add(line);
       this.current = -1;
       return;
     }
@@ -89,13 +90,14 @@ export class NmeaEpochs {
     const north = degreesIn(fields[place], fields[place + 1], 'N', 'S');
     const east = degreesIn(fields[place + 2], fields[place + 3], 'E', 'W');
     const hasFix = layout.hasFix(fields) && !Number.isNaN(north + east);
+    // The address as a number, so that it fits into a column.
     const code = parseInt(address, 36);
     let row = this.rowAt(timeOfDay);
     let { columns } = this.points;
     // A log in whole seconds has several epochs with one time.
-    const movesOn =
+    const isNewEpoch =
       hasFix && columns.address[row] === code && (columns.latitude[row] !== north || columns.longitude[row] !== east);
-    if (row < 0 || movesOn) {
+    if (row < 0 || isNewEpoch) {
       row = this.points.add(line);
       ({ columns } = this.points);
       columns.timeOfDay[row] = timeOfDay;
@@ -116,7 +118,7 @@ export class NmeaEpochs {
 
   private rowAt(timeOfDay: number): number {
     const { length, columns } = this.points;
-    for (let row = length - 1; row >= Math.max(0, length - REACH); row--)
+    for (let row = length - 1; row >= Math.max(0, length - EPOCH_REACH); row--)
       if (columns.timeOfDay[row] === timeOfDay) return row;
     return -1;
   }
@@ -137,7 +139,7 @@ export class NmeaEpochs {
     else this.pendingDate = instant;
   }
 
-  /** Makers give the status flags opposite meanings, so these are not read. Ashtech's other PASHR have no time first. */
+  /** PASHR's status flags are not read, since makers give them opposite meanings. Other kinds of PASHR start with no time. */
   private addAttitude([time, heading, north, roll, pitch]: string[], line: number): void {
     const timeOfDay = timeOfDayIn(time);
     if (Number.isNaN(timeOfDay)) return;
@@ -162,8 +164,8 @@ export class NmeaEpochs {
       const since = (k: number): number => sinceTimeOfDay(given.timeOfDay[k], timeOfDay[row]);
       const start = lastAtOrBefore(given.line, line[row]);
       let before = start;
-      while (before > Math.max(0, start - REACH) && since(before) < 0) before--;
-      while (before < Math.min(last, start + REACH) && since(before + 1) >= 0) before++;
+      while (before > Math.max(0, start - EPOCH_REACH) && since(before) < 0) before--;
+      while (before < Math.min(last, start + EPOCH_REACH) && since(before + 1) >= 0) before++;
       const after = since(before) === 0 ? before : before + 1;
       const step = since(before) - since(after);
       if (!(since(before) >= 0 && since(after) <= 0 && step <= LONGEST_ATTITUDE_STEP)) continue;

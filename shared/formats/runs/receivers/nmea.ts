@@ -70,7 +70,7 @@ export async function readNmea(file: InputFile, spec: TableSpec, head: string): 
   return tableOf({ format: FORMAT, columns, sources, times, warnings }, spec);
 }
 
-/** Where a talker mostly sends checksums, a sentence without one was cut off. */
+/** Tells whether a type of sentence may lack its checksum. If it mostly has one, a sentence without was cut off. */
 function checksumRuleIn(head: string): (address: string) => boolean {
   const balance = new Map<string, number>();
   let total = 0;

@@ -7,7 +7,7 @@ import type { TimeScale } from '../../tables/time-scales.ts';
 import { TimeParser } from '../../tables/times.ts';
 
 /** Columns that grow a row at a time. A value is NaN until it is set, and `columns` is replaced as they grow. */
-export class Points<Name extends string> {
+export class GrowingColumns<Name extends string> {
   length = 0;
   columns: Record<Name | 'line', Float64Array>;
   private readonly names: (Name | 'line')[];
@@ -23,7 +23,10 @@ export class Points<Name extends string> {
 
   /** Returns the new row. In a binary file, `line` counts the records. */
   add(line: number): number {
-    if (this.length === this.all[0].length) this.columns = this.named((this.all = this.limit.grown(this.all, line)));
+    if (this.length === this.all[0].length) {
+      this.all = this.limit.grown(this.all, line);
+      this.columns = this.named(this.all);
+    }
     for (const column of this.all) column[this.length] = NaN;
     this.all[0][this.length] = line;
     return this.length++;
@@ -40,7 +43,7 @@ export class Points<Name extends string> {
 
 const ATTITUDE = ['roll', 'pitch', 'yaw', 'yaw_rate'];
 
-/** `columns` in the settings describe a vehicle's tables. Of them, only an inverted angle holds for any format. */
+/** `columns` in the settings is about a vehicle's tables. Only an angle's scale of -1 also holds for other formats. */
 export function inversionsIn({ columns = {} }: TableSpec): Record<string, ColumnFormat> {
   const inverted = ATTITUDE.filter((name) => columns[name]?.scale === -1 && !columns[name].name);
   return Object.fromEntries(inverted.map((name) => [name, { scale: -1 }]));

@@ -22,10 +22,13 @@ const COORDINATES = ['longitude', 'latitude', 'height'];
 const QUALITY: Field = { name: 'Q', kind: 'number' };
 const VELOCITIES = ['vn', 've', 'vx', 'vy', 'vz'].map((name): Field => ({ name, kind: 'speed' }));
 
+/** The tolerance covers the Earth's flattening and any height. A point beyond it is a placeholder, such as 0, 0, 0. */
+const EARTH_RADIUS = { metres: 6.37e6, tolerance: 1e5 };
+
 type Vector = [number, number, number];
 
 /** What the lines above the rows say. */
-interface Layout {
+interface SolutionLayout {
   /** The time scale and the first coordinate. Files that were joined must agree on these, and on the base. */
   form: string;
   coordinates: string;
@@ -34,14 +37,14 @@ interface Layout {
 
 export async function readRtklib(file: InputFile, spec: TableSpec): Promise<Table> {
   const refusal = (problem: string, line?: number): InputError => new InputError(file.name, problem, line);
-  let layout: Layout | undefined;
+  let layout: SolutionLayout | undefined;
   let reader: LineReader | undefined;
   let base: string | undefined;
   const add = (text: string, line: number, isEnded = true): void => {
     const bytes = Buffer.from(text.replaceAll(layout?.separator ?? ' ', ' ').replaceAll('\t', ' '));
     reader?.add(bytes, 0, bytes.length, line, isEnded);
   };
-  const start = (found: Layout, header: string, line: number): void => {
+  const start = (found: SolutionLayout, header: string, line: number): void => {
     layout = found;
     reader = new LineReader(file, specFor(header, found.coordinates, spec), BLANK);
     add(header.trim().replace('%', '% ').replaceAll(`(d'")`, '(dms)'), line);
@@ -87,7 +90,10 @@ export async function readRtklib(file: InputFile, spec: TableSpec): Promise<Tabl
     }
     await toGeodetic([longitude, latitude, height], origin);
   }
-  quality?.forEach((value, row) => value === 0 && (latitude[row] = NaN));
+  // A quality of 0 means no solution.
+  quality?.forEach((value, row) => {
+    if (value === 0) latitude[row] = NaN;
+  });
   if (spec.takesGnssSpeed) numbers.speed ??= groundSpeeds(numbers, longitude, latitude);
   const bindings = table.bindings.filter(({ field }) => field !== QUALITY);
   return { ...table, format: 'RTKLIB', isWgs84: true, numbers, bindings };
@@ -140,7 +146,7 @@ async function toGeodetic(columns: Float64Array[], origin: Vector | undefined): 
   for (let row = 0; row < columns[0].length; row++) {
     const [a, b, c] = columns.map((column) => column[row]);
     const point = centre ? centre.map((value, i) => value + a * east[i] + b * north[i] + c * up[i]) : [a, b, c];
-    const isOnEarth = Math.abs(Math.hypot(...point) - 6.37e6) < 1e5;
+    const isOnEarth = Math.abs(Math.hypot(...point) - EARTH_RADIUS.metres) < EARTH_RADIUS.tolerance;
     const place = isOnEarth ? converter.forward(point) : [NaN, NaN, NaN];
     columns.forEach((column, i) => (column[row] = place[i]));
   }

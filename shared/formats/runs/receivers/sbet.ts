@@ -5,8 +5,8 @@ import { withBytes } from '../../files/byte-reader.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
 import { DAY_US, GPS_EPOCH_US, WEEK_US } from '../../tables/time-scales.ts';
-import { definedClock, Points, runOf, settingFor, settingName, tableOf } from './point-log.ts';
-import { isSbetRecord, SBET_RECORD } from './signatures.ts';
+import { definedClock, GrowingColumns, runOf, settingFor, settingName, tableOf } from './point-log.ts';
+import { isSbetRecord, SBET_FIELDS, SBET_RECORD } from './signatures.ts';
 
 const SOURCES = {
   timestamp: 'time',
@@ -20,10 +20,6 @@ const SOURCES = {
   speed: 'x and y velocity',
 };
 
-/** The places of the doubles in a record. */
-const [TIME, LATITUDE, LONGITUDE, ALTITUDE, X_VELOCITY, Y_VELOCITY] = [0, 1, 2, 3, 4, 5];
-const [ROLL, PITCH, HEADING, WANDER, Z_RATE] = [7, 8, 9, 10, 16];
-
 const RECORDS_AT_ONCE = 1000;
 
 export async function readSbet(file: InputFile, spec: TableSpec): Promise<Table> {
@@ -34,26 +30,26 @@ export async function readSbet(file: InputFile, spec: TableSpec): Promise<Table>
       `It is SBET, whose times are seconds of a GPS week that it does not name. Set ${settingName(spec, 'gpsWeek')} to the week in which it starts, such as { "${runOf(file.name)}": 2270 } for 9 to 15 July 2023.`,
     );
   }
-  const points = new Points(file.name, Object.keys(SOURCES), spec.mostRows);
+  const points = new GrowingColumns(file.name, Object.keys(SOURCES), spec.mostRows);
   let previous = NaN;
   const addRecord = (bytes: Buffer, at: number): void => {
     const row = points.add(points.length + 1);
     if (!isSbetRecord(bytes, at)) return;
     const value = (field: number): number => bytes.readDoubleLE(at + 8 * field);
     const { columns } = points;
-    const sinceSunday = Math.round(value(TIME) * 1e6);
+    const sinceSunday = Math.round(value(SBET_FIELDS.time) * 1e6);
     // At the week's end, some programs count on, and others start again.
     const wraps = previous > WEEK_US - DAY_US && sinceSunday < previous - WEEK_US / 2;
     previous = sinceSunday + (wraps ? WEEK_US : 0);
     columns.timestamp[row] = GPS_EPOCH_US + week * WEEK_US + previous;
-    columns.latitude[row] = value(LATITUDE) * DEGREES_PER_RADIAN;
-    columns.longitude[row] = wrap180(value(LONGITUDE) * DEGREES_PER_RADIAN);
-    columns.height[row] = value(ALTITUDE);
-    columns.roll[row] = value(ROLL) * DEGREES_PER_RADIAN;
-    columns.pitch[row] = value(PITCH) * DEGREES_PER_RADIAN;
-    columns.yaw[row] = wrap360((value(HEADING) - value(WANDER)) * DEGREES_PER_RADIAN);
-    columns.yaw_rate[row] = value(Z_RATE) * DEGREES_PER_RADIAN;
-    columns.speed[row] = Math.hypot(value(X_VELOCITY), value(Y_VELOCITY));
+    columns.latitude[row] = value(SBET_FIELDS.latitude) * DEGREES_PER_RADIAN;
+    columns.longitude[row] = wrap180(value(SBET_FIELDS.longitude) * DEGREES_PER_RADIAN);
+    columns.height[row] = value(SBET_FIELDS.altitude);
+    columns.roll[row] = value(SBET_FIELDS.roll) * DEGREES_PER_RADIAN;
+    columns.pitch[row] = value(SBET_FIELDS.pitch) * DEGREES_PER_RADIAN;
+    columns.yaw[row] = wrap360((value(SBET_FIELDS.heading) - value(SBET_FIELDS.wander)) * DEGREES_PER_RADIAN);
+    columns.yaw_rate[row] = value(SBET_FIELDS.zRate) * DEGREES_PER_RADIAN;
+    columns.speed[row] = Math.hypot(value(SBET_FIELDS.xVelocity), value(SBET_FIELDS.yVelocity));
   };
   const rest = await withBytes(file, async (reader) => {
     for (;;) {

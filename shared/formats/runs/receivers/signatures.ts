@@ -3,21 +3,52 @@ import { isBinary } from '../../files/text.ts';
 
 export const SBET_RECORD = 17 * 8; // bytes
 
-/** Whether a record has a time of week, a place on Earth and an attitude. Text read as doubles is tiny or huge. */
+/** Where each double stands in a record. */
+export const SBET_FIELDS = {
+  time: 0,
+  latitude: 1,
+  longitude: 2,
+  altitude: 3,
+  xVelocity: 4,
+  yVelocity: 5,
+  roll: 7,
+  pitch: 8,
+  heading: 9,
+  wander: 10,
+  zRate: 16,
+};
+
+/** The largest sizes that make sense: two weeks (s), 100 km, and a little over one turn or two (rad). */
+const SBET_LIMITS = { time: 2 * 604_800, altitude: 1e5, tilt: 7, heading: 13 };
+
+/** Text that is read as doubles gives tiny or huge numbers. So a place (rad) and a step in time (s) must exceed these. */
+const SBET_LEAST = { place: 1e-6, step: 1e-5 };
+
+const SBET_RECORDS_TRIED = 20;
+
+/** Whether a record has a time of week, a place on Earth and an attitude. */
 export function isSbetRecord(bytes: Buffer, at: number): boolean {
   const size = (field: number): number => Math.abs(bytes.readDoubleLE(at + 8 * field));
-  const isPlace = size(1) <= Math.PI / 2 && size(2) <= 2 * Math.PI && size(1) + size(2) > 1e-6 && size(3) < 1e5;
-  return isPlace && size(0) < 2 * 604_800 && size(7) < 7 && size(8) < 7 && size(9) < 13 && size(10) < 13;
+  const { time, latitude, longitude, altitude, roll, pitch, heading, wander } = SBET_FIELDS;
+  return (
+    size(time) < SBET_LIMITS.time &&
+    size(latitude) <= Math.PI / 2 &&
+    size(longitude) <= 2 * Math.PI &&
+    size(latitude) + size(longitude) > SBET_LEAST.place &&
+    size(altitude) < SBET_LIMITS.altitude &&
+    Math.max(size(roll), size(pitch)) < SBET_LIMITS.tilt &&
+    Math.max(size(heading), size(wander)) < SBET_LIMITS.heading
+  );
 }
 
 /** SBET has no mark, so most of its first records must make sense, and follow one another. */
 export function isSbet(head: Buffer): boolean {
-  const count = Math.min(Math.floor(head.length / SBET_RECORD), 20);
+  const count = Math.min(Math.floor(head.length / SBET_RECORD), SBET_RECORDS_TRIED);
   let fitting = 0;
   for (let i = 0; i < count; i++) {
     const at = i * SBET_RECORD;
     const step = i === 0 ? 0 : head.readDoubleLE(at) - head.readDoubleLE(at - SBET_RECORD);
-    if (isSbetRecord(head, at) && (i === 0 || Math.abs(step) > 1e-5)) fitting++;
+    if (isSbetRecord(head, at) && (i === 0 || Math.abs(step) > SBET_LEAST.step)) fitting++;
   }
   return fitting > count / 2 && isBinary(head.toString('latin1', 0, count * SBET_RECORD));
 }

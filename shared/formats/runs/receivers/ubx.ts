@@ -5,7 +5,7 @@ import { withBytes } from '../../files/byte-reader.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
 import { utcDayUs } from '../../tables/time-scales.ts';
-import { definedClock, Points, scaleWarnings, tableOf } from './point-log.ts';
+import { definedClock, GrowingColumns, scaleWarnings, tableOf } from './point-log.ts';
 
 const SOURCES = {
   timestamp: 'NAV-PVT time',
@@ -75,18 +75,21 @@ function checkedPayload(bytes: Buffer, at: number): Buffer | undefined {
   const end = at + HEADER + bytes[at + 4] + 256 * bytes[at + 5];
   if (!(end + CHECKSUM <= Math.min(bytes.length, at + LONGEST_MESSAGE))) return undefined;
   let [sum, sumOfSums] = [0, 0];
-  for (let i = at + 2; i < end; i++) sumOfSums += sum += bytes[i];
+  for (let i = at + 2; i < end; i++) {
+    sum += bytes[i];
+    sumOfSums += sum;
+  }
   return sum % 256 === bytes[end] && sumOfSums % 256 === bytes[end + 1] ? bytes.subarray(at + HEADER, end) : undefined;
 }
 
 /** The two messages of an epoch come in either order, and share its time of week (iTOW). */
 class Epochs {
-  readonly points: Points<string>;
+  readonly points: GrowingColumns<string>;
   private timeOfWeek = NaN;
   private earlyAttitude: Buffer | undefined;
 
   constructor(fileName: string, spec: TableSpec) {
-    this.points = new Points(fileName, Object.keys(SOURCES), spec.mostRows);
+    this.points = new GrowingColumns(fileName, Object.keys(SOURCES), spec.mostRows);
   }
 
   addSolution(pvt: Buffer): void {

@@ -11,12 +11,14 @@ export interface TimedRows {
   latitude?: Float64Array;
 }
 
-const [MINUTE_US, HOUR_US, YEAR_US] = [6e7, 36e8, 365 * 864e8];
+const MINUTE_US = 60e6;
+const HOUR_US = 60 * MINUTE_US;
+const YEAR_US = 365 * 24 * HOUR_US;
 
 /** A receiver without a fix counts from 1980. */
 const COLD_START_ENDS_US = Date.UTC(1981, 0) * 1000;
 
-/** A single row this long before or after all others is a stray. */
+/** A single row this long before or after all others is a stray: `nearby` if the vehicle has not moved on meanwhile. */
 const LONELY_US = { nearby: HOUR_US / 2, anywhere: 12 * HOUR_US };
 
 /** With more steps backwards than this share, the file's order says nothing about time. */
@@ -25,13 +27,61 @@ const SHUFFLED_SHARE = 0.2;
 /** At an end of the file, up to this many rows can be strays. More are a clock that stepped. */
 const MOST_STRAYS_AT_AN_END = 10;
 
+/** Its gap must also be this multiple of the steps beside it. The vehicle has moved on if it is so many metres away. */
+const LONELY_IN_STEPS = 100;
+const MOVED_ON = 100;
+
+/** So many steps backwards are a stray or two, however short the file is. */
+const MOST_UNSHUFFLED_STEPS = 2;
+
+/** A log has a regular rate if the upper quartile of its steps is under this multiple of the lower one. */
+const REGULAR_SPREAD = 1.2;
+
+/** The quartiles are taken from about so many steps. */
+const SAMPLED_STEPS = 1000;
+
+/** A gap is longer than so many usual steps, so that a few lost rows are none. It is also longer than a second. */
+const GAP = { steps: 5, leastUs: 1e6 };
+
+/** A log with an irregular rate has gaps anyway, so a block is isolated there only by this much. */
+const IRREGULAR_ISOLATION_US = 10 * MINUTE_US;
+
+/** One way over the ground is clearly longer than another from this multiple of it, plus a margin (m). */
+const LONGER_WAY = { factor: 3, noiseMargin: 5, elsewhereMargin: 20 };
+
+/** A block whose times are off, and then come back. */
+const EXCURSION = {
+  /** A larger share of the rows may as well be the right ones. */
+  mostShare: 0.25,
+  /** At an end of the file, the step back must be this multiple of the block's duration, or the rows may only overlap. */
+  leastBackAtEnd: 2,
+  /** The rows around it may be this multiple of its duration apart, since a few rows may be lost with it. */
+  widestHole: 3,
+  /** It is left or entered by a leap ahead of over so many usual steps, which is more than one lost row. */
+  leastLeap: 2.5,
+  /** The leap ahead makes up for over this share of the step back, and the hole for no more than it. */
+  shareOfBack: 0.5,
+};
+
+/** A block fills a hole if the rows there, with it, take this share of the time that they usually would. */
+const FILLED_SHARE = { regular: 0.8, irregular: 0.6 };
+
+/**
+ * The vehicle runs on across a gap if the steps beside it lose no row, are faster than noise (3 m/s), and are as long
+ * on the ground as the gap, to within a share.
+ */
+const RUNNING_ON = { mostSteps: 2, leastMetresPerUs: 3e-6, tolerance: 0.3 };
+
+const isClearlyLonger = (way: number, other: number, margin: number): boolean =>
+  way > LONGER_WAY.factor * other + margin;
+
 /** The rows from `from` to `to`, both included, as indexes into a sequence. */
-interface Block {
+interface RowBlock {
   from: number;
   to: number;
 }
 
-const sizeOf = ({ from, to }: Block): number => to - from + 1;
+const sizeOf = ({ from, to }: RowBlock): number => to - from + 1;
 
 /** Rows in the order in which they were written. Methods take and give indexes into `rows`. */
 export class RowSequence {
@@ -61,14 +111,14 @@ export class RowSequence {
     this.log = log;
     // Some exports put the newest row first.
     this.rows = back > ahead ? rows.toReversed() : rows;
-    this.isShuffled = Math.min(ahead, back) > Math.max(2, SHUFFLED_SHARE * (ahead + back));
+    this.isShuffled = Math.min(ahead, back) > Math.max(MOST_UNSHUFFLED_STEPS, SHUFFLED_SHARE * (ahead + back));
     this.times = back === 0 && rows.length === epochUs.length ? epochUs : pick(epochUs, this.rows);
     this.byTime = back === 0 ? rows : rows.toSorted((a, b) => epochUs[a] - epochUs[b] || a - b);
     this.sorted = back === 0 ? this.times : pick(epochUs, this.byTime);
     const [low, middle, high] = stepQuartiles(this.times);
     this.step = middle;
     this.isSteady = back === 0 && !this.isGap(longestStep);
-    this.isRegular = high < 1.2 * low;
+    this.isRegular = high < REGULAR_SPREAD * low;
   }
 
   /** Rows a year from the bulk of the file, and a first or last row that is far from all others. */
@@ -76,13 +126,13 @@ export class RowSequence {
     const { sorted, times } = this;
     const last = sorted.length - 1;
     if (last < 1) return [];
-    const eras: Block[] = [];
+    const eras: RowBlock[] = [];
     for (let from = 0, to = 0; to <= last; to++) {
       if (to < last && sorted[to + 1] - sorted[to] <= YEAR_US) continue;
       if (to === last || sorted[to] >= COLD_START_ENDS_US) eras.push({ from, to });
       from = to + 1;
     }
-    // The largest era is the bulk. Another that is as large cannot be dismissed.
+    // An era is a group of rows with no gap of a year. The largest is believed, and so is any other of the same size.
     const largest = Math.max(...eras.map(sizeOf));
     const bulk = eras.filter((era) => sizeOf(era) === largest);
     const [earliest, latest] = [sorted[bulk[0].from], sorted[bulk[bulk.length - 1].to]];
@@ -93,12 +143,12 @@ export class RowSequence {
     return strays;
   }
 
-  /** For a place at an end of the sorted rows. A vehicle that is somewhere else by then shows that the pause was real. */
+  /** Whether the earliest or the latest row is a stray. If the vehicle has moved on meanwhile, the pause may be real. */
   private isLonely(end: number, inwards: 1 | -1): boolean {
     const { sorted, byTime } = this;
     const [gap, nextGap] = [end, end + inwards].map((k) => Math.abs(sorted[k + inwards] - sorted[k]));
-    if (!(gap > 100 * Math.max(this.step, nextGap))) return false;
-    const hasGoneOn = !this.isShuffled && this.metres(byTime[end], byTime[end + inwards]) > 100;
+    if (!(gap > LONELY_IN_STEPS * Math.max(this.step, nextGap))) return false;
+    const hasGoneOn = !this.isShuffled && this.metres(byTime[end], byTime[end + inwards]) > MOVED_ON;
     return gap > (this.isRegular && !hasGoneOn ? LONELY_US.nearby : LONELY_US.anywhere);
   }
 
@@ -106,7 +156,7 @@ export class RowSequence {
   misfits(): { strays: number[]; jumps: number[] } {
     const { times } = this;
     if (this.isShuffled) {
-      const isSmootherAsWritten = 3 * this.pathLength(this.rows) < this.pathLength(this.byTime);
+      const isSmootherAsWritten = isClearlyLonger(this.pathLength(this.byTime), this.pathLength(this.rows), 0);
       return { strays: [], jumps: isSmootherAsWritten ? [times.findIndex((time, i) => time < times[i - 1])] : [] };
     }
     const strays: number[] = [];
@@ -133,11 +183,11 @@ export class RowSequence {
   }
 
   private isGap(change: number): boolean {
-    return change > Math.min(Math.max(5 * this.step, 1e6), YEAR_US);
+    return change > Math.min(Math.max(GAP.steps * this.step, GAP.leastUs), YEAR_US);
   }
 
   /** At a step back to `i`: the rows before it that are too late for it, and those from it on that are too early. */
-  private blocksAround(i: number): [Block, Block] {
+  private blocksAround(i: number): [RowBlock, RowBlock] {
     const { times } = this;
     let [from, to] = [i - 1, i];
     while (from > 0 && times[from - 1] > times[i] && times[from - 1] <= times[from]) from--;
@@ -148,57 +198,67 @@ export class RowSequence {
     ];
   }
 
-  /** Whether the time leaves its course for this block only. `back` is the step back (µs) at one of its ends. */
-  private isExcursion(block: Block, back: number): boolean {
+  /** Whether the times are off for this block only. `back` is the step back (µs) at one of its ends. */
+  private isExcursion(block: RowBlock, back: number): boolean {
     const { times, step } = this;
     const { from, to } = block;
     const size = sizeOf(block);
-    if (4 * size > times.length) return false;
-    if (from === 0 || to === times.length - 1) return size <= MOST_STRAYS_AT_AN_END && back > 2 * size * step;
+    if (size > EXCURSION.mostShare * times.length) return false;
+    if (from === 0 || to === times.length - 1)
+      return size <= MOST_STRAYS_AT_AN_END && back > EXCURSION.leastBackAtEnd * size * step;
     const ahead = Math.max(times[from] - times[from - 1], times[to + 1] - times[to]);
     const hole = times[to + 1] - times[from - 1];
-    const resumes = hole >= 0 && (size === 1 || hole <= Math.max(3 * (size + 1) * step, back / 2));
-    return resumes && ahead > Math.max(2.5 * step, back / 2);
+    const partOfBack = EXCURSION.shareOfBack * back;
+    const resumes = hole >= 0 && (size === 1 || hole <= Math.max(EXCURSION.widestHole * (size + 1) * step, partOfBack));
+    return resumes && ahead > Math.max(EXCURSION.leastLeap * step, partOfBack);
   }
 
-  /** Whether a block at the step back to `i` belongs where its time puts it, or where the file does. */
-  private judge(block: Block, i: number): 'moved' | 'mistimed' | 'doubtful' {
+  /**
+   * For a block at the step back to `i`. `moved`: its times are right, and it stands in the wrong place in the file.
+   * `mistimed`: it stands in the right place, and its times are wrong.
+   */
+  private judge(block: RowBlock, i: number): 'moved' | 'mistimed' | 'doubtful' {
     const { times, sorted, step, rows, byTime } = this;
     const [first, last] = [times[block.from], times[block.to]];
-    // The rows that sorting puts on either side of the block; beyond an end there is none.
+    // The rows that sorting puts on either side of the block. Times are whole µs, so half of one less means "before".
     const before = first > sorted[0] ? lastAtOrBefore(sorted, first - 0.5) : -1;
     const after = lastAtOrBefore(sorted, last) + 1;
     const [gapBefore, gapAfter] = [first - (sorted[before] ?? -Infinity), (sorted[after] ?? Infinity) - last];
     const isAlone = after - before - 1 === sizeOf(block);
     const isIsolated =
-      isAlone && Math.min(gapBefore, gapAfter) > Math.max(5 * step, this.isRegular ? 0 : 10 * MINUTE_US);
+      isAlone &&
+      Math.min(gapBefore, gapAfter) > Math.max(GAP.steps * step, this.isRegular ? 0 : IRREGULAR_ISOLATION_US);
 
+    // The metres from the block to its neighbour in the file, and below to its neighbour in time. The true one is nearer.
     const inFile = this.metres(rows[i - 1], rows[i]);
     if (isIsolated) {
       const usual = Math.max(this.metres(rows[i - 2], rows[i - 1]) || 0, this.metres(rows[i], rows[i + 1]) || 0);
       // If the vehicle is elsewhere too, files were joined in the wrong order, or the clock was set in a pause.
-      return inFile > 3 * usual + 20 && sizeOf(block) > 1 ? 'doubtful' : 'mistimed';
+      return isClearlyLonger(inFile, usual, LONGER_WAY.elsewhereMargin) && sizeOf(block) > 1 ? 'doubtful' : 'mistimed';
     }
     const inTime =
       gapBefore < gapAfter ? this.metres(byTime[before], rows[block.from]) : this.metres(rows[block.to], byTime[after]);
-    if (inTime > 3 * inFile + 5) return 'mistimed';
-    if (inFile > 3 * inTime + 5) return 'moved';
+    if (isClearlyLonger(inTime, inFile, LONGER_WAY.noiseMargin)) return 'mistimed';
+    if (isClearlyLonger(inFile, inTime, LONGER_WAY.noiseMargin)) return 'moved';
     // Rows that were moved fill a hole. Those with a wrong time crowd among others.
     const span = last - first + Math.min(gapBefore, step) + Math.min(gapAfter, step);
     const sharesTimes = times[i] === times[i + 1] || times[i - 1] === times[i - 2];
     if (sharesTimes) return isAlone ? 'moved' : 'doubtful';
-    if (span >= (this.isRegular ? 0.8 : 0.6) * (after - before) * step) return 'moved';
+    if (span >= (this.isRegular ? FILLED_SHARE.regular : FILLED_SHARE.irregular) * (after - before) * step)
+      return 'moved';
     return this.isRegular ? 'mistimed' : 'doubtful';
   }
 
-  /** Whether the vehicle is moving on both sides of the gap before `i`, and gets only one row's way in it. */
+  /** Whether the vehicle moves on both sides of the gap before `i`, and covers only one step's way in it. Then the clock jumped. */
   private runsOnAt(i: number): boolean {
     const { rows, times, step } = this;
     const sides = [i - 1, i + 1].filter((k) => k > 0 && k < rows.length);
     const across = this.metres(rows[i - 1], rows[i]);
     return sides.every((k) => {
       const [metres, time] = [this.metres(rows[k - 1], rows[k]), times[k] - times[k - 1]];
-      return time > 0 && time < 2 * step && metres / time > 3e-6 && Math.abs(across / metres - 1) < 0.3;
+      const isMovingStep =
+        time > 0 && time < RUNNING_ON.mostSteps * step && metres / time > RUNNING_ON.leastMetresPerUs;
+      return isMovingStep && Math.abs(across / metres - 1) < RUNNING_ON.tolerance;
     });
   }
 
@@ -216,7 +276,7 @@ export class RowSequence {
 /** Of the steps between rows with different times, sampled throughout the file. */
 function stepQuartiles(times: Float64Array): number[] {
   const steps: number[] = [];
-  for (let i = 1, stride = Math.ceil(times.length / 1000); i < times.length; i += stride) {
+  for (let i = 1, stride = Math.ceil(times.length / SAMPLED_STEPS); i < times.length; i += stride) {
     while (i < times.length - 1 && times[i] === times[i - 1]) i++;
     if (times[i] !== times[i - 1]) steps.push(Math.abs(times[i] - times[i - 1]));
   }

@@ -1,7 +1,7 @@
 // Turns the time columns of a table into UTC.
 import { InputError, type Warned } from '../../../base/errors.ts';
 import { formatInstant } from '../../../base/wording.ts';
-import { type Clock, clockOf } from '../../tables/clock.ts';
+import { clockOf } from '../../tables/clock.ts';
 import type { Binding, Table, TableSpec } from '../../tables/fields.ts';
 import {
   DAY_US,
@@ -13,7 +13,7 @@ import {
   WEEKS_IN_TEN_BITS,
 } from '../../tables/time-scales.ts';
 import { timeWordsIn, ZONE_ABBREVIATIONS } from '../../tables/time-words.ts';
-import { isDated, TimeParser } from '../../tables/times.ts';
+import { type Clock, isDated, TimeParser } from '../../tables/times.ts';
 import { CLOCK_PARTS } from './time-columns.ts';
 
 export interface UtcTimes extends Warned {
@@ -30,6 +30,9 @@ const SUBSECOND_DIGITS = { s: 0, ms: 3, us: 6, ns: 9, excel: NaN };
 
 /** A header that names the GPS epoch is believed up to this date. Unix seconds under it land ten years late. */
 const LATEST_BELIEVED_US = Date.UTC(2030, 0) * 1000;
+
+/** Some loggers count on past the end of the week in which they started. */
+const LONGEST_TIME_OF_WEEK_US = 2 * WEEK_US;
 
 /** Spreadsheets count days from 1899-12-30. The range is the years 2000 to 2099. */
 const EXCEL = { unixEpoch: 25_569, first: 36_526, last: 73_050 };
@@ -84,7 +87,7 @@ function fromDates(fileName: string, times: Float64Array, parser: TimeParser, sp
   };
 }
 
-interface Reading {
+interface TimeReading {
   scale: TimeScale;
   /** From the epoch of the numbers to 1970. */
   shiftUs?: number;
@@ -92,7 +95,7 @@ interface Reading {
   doubts: string[];
 }
 
-function writtenTime({ clock, seen }: TimeParser, { timestampZone = 'UTC' }: TableSpec): Reading {
+function writtenTime({ clock, seen }: TimeParser, { timestampZone = 'UTC' }: TableSpec): TimeReading {
   const { scale, zone, source, settingsKey, isSet } = clock;
   if (scale === 'utc') {
     const isLocal = seen.unzoned && zone !== 'UTC';
@@ -109,7 +112,7 @@ function writtenTime({ clock, seen }: TimeParser, { timestampZone = 'UTC' }: Tab
   return { scale, name, doubts: isSet || timestampZone === 'UTC' ? [] : [doubt] };
 }
 
-function countedTime(fileName: string, times: Float64Array, { clock, seen }: TimeParser): Reading {
+function countedTime(fileName: string, times: Float64Array, { clock, seen }: TimeParser): TimeReading {
   const { scale, epoch, unit, source, settingsKey, isSet } = clock;
   if ((seen.exponentStep ?? 0) > 1) {
     throw new InputError(
@@ -124,8 +127,8 @@ function countedTime(fileName: string, times: Float64Array, { clock, seen }: Tim
       `its times give no date in the unit "${unit}", and are read in "${read}". If that is right, set ${settingsKey}columns.timestamp.unit to "${read}".`,
     );
   }
-  const sinceUnix: Reading = { scale, name: `${SCALE_NAMES[scale]}, counted from 1970`, doubts };
-  const sinceGps: Reading = {
+  const sinceUnix: TimeReading = { scale, name: `${SCALE_NAMES[scale]}, counted from 1970`, doubts };
+  const sinceGps: TimeReading = {
     scale,
     shiftUs: GPS_EPOCH_US,
     name: `${SCALE_NAMES[scale]}, counted from 1980-01-06`,
@@ -139,7 +142,7 @@ function countedTime(fileName: string, times: Float64Array, { clock, seen }: Tim
   const choice = `Its times should be GPS time, ${source}. As GPS seconds they are of ${asGps}, and as Unix time of ${asUnix}.`;
   const remedy = `Set ${settingsKey}timeScale in settings.json to "gps" or "utc", whichever is right.`;
   if (epoch && typical + GPS_EPOCH_US < LATEST_BELIEVED_US) return sinceGps;
-  // No recording is of the future. As years pass, this can turn a warning into a refusal, but never into another time.
+  // No recording is from the future. As the years pass, this warning can become a refusal, but never another time.
   if (typical + GPS_EPOCH_US > 1000 * Date.now() + DAY_US)
     return {
       scale: 'utc',
@@ -165,8 +168,11 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
   let [wrapped, overlong] = [0, 0];
   const epochUs = weeks.map((week, i) => {
     const sinceSunday = Math.round(timesOfWeek[i] * microseconds);
-    // Some loggers count on past the end of the week in which they started.
-    if (sinceSunday >= 2 * WEEK_US) return (overlong++, NaN);
+
+    if (sinceSunday >= LONGEST_TIME_OF_WEEK_US) {
+      overlong++;
+      return NaN;
+    }
     if (week < WEEKS_IN_TEN_BITS) {
       wrapped++;
       week += lostWeeks(week, aroundYear ?? NaN);
@@ -175,7 +181,8 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
     return isDated(time) && sinceSunday >= 0 ? time : NaN;
   });
   const refuse = (problem: string): InputError => new InputError(fileName, problem, table.lines[0]);
-  if (overlong > table.length / 2) {
+  const isMostlyOverlong = overlong > table.length / 2;
+  if (isMostlyOverlong) {
     throw refuse(
       `The time of week "${table.firstCells.gps_tow}" is more than a week in "${stated}". Set ${settingsKey}columns.gps_tow.unit in settings.json, such as "ms".`,
     );
@@ -189,7 +196,10 @@ function fromWeeks(fileName: string, table: Table, column: Binding, spec: TableS
   return { epochUs, timeScale: `${SCALE_NAMES[scale]}, in weeks and time of week${why}`, warnings: [] };
 }
 
-/** Seconds of a day look the same, but they grow 86,400 times as fast. Gives NaN throughout if they may be that. */
+/**
+ * Reads a spreadsheet's serial days. Seconds since midnight can have the same values, but grow 86,400 times as fast.
+ * If the steps are that large, every time is NaN.
+ */
 function fromExcelSerials(serials: Float64Array, parser: TimeParser, longestStep: number): Float64Array {
   const isSerial = (value: number): boolean => value >= EXCEL.first && value <= EXCEL.last;
   const sorted = serials.filter(isSerial).sort();
@@ -201,7 +211,7 @@ function fromExcelSerials(serials: Float64Array, parser: TimeParser, longestStep
   const { unit } = parser.clock;
   const areSerials = unit ? unit === 'excel' : medianStep * 86_400 < longestStep;
   if (!areSerials) return serials.map(() => NaN);
-  // The decimals are rounded, so the time is rounded to what they resolve: 5 a second, 8 a millisecond.
+  // The serials were rounded, so the times are rounded to match: 5 decimals give a second, and 8 a millisecond.
   const hasAtMost = (decimals: number): boolean => sorted.every((value) => Number(value.toFixed(decimals)) === value);
   const stepUs = 10 ** (11 - ([5, 6, 7].find(hasAtMost) ?? 8));
   return serials.map((serial) =>
