@@ -17,7 +17,10 @@ export function fitted(draw: (width: number) => Element): HTMLElement {
 export function fitDrawings(): void {
   for (const [box, drawing] of drawings) {
     if (!box.isConnected) drawings.delete(box);
-    else if (box.clientWidth > 0 && box.clientWidth !== drawing.width) drawing.draw((drawing.width = box.clientWidth));
+    else if (box.clientWidth > 0 && box.clientWidth !== drawing.width) {
+      drawing.width = box.clientWidth;
+      drawing.draw(drawing.width);
+    }
   }
 }
 

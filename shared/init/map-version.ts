@@ -1,6 +1,5 @@
 // Decides in which folder a map's files go, so that every recording has a valid map.
 import { basename, resolve } from 'node:path';
-import { sidecarPaths } from '../../cli/support/local-file.ts';
 import { InputError, UserError } from '../base/errors.ts';
 import { splitName, TABLES } from '../model/upload-names.ts';
 import { classifyUpload } from '../model/uploads.ts';

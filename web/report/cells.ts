@@ -1,6 +1,6 @@
 // What several views show alike.
-import type { Place } from '../../shared/analysis/report/data.ts';
-import { formatShare } from '../../shared/analysis/report/verdict.ts';
+import type { NetworkPlace } from '../../shared/analysis/report/data.ts';
+import { formatShare, isMostlyLost } from '../../shared/analysis/report/verdict.ts';
 import { formatCount } from '../../shared/base/wording.ts';
 import { decodeFlags } from '../../shared/model/checks.ts';
 import { type Child, element, formatNumber, link } from '../parts.ts';
@@ -26,7 +26,7 @@ export function verifiedColumn<Row extends { verified: number; points: number }>
     const kept = element('span');
     kept.style.width = `${(100 * verified) / points}%`;
     return element(
-      2 * verified <= points ? 'span.share.low' : 'span.share',
+      isMostlyLost(verified, points) ? 'span.share.low' : 'span.share',
       formatShare(verified, points),
       element('span.meter', kept),
     );
@@ -34,10 +34,10 @@ export function verifiedColumn<Row extends { verified: number; points: number }>
   return { head: 'Verified', value: ({ verified, points }) => verified / points, cell };
 }
 
-export const placeName = ({ edge, from, to }: Place): string =>
+export const placeName = ({ edge, from, to }: NetworkPlace): string =>
   `${edge}, ${formatNumber(from)} to ${formatNumber(to)} m`;
 
-export const placeLink = (place: Place): HTMLElement =>
+export const placeLink = (place: NetworkPlace): HTMLElement =>
   link(addressOf('network', { place: place.id }), placeName(place));
 
 export function integrityTable(counts: [integrity: number, points: number][]): HTMLElement {

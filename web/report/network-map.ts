@@ -20,6 +20,9 @@ const GRADES = [
   { color: COLOURS.bad, weight: 5 },
 ];
 
+/** Where each grade ends and the next begins: a bound in m, and the share of the points that pass. */
+const GRADE_LIMITS = { bound: [2, 3], share: [0.95, 0.8, 0.5] };
+
 /** In pixels. */
 const POINTER_REACH = 12;
 
@@ -43,8 +46,9 @@ function measureOf(choice: string): Measure {
       labels: ['under 2 m', '2 to 3 m', '3 m or more', 'no bound'],
       grade(areas) {
         const bounds = areas.map(boundOf).filter(Number.isFinite);
-        if (2 * bounds.length <= areas.length) return GRADES.length - 1;
-        return [2, 3].filter((limit) => bounds.some((bound) => bound >= limit)).length;
+        const isMostlyUnbounded = bounds.length <= areas.length / 2;
+        if (isMostlyUnbounded) return GRADES.length - 1;
+        return GRADE_LIMITS.bound.filter((limit) => bounds.some((bound) => bound >= limit)).length;
       },
       describe: (area) => (boundOf(area) >= 0 ? `bounded to ${boundOf(area)} m` : 'no verified point has a bound'),
     };
@@ -57,26 +61,30 @@ function measureOf(choice: string): Measure {
     labels: ['over 95%', '80 to 95%', '50 to 80%', 'half or less'],
     grade(areas) {
       const share = areas.reduce((sum, area) => sum + passed(area) / area[2], 0) / areas.length;
-      return [0.95, 0.8, 0.5].filter((limit) => share <= limit).length;
+      return GRADE_LIMITS.share.filter((limit) => share <= limit).length;
     },
     describe: (area) => `${formatShare(passed(area), area[2])} of ${countOf(area[2], 'point')} ${words}`,
   };
 }
 
-/** By the square of so many degrees in which they begin. With 0, each is alone. */
+/** Groups the areas by the square in which they begin. Its side is in degrees; with 0, each area stays alone. */
 function pooled(areas: Area[], degrees: number): Area[][] {
   if (degrees === 0) return areas.map((area) => [area]);
   const squares = new Map<string, Area[]>();
   for (const area of areas) {
     const square = area[1][0].map((coordinate) => Math.floor(coordinate / degrees)).join();
-    if (!squares.get(square)?.push(area)) squares.set(square, [area]);
+    if (!squares.has(square)) squares.set(square, []);
+    squares.get(square)?.push(area);
   }
   return [...squares.values()];
 }
 
 function areasOf(layer: string): Area[] {
   const areas = report.layers[layer];
-  return (report.layers[layer] = typeof areas === 'string' ? unpack(areas) : areas);
+  if (typeof areas !== 'string') return areas;
+  const unpacked = unpack(areas);
+  report.layers[layer] = unpacked;
+  return unpacked;
 }
 
 /** Finds the area at the pointer, since a shape for each would be slow on a national network. */
@@ -124,6 +132,7 @@ export function networkMap(): NetworkMap {
     const [areas, isTrack, measure] = [areasOf(layer), layer === SEGMENT_LAYER, measureOf(choice)];
     let drawnDegrees: number | undefined;
     const paint = (): void => {
+      // At zoom 0, the world's 360° are 256 pixels wide.
       const square = (POOL.pixels * 360) / (256 * 2 ** Math.round(map.getZoom()));
       const degrees = isTrack && square * METRES_PER_DEGREE >= POOL.leastMetres ? square : 0;
       if (!view.box.isConnected || degrees === drawnDegrees) return;
@@ -160,7 +169,9 @@ export function networkMap(): NetworkMap {
         .setContent(element('span', `${area[0]}: ${measure.describe(area)}`))
         .openOn(map);
     };
-    map.off(listeners).on((listeners = { mousemove: tell, click: tell, moveend: paint }));
+    map.off(listeners);
+    listeners = { mousemove: tell, click: tell, moveend: paint };
+    map.on(listeners);
     paint();
   }
   return { ...view, key, draw };

@@ -1,5 +1,10 @@
 import * as Plot from '@observablehq/plot';
-import { type MapFault, type Place, SEGMENT_LAYER, type WeakPlace } from '../../shared/analysis/report/data.ts';
+import {
+  type LikelyMapFault,
+  type NetworkPlace,
+  SEGMENT_LAYER,
+  type WeakPlace,
+} from '../../shared/analysis/report/data.ts';
 import { formatShare } from '../../shared/analysis/report/verdict.ts';
 import { countOf } from '../../shared/base/wording.ts';
 import { fitted } from '../fitted.ts';
@@ -24,11 +29,11 @@ import { latLngs } from './map.ts';
 import { ALL_CHECKS, BOUND, networkMap } from './network-map.ts';
 import { network, report } from './report.ts';
 
-const placeColumn: Column<Place> = { head: 'Edge and position', cell: placeLink, wraps: true };
-const visitLink = ({ visit }: Place): Child => (visit ? link(runAddress(visit.run, visit), visit.run) : '–');
-const visitColumn: Column<Place> = { head: 'See in run', cell: visitLink };
+const placeColumn: Column<NetworkPlace> = { head: 'Edge and position', cell: placeLink, wraps: true };
+const visitLink = ({ visit }: NetworkPlace): Child => (visit ? link(runAddress(visit.run, visit), visit.run) : '–');
+const visitColumn: Column<NetworkPlace> = { head: 'See in run', cell: visitLink };
 
-function aboutPlace(place: WeakPlace | MapFault): HTMLElement {
+function aboutPlace(place: WeakPlace | LikelyMapFault): HTMLElement {
   const facts =
     'passes' in place
       ? `The ${place.check} check fails on ${place.failedPasses} of ${place.passes} passes, by ${withUnit(formatValue(place.disagreement), place.unit)}.`
@@ -157,7 +162,7 @@ export function networkView(parameters: URLSearchParams): Child[] {
       empty: 'None: every point is verified.',
     },
   );
-  const faults = table<MapFault>(
+  const faults = table<LikelyMapFault>(
     report.mapFaults,
     [
       placeColumn,

@@ -7,7 +7,7 @@ import { report } from './report.ts';
 import { fromSteps, unpack } from './unpack.ts';
 
 /** The first and the last bin. */
-export type Span = [number, number];
+export type BinRange = [number, number];
 
 export interface OpenRun extends RunSummary, Pick<RunDetail, 'integrityCounts' | 'correlations'> {
   binCount: number;

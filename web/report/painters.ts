@@ -3,7 +3,7 @@ import type uPlot from 'uplot';
 import { CHECKS } from '../../shared/model/checks.ts';
 import { COLOURS } from '../palette.ts';
 import { CAUSE_LOOKS } from './causes.ts';
-import { causesAt, type OpenRun, type Span } from './open-run.ts';
+import { type BinRange, causesAt, type OpenRun } from './open-run.ts';
 
 export type Painter = (plot: uPlot) => void;
 
@@ -40,7 +40,7 @@ function eachBin(
 }
 
 export const chosenSpan =
-  ([first, last]: Span): Painter =>
+  ([first, last]: BinRange): Painter =>
   (plot) =>
     paint(plot, (context, width, height) => {
       const [xs] = plot.data;

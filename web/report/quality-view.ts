@@ -11,7 +11,7 @@ import { runAddress } from './address.ts';
 import { countColumn, integrityTable, shareColumn } from './cells.ts';
 import { network, report, runs, thresholds, warnings } from './report.ts';
 
-/** Warnings that begin with so many like words are of one kind. */
+/** Warnings are of one kind if their first words, so many of them, are the same. */
 const KIND_WORDS = 3;
 
 const names = new Set(runs.map(({ name }) => name));

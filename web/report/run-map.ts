@@ -4,7 +4,7 @@ import { COLOURS } from '../palette.ts';
 import { type Child, element, legend, swatch } from '../parts.ts';
 import { CAUSE_LOOKS, causeKey } from './causes.ts';
 import { createMap } from './map.ts';
-import { causesAt, describeBin, type OpenRun, type Span } from './open-run.ts';
+import { type BinRange, causesAt, describeBin, type OpenRun } from './open-run.ts';
 
 /** Of the rejected points with one cause, one mark stands for a square of so many pixels. */
 const MARK_SPACING = 6;
@@ -13,11 +13,11 @@ const FURTHEST_FITTED = 20_000;
 
 export interface RunMap {
   parts: Child[];
-  show(span: Span): void;
+  show(span: BinRange): void;
   moveCursor(bin: number): void;
 }
 
-export function runMap(run: OpenRun, chosen: Span | undefined, onPick: (bin: number) => void): RunMap {
+export function runMap(run: OpenRun, chosen: BinRange | undefined, onPick: (bin: number) => void): RunMap {
   const { bins } = run;
   const { box, map, fit, highlight } = createMap('Map of the run');
   const positions = bins.latitude.map((latitude, i): L.LatLngTuple => [latitude, bins.longitude[i]]);

@@ -5,26 +5,28 @@ import { CHECKS } from '../../shared/model/checks.ts';
 import { onWidth } from '../fitted.ts';
 import { COLOURS } from '../palette.ts';
 import { capitalised, element, formatValue, withUnit } from '../parts.ts';
-import type { OpenRun, Span } from './open-run.ts';
+import type { BinRange, OpenRun } from './open-run.ts';
 import { chosenSpan, FONT, marks, type Painter, strips } from './painters.ts';
 
 /** An error's scale reaches to so many thresholds. */
 const REACH = 2;
 /** In pixels. */
 const LABEL_WIDTH = 72;
+/** A drag over fewer pixels is a click. */
+const SHORTEST_DRAG = 4;
 const SYNC_KEY = 'run';
 
 export interface PlotOptions {
   isOverTime: boolean;
   showsAllValues: boolean;
-  chosen?: Span;
-  onZoom(span: Span): void;
+  chosen?: BinRange;
+  onZoom(span: BinRange): void;
   onCursor(bin: number): void;
 }
 
 export interface RunPlots {
   box: HTMLElement;
-  show(span: Span): void;
+  show(span: BinRange): void;
   moveCursor(bin: number): void;
 }
 
@@ -123,8 +125,8 @@ export function runPlots(
   const xs = (
     isOverTime ? run.bins.seconds.map((seconds) => seconds / 60) : run.bins.metres.map((metres) => metres / 1000)
   ).map((x, bin) => x + bin * 1e-9);
-  const whole: Span = [0, run.binCount - 1];
-  const rangeOf = ([first, last]: Span): [number, number] => [
+  const whole: BinRange = [0, run.binCount - 1];
+  const rangeOf = ([first, last]: BinRange): [number, number] => [
     xs[first],
     Math.max(xs[last + 1] ?? xs[last], xs[first] + 0.001),
   ];
@@ -163,7 +165,13 @@ export function runPlots(
         points: { show: false },
         sync: { key: SYNC_KEY },
         drag: { setScale: false },
-        bind: { dblclick: () => () => (onZoom(whole), null) },
+        // This replaces uPlot's own handler, which would zoom out only one plot.
+        bind: {
+          dblclick: () => () => {
+            onZoom(whole);
+            return null;
+          },
+        },
       },
       hooks: {
         drawClear: chosen ? [chosenSpan(chosen)] : [],
@@ -172,8 +180,8 @@ export function runPlots(
         setSelect: [
           (plot) => {
             const { left, width: selected } = plot.select;
-            if (selected < 4) return;
-            const span: Span = [plot.posToIdx(left), plot.posToIdx(left + selected)];
+            if (selected < SHORTEST_DRAG) return;
+            const span: BinRange = [plot.posToIdx(left), plot.posToIdx(left + selected)];
             for (const each of plots) each.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
             onZoom(span);
           },

@@ -1,5 +1,6 @@
 import { CAUSE_LABELS, CAUSES } from '../../shared/analysis/findings/finding.ts';
 import type { RunSummary } from '../../shared/analysis/report/data.ts';
+import { isMostlyLost } from '../../shared/analysis/report/verdict.ts';
 import { countOf, formatCount } from '../../shared/base/wording.ts';
 import { type Child, element, formatNumber, link, note } from '../parts.ts';
 import { numberColumn, table } from '../table.ts';
@@ -43,7 +44,7 @@ export function runsView(parameters: URLSearchParams): Child[] {
     .filter(({ firstDay, lastDay }) => !day || (firstDay <= day && day <= lastDay))
     .sort((a, b) => b.points - b.verified - (a.points - a.verified));
   const filter = [cause ? ` with the finding “${CAUSE_LABELS[cause]}”` : '', day ? ` on ${day}` : ''].join('');
-  const lost = chosen.filter(({ points, verified }) => 2 * verified <= points).length;
+  const lost = chosen.filter(({ points, verified }) => isMostlyLost(verified, points)).length;
 
   const search = Object.assign(element('input'), { type: 'search', value: parameters.get('find') ?? '' });
   const list = element('div');

@@ -7,7 +7,7 @@ import { COLOURS } from '../palette.ts';
 import { button, card, chooser, element, formatNumber, legend, note, swatch } from '../parts.ts';
 import { remember, rowsIn, rowsText } from './address.ts';
 import { findingAt } from './findings.ts';
-import { describeBin, type OpenRun, type Span } from './open-run.ts';
+import { type BinRange, describeBin, type OpenRun } from './open-run.ts';
 import { runs } from './report.ts';
 import { runMap } from './run-map.ts';
 import { runPlots, type RunPlots } from './run-plots.ts';
@@ -18,7 +18,7 @@ const SHORTEST_DISTANCE = 20;
 /** Bins on either side of what was chosen, at least. */
 const CONTEXT = 15;
 
-const spanOf = (rows: Rows | undefined, { bins }: OpenRun): Span | undefined =>
+const spanOf = (rows: Rows | undefined, { bins }: OpenRun): BinRange | undefined =>
   rows && [lastAtOrBefore(bins.row, rows.fromRow), lastAtOrBefore(bins.row, rows.toRow - 1)];
 
 function notesOn(run: OpenRun): HTMLElement[] {
@@ -37,7 +37,7 @@ function notesOn(run: OpenRun): HTMLElement[] {
 export function workbench(run: OpenRun, parameters: URLSearchParams): HTMLElement {
   const { bins } = run;
   const last = run.binCount - 1;
-  const around = (first: number, end: number, margin: number): Span => {
+  const around = (first: number, end: number, margin: number): BinRange => {
     const [from, to] = [first - margin, end + margin].map((bin) => Math.min(Math.max(Math.round(bin), 0), last));
     return [from, to];
   };
@@ -58,7 +58,7 @@ export function workbench(run: OpenRun, parameters: URLSearchParams): HTMLElemen
   const frame = Object.assign(element('div.plots'), { tabIndex: 0, role: 'group', ariaLabel: 'Plots of the run' });
   let plots: RunPlots;
 
-  function zoom(span: Span): void {
+  function zoom(span: BinRange): void {
     shown = span;
     plots.show(span);
     map.show(span);

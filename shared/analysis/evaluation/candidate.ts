@@ -57,8 +57,8 @@ const PLACED_BY: Record<Candidate['kind'], string[]> = {
 };
 
 const SIDES = new Map(Object.entries({ nominal: 1, 1: 1, reverse: -1, 0: -1, unknown: NaN, 2: NaN, '': NaN }));
-/** Metres per unit, by Q_SCALE. */
-const SCALES = [0.1, 1, 10];
+
+const METRES_BY_Q_SCALE = [0.1, 1, 10];
 
 function kindOf(has: (field: string) => boolean): Candidate['kind'] | undefined {
   if (['nid_lrbg', 'd_lrbg', 'q_dlrbg'].every(has)) return 'position reports';
@@ -85,7 +85,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
   const scaled = (name: string): Float64Array =>
     column(name).map((value, i) => {
-      const scale = SCALES[numbers.q_scale?.[i] ?? 1] ?? NaN;
+      const scale = METRES_BY_Q_SCALE[numbers.q_scale?.[i] ?? 1] ?? NaN;
       if (value >= 0 && scale > 0) return value * scale;
       if (Number.isNaN(value)) return NaN;
       throw new InputError(

@@ -15,10 +15,14 @@ export interface ClockEstimate {
   drift: number;
 }
 
+/** The fit has three unknowns, and needs so many samples in motion. */
 const FEWEST_SAMPLES = 10;
-/** m/s, both for the speed and for its standard deviation */
+/** m/s. A clock's error shows only in motion, and differs from an antenna's offset only if the speed's σ is this large too. */
 const LEAST_SPEED = 1;
-const BLOCKS = 8;
+/** The standard error comes from leaving out each of so many parts of the time in turn. */
+const CLOCK_BLOCKS = 8;
+/** The fit is repeated until it changes the offset by no more than `settled` (s). In the last round, `acceptable` will do. */
+const CONVERGENCE = { rounds: 20, settled: 1e-3, acceptable: 0.05 };
 
 const usable = (samples: ComparedSample[]): ComparedSample[] =>
   samples.filter((sample) => Number.isFinite(sample.axisError + sample.velocity));
@@ -40,17 +44,17 @@ export function estimateClock(samplesAt: (offset: number) => ComparedSample[], s
   const unknown = { offset: NaN, standardError: NaN, separable: false, antennaResidual: NaN, drift: NaN };
   let offset = start;
   // The fit is linear only for small offsets, so it is repeated on what is left.
-  for (let round = 0; round < 20; round++) {
+  for (let round = 1; round <= CONVERGENCE.rounds; round++) {
     const samples = usable(samplesAt(offset));
     if (samples.filter(({ velocity }) => Math.abs(velocity) >= LEAST_SPEED).length < FEWEST_SAMPLES) break;
     const separable = standardDeviation(samples.map(({ velocity }) => velocity)) >= LEAST_SPEED;
     const [step, antenna, drift] = fit(samples, separable);
     offset += step;
-    if (Math.abs(step) > 1e-3 && round < 19) continue;
-    if (Math.abs(step) > 0.05) break;
+    if (Math.abs(step) > CONVERGENCE.settled && round < CONVERGENCE.rounds) continue;
+    if (Math.abs(step) > CONVERGENCE.acceptable) break;
     return {
       offset,
-      standardError: jackknifeError(samples, BLOCKS, (some) => fit(some, separable)[0]),
+      standardError: jackknifeError(samples, CLOCK_BLOCKS, (some) => fit(some, separable)[0]),
       separable,
       antennaResidual: separable ? antenna : NaN,
       drift: Number.isNaN(samples[0].fromBalise) ? NaN : drift,

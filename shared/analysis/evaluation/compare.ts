@@ -38,7 +38,18 @@ export interface ComparedSample {
   odometryError: number;
 }
 
-interface Place {
+/** A balise group is sought within this multiple of the reported distance, plus a margin (m), since the report may be far off. */
+const BALISE_REACH = { factor: 2, margin: 5000 };
+
+/**
+ * A position is sought on the track within this multiple of its straight distance from the truth, plus a margin (m).
+ * The way round a half circle is 1.57 times its diameter. A longer reach would take in the other turns of a loop.
+ */
+const TRACK_REACH = { factor: 1.6, margin: 20 };
+
+/** Where a candidate's sample lies on the driven track. */
+interface AxisPlace {
+  /** m along the track, and m to the right of it, as the coach faces. */
   axis: number;
   right: number;
   rightTrack?: boolean;
@@ -46,12 +57,12 @@ interface Place {
   balise?: { axis: number; side: number };
 }
 
-function placeOfReport({ run, visit, axis }: TrueState, id: string, distance: number): Place | string {
+function placeOfReport({ run, pass, axis }: TrueState, id: string, distance: number): AxisPlace | string {
   const balise = run.balises.get(id);
   if (!balise) return 'unknown_balise';
   if (!balise.nominal) return 'balise_without_direction';
   const [nearest] = run.track
-    .around(visit, axis, 2 * Math.abs(distance) + 5000)
+    .around(pass, axis, BALISE_REACH.factor * Math.abs(distance) + BALISE_REACH.margin)
     .filter(({ edge }) => edge.id === balise.edgeId)
     .map((passed) => {
       const nominal = balise.nominal === 'forward' ? passed.sign : -passed.sign;
@@ -66,23 +77,25 @@ function placeOfReport({ run, visit, axis }: TrueState, id: string, distance: nu
   return nearest ?? 'balise_off_route';
 }
 
-function placeOf(candidate: Candidate, i: number, truth: TrueState, options: CompareOptions): Place | string {
+function placeOf(candidate: Candidate, i: number, truth: TrueState, options: CompareOptions): AxisPlace | string {
   if (candidate.baliseId) return placeOfReport(truth, candidate.baliseId[i], candidate.position[i]);
-  const { visit, axis, run } = truth;
+  const { pass, axis, run } = truth;
   const position = candidate.position[i];
   const edge = candidate.edgeId && run.track.edges.get(candidate.edgeId[i]);
   if (candidate.edgeId && !edge) return 'unknown_edge';
   const point = edge ? pointAt(edge, position) : ([candidate.longitude[i], candidate.latitude[i]] as const);
-  const centre = pointAt(visit.edge, Math.min(Math.max(visit.sign * (axis - visit.origin), 0), lengthOf(visit.edge)));
-  // A short reach keeps the other turns of a loop out.
+  const centre = pointAt(pass.edge, Math.min(Math.max(pass.sign * (axis - pass.origin), 0), lengthOf(pass.edge)));
+
   const reach =
-    1.6 * distanceBetween(...centre, point[0], point[1]) + Math.abs(truth.velocity || 0) * options.maxGap + 20;
-  const [passed] = (edge ? run.track.around(visit, axis, reach) : [])
+    TRACK_REACH.factor * distanceBetween(...centre, point[0], point[1]) +
+    Math.abs(truth.velocity || 0) * options.maxGap +
+    TRACK_REACH.margin;
+  const [passed] = (edge ? run.track.around(pass, axis, reach) : [])
     .filter((near) => near.edge.id === edge?.id)
     .map((near) => axisAt(near, position))
     .sort((a, b) => Math.abs(a - axis) - Math.abs(b - axis));
   if (passed !== undefined) return { axis: passed, right: 0, rightTrack: true };
-  const [place, right] = run.track.locate(visit, axis, reach, point[0], point[1]);
+  const [place, right] = run.track.locate(pass, axis, reach, point[0], point[1]);
   return { axis: place, right, rightTrack: !edge && Math.abs(right) <= options.trackTolerance };
 }
 
@@ -108,7 +121,7 @@ export function compareSample(
     epochUs,
     outcome: 'reason' in truth ? truth.reason : 'compared',
     runId: run?.id,
-    edgeId: 'reason' in truth ? truth.edgeId : truth.visit.edge.id,
+    edgeId: 'reason' in truth ? truth.edgeId : truth.pass.edge.id,
     edgePosition: truth.position,
     alongTrack: NaN,
     crossTrack: NaN,

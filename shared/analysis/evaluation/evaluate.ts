@@ -18,7 +18,7 @@ export interface EvaluationOptions extends CompareOptions {
 }
 
 /** Neighbouring samples that were not compared for one reason, and the track point at which they begin. */
-interface Stretch extends Period {
+interface UncomparedPeriod extends Period {
   samples: number;
   reason: string;
   runId?: string;
@@ -40,7 +40,7 @@ export interface Evaluation extends Presence {
   odometryDrift: number;
   integrity:
     ({ of: string; alertLimit: number; breaches: number; unresolved: number } & Record<IntegrityClass, number>) | null;
-  notCompared: Stretch[];
+  notCompared: UncomparedPeriod[];
   truthLimit: string;
   /** Of the truth's own along-track bound, over the compared samples that have one. */
   truthBound: ErrorStatistics;
@@ -59,14 +59,14 @@ function truthLimitOf(bounds: ErrorStatistics, compared: number): string {
 /** The clock is fitted to at most so many samples, evenly spread. */
 const CLOCK_SAMPLES = 10_000;
 
-function stretchesOf(samples: ComparedSample[]): Stretch[] {
-  const stretches: Stretch[] = [];
+function uncomparedPeriodsOf(samples: ComparedSample[]): UncomparedPeriod[] {
+  const periods: UncomparedPeriod[] = [];
   let first = 0;
   samples.forEach(({ outcome, runId, epochUs }, i) => {
     if (samples[i + 1]?.outcome === outcome && samples[i + 1].runId === runId) return;
     const { edgeId, edgePosition, epochUs: from } = samples[first];
     if (outcome !== 'compared') {
-      stretches.push({
+      periods.push({
         ...period(from, epochUs),
         samples: i + 1 - first,
         reason: outcome,
@@ -77,7 +77,7 @@ function stretchesOf(samples: ComparedSample[]): Stretch[] {
     }
     first = i + 1;
   });
-  return stretches;
+  return periods;
 }
 
 function integrityOf(samples: EvaluatedSample[], of: string, alertLimit = NaN): Evaluation['integrity'] {
@@ -156,7 +156,7 @@ export function evaluate(
       runs.map((run) => run.span),
       options.outage,
     ),
-    notCompared: stretchesOf(samples),
+    notCompared: uncomparedPeriodsOf(samples),
     truthLimit: truthLimitOf(truthBound, compared),
     truthBound,
   };

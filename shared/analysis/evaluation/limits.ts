@@ -7,7 +7,7 @@ export interface Limit {
   limit: number;
 }
 
-export interface Verdict extends Limit {
+export interface LimitResult extends Limit {
   value: number;
   passed: boolean;
 }
@@ -25,8 +25,8 @@ export const FIGURES = [
   'odometryDrift',
 ];
 
-/** Limits hold for a figure's size. A figure that could not be measured fails. */
-export function judge(evaluation: Evaluation, limits: Limit[]): Verdict[] {
+/** Limits hold for a figure's absolute value. A figure that could not be measured fails. */
+export function judge(evaluation: Evaluation, limits: Limit[]): LimitResult[] {
   return limits.map((limit) => {
     const found = limit.figure
       .split('.')

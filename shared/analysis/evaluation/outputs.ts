@@ -61,10 +61,13 @@ export interface PageData {
   isSimulated?: boolean;
 }
 
-/** Cells a side. One dot of each group stands for a cell, so that the page stays small and no outlier is lost. */
+/** A chart is a grid of so many cells a side. Each cell keeps one dot of each group, so the page stays small and no outlier is lost. */
 const GRID = 160;
 /** A scale reaches so many times the 95th percentile. */
-const REACH = 3;
+const SCALE_IN_P95 = 3;
+
+/** A scale goes this far beyond the largest value, and beyond the alert limit, so that neither lies on the frame. */
+const HEADROOM = { largest: 1.05, alertLimit: 1.2 };
 
 /** Beyond the reach, cells grow with the distance from zero. */
 function thinned(dots: Chart['dots'], reaches: [x: number, y: number]): Chart['dots'] {
@@ -114,8 +117,8 @@ export function chartsOf(evaluation: Evaluation, samples: EvaluatedSample[]): Ch
     const { p95, max } = isStanford ? xs : ys;
     const usual = isStanford ? Math.max(p95, ys.p95) : p95;
     const largest = isStanford ? Math.max(max, ys.max) : max;
-    const least = isStanford ? 1.2 * (integrity?.alertLimit || 0) : 0;
-    const reach = Math.max(Math.min(REACH * usual || Infinity, 1.05 * largest), least) || 1;
+    const least = isStanford ? HEADROOM.alertLimit * (integrity?.alertLimit || 0) : 0;
+    const reach = Math.max(Math.min(SCALE_IN_P95 * usual || Infinity, HEADROOM.largest * largest), least) || 1;
     return {
       ...labels,
       dots: thinned(dots, [isStanford ? reach : Infinity, reach]),

@@ -3,7 +3,10 @@ import { formatInstant } from '../../base/wording.ts';
 import { percentile } from './statistics.ts';
 
 /** From and to, in µs. */
-export type Span = [number, number];
+export type TimeRange = [number, number];
+
+/** By default, a step of over so many usual ones is an outage. So one lost sample is none, and two are. */
+const OUTAGE_IN_STEPS = 2.5;
 
 export interface Period {
   from: string;
@@ -24,8 +27,8 @@ export const period = (from: number, to: number): Period => ({
 });
 
 /** Time that two runs share counts once. */
-function joined(spans: Span[]): Span[] {
-  const result: Span[] = [];
+function joined(spans: TimeRange[]): TimeRange[] {
+  const result: TimeRange[] = [];
   for (const [from, to] of spans.toSorted(([a], [b]) => a - b)) {
     const last = result.at(-1);
     if (last && from <= last[1]) last[1] = Math.max(last[1], to);
@@ -40,13 +43,13 @@ const total = (periods: Period[]): number => periods.reduce((sum, { seconds }) =
  * `times` are the log's first, those with a position, and its last. `stated` is the longest step (s) that is no outage.
  * Only time within a run counts: a log may rest while the vehicle does.
  */
-export function presenceOf(times: number[], runs: Span[], stated: number | undefined): Presence {
+export function presenceOf(times: number[], runs: TimeRange[], stated: number | undefined): Presence {
   const [first, last] = [times[0], times[times.length - 1]];
   const spans = joined(runs).filter(([from, to]) => from <= last && to >= first);
   const steps = times.slice(1).map((time, i) => (time - times[i]) / 1e6);
-  // A step that occurred: in a short log, the mean of the two middle steps could be half an outage.
+  // The median is taken by rank. In a short log, the mean of the two middle steps could be half an outage.
   const usualStep = percentile(Float64Array.from(steps.filter((step) => step > 0)).sort(), 50);
-  const threshold = stated ?? 2.5 * usualStep;
+  const threshold = stated ?? OUTAGE_IN_STEPS * usualStep;
   const absences = (start: number, end: number): Period[] =>
     spans
       .map(([from, to]) => period(Math.min(Math.max(start, from), to), Math.max(Math.min(end, to), from)))

@@ -28,13 +28,19 @@ export function errorStatistics(errors: number[]): ErrorStatistics {
   return { count: known.length, mean: meanOf(known), rms, p50, p95, p99, max };
 }
 
+/** A column whose remaining sum of squares is below this is explained by the earlier ones, but for rounding. */
+const NEGLIGIBLE_SQUARE = 1e-9;
+
+/** Residuals beyond the knee weigh less. It lies at so many median residuals (1.35 σ), and is never quite 0. */
+const HUBER = { rounds: 8, kneeInMedians: 2, leastKnee: 1e-3 };
+
 const dot = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 
 /** Least squares by Gram-Schmidt. A column that the earlier ones explain gets 0. */
 function leastSquares([first, ...rest]: number[][], target: number[]): number[] {
   if (first === undefined) return [];
   const square = dot(first, first);
-  const shareOf = (column: number[]): number => (square > 1e-9 ? dot(first, column) / square : 0);
+  const shareOf = (column: number[]): number => (square > NEGLIGIBLE_SQUARE ? dot(first, column) / square : 0);
   const without = (column: number[]): number[] => {
     const share = shareOf(column);
     return column.map((value, i) => value - share * first[i]);
@@ -46,11 +52,11 @@ function leastSquares([first, ...rest]: number[][], target: number[]): number[] 
 /** A linear fit with Huber's weights, which a few jumps of the candidate do not pull away. */
 export function huberFit(columns: number[][], target: number[]): number[] {
   let factors = leastSquares(columns, target);
-  for (let round = 0; round < 8; round++) {
+  for (let round = 0; round < HUBER.rounds; round++) {
     const residuals = target.map((value, i) =>
       Math.abs(columns.reduce((rest, column, k) => rest - factors[k] * column[i], value)),
     );
-    const knee = Math.max(2 * median(residuals), 1e-3);
+    const knee = Math.max(HUBER.kneeInMedians * median(residuals), HUBER.leastKnee);
     const weighted = (column: number[]): number[] =>
       column.map((value, i) => value * Math.sqrt(Math.min(1, knee / residuals[i])));
     factors = leastSquares(columns.map(weighted), weighted(target));

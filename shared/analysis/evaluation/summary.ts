@@ -1,6 +1,6 @@
 import { countOf, formatCount, formatPercent } from '../../base/wording.ts';
 import type { Evaluation } from './evaluate.ts';
-import type { Verdict } from './limits.ts';
+import type { LimitResult } from './limits.ts';
 
 /** Worded once, for the terminal and the page. */
 export interface Section {
@@ -84,7 +84,7 @@ function integritySection(integrity: NonNullable<Evaluation['integrity']>): Sect
 }
 
 /** Lists are cut to their `shown` longest entries. */
-export function summarise(evaluation: Evaluation, verdicts: Verdict[], shown: number): Section[] {
+export function summarise(evaluation: Evaluation, verdicts: LimitResult[], shown: number): Section[] {
   const { samples, outages, notCompared, integrity } = evaluation;
   const reasons = Object.entries(samples.notCompared).map(([reason, count]) => `${formatCount(count)} ${reason}`);
   const cut = (count: number): string[] =>

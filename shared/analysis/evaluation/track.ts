@@ -7,13 +7,13 @@ import type { Edge, Link } from '../../model/edge.ts';
 export type Side = 1 | -1;
 
 /** An edge as the coach passed it. The axis measures the track (m), and grows the way the coach faces. */
-export interface Visit {
+export interface EdgePass {
   edge: Edge;
   /** The axis at the edge's start. */
   origin: number;
   /** 1 if the axis grows along the edge. */
   sign: Side;
-  neighbours: Partial<Record<Side, Visit>>;
+  neighbours: Partial<Record<Side, EdgePass>>;
 }
 
 /** Edge ends this close (m) meet, even if the map does not link them. */
@@ -21,15 +21,20 @@ const JOINT = 1;
 /** So many short edges may lie between two samples. */
 const SKIPPED_EDGES = 4;
 
-export const axisAt = ({ origin, sign }: Visit, position: number): number => origin + sign * position;
-const endPosition = ({ edge, sign }: Visit, side: Side): number => (sign === side ? lengthOf(edge) : 0);
-const endAxis = (visit: Visit, side: Side): number => axisAt(visit, endPosition(visit, side));
-const linksOf = ({ edge, sign }: Visit, side: Side): Link[] =>
+/** The walk along the track ends after so many edges, since it could go round a loop for ever. */
+const MOST_PASSES = 2000;
+/** The track's direction is taken between the points this far (m) before and after a place. */
+const TANGENT_REACH = 0.1;
+
+export const axisAt = ({ origin, sign }: EdgePass, position: number): number => origin + sign * position;
+const endPosition = ({ edge, sign }: EdgePass, side: Side): number => (sign === side ? lengthOf(edge) : 0);
+const endAxis = (pass: EdgePass, side: Side): number => axisAt(pass, endPosition(pass, side));
+const linksOf = ({ edge, sign }: EdgePass, side: Side): Link[] =>
   edge.links.filter(({ end }) => end === Number(sign === side));
 
-function beyond(visit: Visit, side: Side, edge: Edge, sign: Side): Visit {
-  const next: Visit = { edge, origin: 0, sign, neighbours: { [-side]: visit } };
-  next.origin = endAxis(visit, side) - endAxis(next, -side as Side);
+function beyond(pass: EdgePass, side: Side, edge: Edge, sign: Side): EdgePass {
+  const next: EdgePass = { edge, origin: 0, sign, neighbours: { [-side]: pass } };
+  next.origin = endAxis(pass, side) - endAxis(next, -side as Side);
   return next;
 }
 
@@ -43,44 +48,46 @@ export class DrivenTrack {
     this.edges = edges;
   }
 
-  /** Joins an edge to one side of a visit, or gives undefined if no track leads there. */
-  join(visit: Visit, side: Side, edge: Edge, sign: Side, skips = SKIPPED_EDGES): Visit | undefined {
-    const direct = beyond(visit, side, edge, sign);
-    const linked = this.linked(visit, side);
+  /** Joins an edge to one side of a pass, or gives undefined if no track leads there. */
+  join(pass: EdgePass, side: Side, edge: Edge, sign: Side, skips = SKIPPED_EDGES): EdgePass | undefined {
+    const direct = beyond(pass, side, edge, sign);
+    const linked = this.linked(pass, side);
     const gap = distanceBetween(
-      ...pointAt(visit.edge, endPosition(visit, side)),
+      ...pointAt(pass.edge, endPosition(pass, side)),
       ...pointAt(edge, endPosition(direct, -side as Side)),
     );
     if (gap <= JOINT || linked.some((next) => next.edge === edge && next.sign === sign)) {
-      return (visit.neighbours[side] = direct);
+      pass.neighbours[side] = direct;
+      return direct;
     }
     for (const next of skips > 0 ? linked : []) {
       const reached = this.join(next, side, edge, sign, skips - 1);
       if (!reached) continue;
-      visit.neighbours[side] = next;
+      pass.neighbours[side] = next;
       return reached;
     }
     return undefined;
   }
 
-  /** The visits within `reach` (m) of a place on the axis. Past the driven track, they go on to the first choice of ways. */
-  around(visit: Visit, axis: number, reach: number): Visit[] {
-    const found = [visit];
+  /** The passes within `reach` (m) of a place on the axis. Past the driven track, they go on until the track branches. */
+  around(pass: EdgePass, axis: number, reach: number): EdgePass[] {
+    const found = [pass];
     for (const side of [1, -1] as const) {
-      for (let last = visit; side * (endAxis(last, side) - axis) < reach && found.length < 2000;) {
+      for (let last = pass; side * (endAxis(last, side) - axis) < reach && found.length < MOST_PASSES;) {
         const driven = last.neighbours[side];
         const ways = driven ? [driven] : this.linked(last, side);
         if (ways.length !== 1) break;
-        found.push((last = ways[0]));
+        last = ways[0];
+        found.push(last);
       }
     }
     return found;
   }
 
   /** A point's place on the axis, and its distance (m) to the right of the way the coach faces. */
-  locate(visit: Visit, axis: number, reach: number, longitude: number, latitude: number): [number, number] {
-    let best = { visit, position: 0, distance: Infinity };
-    for (const near of this.around(visit, axis, reach)) {
+  locate(pass: EdgePass, axis: number, reach: number, longitude: number, latitude: number): [number, number] {
+    let best = { pass, position: 0, distance: Infinity };
+    for (const near of this.around(pass, axis, reach)) {
       const { edge } = near;
       const centre = near.sign * (axis - near.origin);
       const projector = this.projectors.get(edge) ?? new Projector(edge);
@@ -91,25 +98,29 @@ export class DrivenTrack {
         segmentAt(edge, centre - reach),
         segmentAt(edge, centre + reach),
       );
-      if (foot.distance < best.distance) best = { visit: near, position: foot.position, distance: foot.distance };
+      if (foot.distance < best.distance) best = { pass: near, position: foot.position, distance: foot.distance };
     }
-    const { edge, sign } = best.visit;
+    const { edge, sign } = best.pass;
     const [footLongitude, footLatitude] = pointAt(edge, best.position);
-    const [aheadEast, aheadNorth] = directionBetween(edge, best.position - 0.1, best.position + 0.1);
+    const [aheadEast, aheadNorth] = directionBetween(
+      edge,
+      best.position - TANGENT_REACH,
+      best.position + TANGENT_REACH,
+    );
     const { east, north } = this.scale.at(latitude);
     const [x, y] = [(longitude - footLongitude) * east, (latitude - footLatitude) * north];
     const unit = sign / Math.hypot(aheadEast, aheadNorth);
     // Past the end of the known track, the rest is measured along its tangent.
     return [
-      axisAt(best.visit, best.position) + unit * (x * aheadEast + y * aheadNorth),
+      axisAt(best.pass, best.position) + unit * (x * aheadEast + y * aheadNorth),
       unit * (x * aheadNorth - y * aheadEast),
     ];
   }
 
-  private linked(visit: Visit, side: Side): Visit[] {
-    return linksOf(visit, side).flatMap(({ to, toEnd }) => {
+  private linked(pass: EdgePass, side: Side): EdgePass[] {
+    return linksOf(pass, side).flatMap(({ to, toEnd }) => {
       const edge = this.edges.get(to);
-      return edge ? [beyond(visit, side, edge, (toEnd === 0 ? side : -side) as Side)] : [];
+      return edge ? [beyond(pass, side, edge, (toEnd === 0 ? side : -side) as Side)] : [];
     });
   }
 }

@@ -1,7 +1,7 @@
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Balise } from '../../model/edge.ts';
-import type { Span } from './presence.ts';
-import { axisAt, type DrivenTrack, type Side, type Visit } from './track.ts';
+import type { TimeRange } from './presence.ts';
+import { axisAt, type DrivenTrack, type EdgePass, type Side } from './track.ts';
 
 export interface TruthPoint {
   epochUs: number;
@@ -16,13 +16,13 @@ export interface TruthPoint {
 
 export interface TrueState {
   run: RunTruth;
-  visit: Visit;
+  pass: EdgePass;
   axis: number;
   /** m/s along the axis */
   velocity: number;
   /** The driving direction. */
   travel: Side;
-  /** Where the INS position lies on `visit`, at the sample before. */
+  /** Where the INS position lies on `pass`, at the sample before. */
   position: number;
   /** m that `axis` may be wrong. NaN if the truth does not say. */
   bound: number;
@@ -35,8 +35,9 @@ export interface NoTruth {
   position?: number;
 }
 
-/** No train is faster (m/s), so a longer step between two samples is a jump of the route. */
+/** No train is faster (m/s). A step that is longer by over the margin (m) for noise is a jump of the route. */
 const TOP_SPEED = 170;
+const STEP_MARGIN = 5;
 
 /** One run's points in order of time, laid out on the track it drove. */
 export class RunTruth {
@@ -44,17 +45,17 @@ export class RunTruth {
   readonly track: DrivenTrack;
   readonly balises: Map<string, Balise>;
   /** The whole run's first and last time. The points may be only those around the log. */
-  readonly span: Span = [Infinity, -Infinity];
+  readonly span: TimeRange = [Infinity, -Infinity];
   readonly times: number[] = [];
-  private readonly verdicts: string[] = [];
-  private readonly visits: (Visit | undefined)[] = [];
+  private readonly statuses: string[] = [];
+  private readonly passes: (EdgePass | undefined)[] = [];
   private readonly positions: number[] = [];
   private readonly speeds: number[] = [];
   private readonly bounds: number[] = [];
   private readonly travels: Side[] = [];
   /** The point shares its axis with the one before. */
   private readonly joined: boolean[] = [];
-  private lastVisit: Visit | undefined;
+  private lastPass: EdgePass | undefined;
 
   constructor(id: string, track: DrivenTrack, balises: Map<string, Balise>) {
     this.id = id;
@@ -65,20 +66,23 @@ export class RunTruth {
   add({ epochUs, status, edgeId, position, alongEdge, backwards, speed, bound }: TruthPoint): void {
     const edge = edgeId === null ? undefined : this.track.edges.get(edgeId);
     const [travel, sign]: Side[] = [backwards ? -1 : 1, alongEdge === backwards ? -1 : 1];
-    const last = this.lastVisit;
-    let visit: Visit | undefined;
+    const last = this.lastPass;
+    let pass: EdgePass | undefined;
     if (edge && last?.edge === edge && last.sign === sign) {
       // After a reversal, the switches may be set differently.
-      visit = travel === this.travels.at(-1) ? last : { ...last, neighbours: { ...last.neighbours } };
+      pass = travel === this.travels.at(-1) ? last : { ...last, neighbours: { ...last.neighbours } };
     } else if (edge && last) {
-      visit = this.track.join(last, -travel as Side, edge, sign, 0) ?? this.track.join(last, travel, edge, sign);
+      pass = this.track.join(last, -travel as Side, edge, sign, 0) ?? this.track.join(last, travel, edge, sign);
     }
-    this.joined.push(visit !== undefined);
-    if (edge) this.lastVisit = visit ??= { edge, origin: 0, sign, neighbours: {} };
+    this.joined.push(pass !== undefined);
+    if (edge) {
+      pass ??= { edge, origin: 0, sign, neighbours: {} };
+      this.lastPass = pass;
+    }
     this.times.push(epochUs);
     this.include(epochUs);
-    this.verdicts.push(status);
-    this.visits.push(visit);
+    this.statuses.push(status);
+    this.passes.push(pass);
     this.positions.push(position);
     this.speeds.push(travel * Math.abs(speed ?? NaN));
     this.bounds.push(bound ?? NaN);
@@ -99,21 +103,22 @@ export class RunTruth {
     const { times, speeds, positions } = this;
     const i = lastAtOrBefore(times, epochUs);
     const j = times[i] === epochUs ? i : i + 1;
-    const [visit, nextVisit] = [this.visits[i], this.visits[j]];
-    const none = (reason: string): NoTruth => ({ reason, edgeId: visit?.edge.id, position: visit && positions[i] });
-    const verdicts = [this.verdicts[i], this.verdicts[j]];
-    if (verdicts.includes('violated')) return none('violated');
-    if (!visit || !nextVisit || verdicts.some((verdict) => verdict !== 'verified')) return none('incomplete');
+    const [pass, nextPass] = [this.passes[i], this.passes[j]];
+    const none = (reason: string): NoTruth => ({ reason, edgeId: pass?.edge.id, position: pass && positions[i] });
+    const statuses = [this.statuses[i], this.statuses[j]];
+    if (statuses.includes('violated')) return none('violated');
+    if (!pass || !nextPass || statuses.some((status) => status !== 'verified')) return none('incomplete');
     const seconds = (times[j] - times[i]) / 1e6;
-    const from = axisAt(visit, positions[i]);
-    const step = axisAt(nextVisit, positions[j]) - from;
-    if (j > i && (seconds > maxGap || !this.joined[j] || Math.abs(step) > TOP_SPEED * seconds + 5)) return none('gap');
+    const from = axisAt(pass, positions[i]);
+    const step = axisAt(nextPass, positions[j]) - from;
+    const isJump = Math.abs(step) > TOP_SPEED * seconds + STEP_MARGIN;
+    if (j > i && (seconds > maxGap || !this.joined[j] || isJump)) return none('gap');
     const share = j > i ? (epochUs - times[i]) / (times[j] - times[i]) : 0;
     const gain = speeds[j] - speeds[i];
     const hasSpeed = !Number.isNaN(gain);
     return {
       run: this,
-      visit,
+      pass,
       position: positions[i],
       bound: Math.max(this.bounds[i], this.bounds[j]),
       // Under constant acceleration, the train lags behind the straight line between two samples.
@@ -123,7 +128,7 @@ export class RunTruth {
     };
   }
 
-  /** The velocity at a sample that has no odometer speed. */
+  /** The velocity at a sample that has no odometer speed: the mean of those 1 µs before and after it. */
   private slopeAt(i: number, maxGap: number): number {
     const sides = [i - 1, i + 1]
       .filter((k) => k in this.times && Math.abs(this.times[k] - this.times[i]) > 1)

@@ -1,13 +1,14 @@
 // A run in few enough bins for a page. A bin keeps its extremes and every flag, so no violation is lost.
 import { VERIFIED } from '../../method/checks/integrity.ts';
 import { CHECK_NAMES, MASK_COUNT, perCheck } from '../../model/checks.ts';
+import { PAUSE_IN_STEPS } from '../findings/evidence/seconds.ts';
 import { CAUSES, type Finding } from '../findings/finding.ts';
 import type { RunPoints } from '../findings/run-points.ts';
 import type { Envelope, RunDetail } from './data.ts';
 import { toSteps } from './packing.ts';
 
-/** A pause is a step of over so many µs, and of so many times the step before it. */
-const PAUSE = { us: 5e6, steps: 3 };
+/** A pause of the logger is a step of over so many µs, that is also long against the step before it. */
+const SHORTEST_PAUSE_US = 5e6;
 /** An error is kept to this share of its threshold, or finer. */
 const RESOLUTION = 0.03;
 
@@ -18,7 +19,7 @@ function distanceOf({ kilometrage }: RunPoints): Float64Array {
 }
 
 /** The first row of each bin, and the run's length. Bins are spread by rows and by distance, so a long stop takes few. */
-function edgesOf(distance: Float64Array, most: number): number[] {
+function binStartsOf(distance: Float64Array, most: number): number[] {
   const { length } = distance;
   const total = distance[length - 1];
   const edges: number[] = [];
@@ -50,7 +51,7 @@ function integrityCountsOf({ integrity }: RunPoints): RunDetail['integrityCounts
 export function binRun(run: RunPoints, findings: Finding[], mostBins: number): RunDetail {
   const { epochUs, status } = run;
   const distance = distanceOf(run);
-  const edges = edgesOf(distance, mostBins);
+  const edges = binStartsOf(distance, mostBins);
   const starts = edges.slice(0, -1);
   const perBin = (of: (from: number, to: number) => number): number[] =>
     starts.map((from, bin) => of(from, edges[bin + 1]));
@@ -68,21 +69,19 @@ export function binRun(run: RunPoints, findings: Finding[], mostBins: number): R
     return { low: toSteps(low, decimals, round), high: high && toSteps(high, decimals, round) };
   };
 
-  const shownRows = perBin(
-    (from, to) =>
-      from +
-      Math.max(
-        status.subarray(from, to).findIndex((own) => own !== VERIFIED),
-        0,
-      ),
-  );
+  // A bin is shown at its first rejected point, or else at its first point.
+  const shownRows = perBin((from, to) => {
+    const firstRejected = status.subarray(from, to).findIndex((own) => own !== VERIFIED);
+    return from + Math.max(firstRejected, 0);
+  });
   const degrees = (values: Float64Array): RunDetail['bins']['latitude'] =>
     toSteps(
       shownRows.map((row) => values[row]),
       6,
     );
   const isPause = (row: number): boolean =>
-    epochUs[row] - epochUs[row - 1] > Math.max(PAUSE.us, PAUSE.steps * (epochUs[row - 1] - epochUs[row - 2] || 0));
+    epochUs[row] - epochUs[row - 1] >
+    Math.max(SHORTEST_PAUSE_US, PAUSE_IN_STEPS * (epochUs[row - 1] - epochUs[row - 2] || 0));
   const thresholds = perCheck(({ name }) =>
     perBin((from, to) =>
       run.days.reduce(

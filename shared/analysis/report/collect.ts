@@ -57,7 +57,7 @@ function readView(engine: SqlEngine, selection: Selection, name: ViewName, end =
   return queryRows(engine, `SELECT * FROM (${viewSql(name, selectedSource(selection))}) v ORDER BY ${orderBy} ${end}`);
 }
 
-/** Apart, so that the rows of a large network are freed before the runs are read. */
+/** A function of its own, so that the rows of a large network are freed before the runs are read. */
 async function readNetwork(
   engine: SqlEngine,
   selection: Selection,

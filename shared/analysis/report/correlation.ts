@@ -21,10 +21,16 @@ export const LAG_STEPS = 50;
 const SHORTEST_STEP = 2; // m
 /** Every lag must leave this share of the run to compare. */
 const LEAST_OVERLAP = 0.5;
+/** Fewer points could agree at some lag by chance. */
 const FEWEST_POINTS = 100;
+/** Below this coefficient, the track explains under half of the signal's variance. */
 const LOWEST_PEAK = 0.7;
 /** The largest standard error (m) of a lag that is given. */
 const MOST_UNCERTAIN = 5;
+/** A lag rivals the best one if it leaves at most this multiple of the best one's unexplained share. */
+const RIVAL_FACTOR = 2;
+/** The search for the peak ends at this width (m). */
+const PEAK_RESOLUTION = 0.02;
 /** A difference between coefficients that rounding may cause. */
 const ROUNDING = 1e-10;
 
@@ -49,8 +55,7 @@ function lagOf(series: Series): Omit<Correlation, 'signal'> {
   const curve = { ...nothing, coefficients, stepMetres, peak };
   if (peak < LOWEST_PEAK) return { ...curve, noAnswer: 'INS and track agree at no lag' };
 
-  // A lag rivals the best if it leaves less than twice as much of the signal unexplained.
-  const isRival = coefficients.map((value) => 1 - value <= 2 * (1 - coefficients[top]) + ROUNDING);
+  const isRival = coefficients.map((value) => 1 - value <= RIVAL_FACTOR * (1 - coefficients[top]) + ROUNDING);
   const [first, last] = [isRival.indexOf(true), isRival.lastIndexOf(true)];
   if (isRival.slice(first, last).includes(false)) return { ...curve, noAnswer: 'several lags fit equally well' };
   if (first === 0 || last === 2 * LAG_STEPS) return { ...curve, noAnswer: 'no peak stands out within the search' };
@@ -71,7 +76,7 @@ function refinedPeak(series: Series, around: number, step: number): { lag: numbe
   let [low, high] = [around - step, around + step];
   const [atLow, atHigh] = [trackBehind(series, low), trackBehind(series, high)];
   const weight = series.weight.map((metres, i) => (Number.isNaN(atLow[i] + atHigh[i]) ? 0 : metres));
-  while (high - low > 0.02) {
+  while (high - low > PEAK_RESOLUTION) {
     const third = (high - low) / 3;
     if (coefficientAt(series, low + third, weight) < coefficientAt(series, high - third, weight)) low += third;
     else high -= third;
@@ -106,9 +111,9 @@ function coefficientAt(series: Series, lag: number, weight: number[]): number {
   return spreadX > ROUNDING * spreadY ? (total * products - sumX * sumY) / Math.sqrt(spreadX * spreadY) : NaN;
 }
 
-/** Errors that resemble their neighbours' tell less than their number suggests. */
+/** The effective sample size. Errors that are correlated with their neighbours count for fewer independent ones. */
 function independentPoints(series: Series, lag: number): number {
   const errors = [...trackBehind(series, lag)].map((track, i) => series.ins[i] - track).filter(Number.isFinite);
-  const likeness = Math.max(sampleCorrelation(errors.slice(1), errors.slice(0, -1)) || 0, 0);
-  return Math.max((errors.length * (1 - likeness)) / (1 + likeness), 1);
+  const autocorrelation = Math.max(sampleCorrelation(errors.slice(1), errors.slice(0, -1)) || 0, 0);
+  return Math.max((errors.length * (1 - autocorrelation)) / (1 + autocorrelation), 1);
 }

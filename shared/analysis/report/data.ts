@@ -3,7 +3,7 @@ import type { Row } from '../../lake/sql/engine.ts';
 import type { CheckName } from '../../model/checks.ts';
 import type { Cause, Finding, RejectedStretch } from '../findings/finding.ts';
 import type { Correlation } from './correlation.ts';
-import type { Packed, Steps } from './packing.ts';
+import type { Deflated, Steps } from './packing.ts';
 
 /** Name, coordinates, points, verified, each check's violations, then the largest along-track bound (m) if any. */
 export type Area = [string, number[][], number, number, ...number[]];
@@ -13,13 +13,13 @@ export const SEGMENT_LAYER = 'Track segments';
 /** Points of one run, in order of time. `toRow` is exclusive. */
 export type Rows = Pick<RejectedStretch, 'fromRow' | 'toRow'>;
 
-export interface Visit extends Rows {
+export interface WorstPass extends Rows {
   run: string;
   rejected: number;
 }
 
 /** A stretch of an edge that the page can point to. */
-export interface Place {
+export interface NetworkPlace {
   id: string;
   edge: string;
   from: number;
@@ -27,17 +27,17 @@ export interface Place {
   /** Longitude and latitude. */
   course: number[][];
   /** The passage that lost most points here. */
-  visit?: Visit;
+  visit?: WorstPass;
 }
 
-export interface WeakPlace extends Place {
+export interface WeakPlace extends NetworkPlace {
   points: number;
   verified: number;
   /** The most violated one, if any is. */
   check?: CheckName;
 }
 
-export interface MapFault extends Place {
+export interface LikelyMapFault extends NetworkPlace {
   check: CheckName;
   passes: number;
   failedPasses: number;
@@ -131,7 +131,7 @@ export interface Statement {
   text: string;
 }
 
-export interface Verdict {
+export interface ReportVerdict {
   headline: string;
   statements: Statement[];
 }
@@ -145,19 +145,19 @@ export interface Notice {
 export interface Quality {
   /** What is not in the figures, or not as it now is. */
   problems: { run: string; status: string; reason: string }[];
-  warnings: Packed<Notice[]>;
+  warnings: Deflated<Notice[]>;
 }
 
 export interface ReportData extends Quality {
   scope: string;
   isSimulated: boolean;
-  verdict: Verdict;
+  verdict: ReportVerdict;
   views: Record<string, Row[]>;
-  layers: Record<string, Area[] | Packed<Area[]>>;
+  layers: Record<string, Area[] | Deflated<Area[]>>;
   weakPlaces: WeakPlace[];
-  mapFaults: MapFault[];
-  thresholds: Packed<DayThreshold[]>;
-  runs: Packed<RunSummary[]>;
+  mapFaults: LikelyMapFault[];
+  thresholds: Deflated<DayThreshold[]>;
+  runs: Deflated<RunSummary[]>;
   /** By run's name. Small ones share a parcel, since they pack better together. */
-  details: Packed<Record<string, RunDetail>>[];
+  details: Deflated<Record<string, RunDetail>>[];
 }

@@ -2,8 +2,16 @@
 import { wktCoordinates, wktRings } from '../../base/geometry/wkt.ts';
 import type { Row } from '../../lake/sql/engine.ts';
 import { CHECK_NAMES, type CheckName } from '../../model/checks.ts';
-import { type Area, type MapFault, type Place, type ReportData, SEGMENT_LAYER, type WeakPlace } from './data.ts';
+import {
+  type Area,
+  type LikelyMapFault,
+  type NetworkPlace,
+  type ReportData,
+  SEGMENT_LAYER,
+  type WeakPlace,
+} from './data.ts';
 import { pack } from './packing.ts';
+import { isMostlyLost } from './verdict.ts';
 
 /** From so many segments on, each is drawn as its chord. */
 const LARGE_NETWORK = 20_000;
@@ -11,13 +19,16 @@ const LARGE_NETWORK = 20_000;
 const SMALL_LAYER = 200;
 const WEAK_PLACES = 25;
 
+/** Otherwise one vertex in so many is drawn. */
+const VERTEX_STRIDE = 4;
+
 /** To about a metre. */
 const rounded = (course: number[][]): number[][] =>
   course.map((point) => point.map((degrees) => Number(degrees.toFixed(5))));
 
 function courseOf({ wkt }: Row, isChord = false): number[][] {
   const course = wktCoordinates(String(wkt));
-  return rounded(course.filter((_, i) => i === 0 || i === course.length - 1 || (!isChord && i % 4 === 0)));
+  return rounded(course.filter((_, i) => i === 0 || i === course.length - 1 || (!isChord && i % VERTEX_STRIDE === 0)));
 }
 
 const areaOf = (name: string, row: Row, course: number[][]): Area => [
@@ -46,7 +57,7 @@ export function layersOf(segments: Row[], cells: Row[]): ReportData['layers'] {
   );
 }
 
-const placeOf = (id: string, rows: Row[]): Place => ({
+const placeOf = (id: string, rows: Row[]): NetworkPlace => ({
   id,
   edge: String(rows[0].edge_id),
   from: Number(rows[0].from_position),
@@ -55,11 +66,11 @@ const placeOf = (id: string, rows: Row[]): Place => ({
 });
 
 const total = (rows: Row[], column: string): number => rows.reduce((sum, row) => sum + Number(row[column]), 0);
-const isWeak = (row: Row): boolean => 2 * Number(row.verified_count) <= Number(row.point_count);
+const isWeak = (row: Row): boolean => isMostlyLost(Number(row.verified_count), Number(row.point_count));
 
 /**
- * Neighbouring segments with at most half their points verified are one place, and those that lack most metres
- * come first. Single segments that lack less follow, the worst first.
+ * Neighbouring segments with at most half their points verified make one place. The places that lack the most metres
+ * of truth come first. Single segments with more points verified follow, the worst first.
  */
 export function weakPlacesOf(segments: Row[]): WeakPlace[] {
   const joined: Row[][] = [];
@@ -68,7 +79,11 @@ export function weakPlacesOf(segments: Row[]): WeakPlace[] {
     const edge = JSON.stringify([row.edge_id, row.last_map_version]);
     const rows = open.get(edge);
     if (rows?.at(-1)?.segment_index === Number(row.segment_index) - 1) rows.push(row);
-    else open.set(edge, joined[joined.push([row]) - 1]);
+    else {
+      const started = [row];
+      joined.push(started);
+      open.set(edge, started);
+    }
   }
   const lacking = (rows: Row[]): number =>
     rows.reduce(
@@ -92,7 +107,7 @@ export function weakPlacesOf(segments: Row[]): WeakPlace[] {
     });
 }
 
-export const mapFaultOf = (row: Row): MapFault => ({
+export const mapFaultOf = (row: Row): LikelyMapFault => ({
   ...placeOf(`fault-${row.fault_rank}`, [row]),
   check: row.check_name as CheckName,
   passes: Number(row.pass_count),

@@ -1,10 +1,10 @@
 // How bulky data is kept small in the page. web/report/unpack.ts undoes it.
 import { deflateRawSync } from 'node:zlib';
 
-/** The JSON of a T, deflated, in base 64. */
-export type Packed<T> = string & { holds?: T };
+/** The JSON of a T, deflated, in base 64. `holds` is never set: it only carries the type. */
+export type Deflated<T> = string & { holds?: T };
 
-export const pack = <T>(value: T): Packed<T> => deflateRawSync(JSON.stringify(value)).toString('base64');
+export const pack = <T>(value: T): Deflated<T> => deflateRawSync(JSON.stringify(value)).toString('base64');
 
 /** Numbers as whole steps of 10^-decimals, each counted from the one before it. Null stands for NaN. */
 export interface Steps {

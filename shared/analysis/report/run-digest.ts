@@ -7,7 +7,7 @@ import type { RunPoints } from '../findings/run-points.ts';
 import { binRun } from './bins.ts';
 import { correlatedRows } from './correlation-input.ts';
 import { correlate, type Correlation } from './correlation.ts';
-import type { Place, ReportData, RunDetail, RunSummary, ShownFinding, Visit } from './data.ts';
+import type { NetworkPlace, ReportData, RunDetail, RunSummary, ShownFinding, WorstPass } from './data.ts';
 import { pack } from './packing.ts';
 import type { Support } from './verdict.ts';
 
@@ -40,8 +40,13 @@ export function binsPerRun(sizes: number[], room = ROOM.bins - BINS_PER_SUMMARY 
 
 function runsToCorrelate(latestFirst: RunSize[]): Set<string> {
   let room = latestFirst.length === 1 ? Infinity : CORRELATED.points;
-  const chosen = latestFirst.filter(({ points }) => points <= room && (room -= points) >= 0);
-  return new Set(chosen.slice(0, CORRELATED.runs).map(({ name }) => name));
+  const chosen = new Set<string>();
+  for (const { name, points } of latestFirst) {
+    if (points > room || chosen.size === CORRELATED.runs) continue;
+    chosen.add(name);
+    room -= points;
+  }
+  return chosen;
 }
 
 const shownCorrelation = (correlation: Correlation): Correlation => ({
@@ -72,7 +77,11 @@ function shownFinding({ cause, points, checks, evidence, remedy, stretches }: Fi
 
 function shownFindings(findings: Finding[], runCount: number): ShownFinding[] {
   const causes = new Set<Cause>();
-  const kept = findings.filter(({ cause }, i) => causes.size < causes.add(cause).size || i < ROOM.findings / runCount);
+  const kept = findings.filter(({ cause }, i) => {
+    const isFirstOfCause = !causes.has(cause);
+    causes.add(cause);
+    return isFirstOfCause || i < ROOM.findings / runCount;
+  });
   const stretches = Math.min(Math.ceil(ROOM.stretches / runCount / kept.length), MOST_STRETCHES);
   return kept.map((finding) => shownFinding(finding, stretches));
 }
@@ -83,12 +92,12 @@ function costsOf(findings: Finding[]): RunSummary['costs'] {
   return [...costs].sort((a, b) => b[1] - a[1]);
 }
 
-/** Gives each place the passage that lost most points there, if this run has one worse than the runs before. */
-function noteVisits(run: RunPoints, name: string, places: Place[]): void {
+/** Each place keeps the pass over it that lost the most points, of this run and the runs before. */
+function noteWorstPasses(run: RunPoints, name: string, places: NetworkPlace[]): void {
   for (const place of places) {
     const edge = run.edgeIds.indexOf(place.edge);
     if (edge < 0) continue;
-    let visit: Visit | undefined;
+    let visit: WorstPass | undefined;
     for (let i = 0; i <= run.length; i++) {
       if (run.edge[i] === edge && run.edgePosition[i] >= place.from && run.edgePosition[i] <= place.to) {
         visit ??= { run: name, fromRow: i, toRow: i, rejected: 0 };
@@ -108,13 +117,13 @@ export class RunDigest {
   private parcel = { bins: 0, runs: {} as Record<string, RunDetail> };
   private readonly verifiedBySkipped = new Float64Array(MASK_COUNT);
   private readonly bounds = { bounded: 0, largestBound: 0, largestOffset: 0 };
-  private readonly places: Place[];
+  private readonly places: NetworkPlace[];
   private readonly mostBins: number;
   private readonly runCount: number;
   private readonly correlated: Set<string>;
 
   /** Each of `places` gets its `visit` as the runs are added. */
-  constructor(latestFirst: RunSize[], places: Place[]) {
+  constructor(latestFirst: RunSize[], places: NetworkPlace[]) {
     this.places = places;
     this.mostBins = Math.min(
       binsPerRun(latestFirst.map(({ points }) => points)),
@@ -141,7 +150,7 @@ export class RunDigest {
       findings: shownFindings(findings, this.runCount),
       parcel: this.details.length,
     });
-    noteVisits(run, name, this.places);
+    noteWorstPasses(run, name, this.places);
 
     const detail = binRun(run, findings, this.mostBins);
     if (this.correlated.has(name)) detail.correlations = correlate(correlatedRows(run)).map(shownCorrelation);

@@ -4,6 +4,8 @@ import type { Row } from '../../lake/sql/engine.ts';
 /** Points count from this speed (m/s), and up to this distance (m) from the track. */
 const SLOWEST = 2;
 const FURTHEST = 20;
+/** A yaw that changes by more (°) from one point to the next shows a reversal. */
+const REVERSING_TURN = 90;
 /** A step that is this many times the one before it, and longer than this (m), skips track. */
 const HOLE = { ratio: 3, metres: 20 };
 
@@ -32,7 +34,7 @@ export function seriesOf(points: Row[], signal: string): Series {
     // A position that leaps ahead must not shut out the points after it.
     if (step <= 0 && step > -HOLE.metres) continue;
     const turn = wrap180(Number(point.yaw) - Number(previous?.yaw));
-    const reverses = Math.abs(turn) > 90 || Number(point.speed) * Number(previous?.speed) < 0;
+    const reverses = Math.abs(turn) > REVERSING_TURN || Number(point.speed) * Number(previous?.speed) < 0;
     const continues = step > 0 && step <= Math.max(HOLE.metres, HOLE.ratio * stepBefore) && !reverses;
     if (!continues) stretch++;
     series.metres.push((series.metres.at(-1) ?? 0) + (Math.abs(step) || 0));

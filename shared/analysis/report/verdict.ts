@@ -2,7 +2,7 @@
 import { countOf, formatCount } from '../../base/wording.ts';
 import { CHECK_NAMES, type CheckName, type PerCheck } from '../../model/checks.ts';
 import type { Cause } from '../findings/finding.ts';
-import type { RunSummary, Statement, Verdict } from './data.ts';
+import type { ReportVerdict, RunSummary, Statement } from './data.ts';
 
 /** Of the verified points. */
 export interface Support {
@@ -25,10 +25,16 @@ export interface Evidence {
 }
 
 /** Faults that the checks see only in part, so that verified points of the same run may have them too. */
-const LASTING_FAULTS: [Cause, string][] = [
+const PARTLY_SEEN_FAULTS: [Cause, string][] = [
   ['along-track-shift', 'a shift along the track'],
   ['wrong-track', 'a wrong track in the route'],
 ];
+
+/** A check that ran on this share of the verified points counts as having run throughout. */
+const THOROUGH_SHARE = 0.95;
+
+/** At most half the points are verified. */
+export const isMostlyLost = (verified: number, points: number): boolean => 2 * verified <= points;
 
 const inWords = (items: string[]): string => new Intl.ListFormat('en-GB').format(items);
 
@@ -52,7 +58,7 @@ function checksStatement({ checked, largestOffset }: Support, verified: number):
   const extent = partial.length > 0 ? ` Some checks ran on only a part: ${inWords(partial)}.` : '';
   if (never.length === 0) {
     // Curvature is skipped at low speed by nature.
-    const isThorough = ran.every((check) => check === 'curvature' || checked[check] >= 0.95 * verified);
+    const isThorough = ran.every((check) => check === 'curvature' || checked[check] >= THOROUGH_SHARE * verified);
     return {
       tone: isThorough ? 'good' : 'caution',
       lead: isThorough ? 'All six checks ran.' : 'Some checks ran only in part.',
@@ -88,7 +94,7 @@ function alongTrackStatement({ bounded, largestBound }: Support, verified: numbe
 
 function doubts({ runs, passages, support }: Evidence, verified: number): Statement[] {
   const statements: Statement[] = [];
-  const signs = LASTING_FAULTS.flatMap(([cause, words]) => {
+  const signs = PARTLY_SEEN_FAULTS.flatMap(([cause, words]) => {
     // A bound allows for a shift.
     if (cause === 'along-track-shift' && support.bounded === verified) return [];
     const { length } = runs.filter(({ findings }) => findings.some((finding) => finding.cause === cause));
@@ -119,7 +125,7 @@ function doubts({ runs, passages, support }: Evidence, verified: number): Statem
   return statements;
 }
 
-export function verdictOf(evidence: Evidence): Verdict {
+export function verdictOf(evidence: Evidence): ReportVerdict {
   const { runs, support, problems } = evidence;
   const points = runs.reduce((sum, run) => sum + run.points, 0);
   const verified = runs.reduce((sum, run) => sum + run.verified, 0);
@@ -143,7 +149,7 @@ export function verdictOf(evidence: Evidence): Verdict {
     ran.length === CHECK_NAMES.length
       ? ''
       : `, by ${ran.length === 1 ? `the ${ran[0]} check alone` : `${ran.length} of the six checks`}`;
-  const lost = runs.filter((run) => 2 * run.verified <= run.points).length;
+  const lost = runs.filter((run) => isMostlyLost(run.verified, run.points)).length;
   const losses =
     lost > 0 && runs.length > 1 ? ` ${formatCount(lost)} of ${countOf(runs.length, 'run')} lost half or more.` : '';
   return { headline: `${formatShare(verified, points)} of the points are verified${basis}.${losses}`, statements };

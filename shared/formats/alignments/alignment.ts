@@ -5,7 +5,7 @@ import type { Edge } from '../../model/edge.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { MapBudget } from '../files/map-budget.ts';
 import { distance, type PlanElement } from './plan.ts';
-import { fitToAlignment, knownLength, SAME_STATION, type Stretch, traceProfile } from './profile-pieces.ts';
+import { fitToAlignment, knownLength, type ProfilePiece, SAME_STATION, traceProfile } from './profile-pieces.ts';
 import type { Slope } from './slopes.ts';
 import type { Source, Warn } from './source.ts';
 import { type ToWgs84, tracePlan } from './trace.ts';
@@ -15,6 +15,12 @@ export const MISS = { warned: 0.01, refused: 0.25 };
 
 /** A greater change of direction (°) from one element to the next is reported. */
 const KINK = 0.5;
+
+/** An element must be longer (m) for that. The direction of a shorter one is spoilt by the rounding of its ends. */
+const SHORTEST_DIRECTED = 1;
+
+/** Metres of an alignment that a profile may leave unknown without a warning. */
+const UNKNOWN_TOLERANCE = 1;
 
 /** Metres by which a cant table may run past the end of its alignment. */
 const CANT_OVERRUN = 1;
@@ -32,7 +38,7 @@ export interface Design {
   plan: PlanElement[];
   slopes: Slope[];
   /** Millimetres by which the left rail is higher. */
-  cant: Stretch[];
+  cant: ProfilePiece[];
 }
 
 export const lengthOfPlan = (plan: PlanElement[]): number =>
@@ -67,15 +73,15 @@ export function edgeOf(
     const share = Math.min(Math.max((station - stations[i]) / (stations[i + 1] - stations[i]), 0), 1);
     return line.position[i] + share * (line.position[i + 1] - line.position[i]);
   };
-  const addProfile = (name: 'cant' | 'gradient', stretches: Stretch[]): void => {
-    if (stretches.length === 0) return;
-    const fitted = fitToAlignment(stretches, length);
+  const addProfile = (name: 'cant' | 'gradient', pieces: ProfilePiece[]): void => {
+    if (pieces.length === 0) return;
+    const fitted = fitToAlignment(pieces, length);
     const known = knownLength(fitted);
     if (known > 0)
       edge.features[name] = traceProfile(fitted, TOLERANCE[name], positionAt, (count) =>
         budget.spend(source.file, { points: count / 2 }),
       );
-    if (known < length - 1) {
+    if (known < length - UNKNOWN_TOLERANCE) {
       warn(
         source,
         `The ${name} is given for ${known.toFixed(0)} m of ${length.toFixed(0)} m, and is unknown elsewhere.`,
@@ -104,24 +110,30 @@ export function warnOfCantOverrun(id: string, source: Source, overrun: number, u
 /** Refuses a plan whose elements do not meet. */
 export function checkPlan(plan: PlanElement[], warn: Warn): void {
   plan.forEach(({ source, miss, start, heading, shape, irregular }, i) => {
-    const judge = (metres: number, problem: string, remedy: string): void => {
-      const finding = `<${source.name}> ${problem.replace('#', `${metres.toFixed(3)} m`)}.`;
+    const judge = (metres: number, verb: string, from: string, remedy: string): void => {
+      const finding = `<${source.name}> ${verb} ${metres.toFixed(3)} m from ${from}.`;
       if (!(metres <= MISS.refused)) source.refuse(`${finding} ${remedy}`);
       if (metres > MISS.warned) warn(source, `${finding} The line is drawn to close.`);
     };
-    judge(Math.hypot(...miss), 'ends # from its stated end', 'Check its length, radius, rot and type.');
+    judge(Math.hypot(...miss), 'ends', 'its stated end', 'Check its length, radius, rot and type.');
     if (irregular) warn(source, '<IrregularLine> is no exact geometry. Azimuth and curvature along it are unknown.');
     if (i === 0) return;
     const before = plan[i - 1];
     judge(
       distance(before.end, start),
-      'starts # from the end of the element before it',
+      'starts',
+      'the end of the element before it',
       'Close the gap, or make two alignments.',
     );
     const kink = Math.abs(
       wrap180((heading - before.heading - before.shape.turnAt(before.shape.length)) * DEGREES_PER_RADIAN),
     );
-    if (kink > KINK && !irregular && !before.irregular && Math.min(shape.length, before.shape.length) > 1) {
+    if (
+      kink > KINK &&
+      !irregular &&
+      !before.irregular &&
+      Math.min(shape.length, before.shape.length) > SHORTEST_DIRECTED
+    ) {
       warn(source, `The direction jumps by ${kink.toFixed(1)}° at the start of <${source.name}>.`);
     }
   });

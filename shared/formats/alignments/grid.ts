@@ -3,6 +3,12 @@ import type { DesignSettings } from './alignment.ts';
 import type { Source } from './source.ts';
 import type { ToWgs84 } from './trace.ts';
 
+/** Units that differ by less than this share are the international and the US survey foot. */
+const SAME_FOOT = 1e-4;
+
+/** No railway lies nearer to a pole (°), so a point there comes from a wrong grid. */
+const HIGHEST_LATITUDE = 89;
+
 export type Grid = Crs & { code: string };
 
 /** The override, or else the file's `own` grid, or else `mapCrs`. */
@@ -23,10 +29,10 @@ export async function resolveGrid(source: Source, own: string | undefined, setti
 /** Takes metres in the grid, which the file has written in a unit of `fileUnit` metres. */
 export function placeInGrid(source: Source, grid: Grid, fileUnit: number): ToWgs84 {
   // Files mix up the two feet. Their numbers are the grid's either way, and converting would move them by metres.
-  const unit = Math.abs(fileUnit / grid.metresPerUnit - 1) < 1e-4 ? fileUnit : grid.metresPerUnit;
+  const unit = Math.abs(fileUnit / grid.metresPerUnit - 1) < SAME_FOOT ? fileUnit : grid.metresPerUnit;
   return ([east, north]) => {
     const [longitude, latitude] = grid.toWgs84(east / unit, north / unit);
-    if (Math.abs(longitude) <= 180 && Math.abs(latitude) < 89) return [longitude, latitude];
+    if (Math.abs(longitude) <= 180 && Math.abs(latitude) < HIGHEST_LATITUDE) return [longitude, latitude];
     return source.refuse(
       `Easting ${east.toFixed(0)} m and northing ${north.toFixed(0)} m lie outside ${grid.code}. Check the file's coordinate system and units; mapCrsOverrides in settings.json can give another system.`,
     );

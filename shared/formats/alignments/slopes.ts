@@ -1,8 +1,8 @@
 // The vertical alignment, whatever file it comes from.
-import type { Stretch } from './profile-pieces.ts';
+import type { ProfilePiece } from './profile-pieces.ts';
 
-/** A stretch of gradient (‰) that also knows its height (m). */
-export interface Slope extends Stretch {
+/** A piece of gradient (‰) that also knows its height (m). */
+export interface Slope extends ProfilePiece {
   heightAt(station: number): number;
 }
 

@@ -29,14 +29,17 @@ export interface Trace {
 export function tracePlan(plan: PlanElement[], toWgs84: ToWgs84): Trace {
   const { vertices, features }: Trace = { vertices: [], features: [] };
   const metres = new LocalScale();
-  let firstStation = 0;
-  const placed = plan
-    .map((element) => ({ ...element, station: (firstStation += element.stationLength) - element.stationLength }))
-    .filter(({ shape }) => shape.length >= SHORTEST_ELEMENT);
+  const placed: (PlanElement & { station: number })[] = [];
+  let endStation = 0;
+  for (const element of plan) {
+    endStation += element.stationLength;
+    if (element.shape.length >= SHORTEST_ELEMENT)
+      placed.push({ ...element, station: endStation - element.stationLength });
+  }
 
   placed.forEach(({ source, shape, heading, start, end, miss, station, stationLength, irregular }, index) => {
     const [atStart, atEnd] = [shape.curvatureAt(0), shape.curvatureAt(shape.length)];
-    // Just under the widest step, which then also holds on the ellipsoid.
+    // The step stays 1% under the widest one, since a grid's metre may be a little longer on the ellipsoid.
     const step = Math.min(0.99 * WIDEST_STEP, Math.sqrt((8 * SAGITTA) / Math.max(Math.abs(atStart), Math.abs(atEnd))));
     const steps = Math.max(Math.ceil(shape.length / step), atStart === atEnd ? 1 : TRANSITION_STEPS);
     if (!(features.length + steps <= MOST_VERTICES_OF_EDGE))

@@ -47,6 +47,7 @@ export async function resolveCrs(code: string, fileName: string): Promise<Crs> {
   const listed = code.startsWith('+proj')
     ? code
     : (DEFINITIONS[number] ?? (list as Record<string, string[]>)[`EPSG:${number}`]?.[1]);
+  // A definition without its datum would put positions far off, so it is not used.
   const definition = /towgs84|datum=|GRS80|WGS84|^EPSG/.test(listed ?? '') ? listed : wkt?.definition;
   const unknown = new InputError(
     fileName,

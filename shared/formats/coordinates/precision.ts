@@ -3,6 +3,13 @@ const MOST_SAMPLES = 200;
 /** With fewer distinct values, all could be single-precision numbers by chance. */
 const FEWEST_VALUES = 20;
 
+/** At least so many values, and this share of them, must have enough decimals to show the step. */
+const TELLING_VALUES = { count: 10, share: 0.1 };
+
+/** The bits of a 32-bit number's fraction, and the most decimals that are compared. */
+const FRACTION_BITS = 23;
+const MOST_DECIMALS = 20;
+
 /** Finer steps (m) are lost in the noise of a position. */
 const HARMLESS_STEP = 0.1;
 
@@ -21,13 +28,13 @@ function singlePrecisionStep(column: ArrayLike<number>): number {
   for (let i = 0; i < column.length; i += Math.ceil(column.length / MOST_SAMPLES))
     if (Number.isFinite(column[i]) && column[i] !== 0) values.add(Math.abs(column[i]));
   if (values.size < FEWEST_VALUES) return 0;
-  const step = 2 ** (Math.floor(Math.log2(Math.max(...values))) - 23);
+  const step = 2 ** (Math.floor(Math.log2(Math.max(...values))) - FRACTION_BITS);
   let telling = 0;
   for (const value of values) {
     const decimals = String(value).split('.')[1]?.length ?? 0;
-    if (decimals > 20 || Number(Math.fround(value).toFixed(decimals)) !== value) return 0;
+    if (decimals > MOST_DECIMALS || Number(Math.fround(value).toFixed(decimals)) !== value) return 0;
     // A value with fewer decimals than the step needs passes that test whatever its precision was.
     if (10 ** -decimals < step) telling++;
   }
-  return telling >= Math.max(FEWEST_VALUES / 2, values.size / 10) ? step : 0;
+  return telling >= TELLING_VALUES.count && telling / values.size >= TELLING_VALUES.share ? step : 0;
 }

@@ -5,6 +5,10 @@ import { textChunks } from './text.ts';
 
 /** Characters that are parsed at once. Parsed, they may take twenty times as many bytes. */
 const LONGEST_PART = 16 * 2 ** 20;
+
+/** Characters of a top-level string that are kept. No key of interest is longer. */
+const LONGEST_KEY = 100;
+
 const [LF, BLANK, COMMA, COLON] = [10, 32, 44, 58];
 
 export interface ItemVisitor {
@@ -49,7 +53,7 @@ class ItemSplitter {
       if (code === LF) this.line++;
       if (this.isInString) {
         if (code === QUOTE && !this.isEscaped) this.isInString = false;
-        else if (this.depth === 1 && this.key.length < 100) this.key += chunk[at];
+        else if (this.depth === 1 && this.key.length < LONGEST_KEY) this.key += chunk[at];
         this.isEscaped = code === BACKSLASH && !this.isEscaped;
       } else if (this.place !== 'item' && this.place !== 'outside') {
         if (code > BLANK) this.stepBetweenItems(code);

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { formatCount } from '../../base/wording.ts';
 
-/** How many of each would fill a map alone. They are measured so that a full map compiles within 2,048 MB. */
+/** Any one of these amounts fills a map. They were measured, so that a full map compiles within 2,048 MB. */
 export const MAP_LIMITS = {
   edges: 450_000,
   /** Vertices, and the points of features that are computed along them. */

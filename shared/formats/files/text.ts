@@ -46,7 +46,7 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
   }
 }
 
-/** For a file that starts with these bytes, if it is UTF-16. */
+/** The decoder for a file that starts with these bytes, if it is UTF-16: by its byte-order mark, or by its zero bytes. */
 export function wideDecoderFor([a, b, c, d]: Buffer): TextDecoder | undefined {
   if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return new TextDecoder('utf-16le');
   if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return new TextDecoder('utf-16be');
@@ -105,7 +105,7 @@ async function* chunksAndHoles(file: InputFile): AsyncGenerator<Buffer | null> {
       const nul = chunk.indexOf(0, at);
       const text = chunk.subarray(at, nul < 0 ? chunk.length : nul);
       at += text.length;
-      // The first line comes alone, so that joining it to its start in the last chunk copies little.
+      // The first line is given alone. The caller joins it to the rest of the last chunk, and so copies little.
       const second = text.indexOf(LF) + 1;
       if (second > 0) yield text.subarray(0, second);
       yield text.subarray(second);
@@ -140,13 +140,15 @@ export async function forEachLine(
     }
     const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
     let start = 0;
+    // The next LF and CR. Each is sought again only once it is passed: -2 is not yet sought, and -1 is none left.
     for (let feed = -2, carriage = -2; ;) {
       if (feed !== -1 && feed < start) feed = bytes.indexOf(LF, start);
       if (carriage !== -1 && carriage < start) carriage = bytes.indexOf(CR, start);
       const end = feed < 0 ? carriage : carriage < 0 ? feed : Math.min(feed, carriage);
       if (end < 0) break;
       if (end - start > LONGEST_LINE) throw tooLong();
-      if (!(afterReturn && end === start && end === feed)) onLine(bytes, start, end, line++, true);
+      const isFeedOfCrLf = afterReturn && end === start && end === feed;
+      if (!isFeedOfCrLf) onLine(bytes, start, end, line++, true);
       afterReturn = end === carriage;
       start = end + 1;
     }

@@ -4,7 +4,7 @@ import type { InputFile } from './input-file.ts';
 import { DEEPEST_NESTING, textChunks } from './text.ts';
 
 /** Characters from one tag to the next, which the parser holds at once. */
-const LONGEST_TEXT = 64 * 2 ** 20;
+const MOST_TEXT_BETWEEN_TAGS = 64 * 2 ** 20;
 
 export interface XmlVisitor {
   /** `name` is without its namespace. */
@@ -36,8 +36,8 @@ export async function visitXml(file: InputFile, visitor: XmlVisitor): Promise<vo
   });
   for (const event of ['text', 'cdata'] as const) parser.on(event, (text) => visitor.text(text));
   for await (const chunk of textChunks(file)) {
-    if ((sinceTag += chunk.length) > LONGEST_TEXT)
-      refuse(`An element holds more than ${LONGEST_TEXT >> 20} MB of text. Export only the track.`);
+    if ((sinceTag += chunk.length) > MOST_TEXT_BETWEEN_TAGS)
+      refuse(`An element holds more than ${MOST_TEXT_BETWEEN_TAGS >> 20} MB of text. Export only the track.`);
     parser.write(chunk);
   }
   parser.close();

@@ -4,7 +4,7 @@ import { byteChunks } from './text.ts';
 import { visitXml } from './xml-events.ts';
 
 /** Bytes from one tag to the next, and attributes of one tag. Logs and workbooks need far fewer than maps. */
-const [LONGEST_STRETCH, MOST_ATTRIBUTES] = [4 << 20, 1000];
+const [MOST_BYTES_BETWEEN_TAGS, MOST_ATTRIBUTES] = [4 << 20, 1000];
 
 /** `path` names the open elements without their prefixes, the present one last. */
 export interface XmlListener {
@@ -20,7 +20,7 @@ export function walkXml(file: InputFile, maxBytes: number, listener: XmlListener
   const tooLong = (): InputError => new InputError(file.name, 'A tag or text is too long. Export it again.');
   async function* open(): AsyncGenerator<Uint8Array> {
     for await (const chunk of byteChunks(file, maxBytes)) {
-      if (sinceTag > LONGEST_STRETCH) throw tooLong();
+      if (sinceTag > MOST_BYTES_BETWEEN_TAGS) throw tooLong();
       sinceTag += chunk.length;
       yield chunk;
     }

@@ -7,9 +7,9 @@ import { isNamedBy, type MapReading } from './lines/reading.ts';
 import { readMapTable } from './map-table.ts';
 import { type MapFileKind, recogniseMap } from './recognise.ts';
 
-type Reader = (file: InputFile, reading: MapReading) => Promise<MapFileContent>;
+type MapReader = (file: InputFile, reading: MapReading) => Promise<MapFileContent>;
 
-const READERS: Record<MapFileKind, Reader> = {
+const READERS: Record<MapFileKind, MapReader> = {
   geojson: async (file, reading) => (await import('./geojson/geojson.ts')).readGeoJson(file, reading),
   landxml: async (file, { settings, override, budget }) =>
     (await import('../alignments/landxml/landxml.ts')).readLandXml(file, { ...settings, override }, budget),

@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import { curvatureOf } from '../../model/edge.ts';
 import { columnsIn } from '../../model/format-settings.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
+import { HIGHEST_CANT } from '../alignments/cant.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { byteChunks } from '../files/text.ts';
@@ -79,7 +80,7 @@ export async function readMapTable(
     values !== undefined &&
     values.some((value) => Math.abs(value) > 0) &&
     !values.some((value) => Math.abs(value) > limit);
-  if (isWithin(cant, 0.3))
+  if (isWithin(cant, HIGHEST_CANT / 1000))
     warnings.push(`${file.name}: the cant looks like metres, not mm. If so, set features.columns.cant.unit to "m".`);
   if (isWithin(azimuth, 2 * Math.PI))
     warnings.push(`${file.name}: the azimuth may be in radians. If so, set features.columns.azimuth.unit to "rad".`);
@@ -95,7 +96,7 @@ export async function readMapTable(
   return { features: { length, ...numbered, position, longitude, latitude, values }, warnings };
 }
 
-/** Whatever their endings. Counting first refuses a table that is too long before it takes any memory. */
+/** Lines may end in LF, CR or both. They are counted first, so that too long a table is refused before it takes memory. */
 async function countLines(file: InputFile): Promise<number> {
   const counts = [0, 0];
   for await (const chunk of byteChunks(file, LARGEST_TABLE)) {
@@ -113,7 +114,8 @@ function numberEdges(ids: string[], onNewId: () => void): Pick<FeaturePoints, 'e
     if (row > 0 && ids[row] === ids[row - 1]) edge[row] = edge[row - 1];
     else {
       if (!numbers.has(ids[row])) onNewId();
-      numbers.set(ids[row], (edge[row] = numbers.get(ids[row]) ?? numbers.size));
+      edge[row] = numbers.get(ids[row]) ?? numbers.size;
+      numbers.set(ids[row], edge[row]);
     }
   }
   return { edgeIds: [...numbers.keys()], edge };

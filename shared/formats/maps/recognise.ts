@@ -6,9 +6,10 @@ import { isSidecar } from './sidecars.ts';
 export type MapFileKind = 'geojson' | 'landxml' | 'osm' | 'pbf' | 'shp' | 'sidecar' | 'gpkg' | 'ifc' | 'zip';
 
 const HEAD = 8192; // bytes
-const SHAPEFILE_CODE = '0000270a';
+/** A .shp starts with this code, and has its version at byte 28 of its header. */
+const SHAPEFILE = { code: '0000270a', headerBytes: 100, version: 1000 };
 
-/** For a file whose start says nothing, so that the reader which the user expects says what is wrong with it. */
+/** If a file's start tells nothing, its extension chooses the reader. That reader can then say what is wrong with it. */
 const KIND_OF_EXTENSION: Record<string, MapFileKind | undefined> = {
   json: 'geojson',
   geojson: 'geojson',
@@ -28,8 +29,8 @@ export async function recogniseMap(file: InputFile): Promise<MapFileKind | Other
   if (isSidecar(file.name)) return 'sidecar';
   const head = await headOf(file, HEAD);
   if (head.toString('latin1', 6, 15) === 'OSMHeader') return 'pbf';
-  if (head.toString('hex', 0, 4) === SHAPEFILE_CODE && head.length >= 100 && head.readInt32LE(28) === 1000)
-    return 'shp';
+  const hasShapefileCode = head.toString('hex', 0, 4) === SHAPEFILE.code && head.length >= SHAPEFILE.headerBytes;
+  if (hasShapefileCode && head.readInt32LE(28) === SHAPEFILE.version) return 'shp';
   // Dropping all but ASCII also drops byte-order marks, and reads UTF-16.
   const text = head
     .toString('latin1')

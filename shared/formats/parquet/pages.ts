@@ -25,7 +25,7 @@ const [LARGEST_PARQUET, LARGEST_FOOTER, LARGEST_PAGE, LARGEST_PAGE_HEADER] = [2 
 /** In a page of a type whose values are decoded to objects. */
 const MOST_OBJECTS = 1 << 21;
 
-/** None unpacks more than the page's header announces. */
+/** Decompressors that never unpack more than the page's header announces. */
 const BOUNDED: Compressors = {
   ...compressors,
   GZIP: (input, length) => gunzipSync(input, { maxOutputLength: length || 1 }),
@@ -54,7 +54,7 @@ export async function metadataOf(file: InputFile): Promise<FileMetaData> {
   return decoding(file, () => parquetMetadata(bytes.buffer));
 }
 
-/** Whatever fails in decoding is the file's fault. What fails in reading it is not, and may be tried again. */
+/** A failure to decode is the file's fault, so it is refused. A failure to fetch it is not, and may be tried again. */
 export function decoding<T>(file: InputFile, decode: () => T): T {
   try {
     return decode();

@@ -56,6 +56,7 @@ export function plainNumbers(writer: ByteWriter, values: Float64Array, type: Exc
 
 function writeBits(target: DataView, values: Float64Array): void {
   for (let i = 0, byte = 0; i < values.length; i++) {
+    // Eight values share a byte, the first in its lowest bit.
     byte = (i & 7 ? byte : 0) | (values[i] << (i & 7));
     target.setUint8(i >> 3, byte);
   }

@@ -3,7 +3,7 @@ import { unknownColumn } from '../../base/columns.ts';
 import { InputError } from '../../base/errors.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { timeParserFor } from '../tables/clock.ts';
-import { applyUnit, type Binding, bindColumns, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
+import { applyUnit, bindColumns, type Binding, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
 import { RowLimit, TextPool } from '../tables/limits.ts';
 import { decoding, forEachPage, metadataOf, type Page } from './pages.ts';
 import { isInstant, numbersOf, textsOf } from './values.ts';
@@ -47,13 +47,18 @@ export async function readParquet(file: InputFile, spec: TableSpec): Promise<Tab
   const fillers = new Map<Binding, Filler>();
   for (const binding of bindings) {
     const { name, kind } = binding.field;
-    if (kind === 'text')
-      fillers.set(binding, textFiller((table.texts[name] = new Array<string>(length).fill('')), pool));
-    else if (kind === 'date') fillers.set(binding, () => {});
-    else if (kind !== 'time')
-      fillers.set(binding, numberFiller((table.numbers[name] = unknownColumn(length)), binding.factor));
-    else {
-      const onUndated = (text: string): number => ((needsDates ||= /^\d\d?:/.test(text)), NaN);
+    if (kind === 'text') {
+      table.texts[name] = new Array<string>(length).fill('');
+      fillers.set(binding, textFiller(table.texts[name], pool));
+    } else if (kind === 'date') fillers.set(binding, () => {});
+    else if (kind !== 'time') {
+      table.numbers[name] = unknownColumn(length);
+      fillers.set(binding, numberFiller(table.numbers[name], binding.factor));
+    } else {
+      const onUndated = (text: string): number => {
+        needsDates ||= /^\d\d?:/.test(text);
+        return NaN;
+      };
       fillers.set(binding, timeFiller(table, binding, columns[binding.index], onUndated));
     }
   }

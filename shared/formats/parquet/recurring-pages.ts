@@ -1,12 +1,12 @@
-// Day after day has the same outlines of segments and cells, and they are most of those tables. So their columns are cut
-// into pages where the text itself says, which makes the same pages come back, and each page is compressed only once.
+// The outlines of segments and cells are most of their tables, and are the same day after day. A page ends where a
+// text's hash says so (content-defined chunking). So the same pages come back, and each is compressed only once.
 import { LRUCache } from 'lru-cache';
 
 /** One text in about so many ends a page. Shorter pages come back more often, and compress less well. */
 const TYPICAL_ROWS = 16;
 const [FEWEST_ROWS, MOST_ROWS] = [4, 128];
 
-/** A text's last characters hold a coordinate pair, which tells it from others. */
+/** Only a text's last characters are hashed. They hold a pair of coordinates, which differs from text to text. */
 const HASHED_CHARACTERS = 24;
 
 /** A compressed page with its header. */

@@ -8,7 +8,7 @@ import type { CantShift } from '../cant.ts';
 import { DesignWarnings } from '../design-warnings.ts';
 import type { Warn } from '../source.ts';
 import { IfcModel } from './model.ts';
-import { georeference, type Placement } from './placement.ts';
+import { georeference, type Georeference } from './placement.ts';
 import { readIfcPlan } from './plan.ts';
 import { type CantUnits, ifcCantUnitsOf, readIfcCant, readIfcVertical } from './profiles.ts';
 import type { StepEntity } from './step-entity.ts';
@@ -18,7 +18,7 @@ import { type IfcUnits, ifcUnitsOf } from './units.ts';
 const VERTICAL_OVERRUN = 1;
 
 /** What holds for every alignment of a file. */
-interface Conventions {
+interface IfcContext {
   model: IfcModel;
   units: IfcUnits;
   cantUnits: CantUnits;
@@ -48,7 +48,7 @@ export async function readIfc(file: InputFile, settings: DesignSettings, budget:
   const units = ifcUnitsOf(model, project, warnings.about());
   const map = await georeference(model, project, units.length, settings, warnings.about());
   const cantUnits = ifcCantUnitsOf(model.all('IFCALIGNMENTCANTSEGMENT'), units.length, warnings.about());
-  const conventions = { model, units, cantUnits, cantShifts: new Map(Object.entries(settings.cantShifts ?? {})) };
+  const context = { model, units, cantUnits, cantShifts: new Map(Object.entries(settings.cantShifts ?? {})) };
   const uses = new Map<string, number>();
   for (const name of alignments.map(nameOf)) uses.set(name, (uses.get(name) ?? 0) + 1);
 
@@ -58,7 +58,7 @@ export async function readIfc(file: InputFile, settings: DesignSettings, budget:
     const warn = warnings.about(id);
     if (id !== name) warn(alignment, 'Another has the same name, so its GlobalId is added to its id.');
     const placement = map.placementOf(alignment);
-    return edgeOf(designOf(id, alignment, placement, conventions, warn), placement.toWgs84, budget, warn) ?? [];
+    return edgeOf(designOf(id, alignment, placement, context, warn), placement.toWgs84, budget, warn) ?? [];
   });
   return { format: 'IFC', edges, warnings: [...map.warnings, ...warnings.list(file.name)] };
 }
@@ -69,11 +69,11 @@ const nameOf = (alignment: StepEntity): string => alignment.text(2) || alignment
 function designOf(
   id: string,
   alignment: StepEntity,
-  { heightOf }: Placement,
-  conventions: Conventions,
+  { heightOf }: Georeference,
+  context: IfcContext,
   warn: Warn,
 ): Design {
-  const { model, units, cantUnits, cantShifts } = conventions;
+  const { model, units, cantUnits, cantShifts } = context;
   // Variants that share the plan are alignments within it, with only their other layouts.
   const variants = model
     .partsOf(alignment, 'IFCALIGNMENT')
@@ -89,6 +89,7 @@ function designOf(
   const cant = readIfcCant(model.segmentsOf(canted), units.length, cantUnits, shift, warn);
   const starts = cant.map(({ from }) => from);
   const cantAt = (station: number): number => cant[lastAtOrBefore(starts, station)].at(station);
+  // The cant over the distance between the rail heads, which is the layout's eighth attribute, is the angle of bank.
   const plan = readIfcPlan(model.segmentsOf(horizontal), units, (from, to) =>
     canted && cant.length > 0 ? (cantAt(to) - cantAt(from)) / (1000 * canted.number(7) * units.length) : NaN,
   );

@@ -10,6 +10,9 @@ const KEPT = new RegExp(
     'MAPCONVERSION(SCALED)?|RIGIDOPERATION|(PROJECTED|GEOGRAPHIC)CRS|WELLKNOWNTEXT|GEOMETRICREPRESENTATIONCONTEXT|LOCALPLACEMENT)$',
 );
 
+/** The places of the attributes of IfcRelNests and IfcRelAggregates. */
+const RELATION = { whole: 4, parts: 5 };
+
 /** Memory for what is kept, once it is parsed. */
 const BYTES = { entity: 1200, character: 12 };
 
@@ -17,7 +20,7 @@ const BYTES = { entity: 1200, character: 12 };
 export class IfcModel {
   private readonly entities = new Map<number, StepEntity>();
   private readonly relationsOf = new Map<number, StepEntity[]>();
-  /** Of relations' members that are not kept, so that one which the file lacks can be told from them. */
+  /** The members of relations that have not been met in the file so far. Any that remain are missing from it. */
   private readonly unseen = new Set<number>();
   private readonly file: InputFile;
   private readonly budget: MapBudget;
@@ -32,10 +35,11 @@ export class IfcModel {
     const model = new IfcModel(file, budget);
     await model.keep((_, name) => KEPT.test(name));
     for (const relation of model.all('IFCRELNESTS', 'IFCRELAGGREGATES')) {
-      const [whole] = relation.ids(4);
+      const [whole] = relation.ids(RELATION.whole);
       if (!model.entities.get(whole)?.name.startsWith('IFCALIGNMENT')) continue;
-      if (!model.relationsOf.get(whole)?.push(relation)) model.relationsOf.set(whole, [relation]);
-      for (const id of relation.ids(5)) if (!model.entities.has(id)) model.unseen.add(id);
+      if (!model.relationsOf.has(whole)) model.relationsOf.set(whole, []);
+      model.relationsOf.get(whole)?.push(relation);
+      for (const id of relation.ids(RELATION.parts)) if (!model.entities.has(id)) model.unseen.add(id);
     }
     const axes = new Set([
       ...model
@@ -44,7 +48,10 @@ export class IfcModel {
         .flatMap((placement) => placement.ids(1)),
       ...model.all('IFCGEOMETRICREPRESENTATIONCONTEXT').flatMap((context) => context.ids(4)),
     ]);
-    await model.keep((id, name) => (model.unseen.delete(id), axes.has(id) && /^IFCAXIS2PLACEMENT[23]D$/.test(name)));
+    await model.keep((id, name) => {
+      model.unseen.delete(id);
+      return axes.has(id) && /^IFCAXIS2PLACEMENT[23]D$/.test(name);
+    });
     const points = new Set([
       ...model
         .all('IFCAXIS2PLACEMENT2D', 'IFCAXIS2PLACEMENT3D')
@@ -52,8 +59,12 @@ export class IfcModel {
       ...model.all('IFCALIGNMENTHORIZONTALSEGMENT').flatMap((segment) => segment.ids(2)),
     ]);
     await model.keep((id, name) => points.has(id) && (name === 'IFCCARTESIANPOINT' || name === 'IFCDIRECTION'));
-    for (const id of model.unseen)
-      throw new InputError(file.name, `#${id} is part of an alignment, but missing from the file. Export it again.`);
+    const [missing] = model.unseen;
+    if (missing !== undefined)
+      throw new InputError(
+        file.name,
+        `#${missing} is part of an alignment, but missing from the file. Export it again.`,
+      );
     return model;
   }
 
@@ -63,7 +74,7 @@ export class IfcModel {
 
   /** What is nested in, or aggregated by, an alignment or a layout, in order. */
   partsOf(whole: StepEntity, name: string): StepEntity[] {
-    const parts = this.relationsOf.get(whole.id)?.flatMap((relation) => relation.entitiesAt(5));
+    const parts = this.relationsOf.get(whole.id)?.flatMap((relation) => relation.entitiesAt(RELATION.parts));
     return [...new Set(parts)].filter((part) => part.name === name);
   }
 

@@ -11,23 +11,29 @@ import { sizeOfUnit } from './units.ts';
 /** No grid stretches lengths by more than this share, so a greater scale converts units. */
 const GREATEST_STRETCH = 0.01;
 
+/** A z-axis that leans by less (rad) is upright, but for rounding. */
+const UPRIGHT = 1e-6;
+
+/** The places of the attributes of IfcMapConversion and its kin. */
+const CONVERSION = { east: 2, north: 3, height: 4, xAxisEast: 5, xAxisNorth: 6, scale: 7, factors: [8, 9, 10] };
+
 /** Scales, then turns anticlockwise by `angle` (radians), then shifts (m). */
-interface Move {
+interface GridTransform {
   scale: number[];
   angle: number;
   shift: number[];
 }
 
 /** From an alignment's own metres to the Earth. */
-export interface Placement {
+export interface Georeference {
   toWgs84: ToWgs84;
   heightOf: (height: number) => number;
 }
 
 const UNSCALED = [1, 1, 1];
 
-function apply(moves: Move[], point: number[]): number[] {
-  return moves.reduce(([x, y, z], { scale, angle, shift }) => {
+function apply(transforms: GridTransform[], point: number[]): number[] {
+  return transforms.reduce(([x, y, z], { scale, angle, shift }) => {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const [u, v] = [x * scale[0], y * scale[1]];
     return [shift[0] + cos * u - sin * v, shift[1] + sin * u + cos * v, shift[2] + z * scale[2]];
@@ -41,7 +47,7 @@ export async function georeference(
   unit: number,
   settings: DesignSettings,
   warn: Warn,
-): Promise<{ placementOf: (alignment: StepEntity) => Placement } & Warned> {
+): Promise<{ placementOf: (alignment: StepEntity) => Georeference } & Warned> {
   const contexts = model.all('IFCGEOMETRICREPRESENTATIONCONTEXT');
   const context = contexts.find((candidate) => candidate.text(1).toLowerCase() === 'model') ?? contexts.at(0);
   const operations = model.all('IFCMAPCONVERSION', 'IFCMAPCONVERSIONSCALED', 'IFCRIGIDOPERATION');
@@ -52,7 +58,7 @@ export async function georeference(
   const grid = await resolveGrid(system ?? project, system && nameOfSystem(model, system), settings);
 
   const axes = context?.optionalEntity(4);
-  const world = axes ? [moveOf(axes, unit)] : [];
+  const world = axes ? [transformOf(axes, unit)] : [];
   if (operation && world.some(({ angle, shift }) => angle !== 0 || shift.some(Boolean)))
     operation.refuse(
       'Both this and the world coordinate system move the model, which programs combine differently. Export it with the world coordinate system at the origin.',
@@ -63,13 +69,16 @@ export async function georeference(
   return {
     warnings: grid.warnings,
     placementOf(alignment) {
-      const moves = [...placementsOf(alignment).map((placement) => moveOf(placement.entity(1), unit)), ...toMap];
+      const transforms = [
+        ...placementsOf(alignment).map((placement) => transformOf(placement.entity(1), unit)),
+        ...toMap,
+      ];
       return {
         toWgs84: (point) => {
-          const [east, north] = apply(moves, [...point, 0]);
+          const [east, north] = apply(transforms, [...point, 0]);
           return inGrid([east, north]);
         },
-        heightOf: (height) => apply(moves, [0, 0, height])[2],
+        heightOf: (height) => apply(transforms, [0, 0, height])[2],
       };
     },
   };
@@ -85,20 +94,20 @@ function nameOfSystem(model: IfcModel, system: StepEntity): string | undefined {
         ?.text(0);
 }
 
-function moveOf(axes: StepEntity, unit: number): Move {
+function transformOf(axes: StepEntity, unit: number): GridTransform {
   const is3d = axes.name === 'IFCAXIS2PLACEMENT3D';
   const [x, y, z = 0] = axes.entity(0).numbers(0);
   const up = (is3d && axes.optionalEntity(1)?.numbers(0)) || [0, 0, 1];
-  if (!(Math.hypot(up[0], up[1]) < 1e-6 * up[2]))
+  if (!(Math.hypot(up[0], up[1]) < UPRIGHT * up[2]))
     axes.refuse('This placement tilts an alignment. Export it with its z-axis upright.');
   const [east, north] = axes.optionalEntity(is3d ? 2 : 1)?.numbers(0) ?? [1, 0];
   return { scale: UNSCALED, angle: Math.atan2(north, east), shift: [x * unit, y * unit, z * unit] };
 }
 
-const statedScale = (operation: StepEntity): number => operation.optionalNumber(7) ?? 1;
+const statedScale = (operation: StepEntity): number => operation.optionalNumber(CONVERSION.scale) ?? 1;
 const isAboutOne = (ratio: number): boolean => Math.abs(ratio - 1) < GREATEST_STRETCH;
 
-/** Where the file names none, it is the project's, unless the scale converts that to the grid's. */
+/** The map's unit, in m. If the file names none, it is the project's, unless the scale converts that to the grid's. */
 function mapUnitOf(operation: StepEntity, unit: number, gridUnit: number): number {
   const stated = operation.entity(1).optionalEntity(6);
   if (stated) return sizeOfUnit(stated);
@@ -107,10 +116,12 @@ function mapUnitOf(operation: StepEntity, unit: number, gridUnit: number): numbe
     : unit;
 }
 
-function conversionOf(operation: StepEntity, unit: number, mapUnit: number, warn: Warn): Move {
-  const shift = [operation.number(2), operation.number(3), operation.optionalNumber(4) ?? 0].map(
-    (value) => value * mapUnit,
-  );
+function conversionOf(operation: StepEntity, unit: number, mapUnit: number, warn: Warn): GridTransform {
+  const shift = [
+    operation.number(CONVERSION.east),
+    operation.number(CONVERSION.north),
+    operation.optionalNumber(CONVERSION.height) ?? 0,
+  ].map((value) => value * mapUnit);
   if (operation.name === 'IFCRIGIDOPERATION') return { scale: UNSCALED, angle: 0, shift };
   let stretch = (statedScale(operation) * mapUnit) / unit;
   if (!isAboutOne(stretch) && isAboutOne(statedScale(operation))) {
@@ -120,8 +131,17 @@ function conversionOf(operation: StepEntity, unit: number, mapUnit: number, warn
     );
     stretch = statedScale(operation);
   }
-  const scale = [8, 9, 10].map((place) => stretch * (operation.name.endsWith('SCALED') ? operation.number(place) : 1));
+  const scale = CONVERSION.factors.map(
+    (place) => stretch * (operation.name.endsWith('SCALED') ? operation.number(place) : 1),
+  );
   if (!scale.every(isAboutOne))
     operation.refuse(`The map conversion stretches lengths by ${scale.join(', ')}. Correct its scale, or the units.`);
-  return { scale, angle: Math.atan2(operation.optionalNumber(6) ?? 0, operation.optionalNumber(5) ?? 1), shift };
+  return {
+    scale,
+    angle: Math.atan2(
+      operation.optionalNumber(CONVERSION.xAxisNorth) ?? 0,
+      operation.optionalNumber(CONVERSION.xAxisEast) ?? 1,
+    ),
+    shift,
+  };
 }

@@ -1,6 +1,6 @@
 // The vertical and the cant layout of an IFC alignment. Their stations count from the start of its plan.
 import { type CantShift, HIGHEST_CANT, shiftedStation } from '../cant.ts';
-import { SAME_STATION, type Stretch } from '../profile-pieces.ts';
+import { type ProfilePiece, SAME_STATION } from '../profile-pieces.ts';
 import { circularSlope, parabola, type Slope, unknownSlope } from '../slopes.ts';
 import type { Warn } from '../source.ts';
 import { LINEAR, SEVENTH_ORDER } from '../transitions.ts';
@@ -15,6 +15,13 @@ const RAILS = { left: 4, right: 6 };
 /** Metres by which a slope may miss the height at which the next starts. */
 const HEIGHT_MISS = 0.05;
 
+/** Gradients that differ by less (m/m) are the same, and a smaller cant (in the file's unit) is none. Both allow for rounding. */
+const SAME_GRADIENT = 1e-9;
+const NO_CANT = 1e-6;
+
+/** mm by which a constant cant may change, as its ends are rounded. */
+const CONSTANT_CANT_TOLERANCE = 1;
+
 const CANT_RAMPS: typeof IFC_RAMPS = {
   ...IFC_RAMPS,
   CONSTANTCANT: LINEAR,
@@ -25,15 +32,15 @@ const CANT_RAMPS: typeof IFC_RAMPS = {
 /** Millimetres per unit of each rail's cant. */
 export type CantUnits = Record<keyof typeof RAILS, number>;
 
-interface Span {
+interface PlacedSegment {
   segment: StepEntity;
   from: number;
   to: number;
 }
 
 /** In the order of their stations. */
-function spansOf(segments: StepEntity[], unit: number, shift?: CantShift): Span[] {
-  const spans = segments.map((segment) => {
+function placedSegments(segments: StepEntity[], unit: number, shift?: CantShift): PlacedSegment[] {
+  const placed = segments.map((segment) => {
     const [station, length] = [segment.number(SEGMENT.station), segment.number(SEGMENT.length)];
     // Between two curves that touch, rounding leaves a slightly negative length.
     if (length * unit < -SAME_STATION)
@@ -41,38 +48,38 @@ function spansOf(segments: StepEntity[], unit: number, shift?: CantShift): Span[
     const from = shiftedStation(station, shift) * unit;
     return { segment, from, to: from + Math.max(length, 0) * unit };
   });
-  return spans.sort((a, b) => a.from - b.from || a.to - b.to);
+  return placed.sort((a, b) => a.from - b.from || a.to - b.to);
 }
 
-/** Makes stretches adjoin. Where there is a gap, or where two overlap, the quantity is unknown. */
-function adjoining<T extends Stretch>(stretches: T[], unknown: (from: number, to: number) => T): T[] {
+/** Makes pieces adjoin. Where there is a gap, or where two overlap, the quantity is unknown. */
+function adjoining<T extends ProfilePiece>(pieces: T[], unknown: (from: number, to: number) => T): T[] {
   const joined: T[] = [];
-  for (const stretch of stretches.filter(({ from, to }) => to > from)) {
+  for (const piece of pieces.filter(({ from, to }) => to > from)) {
     const before = joined.at(-1);
-    const reached = before?.to ?? stretch.from;
-    if (before && stretch.from < reached - SAME_STATION) {
-      before.to = Math.max(before.from, stretch.from);
+    const reached = before?.to ?? piece.from;
+    if (before && piece.from < reached - SAME_STATION) {
+      before.to = Math.max(before.from, piece.from);
       joined.push(unknown(before.to, reached));
     }
-    const isAfterGap = stretch.from > reached + SAME_STATION;
-    if (isAfterGap) joined.push(unknown(reached, stretch.from));
-    if (stretch.to > reached) joined.push({ ...stretch, from: isAfterGap ? stretch.from : reached });
+    const isAfterGap = piece.from > reached + SAME_STATION;
+    if (isAfterGap) joined.push(unknown(reached, piece.from));
+    if (piece.to > reached) joined.push({ ...piece, from: isAfterGap ? piece.from : reached });
   }
   return joined;
 }
 
 export function readIfcVertical(segments: StepEntity[], unit: number, warn: Warn): Slope[] {
-  const spans = spansOf(segments, unit);
-  const slopes = spans.map((span, i) => {
-    const { segment, from, to } = span;
+  const placed = placedSegments(segments, unit);
+  const slopes = placed.map((own, i) => {
+    const { segment, from, to } = own;
     if (from === to) return unknownSlope(from, to);
-    const slope = slopeOf(span, unit);
+    const slope = slopeOf(own, unit);
     if (!slope)
       warn(
         segment,
         `The vertical segment "${segment.text(SEGMENT.type)}" is not supported. The gradient along it is unknown.`,
       );
-    const next = spans.at(i + 1);
+    const next = placed.at(i + 1);
     if (slope && next && Math.abs(next.from - to) <= SAME_STATION) {
       const miss = Math.abs(slope.heightAt(to) - next.segment.number(VERTICAL.height) * unit);
       if (!(miss <= HEIGHT_MISS)) {
@@ -89,11 +96,11 @@ export function readIfcVertical(segments: StepEntity[], unit: number, warn: Warn
 }
 
 /** A curve follows from its gradients and length, since exporters differ in the sign of its radius. */
-function slopeOf({ segment, from, to }: Span, unit: number): Slope | undefined {
+function slopeOf({ segment, from, to }: PlacedSegment, unit: number): Slope | undefined {
   const type = segment.text(SEGMENT.type);
   const [height, start] = [segment.number(VERTICAL.height) * unit, segment.number(VERTICAL.startGradient)];
   const end = type === 'CONSTANTGRADIENT' ? start : segment.number(VERTICAL.endGradient);
-  if (type === 'PARABOLICARC' || Math.abs(end - start) < 1e-9)
+  if (type === 'PARABOLICARC' || Math.abs(end - start) < SAME_GRADIENT)
     return parabola(from, to, from, height, start, (end - start) / (to - from));
   if (type !== 'CIRCULARARC') return undefined;
   const [angleIn, angleOut] = [Math.atan(start), Math.atan(end)];
@@ -107,9 +114,10 @@ function slopeOf({ segment, from, to }: Span, unit: number): Slope | undefined {
 export function ifcCantUnitsOf(segments: StepEntity[], unit: number, warn: Warn): CantUnits {
   const unitOf = (rail: keyof typeof RAILS): number => {
     const sizeAt = (segment: StepEntity): number => Math.abs(segment.number(RAILS[rail]));
-    const canted = segments.filter((segment) => sizeAt(segment) > 1e-6);
+    const canted = segments.filter((segment) => sizeAt(segment) > NO_CANT);
     const tooHigh = canted.filter((segment) => 1000 * unit * sizeAt(segment) > HIGHEST_CANT);
-    if (unit !== 1 || tooHigh.length <= canted.length / 2) return 1000 * unit;
+    const isMostlyTooHigh = tooHigh.length > canted.length / 2;
+    if (unit !== 1 || !isMostlyTooHigh) return 1000 * unit;
     warn(tooHigh[0], `The ${rail} rail's cant is too high for metres, and is read as millimetres.`);
     return 1;
   };
@@ -123,9 +131,9 @@ export function readIfcCant(
   cantUnits: CantUnits,
   shift: CantShift | undefined,
   warn: Warn,
-): Stretch[] {
-  const unknown = (from: number, to: number): Stretch => ({ from, to, at: () => NaN });
-  const stretches = spansOf(segments, unit, shift).map(({ segment, from, to }): Stretch => {
+): ProfilePiece[] {
+  const unknown = (from: number, to: number): ProfilePiece => ({ from, to, at: () => NaN });
+  const pieces = placedSegments(segments, unit, shift).map(({ segment, from, to }): ProfilePiece => {
     const heightOf = (rail: keyof typeof RAILS, end: number): number =>
       (segment.optionalNumber(RAILS[rail] + end) ?? segment.number(RAILS[rail])) * cantUnits[rail];
     const [start, end] = [0, 1].map((which) => heightOf('left', which) - heightOf('right', which));
@@ -134,7 +142,7 @@ export function readIfcCant(
     if (!(Math.max(Math.abs(start), Math.abs(end)) <= HIGHEST_CANT))
       warn(segment, `A cant above ${HIGHEST_CANT} mm is not credible, and is left unknown.`);
     else if (!ramp) warn(segment, `The cant ramp "${type}" is not supported. Cant along it is unknown.`);
-    else if (type === 'CONSTANTCANT' && Math.abs(end - start) > 1)
+    else if (type === 'CONSTANTCANT' && Math.abs(end - start) > CONSTANT_CANT_TOLERANCE)
       warn(segment, 'A segment of constant cant ends with another cant than it starts with. Cant along it is unknown.');
     else
       return {
@@ -144,5 +152,5 @@ export function readIfcCant(
       };
     return unknown(from, to);
   });
-  return adjoining(stretches, unknown);
+  return adjoining(pieces, unknown);
 }

@@ -100,23 +100,22 @@ function parseList(text: string): Value[] | undefined {
   TOKEN.lastIndex = 0;
   for (let match; (match = TOKEN.exec(text));) {
     const [, string, word, id, number, type, sign] = match as (string | undefined)[];
+    // Within a list, a comma must follow each value, and may stand nowhere else.
     if (sign !== ')' && isAfterValue !== (sign === ',')) return undefined;
     isAfterValue = !(type || sign === '(' || sign === ',');
     if (type || sign === '(') {
-      if (open.push({ values: [], isTyped: Boolean(type) }) > DEEPEST_NESTING) return undefined;
+      open.push({ values: [], isTyped: Boolean(type) });
+      if (open.length > DEEPEST_NESTING) return undefined;
     } else if (sign === ')') {
       const list = open.pop();
       if (!list || open.length === 0) return TOKEN.lastIndex === text.length ? list?.values : undefined;
       open.at(-1)?.values.push(list.isTyped ? list.values[0] : list.values.slice());
     } else if (sign !== ',') {
-      const value = id
-        ? { id: Number(id) }
-        : number
-          ? Number(number)
-          : string === undefined
-            ? word?.toUpperCase()
-            : unescape(string);
-      open.at(-1)?.values.push(value ?? null);
+      let value: Value = word?.toUpperCase() ?? null;
+      if (id) value = { id: Number(id) };
+      else if (number) value = Number(number);
+      else if (string !== undefined) value = unescape(string);
+      open.at(-1)?.values.push(value);
     }
   }
   return undefined;

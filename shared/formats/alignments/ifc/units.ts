@@ -16,6 +16,9 @@ const PREFIXES: Record<string, number | undefined> = {
 /** A unit may be defined by another, as a yard by the foot, but not endlessly. */
 const DEEPEST_DEFINITION = 5;
 
+/** Exporters round the degree to as few as three digits. An angle's unit within this share of it is the degree. */
+const DEGREE_TOLERANCE = 0.005;
+
 /** Metres and radians per unit. */
 export interface IfcUnits {
   length: number;
@@ -42,8 +45,8 @@ export function sizeOfUnit(unit: StepEntity, depth = 0): number {
   else if (unit.name === 'IFCCONVERSIONBASEDUNIT' && depth < DEEPEST_DEFINITION) {
     const measure = unit.entity(3);
     size = measure.number(0) * sizeOfUnit(measure.entity(1), depth + 1);
-    // Exporters round the degree to as few as three digits.
-    if (unit.text(1) === 'PLANEANGLEUNIT' && Math.abs((size * 180) / Math.PI - 1) < 0.005) size = Math.PI / 180;
+    if (unit.text(1) === 'PLANEANGLEUNIT' && Math.abs((size * 180) / Math.PI - 1) < DEGREE_TOLERANCE)
+      size = Math.PI / 180;
   }
   return size && size > 0
     ? size

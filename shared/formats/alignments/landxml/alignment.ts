@@ -10,7 +10,7 @@ import type { Units } from './units.ts';
 import { readVertical } from './vertical.ts';
 
 /** What holds for every alignment of a file. */
-export interface Conventions {
+export interface LandXmlContext {
   units: Units;
   /** Millimetres per unit of cant. */
   cantUnit: number;
@@ -22,7 +22,7 @@ export function designOf(
   id: string,
   alignment: XmlElement,
   plan: PlanElement[],
-  { units, cantUnit, cantShifts }: Conventions,
+  { units, cantUnit, cantShifts }: LandXmlContext,
   warn: Warn,
 ): Design {
   checkPlan(plan, warn);

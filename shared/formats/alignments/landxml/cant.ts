@@ -1,5 +1,5 @@
 import { type CantShift, HIGHEST_CANT, shiftedStation } from '../cant.ts';
-import type { Stretch } from '../profile-pieces.ts';
+import type { ProfilePiece } from '../profile-pieces.ts';
 import type { Warn } from '../source.ts';
 import { transitionNamed } from '../transitions.ts';
 import type { XmlElement } from './element.ts';
@@ -27,7 +27,7 @@ export function readCant(
   { unit, shift }: { unit: number; shift?: CantShift },
   sideAt: (station: number) => number,
   warn: Warn,
-): Stretch[] {
+): ProfilePiece[] {
   const extra = alignment.all('Cant').at(1);
   if (extra) warn(extra, 'There are several <Cant> tables. The first is used; remove the others.');
   const sources = cantStationsOf(alignment);

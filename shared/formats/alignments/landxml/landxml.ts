@@ -29,7 +29,7 @@ export async function readLandXml(
   const units = unitsOf(root, warnings.about());
   const plans = readPlans(root, alignments, units.length, warnings.about());
   const grid = await gridOf(root, settings, units.length);
-  const conventions = {
+  const context = {
     units,
     cantUnit: cantUnitOf(alignments, units.imperial),
     cantShifts: new Map(Object.entries(settings.cantShifts ?? {})),
@@ -42,7 +42,7 @@ export async function readLandXml(
     if (ids.has(id)) alignment.refuse(`Another alignment is already named "${id}". Names are edge ids, so rename one.`);
     ids.add(id);
     const warn = warnings.about(id);
-    const edge = edgeOf(designOf(id, alignment, plans[i], conventions, warn), grid.toWgs84, budget, warn);
+    const edge = edgeOf(designOf(id, alignment, plans[i], context, warn), grid.toWgs84, budget, warn);
     if (edge) edges.push(edge);
   });
 

@@ -13,8 +13,8 @@ interface Zone {
 }
 
 /**
- * LandXML counts internal stations, which run on through station equations. Some programs write the signposted
- * ones instead; those are recognised by ending where the signposted stations end, or by making sense in no other way.
+ * LandXML counts internal stations, which run on through station equations. Some programs write the signposted ones
+ * instead. A list is read as signposted if only that puts it in order, or makes it end nearer to the alignment's end.
  */
 export function stationingOf(alignment: XmlElement, length: number, unit: number, warn: Warn): Stationing {
   const firstElement = alignment.first('CoordGeom')?.parts().at(0);

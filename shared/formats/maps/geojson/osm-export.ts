@@ -2,14 +2,14 @@
 import type { JunctionKind } from '../../../method/map/topology.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
 import type { InputFile } from '../../files/input-file.ts';
-import { Findings } from '../lines/examples.ts';
+import { Examples } from '../lines/examples.ts';
 import { featureRefusal, type LayerCrs, type LineFeature, placesOfParts } from '../lines/line-layer.ts';
 import { madeUpId } from '../lines/made-up-ids.ts';
 import { isTrackInUse, junctionKindOf, withOtherTags } from '../lines/osm-tags.ts';
 import { propertyOf } from '../lines/properties.ts';
 import type { MapReading } from '../lines/reading.ts';
 import { networkOf } from '../osm/network.ts';
-import { GrowingColumn, TrackWays } from '../osm/ways.ts';
+import { NumberList, TrackWays } from '../osm/ways.ts';
 import { forEachFeature, isPosition, lineOf } from './features.ts';
 
 const ID_PROPERTIES = ['id', '@id', 'full_id', 'osm_id'];
@@ -33,18 +33,19 @@ export async function isOsmExport(file: InputFile, idProperty?: string | null): 
 
 export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: MapReading): Promise<MapFileContent> {
   const ways = new TrackWays(file.name, reading);
-  const [xs, ys] = [new GrowingColumn(), new GrowingColumn()];
+  const [xs, ys] = [new NumberList(), new NumberList()];
   const kinds = new Map<string, JunctionKind>();
   const shapeOfWay = new Map<string, string>();
-  const madeUp = new Findings();
-  // Release 0.1 read a file of nothing but track with ids rightly, so its users' routes name whole ways.
+  const madeUp = new Examples();
+  // Release 0.1 could read an export that holds only track with ids. Its users' routes name whole ways, so those stay whole.
   let mayHaveRoutes = true;
   await forEachFeature(file, (feature) => {
     const tags = withOtherTags(feature.properties);
     const point = feature.geometry?.coordinates;
     const kind = junctionKindOf(tags);
     if (kind && isPosition(point)) {
-      reading.budget.require(file.name, { records: kinds.set(crs.toWgs84(point[0], point[1]).join(), kind).size });
+      kinds.set(crs.toWgs84(point[0], point[1]).join(), kind);
+      reading.budget.require(file.name, { records: kinds.size });
     }
     const line = lineOf(file.name, feature);
     if (line && !(line.id && isTrackInUse(tags))) mayHaveRoutes = false;
@@ -59,7 +60,7 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
       throw featureRefusal(file.name, { ...line, id }, 'has the id of another way. Export the file again.');
     shapeOfWay.set(id, shape);
     if (!own) madeUp.add(id);
-    // A vertex with no position parts what a bounding box has cut apart.
+    // A bounding box may have cut the way into parts. A vertex with no position keeps them apart.
     const places = parts.flatMap((part, i) =>
       i === 0 || String(part[0]) === String(parts[i - 1].at(-1)) ? part : [[NaN, NaN], ...part],
     );

@@ -9,16 +9,16 @@ const POINTS_AND_AREAS = [1, 3, 4, 6, 10, 12, 15, 16, 17];
 const ENVELOPES = [0, 32, 48, 48, 64];
 
 /** The parts of a line, or why there are none. */
-export type Geometry = number[][][] | 'other' | 'collection' | 'arcs' | 'damaged' | 'too long';
+export type LineOrProblem = number[][][] | 'other' | 'collection' | 'arcs' | 'damaged' | 'too long';
 
-export function geometryOf(blob: Uint8Array): Geometry {
+export function geometryOf(blob: Uint8Array): LineOrProblem {
   const view = new DataView(blob.buffer, blob.byteOffset, blob.length);
   let at = 8 + ENVELOPES[(blob[3] >> 1) & 7];
   if (blob[0] !== 0x47 || blob[1] !== 0x50 || Number.isNaN(at)) return 'damaged';
   const parts: number[][][] = [];
   let size = 0;
 
-  const read = (depth: number): Exclude<Geometry, object> | undefined => {
+  const read = (depth: number): Exclude<LineOrProblem, object> | undefined => {
     if (at + 9 > blob.length || blob[at] > 1 || depth > 2) return 'damaged';
     const isLittle = blob[at] === 1;
     const [code, count] = [view.getUint32(at + 1, isLittle), view.getUint32(at + 5, isLittle)];

@@ -31,7 +31,7 @@ const quoted = (name: unknown): string => `"${String(name).replaceAll('"', '""')
 export async function readGeoPackage(file: InputFile, reading: MapReading): Promise<MapFileContent> {
   const bytes = await readBytes(file, LARGEST_GEOPACKAGE);
   reading.budget.spend(file.name, { megabytes: bytes.length / 2 ** 20 });
-  // Marks a file that was saved with a write-ahead log as a plain one, since there is no log to open.
+  // Bytes 18 and 19 are 2 if the file was saved with a write-ahead log. There is no log to open, so they are set to 1.
   if (bytes[18] === 2) bytes.fill(1, 18, 20);
   const database = new (await initSqlJs()).Database(bytes);
   const query: Query = (sql, ...values) => rowsOf(file.name, database, sql, values);

@@ -12,7 +12,7 @@ const DIVISION = 100;
 /** The share of another edge's memory that a coarse one takes. */
 export const COARSE_EDGE = 0.75;
 
-interface Course {
+interface LineCoordinates {
   longitudes: number[];
   latitudes: number[];
   heights?: number[];
@@ -27,9 +27,9 @@ export function tooManyVertices(fileName: string, line: string): InputError {
   );
 }
 
-/** The edge along a course, paid for from the map's budget. Undefined if it has no length. */
-export function edgeAlong(id: string, course: Course, fileName: string, budget: MapBudget): Edge | undefined {
-  const { longitudes, latitudes, heights, inGrid, coarse } = course;
+/** The edge along a line. Its memory is taken from the map's budget. Undefined if it has no length. */
+export function edgeAlong(id: string, line: LineCoordinates, fileName: string, budget: MapBudget): Edge | undefined {
+  const { longitudes, latitudes, heights, inGrid, coarse } = line;
   let [length, vertices] = [0, 1];
   for (let i = 1; i < longitudes.length; i++) {
     const metres = distanceBetween(longitudes[i - 1], latitudes[i - 1], longitudes[i], latitudes[i]);
@@ -38,7 +38,7 @@ export function edgeAlong(id: string, course: Course, fileName: string, budget: 
   }
   if (length === 0) return undefined;
   if (!(vertices <= MOST_VERTICES_OF_EDGE)) throw tooManyVertices(fileName, `The edge "${id}"`);
-  // A coarse edge has no gradient, and its features have points of their own, each half the size of a full one.
+  // A coarse edge has no gradient, so a vertex takes half the memory. Its features add points of their own.
   budget.spend(
     fileName,
     coarse ? { edges: COARSE_EDGE, points: (vertices + length / COARSE_STEP) / 2 } : { edges: 1, points: vertices },

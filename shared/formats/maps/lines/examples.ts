@@ -3,7 +3,7 @@ import { formatCount } from '../../../base/wording.ts';
 const SHOWN = 5;
 
 /** Cases of one oddity in a file. Only the first few are kept, since a large file may have millions. */
-export class Findings {
+export class Examples {
   count = 0;
   private readonly first: string[] = [];
 

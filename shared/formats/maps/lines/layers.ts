@@ -3,7 +3,7 @@ import { listSome } from '../../../base/wording.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
 import type { MapSettings } from '../../../model/map-settings.ts';
 
-/** Reads the one layer that may hold track, or those that the settings name. Others may be roads, or the track again. */
+/** Reads the only layer, or those that the settings name. Other layers may hold roads, or a copy of the track. */
 export async function readLayers<Layer extends { name: string }>(
   fileName: string,
   layers: Layer[],

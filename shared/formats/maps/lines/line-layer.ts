@@ -12,7 +12,7 @@ import { precisionWarnings } from '../../coordinates/precision.ts';
 import { MOST_VERTICES_OF_EDGE } from '../../files/map-budget.ts';
 import { ChordTally } from './chords.ts';
 import { edgeAlong, pieceId, tooManyVertices } from './edge-line.ts';
-import { Findings } from './examples.ts';
+import { Examples } from './examples.ts';
 import { madeUpId } from './made-up-ids.ts';
 import { coarseWarning, isTrackInUse, withOtherTags } from './osm-tags.ts';
 import { filterOf, nothingMatches, type Properties, propertyOf } from './properties.ts';
@@ -34,7 +34,7 @@ export interface LineFeature {
 }
 
 /** Parts that join end to start. */
-interface Run {
+interface JoinedParts {
   points: number[][];
   places: [number, number][];
 }
@@ -42,7 +42,7 @@ interface Run {
 /** A layer's coordinate system, and the setting that would correct it. */
 export type LayerCrs = Crs & { setting: string };
 
-/** The override wins over the system that the file states, and that over `mapCrs`. */
+/** The system from `mapCrsOverrides`, or else the one that the file states, or else `mapCrs`. */
 export async function layerCrs(fileName: string, stated: string | undefined, reading: MapReading): Promise<LayerCrs> {
   const own = reading.override ?? stated;
   const setting = own ? "this file's coordinate system under mapCrsOverrides" : 'mapCrs';
@@ -84,14 +84,14 @@ export class LineLayer {
   private readonly sample: number[][] = [];
   private readonly chords = new ChordTally();
   private readonly odd = {
-    wild: new Findings(),
-    wildAtStart: new Findings(),
-    collections: new Findings(),
-    madeUp: new Findings(),
-    repeated: new Findings(),
-    split: new Findings(),
-    empty: new Findings(),
-    noTrack: new Findings(),
+    wild: new Examples(),
+    wildAtStart: new Examples(),
+    collections: new Examples(),
+    madeUp: new Examples(),
+    repeated: new Examples(),
+    split: new Examples(),
+    empty: new Examples(),
+    noTrack: new Examples(),
   };
   private firstProperties: Properties | undefined;
   private wanted = 0;
@@ -118,11 +118,11 @@ export class LineLayer {
     this.isFromOsm ||= isFromOsm;
     if (properties.railway && !isTrackInUse(properties)) this.odd.noTrack.add(label);
 
-    const runs = runsOf(feature.parts, placesOfParts(this.fileName, { ...feature, id }, this.crs));
-    if (runs.length === 0) this.odd.empty.add(label);
-    if (runs.length > 1) this.odd.split.add(label);
-    runs.forEach((run, index) => {
-      const edgeId = id ? pieceId(id, index, runs.length) : madeUpId(run.points);
+    const pieces = joinedPartsOf(feature.parts, placesOfParts(this.fileName, { ...feature, id }, this.crs));
+    if (pieces.length === 0) this.odd.empty.add(label);
+    if (pieces.length > 1) this.odd.split.add(label);
+    pieces.forEach((piece, index) => {
+      const edgeId = id ? pieceId(id, index, pieces.length) : madeUpId(piece.points);
       if (this.edges.has(edgeId)) {
         if (!id) return this.odd.repeated.add(label);
         throw new InputError(
@@ -130,8 +130,9 @@ export class LineLayer {
           `The edge "${edgeId}" is in this map twice. Give each edge an id of its own, or set edges.idProperty in settings.json to another property, or to null for made-up ids.`,
         );
       }
-      // GeoJSON with ids of its own keeps the features that it has always been given.
-      const edge = this.edgeOf(edgeId, run, isFromOsm && !(id && this.format === 'GeoJSON'));
+      // GeoJSON with ids of its own never gets coarse features, so that the results of earlier releases stay the same.
+      const isCoarse = isFromOsm && !(id && this.format === 'GeoJSON');
+      const edge = this.edgeOf(edgeId, piece, isCoarse);
       if (edge) this.edges.set(edgeId, edge);
       if (edge && !id) this.odd.madeUp.add(edgeId);
     });
@@ -205,20 +206,20 @@ export class LineLayer {
     throw featureRefusal(this.fileName, { number }, `has an id of more than ${LONGEST_ID} characters. Shorten it.`);
   }
 
-  private edgeOf(id: string, { points, places }: Run, coarse: boolean): Edge | undefined {
+  private edgeOf(id: string, { points, places }: JoinedParts, coarse: boolean): Edge | undefined {
     if (this.sample.length < SAMPLED_VERTICES) this.sample.push(...points.slice(0, SAMPLED_VERTICES));
     const wild = new Set(wildVertices(places));
     const named = (i: number): string => `vertex ${i + 1} of "${id}" at ${JSON.stringify(points[i].slice(0, 2))}`;
     // Without its start, every position on the edge would be wrong.
     if (wild.has(0)) return void this.odd.wildAtStart.add(named(0));
     for (const i of wild) this.odd.wild.add(named(i));
-    const tame = <T>(values: T[]): T[] => (wild.size > 0 ? values.filter((_, i) => !wild.has(i)) : values);
-    const kept = tame(places);
+    const withoutWild = <T>(values: T[]): T[] => (wild.size > 0 ? values.filter((_, i) => !wild.has(i)) : values);
+    const kept = withoutWild(places);
     this.chords.add(kept);
     const course = {
       longitudes: kept.map(([x]) => x),
       latitudes: kept.map(([, y]) => y),
-      heights: points.some((point) => point[2]) ? tame(points).map((point) => point[2] ?? NaN) : undefined,
+      heights: points.some((point) => point[2]) ? withoutWild(points).map((point) => point[2] ?? NaN) : undefined,
       inGrid: !this.crs.isGeographic,
       coarse,
     };
@@ -228,7 +229,7 @@ export class LineLayer {
   }
 }
 
-function runsOf(parts: number[][][], placesOfPart: [number, number][][]): Run[] {
+function joinedPartsOf(parts: number[][][], placesOfPart: [number, number][][]): JoinedParts[] {
   const groups: number[][] = [];
   let end: [number, number] | undefined;
   placesOfPart.forEach((places, part) => {

@@ -12,7 +12,7 @@ export interface MapReading {
   budget: MapBudget;
 }
 
-/** Settings name a file with as many of its folders as it takes. */
+/** Whether a key in the settings names this file: by its name alone, or with some of its last folders. */
 export function isNamedBy(fileName: string, key: string): boolean {
   return `/${fileName.normalize().replaceAll('\\', '/')}`.endsWith(`/${key.normalize()}`);
 }

@@ -8,7 +8,7 @@ import { junctionKindOf } from '../lines/osm-tags.ts';
 import type { Properties } from '../lines/properties.ts';
 import type { MapReading } from '../lines/reading.ts';
 import { networkOf } from './network.ts';
-import { GrowingColumn, TrackWays } from './ways.ts';
+import { NumberList, TrackWays } from './ways.ts';
 
 export type OnWay = (id: number, tags: Properties, nodeIds: () => number[]) => void;
 export type OnNode = (id: number, longitude: number, latitude: number, tags?: Properties) => void;
@@ -51,7 +51,7 @@ async function readWays(
   reading: MapReading,
 ): Promise<{ ways: TrackWays; references: Float64Array }> {
   const ways = new TrackWays(fileName, reading);
-  const references = new GrowingColumn();
+  const references = new NumberList();
   const indexOfWay = new Map<number, number>();
   await source.forEachWay((id, tags, nodeIds) => {
     if (!ways.accepts(tags)) return;

@@ -4,12 +4,12 @@ import { type JunctionKind, relationsAtNode } from '../../../method/map/topology
 import type { Edge, EdgeEnd, NetRelation } from '../../../model/edge.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
 import { edgeAlong, pieceId } from '../lines/edge-line.ts';
-import { Findings } from '../lines/examples.ts';
+import { Examples } from '../lines/examples.ts';
 import { coarseWarning } from '../lines/osm-tags.ts';
 import type { MapReading } from '../lines/reading.ts';
 import type { TrackWays } from './ways.ts';
 
-export interface Nodes {
+export interface WayNodes {
   /** Per vertex of the ways, the index of its node. */
   ofVertex: Int32Array;
   /** Per node. NaN for one that the file lacks. */
@@ -21,7 +21,7 @@ export interface Nodes {
 export function networkOf(
   fileName: string,
   ways: TrackWays,
-  nodes: Nodes,
+  nodes: WayNodes,
   { settings, budget }: MapReading,
   splitsByDefault = true,
 ): MapFileContent {
@@ -36,7 +36,7 @@ export function networkOf(
   const splits = settings.edges?.splitWays ?? splitsByDefault;
   const edges: Edge[] = [];
   const endNodes: number[] = [];
-  const [cut, empty, unsplit] = [new Findings(), new Findings(), new Findings()];
+  const [cut, empty, unsplit] = [new Examples(), new Examples(), new Examples()];
   ways.ids.forEach((id, way) => {
     const all = nodesOf(way);
     const pieces = piecesOf(all, isMissing, (node) => splits && uses[node] > 1);
@@ -67,9 +67,10 @@ export function networkOf(
   for (let first = 0, next = 0; first < ends.length; first = next) {
     const node = endNodes[ends[first]];
     const meeting: [Edge, EdgeEnd][] = [];
+    // An edge has two entries in `endNodes`, so half the index is the edge, and the remainder is its end.
     for (; endNodes[ends[next]] === node; next++) meeting.push([edges[ends[next] >> 1], (ends[next] & 1) as EdgeEnd]);
     const found = relationsAtNode(meeting, nodes.kindOf(node));
-    // An edge's price covers one relation at each of its ends.
+    // The memory that is counted for an edge includes one relation at each of its ends.
     budget.spend(fileName, { records: Math.max(found.length - meeting.length, 0) });
     relations.push(...found);
   }
@@ -90,8 +91,8 @@ export function networkOf(
   return { coarse: true, edges, relations, warnings };
 }
 
-/** Two nodes that follow each other at one place become one, so that no edge without length parts the network. */
-function mergeCoincident({ ids, starts }: TrackWays, { ofVertex, longitude, latitude, kindOf }: Nodes): void {
+/** Merges successive nodes at one place. An edge between them would have no length, and its loss would split the network. */
+function mergeCoincident({ ids, starts }: TrackWays, { ofVertex, longitude, latitude, kindOf }: WayNodes): void {
   const merged = new Map<number, number>();
   const survivor = (node: number): number => {
     while (merged.has(node)) node = merged.get(node) ?? node;
@@ -102,7 +103,10 @@ function mergeCoincident({ ids, starts }: TrackWays, { ofVertex, longitude, lati
       let [a, b] = [ofVertex[vertex - 1], ofVertex[vertex]];
       if (longitude[a] !== longitude[b] || latitude[a] !== latitude[b]) continue;
       [a, b] = [survivor(a), survivor(b)];
-      if (a !== b) merged.set(...((kindOf(b) ? [a, b] : [b, a]) as [number, number]));
+      if (a === b) continue;
+      // A node that is tagged as a junction survives.
+      if (kindOf(b)) merged.set(a, b);
+      else merged.set(b, a);
     }
   }
   if (merged.size > 0) ofVertex.forEach((node, vertex) => (ofVertex[vertex] = survivor(node)));
@@ -116,8 +120,13 @@ function piecesOf(
 ): number[][] {
   const pieces: number[][] = [[]];
   for (const node of way) {
-    if (isMissing(node)) pieces.push([]);
-    else if (pieces[pieces.length - 1].push(node) > 1 && isJunction(node)) pieces.push([node]);
+    if (isMissing(node)) {
+      pieces.push([]);
+      continue;
+    }
+    const piece = pieces[pieces.length - 1];
+    piece.push(node);
+    if (piece.length > 1 && isJunction(node)) pieces.push([node]);
   }
   return pieces.filter((piece) => piece.length > 1);
 }

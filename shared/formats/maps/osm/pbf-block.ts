@@ -16,7 +16,7 @@ const MOST_FIELDS = 1_000_000;
 const NOTHING = new Uint8Array(0);
 
 /** A protocol buffer, whose fields are found at once and decoded on demand. */
-export class Message {
+export class ProtobufMessage {
   private readonly reader: PbfReader;
   /** In threes: a field's number, its wire type, and where its value starts. */
   private readonly fields: number[] = [];
@@ -25,7 +25,8 @@ export class Message {
     const reader = (this.reader = new PbfReader(bytes));
     while (reader.pos < bytes.length) {
       const key = reader.readVarint();
-      if (this.fields.push(key >> 3, key & 7, reader.pos) > 3 * MOST_FIELDS) throw new RangeError('Too many fields');
+      this.fields.push(key >> 3, key & 7, reader.pos);
+      if (this.fields.length > 3 * MOST_FIELDS) throw new RangeError('Too many fields');
       reader.skip(key);
     }
     if (reader.pos !== bytes.length) throw new RangeError('A field overruns its message');
@@ -65,25 +66,25 @@ export class Message {
 
 const hasMore = (reader: PbfReader): boolean => reader.pos < reader.length;
 
-export class Block {
-  private readonly message: Message;
+export class OsmBlock {
+  private readonly message: ProtobufMessage;
   private readonly groups: Uint8Array[];
   /** Empty where nothing in the block has a `railway` tag, which spares decoding the others. */
   private readonly strings: string[];
 
   constructor(bytes: Uint8Array) {
-    this.message = new Message(bytes);
+    this.message = new ProtobufMessage(bytes);
     this.groups = this.message.all(BLOCK.groups);
     const [table = NOTHING] = this.message.all(BLOCK.strings);
     const mentionsRailway = Buffer.from(table.buffer, table.byteOffset, table.length).includes('railway');
-    this.strings = mentionsRailway ? new Message(table).texts(1) : [];
+    this.strings = mentionsRailway ? new ProtobufMessage(table).texts(1) : [];
   }
 
   /** Also tells whether the block gives the position of any node. */
   forEachWay(onWay: OnWay): { hasPositions: boolean } {
     let hasPositions = false;
     for (const bytes of this.groups) {
-      const group = new Message(bytes);
+      const group = new ProtobufMessage(bytes);
       hasPositions ||= group.all(GROUP.nodes).length + group.all(GROUP.dense).length > 0;
       for (const way of this.railwaysIn(group)) {
         hasPositions ||= way.all(WAY.latitudes).length > 0;
@@ -103,16 +104,16 @@ export class Block {
     const south = this.message.number(BLOCK.latitudeOffset, 'signed') ?? 0;
     const onStored: OnNode = (id, x, y, tags) => onNode(id, (west + step * x) / 1e9, (south + step * y) / 1e9, tags);
     for (const bytes of this.groups) {
-      const group = new Message(bytes);
+      const group = new ProtobufMessage(bytes);
       for (const nodeBytes of group.all(GROUP.nodes)) {
-        const node = new Message(nodeBytes);
+        const node = new ProtobufMessage(nodeBytes);
         const [id, x, y] = [OBJECT.id, NODE.longitude, NODE.latitude].map(
           (field) => node.number(field, 'zigzag') ?? NaN,
         );
         onStored(id, x, y, this.tagsOf(node));
       }
       for (const denseBytes of group.all(GROUP.dense)) {
-        const dense = new Message(denseBytes);
+        const dense = new ProtobufMessage(denseBytes);
         const tags = this.strings.length > 0 ? dense.packed(NODE.denseTags) : undefined;
         this.forEachStep(dense, [OBJECT.id, NODE.longitude, NODE.latitude], onStored, tags);
       }
@@ -123,7 +124,7 @@ export class Block {
   }
 
   /** Ids, longitudes and latitudes are each stored as steps from the one before. */
-  private forEachStep(message: Message, fields: number[], onNode: OnNode, tagList?: PbfReader): void {
+  private forEachStep(message: ProtobufMessage, fields: number[], onNode: OnNode, tagList?: PbfReader): void {
     const [ids, xs, ys] = fields.map((field) => message.packed(field));
     for (let id = 0, x = 0, y = 0; hasMore(ids);) {
       if (!hasMore(xs) || !hasMore(ys)) throw new RangeError('A node has no position');
@@ -132,14 +133,17 @@ export class Block {
         const value = this.strings[tagList.readVarint()];
         if (this.strings[key].startsWith('railway')) (tags ??= {})[this.strings[key]] = value;
       }
-      onNode((id += ids.readSVarint()), (x += xs.readSVarint()), (y += ys.readSVarint()), tags);
+      id += ids.readSVarint();
+      x += xs.readSVarint();
+      y += ys.readSVarint();
+      onNode(id, x, y, tags);
     }
   }
 
-  private *railwaysIn(group: Message): Generator<Message> {
+  private *railwaysIn(group: ProtobufMessage): Generator<ProtobufMessage> {
     if (this.strings.length === 0) return;
     for (const bytes of group.all(GROUP.ways)) {
-      const way = new Message(bytes);
+      const way = new ProtobufMessage(bytes);
       const keys = way.packed(OBJECT.keys);
       let isRailway = false;
       while (!isRailway && hasMore(keys)) isRailway = this.strings[keys.readVarint()] === 'railway';
@@ -147,7 +151,7 @@ export class Block {
     }
   }
 
-  private tagsOf(object: Message): Properties {
+  private tagsOf(object: ProtobufMessage): Properties {
     const tags: Properties = {};
     if (this.strings.length === 0) return tags;
     const [keys, values] = [object.packed(OBJECT.keys), object.packed(OBJECT.values)];

@@ -6,7 +6,7 @@ import { type ByteReader, withBytes } from '../../files/byte-reader.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { MapReading } from '../lines/reading.ts';
 import { type OsmSource, readExtract } from './extract.ts';
-import { Block, Message } from './pbf-block.ts';
+import { OsmBlock, ProtobufMessage } from './pbf-block.ts';
 
 /** Bytes. The first two are the format's own limits. */
 const LARGEST_HEADER = 64 * 2 ** 10;
@@ -45,7 +45,7 @@ export async function readOsmPbf(file: InputFile, reading: MapReading): Promise<
 function forEachBlock(
   file: InputFile,
   isWanted: (index: number) => boolean,
-  onBlock: (block: Block, index: number) => void,
+  onBlock: (block: OsmBlock, index: number) => void,
 ): Promise<void> {
   const refuse = (problem: string): never => {
     throw new InputError(file.name, problem);
@@ -69,21 +69,23 @@ function forEachBlock(
       const take = (length: number, limit: number): Promise<Buffer> =>
         length <= limit ? reader.take(length) : Promise.reject(damaged);
       const headerBytes = await take((await reader.take(4)).readUInt32BE(), LARGEST_HEADER);
-      const header = decode(() => new Message(headerBytes));
+      const header = decode(() => new ProtobufMessage(headerBytes));
       const blob = await take(header.number(BLOB_HEADER.size) ?? Infinity, LARGEST_BLOCK);
       if (!isWanted(index)) continue;
       decode(() => {
         const bytes =
-          unpack(new Message(blob)) ??
+          unpack(new ProtobufMessage(blob)) ??
           refuse('Its blocks are not compressed with zlib. Convert it with "osmium cat <file> -o track.osm.pbf".');
         if ((unpacked += bytes.length) > LARGEST_UNPACKED)
           refuse(
             `It unpacks to more than ${LARGEST_UNPACKED / 2 ** 30} GB. Keep its track with "osmium tags-filter <file> nw/railway".`,
           );
         const [type] = header.texts(BLOB_HEADER.type);
-        if (type === 'OSMData') return onBlock(new Block(bytes), index);
+        if (type === 'OSMData') return onBlock(new OsmBlock(bytes), index);
         if (type !== 'OSMHeader') throw damaged;
-        const unknown = new Message(bytes).texts(REQUIRED_FEATURES).find((name) => !KNOWN_FEATURES.includes(name));
+        const unknown = new ProtobufMessage(bytes)
+          .texts(REQUIRED_FEATURES)
+          .find((name) => !KNOWN_FEATURES.includes(name));
         if (unknown)
           refuse(
             `It needs "${unknown}", which is not read. Use a plain extract; "osmium time-filter" makes one from a history.`,
@@ -94,7 +96,7 @@ function forEachBlock(
   return withBytes(file, readAll, LARGEST_FILE);
 }
 
-function unpack(blob: Message): Uint8Array | undefined {
+function unpack(blob: ProtobufMessage): Uint8Array | undefined {
   const [packed] = blob.all(BLOB.zlib);
   return packed
     ? inflateSync(packed, { maxOutputLength: LARGEST_BLOCK, chunkSize: 1 << 18 })

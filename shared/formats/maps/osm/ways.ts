@@ -6,7 +6,7 @@ import { filterOf, nothingMatches, type Properties } from '../lines/properties.t
 import type { MapReading } from '../lines/reading.ts';
 
 /** Numbers that are gathered one by one, outside the heap. */
-export class GrowingColumn {
+export class NumberList {
   length = 0;
   private room = new Float64Array(1024);
 
@@ -24,7 +24,7 @@ export class GrowingColumn {
   }
 }
 
-/** The ways of a file that are track. Their vertices are counted through, way after way. */
+/** The ways of a file that are track. The vertices of all ways are numbered in one sequence. */
 export class TrackWays {
   readonly ids: string[] = [];
   /** Per way, its first vertex, and then the number of all. */

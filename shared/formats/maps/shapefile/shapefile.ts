@@ -44,7 +44,7 @@ export async function readShapefile(file: InputFile, reading: MapReading): Promi
   const [dbf, prj, cpg] = [/dbf(\.gz)?$/i, /prj(\.gz)?$/i, /cpg(\.gz)?$/i].map((pattern) =>
     reading.siblings.find(({ name }) => own.includes(name) && pattern.test(name)),
   );
-  // Parts arrive one by one. Without this one, the edges would be published under made-up ids first.
+  // A Shapefile's parts are uploaded one by one. If it were read before its .dbf, its edges would get made-up ids.
   if (!dbf)
     throw new InputError(
       file.name,
@@ -97,6 +97,7 @@ function partsOf(record: Buffer): number[][][] | undefined {
   const type = record.length >= 4 ? record.readInt32LE(0) : NaN;
   if (type === SHAPE.none) return [];
   if (!LINE_SHAPES.includes(type) || record.length < 44) return undefined;
+  // After the type and a bounding box come both counts, each part's first vertex, the points, and a range and heights.
   const [partCount, count] = [record.readUInt32LE(36), record.readUInt32LE(40)];
   const points = 44 + 4 * partCount;
   const heights = type === SHAPE.lineWithHeights ? points + 16 * count + 16 : undefined;
