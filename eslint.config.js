@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import ts from 'typescript-eslint';
-import { layerZones } from './eslint.layers.js';
+import { layerZones, noImportCircle } from './eslint.layers.js';
 
 export default defineConfig(
   { ignores: ['dist', 'cdk.out', 'coverage', 'demo', 'lake'] },
@@ -14,10 +14,11 @@ export default defineConfig(
     files: ['**/*.ts'],
     ignores: ['test/**'],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { 'import-x': importX },
+    plugins: { 'import-x': importX, layers: { rules: { 'no-import-circle': noImportCircle } } },
     settings: { 'import-x/resolver-next': [createNodeResolver()] },
     rules: {
       'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: layerZones() }],
+      'layers/no-import-circle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',

@@ -1,6 +1,8 @@
-// Which folder may import which. docs/architecture.md says what each holds.
-import { readdirSync } from 'node:fs';
-import { dirname } from 'node:path/posix';
+// Which folder may import which, and that no files import each other in a circle.
+// docs/architecture.md says what each folder holds.
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import ts from 'typescript';
 
 /** A layer may import the layers `on` which it stands, and all that those may. A folder may import those before it. */
 const LAYERS = {
@@ -91,3 +93,56 @@ export function layerZones() {
   );
   return [...betweenLayers, ...withinFolders.filter(({ target, from }) => target.length > 0 && from.length > 0)];
 }
+
+/** The project's files that a text imports, with where it names each. Types and `import()` count too. */
+function importsIn(text, file) {
+  return ts
+    .preProcessFile(text)
+    .importedFiles.filter(({ fileName }) => fileName.startsWith('.') && fileName.endsWith('.ts'))
+    .map(({ fileName, pos }) => ({ target: resolve(dirname(file), fileName), offset: pos }));
+}
+
+/** By file. An editor keeps ESLint running, so a file is read again once it has changed. */
+const knownImports = new Map();
+
+function importedBy(file) {
+  if (!existsSync(file)) return [];
+  const { mtimeMs } = statSync(file);
+  if (knownImports.get(file)?.mtimeMs !== mtimeMs) {
+    const targets = importsIn(readFileSync(file, 'utf8'), file).map(({ target }) => target);
+    knownImports.set(file, { mtimeMs, targets });
+  }
+  return knownImports.get(file).targets;
+}
+
+/** A chain of imports from one file to another, if there is one that avoids the files that were `searched` before. */
+function chainOfImports(from, to, searched) {
+  if (from === to) return [to];
+  if (searched.has(from)) return undefined;
+  searched.add(from);
+  for (const next of importedBy(from)) {
+    const rest = chainOfImports(next, to, searched);
+    if (rest) return [from, ...rest];
+  }
+  return undefined;
+}
+
+/** A rule of our own, since import-x/no-cycle passes over imports of types. */
+export const noImportCircle = {
+  meta: { type: 'problem', schema: [] },
+  create: (context) => ({
+    Program() {
+      const { filename, sourceCode } = context;
+      const searched = new Set();
+      for (const { target, offset } of importsIn(sourceCode.text, filename)) {
+        const chain = chainOfImports(target, filename, searched);
+        if (!chain) continue;
+        const names = [filename, ...chain].map((file) => relative(dirname(filename), file));
+        context.report({
+          loc: sourceCode.getLocFromIndex(offset),
+          message: `These files import each other in a circle: ${names.join(' → ')}. Move what they share into one that imports none of the others.`,
+        });
+      }
+    },
+  }),
+};
