@@ -42,6 +42,7 @@ const SUBFOLDERS = {
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['sidecars.ts', 'lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
+  'web/report': ['.', 'views', 'main.ts'],
 };
 
 const ORDERS = {

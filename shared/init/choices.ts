@@ -8,7 +8,9 @@ import type { Trial, TriedRun } from './trial.ts';
 /** A check is required, and the refined method chosen, if it serves this share of the samples. */
 const ENOUGH_SAMPLES = 0.5;
 
-/** A run shows that the default bogieDistance fits if over this share of its bounded samples stay within their bound. */
+/**
+ * A run shows that the default bogieDistance fits if over this share of its bounded samples stay within their bound.
+ */
 const MOSTLY_UNMOVED = 0.5;
 
 const WARNINGS_SHOWN = 2;

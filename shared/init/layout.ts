@@ -14,7 +14,7 @@ import type { Disk } from './disk.ts';
 
 const DEFAULT_VEHICLE = 'train';
 
-export interface Upload extends StoredObject {
+export interface PlannedUpload extends StoredObject {
   /** Its content. A new upload is still read from the user's original. */
   file: InputFile;
   path: string;
@@ -22,7 +22,7 @@ export interface Upload extends StoredObject {
   isNew: boolean;
 }
 
-export type RunUploads = RunId & { recording: Upload } & Partial<Record<'route' | 'passages', Upload>>;
+export type RunUploads = RunId & { recording: PlannedUpload } & Partial<Record<'route' | 'passages', PlannedUpload>>;
 
 /** For comparing names. Some file systems ignore letter case, and how Unicode composes a letter. */
 const foldedName = (name: string): string => name.normalize().toLowerCase();
@@ -31,7 +31,7 @@ export class Layout {
   readonly warnings: string[] = [];
   readonly disk: Disk;
   private readonly folder: string;
-  private uploads: Upload[] = [];
+  private uploads: PlannedUpload[] = [];
 
   private constructor(folder: string, disk: Disk) {
     this.disk = disk;
@@ -75,16 +75,16 @@ export class Layout {
   runs(): RunUploads[] {
     return [...groupRunFiles(this.uploads).values()].flatMap(({ vehicle, run, files }) => {
       const [recording, route, passages] = [files.recording, files.route, files.passages].map(
-        ([first]) => first as Upload | undefined,
+        ([first]) => first as PlannedUpload | undefined,
       );
       return recording ? { vehicle, run, recording, route, passages } : [];
     });
   }
 
   /** By version, in order. */
-  maps(): Map<string, Upload[]> {
+  maps(): Map<string, PlannedUpload[]> {
     const maps = groupMapFiles(this.uploads.toSorted((a, b) => compareText(a.key, b.key)));
-    return maps as Map<string, Upload[]>;
+    return maps as Map<string, PlannedUpload[]>;
   }
 
   /** Returns the new run's name, or undefined if the vehicle has this recording already. A taken name gets a number. */
@@ -116,7 +116,7 @@ export class Layout {
   }
 
   /** The one among `uploads` that has the same bytes. */
-  async copyOf(path: string, uploads: Upload[]): Promise<Upload | undefined> {
+  async copyOf(path: string, uploads: PlannedUpload[]): Promise<PlannedUpload | undefined> {
     const file = await this.disk.open(path);
     let digest: string | undefined;
     for (const upload of uploads.filter(({ size }) => size === file.size)) {
@@ -137,7 +137,7 @@ export class Layout {
     this.uploads.push({ key, size: file.size, version: '', path, file, isNew: true });
   }
 
-  remove(upload: Upload): void {
+  remove(upload: PlannedUpload): void {
     this.uploads = this.uploads.filter((other) => other !== upload);
   }
 

@@ -5,13 +5,13 @@ import '../page.css';
 import { type Child, element, link, masthead } from '../parts.ts';
 import { addressOf, currentAddress } from './address.ts';
 import { closeMaps } from './map.ts';
-import { networkView } from './network-view.ts';
-import { verdictView } from './verdict-view.ts';
-import { qualityView } from './quality-view.ts';
+import { networkView } from './views/network-view.ts';
+import { verdictView } from './views/verdict-view.ts';
+import { qualityView } from './views/quality-view.ts';
 import './report.css';
 import { report } from './report.ts';
-import { runView } from './run-view.ts';
-import { runsView } from './runs-view.ts';
+import { runView } from './views/run-view.ts';
+import { runsView } from './views/runs-view.ts';
 
 const TITLE = document.title;
 const VIEWS: { name: string; tab: string; draw: (parameters: URLSearchParams) => Child[] }[] = [

@@ -17,11 +17,17 @@ export interface ClockEstimate {
 
 /** The fit has three unknowns, and needs so many samples in motion. */
 const FEWEST_SAMPLES = 10;
-/** m/s. A clock's error shows only in motion, and differs from an antenna's offset only if the speed's σ is this large too. */
+/**
+ * m/s.
+ * A clock's error shows only in motion, and differs from an antenna's offset only if the speed's σ is this large too.
+ */
 const LEAST_SPEED = 1;
 /** The standard error comes from leaving out each of so many parts of the time in turn. */
 const CLOCK_BLOCKS = 8;
-/** The fit is repeated until it changes the offset by no more than `settled` (s). In the last round, `acceptable` will do. */
+/**
+ * The fit is repeated until it changes the offset by no more than `settled` (s).
+ * In the last round, `acceptable` will do.
+ */
 const CONVERGENCE = { rounds: 20, settled: 1e-3, acceptable: 0.05 };
 
 const usable = (samples: ComparedSample[]): ComparedSample[] =>

@@ -38,7 +38,10 @@ export interface ComparedSample {
   odometryError: number;
 }
 
-/** A balise group is sought within this multiple of the reported distance, plus a margin (m), since the report may be far off. */
+/**
+ * A balise group is sought within this multiple of the reported distance, plus a margin (m), since the report may be
+ * far off.
+ */
 const BALISE_REACH = { factor: 2, margin: 5000 };
 
 /**

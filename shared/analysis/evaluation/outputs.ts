@@ -61,7 +61,10 @@ export interface PageData {
   isSimulated?: boolean;
 }
 
-/** A chart is a grid of so many cells a side. Each cell keeps one dot of each group, so the page stays small and no outlier is lost. */
+/**
+ * A chart is a grid of so many cells a side.
+ * Each cell keeps one dot of each group, so the page stays small and no outlier is lost.
+ */
 const GRID = 160;
 /** A scale reaches so many times the 95th percentile. */
 const SCALE_IN_P95 = 3;

@@ -16,7 +16,10 @@ export interface Period {
 
 export interface Presence {
   outages: { threshold: number; count: number; seconds: number; longest: number; periods: Period[] };
-  /** Of the time of the runs that the log meets: the share in which it gives positions, and the seconds before and after it. */
+  /**
+   * Of the time of the runs that the log meets: the share in which it gives positions, and the seconds before and after
+   * it.
+   */
   coverage: { share: number; runSeconds: number; secondsBefore: number; secondsAfter: number };
 }
 

@@ -69,7 +69,10 @@ export class DrivenTrack {
     return undefined;
   }
 
-  /** The passes within `reach` (m) of a place on the axis. Past the driven track, they go on until the track branches. */
+  /**
+   * The passes within `reach` (m) of a place on the axis.
+   * Past the driven track, they go on until the track branches.
+   */
   around(pass: EdgePass, axis: number, reach: number): EdgePass[] {
     const found = [pass];
     for (const side of [1, -1] as const) {

@@ -18,7 +18,10 @@ function distanceOf({ kilometrage }: RunPoints): Float64Array {
   return kilometrage.map((metres) => (furthest = metres > furthest ? metres : furthest));
 }
 
-/** The first row of each bin, and the run's length. Bins are spread by rows and by distance, so a long stop takes few. */
+/**
+ * The first row of each bin, and the run's length.
+ * Bins are spread by rows and by distance, so a long stop takes few.
+ */
 function binStartsOf(distance: Float64Array, most: number): number[] {
   const { length } = distance;
   const total = distance[length - 1];

@@ -57,7 +57,10 @@ export function vienneseShape(length: number, start: number, end: number, sway: 
   };
 }
 
-/** Every curve that design programs mean by this transition. They differ by centimetres, so the stated end tells which it is. */
+/**
+ * Every curve that design programs mean by this transition.
+ * They differ by centimetres, so the stated end tells which it is.
+ */
 export function transitionShapes({ ramp, byOffsets }: Transition, length: number, start: number, end: number): Shape[] {
   const exact = rampedShape(length, start, end, ramp);
   if (!byOffsets || (start === 0) === (end === 0)) return [exact];

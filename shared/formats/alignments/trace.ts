@@ -20,7 +20,10 @@ export type ToWgs84 = (point: Point) => [number, number];
 
 /** The plan on the ellipsoid. */
 export interface Trace {
-  /** Per vertex. A station is in metres from the alignment's start; `scale` is metres on the ellipsoid per metre of grid. */
+  /**
+   * Per vertex.
+   * A station is in metres from the alignment's start; `scale` is metres on the ellipsoid per metre of grid.
+   */
   vertices: { station: number; longitude: number; latitude: number; scale: number }[];
   /** A vertex between two elements has two of these, since curvature may step there. */
   features: { vertex: number; azimuth: number; curvature: number }[];

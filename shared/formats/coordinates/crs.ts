@@ -21,7 +21,9 @@ const DEGREES: Crs = {
   warnings: [],
 };
 
-/** Deutsche Bahn's Gauss-Krüger zones, with EPSG's "DB_REF to ETRS89 (1)". PROJ strings turn rotations the other way. */
+/**
+ * Deutsche Bahn's Gauss-Krüger zones, with EPSG's "DB_REF to ETRS89 (1)". PROJ strings turn rotations the other way.
+ */
 const dbRefZone = (zone: number): string =>
   `+proj=tmerc +lon_0=${3 * zone} +lat_0=0 +k=1 +x_0=${zone}500000 +y_0=0 +ellps=bessel +towgs84=584.9636,107.7175,413.8067,1.1155,0.2824,-3.1384,7.9922`;
 

@@ -46,7 +46,9 @@ export async function* byteChunks(file: InputFile, maxBytes = LARGEST_FILE): Asy
   }
 }
 
-/** The decoder for a file that starts with these bytes, if it is UTF-16: by its byte-order mark, or by its zero bytes. */
+/**
+ * The decoder for a file that starts with these bytes, if it is UTF-16: by its byte-order mark, or by its zero bytes.
+ */
 export function wideDecoderFor([a, b, c, d]: Buffer): TextDecoder | undefined {
   if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return new TextDecoder('utf-16le');
   if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return new TextDecoder('utf-16be');

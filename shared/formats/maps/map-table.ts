@@ -96,7 +96,10 @@ export async function readMapTable(
   return { features: { length, ...numbered, position, longitude, latitude, values }, warnings };
 }
 
-/** Lines may end in LF, CR or both. They are counted first, so that too long a table is refused before it takes memory. */
+/**
+ * Lines may end in LF, CR or both.
+ * They are counted first, so that too long a table is refused before it takes memory.
+ */
 async function countLines(file: InputFile): Promise<number> {
   const counts = [0, 0];
   for await (const chunk of byteChunks(file, LARGEST_TABLE)) {

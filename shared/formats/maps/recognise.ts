@@ -9,7 +9,10 @@ const HEAD = 8192; // bytes
 /** A .shp starts with this code, and has its version at byte 28 of its header. */
 const SHAPEFILE = { code: '0000270a', headerBytes: 100, version: 1000 };
 
-/** If a file's start tells nothing, its extension chooses the reader. That reader can then say what is wrong with it. */
+/**
+ * If a file's start tells nothing, its extension chooses the reader.
+ * That reader can then say what is wrong with it.
+ */
 const KIND_OF_EXTENSION: Record<string, MapFileKind | undefined> = {
   json: 'geojson',
   geojson: 'geojson',

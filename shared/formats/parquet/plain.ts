@@ -1,4 +1,5 @@
-// Parquet's plain encoding, a whole column at a time. It is little-endian, as are all machines that Node runs on but s390.
+// Parquet's plain encoding, a whole column at a time.
+// It is little-endian, as are all machines that Node runs on but s390.
 import type { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import type { ColumnType } from '../../model/tables.ts';
 

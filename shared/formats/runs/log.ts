@@ -9,7 +9,7 @@ import { readerFor } from './log-formats.ts';
 import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
 import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
 
-/** s. Some trackers log only once a minute, so a usual step may be a little over that. */
+/** s. This allows for a log with one row a minute, and some jitter. */
 const LONGEST_USUAL_STEP = 75;
 
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
@@ -49,7 +49,10 @@ function firstCellsOf({ bindings, firstCells }: Log, fields: string[]): string {
   return `The first has ${columns.map(({ field, header }) => `${quoted(firstCells[field.name])} under "${header}"`).join(' and ')}`;
 }
 
-/** Says why a log has no row to use. `placeFields` give a row's position, and `hasPlace` tells that some row has one. */
+/**
+ * Says why a log has no row to use.
+ * `placeFields` give a row's position, and `hasPlace` tells that some row has one.
+ */
 export function noUsableRow(fileName: string, log: Log, placeFields: string[], hasPlace: boolean): InputError {
   const refusal = (problem: string): InputError => new InputError(fileName, problem, log.lines[0]);
   if (log.length === 0) return refusal('It has no rows of data. Export it again.');

@@ -8,7 +8,10 @@ import type { TimeUnit } from './time-words.ts';
 /** Microseconds since 1970 that can be a recording's time: from the start of GPS to the year 2103. */
 export const isDated = (time: number): boolean => time >= GPS_EPOCH_US && time < 4.2e15;
 
-/** A smaller count of seconds would be a date before 1992, and is not taken as one. It may be milliseconds of a week. */
+/**
+ * A smaller count of seconds would be a date before 1992, and is not taken as one.
+ * It may be milliseconds of a week.
+ */
 const FEWEST_SECONDS = 7e8;
 
 /** Quarters of an hour whose offsets from UTC are remembered: three years. */

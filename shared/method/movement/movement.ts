@@ -77,7 +77,10 @@ export function medianWithMargin(values: number[]): { value: number; margin: num
 
 const scale = new LocalScale();
 
-/** From row `i` to the first that is `leastSeconds` later. Undefined at the end, across a pause, or if it is too slow. */
+/**
+ * From row `i` to the first that is `leastSeconds` later.
+ * Undefined at the end, across a pause, or if it is too slow.
+ */
 function chordFrom(
   { length, epochUs, latitude, longitude }: Recording,
   i: number,

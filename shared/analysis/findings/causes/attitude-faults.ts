@@ -12,7 +12,7 @@ import {
   kinksIn,
   medianIn,
   peakIn,
-  type Span,
+  type StepSpan,
   sumIn,
   type ValueAt,
 } from '../evidence/spans.ts';
@@ -27,10 +27,15 @@ const LEAST_CLEAR_SHARE = 0.5;
 /** An event reaches as far as the error stays above this share of a clear one. */
 const RAISED_SHARE = 0.5;
 
-/** An error must be clear for so many steps and metres. A shorter one may come from a single sample, or from a switch. */
+/**
+ * An error must be clear for so many steps and metres.
+ * A shorter one may come from a single sample, or from a switch.
+ */
 const SHORTEST_EVENT = { steps: 2, metres: 2 * COACH_LENGTH };
 
-/** An error's onset is sought within this margin around it, since the body takes a coach's length to follow the track. */
+/**
+ * An error's onset is sought within this margin around it, since the body takes a coach's length to follow the track.
+ */
 const ONSET_MARGIN = { metres: COACH_LENGTH, steps: 3 };
 
 /** An error is abrupt if it changes by this share of its usual size in one step. */
@@ -74,12 +79,12 @@ export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): P
 }
 
 /** Next to a shift of the position, the map is most likely read at the wrong place. */
-function adjacentShift({ diagnoses }: Inquiry, { from, to }: Span): Diagnosis | undefined {
+function adjacentShift({ diagnoses }: Inquiry, { from, to }: StepSpan): Diagnosis | undefined {
   return [diagnoses[from - 1], diagnoses[to]].find((own) => own?.cause === 'along-track-shift');
 }
 
 /** A step is judged at its last row, but an earlier row may fail. So a neighbouring step that fails is taken in. */
-function withViolationsAround({ seconds }: Inquiry, name: AttitudeName, { from, to }: Span): Span {
+function withViolationsAround({ seconds }: Inquiry, name: AttitudeName, { from, to }: StepSpan): StepSpan {
   const fails = (step: number): number => (seconds.violated[step] & CHECK_VALUES[name] ? 1 : 0);
   return { from: from - fails(from - 1), to: to + fails(to) };
 }
@@ -88,7 +93,7 @@ async function diagnose(
   inquiry: Inquiry,
   otherRuns: OtherRuns,
   name: AttitudeName,
-  span: Span,
+  span: StepSpan,
 ): Promise<Diagnosis | undefined> {
   const { run, seconds } = inquiry;
   const { measured, residual } = inquiry.attitude[name];

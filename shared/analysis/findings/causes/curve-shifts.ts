@@ -5,7 +5,7 @@ import { spreadOf } from '../../../base/robust.ts';
 import { countOf } from '../../../base/wording.ts';
 import { COACH_LENGTH, FEWEST_FOR_MEDIAN, STRAIGHT_RADIUS } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, type Inquiry } from '../evidence/inquiry.ts';
-import { fitIn, peakIn, type Span, type ValueAt } from '../evidence/spans.ts';
+import { fitIn, peakIn, type StepSpan, type ValueAt } from '../evidence/spans.ts';
 import { calibrateRemedy, metres } from '../evidence/words.ts';
 import { shiftRemedy } from './slips.ts';
 
@@ -19,7 +19,10 @@ const LEAST_SHIFT = 2;
 const FEWEST_CURVE_STEPS = 4;
 const CURVE_MARGIN = { metres: COACH_LENGTH, steps: 3 };
 
-/** A shift fits a curve if its yaw error reaches so many σ of the yaw's noise, and explains this share of the error (R²). */
+/**
+ * A shift fits a curve if its yaw error reaches so many σ of the yaw's noise, and explains this share of the error
+ * (R²).
+ */
 const GOOD_FIT = { sigmas: 4, explained: 0.7 };
 
 /** The position's noise shifts it too. A shift must reach so many σ of that; fewer do if over `MANY_CURVES` agree. */
@@ -36,7 +39,7 @@ const THRESHOLD_SIGMAS = 3;
 const MOST_DAY_NOISE = 1.5;
 
 interface Curve {
-  span: Span;
+  span: StepSpan;
   /** The shift that fits its yaw best, in m along the coach's x-axis. */
   ahead: number;
   fitsWell: boolean;

@@ -1,6 +1,6 @@
 // Without GNSS, as in a tunnel, an INS drifts away slowly. It leaps back when GNSS returns.
 import { CLEAR_SIGMAS, type Inquiry, NOTABLE_LEAP } from '../evidence/inquiry.ts';
-import { peakIn, type Span, stepsIn } from '../evidence/spans.ts';
+import { peakIn, stepsIn, type StepSpan } from '../evidence/spans.ts';
 import { extentOf, metres } from '../evidence/words.ts';
 import { isWheelAtFault, positionFault } from './slips.ts';
 
@@ -78,7 +78,7 @@ function isReturn(inquiry: Inquiry, leap: number, nextLeap: number): boolean {
 }
 
 /** The steps in which the error built up that a leap then undid. Undefined if it did not build up smoothly. */
-function driftBefore(inquiry: Inquiry, leap: number): Span | undefined {
+function driftBefore(inquiry: Inquiry, leap: number): StepSpan | undefined {
   const { slip } = inquiry;
   const { aside, time } = inquiry.seconds;
   const size = moveAt(inquiry, leap);

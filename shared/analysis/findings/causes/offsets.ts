@@ -9,7 +9,7 @@ import {
   NOTABLE_LEAP,
 } from '../evidence/inquiry.ts';
 import type { OtherRuns } from '../evidence/other-runs.ts';
-import { countIn, peakIn, someIn, type Span, type ValueAt } from '../evidence/spans.ts';
+import { countIn, peakIn, someIn, type StepSpan, type ValueAt } from '../evidence/spans.ts';
 import { extentOf, mapFolder, metres, placeOf } from '../evidence/words.ts';
 import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
 import { isSlipping, positionFault } from './slips.ts';
@@ -30,10 +30,15 @@ const LASTING_STEPS = 15;
 /** An offset is looked at from so many of the run's σ, but not below this share of the threshold. */
 const RAISED = { sigmas: 3, ofThreshold: 1 / 3 };
 
-/** A move in one step is a leap from this share of the offset's peak, sideways or along the track. A smaller one is its growth. */
+/**
+ * A move in one step is a leap from this share of the offset's peak, sideways or along the track.
+ * A smaller one is its growth.
+ */
 const LEAP_SHARE = { aside: 0.4, along: 0.5 };
 
-/** With no yaw to show a switch, a leap must make up this share of the offset, since a switch could make a part of it. */
+/**
+ * With no yaw to show a switch, a leap must make up this share of the offset, since a switch could make a part of it.
+ */
 const LEAP_SHARE_WITHOUT_YAW = 0.8;
 
 /** An offset of so many thresholds is no noise if it also lasts, or stands out from the run's own scatter. */
@@ -42,7 +47,7 @@ const SUSPECT_THRESHOLDS = 1.5;
 /** Noise does not violate the check in over this share of a run. */
 const MOST_NOISY_SHARE = 0.5;
 
-/** The coach steered there if its yaw shows this share of the offset, or so many metres, which is more than to the next track. */
+/** The coach steered there if its yaw shows this share of the offset, or so many metres: a whole track's spacing. */
 const STEERED = { share: 0.5, metres: 5 };
 
 /** The coach stands if it moves in less than this share of the steps. */
@@ -72,7 +77,7 @@ export async function explainOffsets(inquiry: Inquiry, otherRuns: OtherRuns): Pr
 }
 
 /** Where the position is further from the track than usual, or between a leap aside and the leap back. */
-function raisedSpans(inquiry: Inquiry): Span[] {
+function raisedSpans(inquiry: Inquiry): StepSpan[] {
   const { seconds, sigma } = inquiry;
   const raised = seconds.thresholds.geometry.map((threshold, step) => {
     const aboveNoise = Math.max(RAISED.sigmas * sigma.aside, RAISED.ofThreshold * threshold);
@@ -88,7 +93,7 @@ function raisedSpans(inquiry: Inquiry): Span[] {
     if (isBack) raised.fill(1, leapOut, step);
     leapOut = isBack || raised[step - 1] ? -Infinity : step;
   }
-  const spans: Span[] = [];
+  const spans: StepSpan[] = [];
   for (const span of seconds.spansWhere((step) => raised[step] > 0 && inquiry.isOpen(step), BRIDGED_STEPS)) {
     // A position that wanders during a stop crosses the track now and then.
     const last = spans.at(-1);
@@ -101,7 +106,7 @@ function raisedSpans(inquiry: Inquiry): Span[] {
 }
 
 /** A fault of the position often shows against the odometer for longer than beside the track. */
-function withSlipsAround(inquiry: Inquiry, span: Span): Span {
+function withSlipsAround(inquiry: Inquiry, span: StepSpan): StepSpan {
   const { length } = inquiry.seconds;
   let [from, to] = [span.from, Math.min(span.to + 1, length)];
   const goesOn = (step: number): boolean => inquiry.isOpen(step) && isSlipping(inquiry, step);
@@ -110,7 +115,7 @@ function withSlipsAround(inquiry: Inquiry, span: Span): Span {
   return { from, to };
 }
 
-function measure(inquiry: Inquiry, span: Span): SidewaysOffset {
+function measure(inquiry: Inquiry, span: StepSpan): SidewaysOffset {
   const peak = peakIn(span, (step) => inquiry.seconds.offset[step]);
   const [leaps, steered] = [leapsOf(inquiry, span, peak), steeredMetres(inquiry, span)];
 
@@ -120,7 +125,7 @@ function measure(inquiry: Inquiry, span: Span): SidewaysOffset {
   return { peak, leaps, steered, isLeap };
 }
 
-function leapsOf(inquiry: Inquiry, span: Span, peak: number): SidewaysOffset['leaps'] {
+function leapsOf(inquiry: Inquiry, span: StepSpan, peak: number): SidewaysOffset['leaps'] {
   const { seconds, sigma, slip } = inquiry;
   const greatest = (valueAt: ValueAt, least: number): number => {
     const isOwn = (step: number): boolean => inquiry.isOpen(step) && inquiry.isOpen(step - 1);
@@ -140,7 +145,7 @@ function leapsOf(inquiry: Inquiry, span: Span, peak: number): SidewaysOffset['le
 }
 
 /** Whether an offset of up to `peak` metres is too large or too lasting for noise. */
-function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): boolean {
+function exceedsNoise({ seconds, sigma }: Inquiry, span: StepSpan, peak: number): boolean {
   const threshold = seconds.thresholds.geometry[span.from];
   const violations = countIn(span, (step) => seconds.offset[step] >= threshold);
   if (peak >= NOISE_THRESHOLDS * threshold || violations > MOST_NOISY_SHARE * seconds.length) return true;
@@ -150,7 +155,7 @@ function exceedsNoise({ seconds, sigma }: Inquiry, span: Span, peak: number): bo
 async function diagnose(
   inquiry: Inquiry,
   otherRuns: OtherRuns,
-  span: Span,
+  span: StepSpan,
   { peak, leaps, steered, isLeap }: SidewaysOffset,
 ): Promise<Diagnosis | undefined> {
   const { run, seconds } = inquiry;

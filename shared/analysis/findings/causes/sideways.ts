@@ -1,13 +1,16 @@
 // How the position comes to lie beside the track: by a leap, by a kink in the map's line, or because the coach turned.
 import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import type { Inquiry } from '../evidence/inquiry.ts';
-import { changeOf, fitIn, kinkOf, someIn, type Span } from '../evidence/spans.ts';
+import { changeOf, fitIn, kinkOf, someIn, type StepSpan } from '../evidence/spans.ts';
 
 /** A train moves over to the next track within so many metres, and so many steps. */
 const SWITCH_LENGTH = 150;
 const SWITCH_STEPS = 60;
 
-/** Position and yaw agree on a move sideways if their ratio lies between these. Both are noisy, so the range is wide. */
+/**
+ * Position and yaw agree on a move sideways if their ratio lies between these.
+ * Both are noisy, so the range is wide.
+ */
 const AGREEING_RATIO = { least: 0.6, most: 1.6 };
 
 /** Kinks are sought so many steps around a span, since a third difference reaches that far. */
@@ -34,7 +37,7 @@ export function sideLeapAt(inquiry: Inquiry, step: number): number {
 }
 
 /** The greatest move sideways (m) near a span on which yaw and position agree. NaN if there is no yaw. */
-export function steeredMetres(inquiry: Inquiry, span: Span): number {
+export function steeredMetres(inquiry: Inquiry, span: StepSpan): number {
   const { seconds } = inquiry;
   const near = seconds.around(span, SWITCH_LENGTH, SWITCH_STEPS);
   if (!someIn(near, (step) => !Number.isNaN(yawStepAt(inquiry, step)))) return NaN;
@@ -52,7 +55,7 @@ export function steeredMetres(inquiry: Inquiry, span: Span): number {
 }
 
 /** Whether the kinks in the distance from the track are those of the map's line, and not of the position's path. */
-export function isLineKinked({ seconds }: Inquiry, span: Span): boolean {
+export function isLineKinked({ seconds }: Inquiry, span: StepSpan): boolean {
   const kink = kinkOf((step) => seconds.aside[step + 1]);
   // A curve turns alike in every step, so only changes of the turn count.
   const lineTurn = changeOf((step) => seconds.trackTurn[step]);

@@ -12,7 +12,7 @@ import {
   NOTABLE_LEAP,
 } from '../evidence/inquiry.ts';
 import { PAUSE_IN_STEPS } from '../evidence/seconds.ts';
-import { kinksIn, peakIn, peakStep, someIn, type Span, sumIn, type ValueAt } from '../evidence/spans.ts';
+import { kinksIn, peakIn, peakStep, someIn, type StepSpan, sumIn, type ValueAt } from '../evidence/spans.ts';
 import { amount, extentOf, mapFolder, metres, placeOf, recordingFile, routeRemedy } from '../evidence/words.ts';
 
 export const positionFault = (evidence: string): Diagnosis => ({
@@ -34,7 +34,10 @@ const CLEAR_SUM = 2;
 /** The wheel's kinks are sought so many steps past a span, since a second difference reaches that far. */
 const WHEEL_KINK_MARGIN = 2;
 
-/** The wheel is blamed if the fit's factor is nearer to 1 (its fault) than to 0, and explains this share of its kinks (R²). */
+/**
+ * The wheel is blamed if the fit's factor is nearer to 1 (its fault) than to 0, and explains this share of its kinks
+ * (R²).
+ */
 const WHEEL_KINKS = { factor: 0.5, explained: 0.4 };
 
 /** A slip over fewer steps is a leap, and cannot be told to creep or to wander. */
@@ -60,7 +63,7 @@ const MOST_SIDEWAYS_SHARE = 0.05;
 
 /** A leap of the position along the track. `ahead` is in m along the coach's x-axis. */
 interface Leap {
-  span: Span;
+  span: StepSpan;
   ahead: number;
 }
 
@@ -68,7 +71,8 @@ interface Leap {
 export function isSlipping({ slip, sigma, seconds }: Inquiry, step: number): boolean {
   // In a curve, the track point of a position beside the track runs faster or slower than the coach.
   const bent = Math.abs((seconds.aside[step] * seconds.trackTurn[step]) / seconds.moved[step]) || 0;
-  // Over a step of t seconds, the mean of its two speeds can miss the way by a·t²/8. The noise holds that of one second.
+  // Over a step of t seconds, the mean of its two speeds can miss the way by a·t²/8.
+  // What it misses in one second is part of the usual noise, and is not allowed for twice.
   const missed = (HARDEST_BRAKING * Math.max(0, Math.min(seconds.duration(step), PAUSE) ** 2 - 1)) / 8;
   const least = Math.max(SLIPPING.sigmas * sigma.slip, SLIPPING.ofThreshold * seconds.thresholds.longitudinal[step]);
   return Math.abs(slip[step]) - bent - missed >= least;
@@ -94,7 +98,7 @@ export function explainPauses(inquiry: Inquiry): void {
 }
 
 /** Returns the stretches between a leap and its return. They are settled last, since other faults may lie in them. */
-export function explainSlips(inquiry: Inquiry): [Span, Diagnosis][] {
+export function explainSlips(inquiry: Inquiry): [StepSpan, Diagnosis][] {
   const { seconds, slip, sigma } = inquiry;
   const leaps: Leap[] = [];
   for (const span of seconds.spansWhere((step) => inquiry.isOpen(step) && isSlipping(inquiry, step), BRIDGED_STEPS)) {
@@ -110,14 +114,14 @@ export function explainSlips(inquiry: Inquiry): [Span, Diagnosis][] {
   return pairLeaps(inquiry, leaps);
 }
 
-export function isWheelAtFault({ seconds, slip }: Inquiry, span: Span): boolean {
+export function isWheelAtFault({ seconds, slip }: Inquiry, span: StepSpan): boolean {
   const wheelSpeed: ValueAt = (step) => seconds.wheelStep[step] / seconds.duration(step);
   const wide = { from: span.from, to: Math.min(span.to + WHEEL_KINK_MARGIN, seconds.length) };
   const { factor, explained } = kinksIn(wide, wheelSpeed, (step) => -slip[step] / seconds.duration(step));
   return factor > WHEEL_KINKS.factor && explained > WHEEL_KINKS.explained;
 }
 
-function diagnose(inquiry: Inquiry, span: Span): Diagnosis | Leap | undefined {
+function diagnose(inquiry: Inquiry, span: StepSpan): Diagnosis | Leap | undefined {
   const { seconds, slip } = inquiry;
   const slipAt: ValueAt = (step) => slip[step];
   const [net, gross] = [sumIn(span, slipAt), sumIn(span, (step) => Math.abs(slip[step]))];
@@ -152,7 +156,7 @@ function diagnose(inquiry: Inquiry, span: Span): Diagnosis | Leap | undefined {
   );
 }
 
-function odometerFault(inquiry: Inquiry, span: Span, reason: string): Diagnosis {
+function odometerFault(inquiry: Inquiry, span: StepSpan, reason: string): Diagnosis {
   const { seconds, slip } = inquiry;
   const lost = sumIn(span, (step) => seconds.sense[step] * slip[step]);
   const advance = sumIn(span, (step) => Math.abs(seconds.wheelStep[step] + seconds.gain[step]));
@@ -165,7 +169,7 @@ function odometerFault(inquiry: Inquiry, span: Span, reason: string): Diagnosis 
 }
 
 /** The positions are as far apart as the odometer says, so it is the way along the track that is wrong. */
-function trackFault(inquiry: Inquiry, span: Span, gain: number): Diagnosis {
+function trackFault(inquiry: Inquiry, span: StepSpan, gain: number): Diagnosis {
   const { run, seconds } = inquiry;
   const wide = { from: span.from - 1, to: span.to };
   const place = placeOf(inquiry, wide);
@@ -179,8 +183,8 @@ function trackFault(inquiry: Inquiry, span: Span, gain: number): Diagnosis {
       };
 }
 
-function pairLeaps(inquiry: Inquiry, leaps: Leap[]): [Span, Diagnosis][] {
-  const between: [Span, Diagnosis][] = [];
+function pairLeaps(inquiry: Inquiry, leaps: Leap[]): [StepSpan, Diagnosis][] {
+  const between: [StepSpan, Diagnosis][] = [];
   for (let i = 0; i < leaps.length; i++) {
     const [leap, next] = [leaps[i], leaps.at(i + 1)];
     const tolerance = UNDOING.share * Math.abs(leap.ahead) + UNDOING.sigmas * inquiry.sigma.slip;
@@ -195,7 +199,7 @@ function pairLeaps(inquiry: Inquiry, leaps: Leap[]): [Span, Diagnosis][] {
 }
 
 /** `lasting` reaches to the leap back, if there is one. */
-function leapFault(inquiry: Inquiry, { span, ahead }: Leap, lasting: Span | undefined): Diagnosis {
+function leapFault(inquiry: Inquiry, { span, ahead }: Leap, lasting: StepSpan | undefined): Diagnosis {
   const { seconds, slip, sigma } = inquiry;
   const step = peakStep(span, (at) => slip[at]);
   const leap = `The position leaps ${metres(ahead)} ${ahead * seconds.sense[step] > 0 ? 'ahead' : 'back'}`;

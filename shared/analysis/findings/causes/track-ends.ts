@@ -5,7 +5,7 @@ import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
-import { peakIn, someIn, type Span, stepsIn } from '../evidence/spans.ts';
+import { peakIn, someIn, stepsIn, type StepSpan } from '../evidence/spans.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Edges whose ends lie this near (m) meet. Parallel tracks are further apart. */
@@ -48,7 +48,7 @@ export function explainTrackEnds(inquiry: Inquiry): void {
 }
 
 /** Whether the coach can have got `reach` metres from the end at the speed that it had nearby. */
-function drivenTo({ seconds }: Inquiry, span: Span, reach: number): boolean {
+function drivenTo({ seconds }: Inquiry, span: StepSpan, reach: number): boolean {
   const atRunEnd = span.from === 0 || span.to === seconds.length;
   return (
     (atRunEnd && span.to - span.from >= FEWEST_STEPS_AT_RUN_END) ||
@@ -56,7 +56,7 @@ function drivenTo({ seconds }: Inquiry, span: Span, reach: number): boolean {
   );
 }
 
-function diagnose(inquiry: Inquiry, span: Span, reach: number): Diagnosis {
+function diagnose(inquiry: Inquiry, span: StepSpan, reach: number): Diagnosis {
   const { run, track } = inquiry;
   const ends = routeEdges(inquiry, span);
   const facts = `For ${extentOf(inquiry, span)} the coach is beyond the end of the route’s ${ends}, by up to ${metres(reach)}.`;
@@ -84,7 +84,7 @@ function diagnose(inquiry: Inquiry, span: Span, reach: number): Diagnosis {
 }
 
 /** The edges under the positions that are joined to the route's ends, in order, and the share of positions on them. */
-function edgesDriven(inquiry: Inquiry, track: NearbyTrack, span: Span): { edges: Edge[]; share: number } {
+function edgesDriven(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): { edges: Edge[]; share: number } {
   const { run, seconds } = inquiry;
   const tolerance = Math.max(LEAST_TOLERANCE, NOISE_THRESHOLDS * seconds.thresholds.geometry[span.from]);
   const moving = stepsIn(span).filter(seconds.isMoving);

@@ -3,7 +3,7 @@ import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
-import { type Span, stepsIn } from '../evidence/spans.ts';
+import { stepsIn, type StepSpan } from '../evidence/spans.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Tracks lie at least 3.6 m apart, so a position nearer (m) than half of that to the route is not on another. */
@@ -24,14 +24,14 @@ const TRACK_MARGIN = { metres: COACH_LENGTH, steps: 2 };
 interface OtherTrack {
   edges: Edge[];
   /** The steps in which the coach was on them. */
-  span: Span;
+  span: StepSpan;
   /** The positions' median distance (m) from them, and from the route. */
   distance: number;
   routeDistance: number;
 }
 
 /** Settles a span beside the route if the coach was on another edge. `steered` is the move (m) that the yaw shows. */
-export function explainWrongTrack(inquiry: Inquiry, span: Span, steered: number): boolean {
+export function explainWrongTrack(inquiry: Inquiry, span: StepSpan, steered: number): boolean {
   const { run, seconds, track } = inquiry;
   const other = track && findOtherTrack(inquiry, track, span);
   if (!other) return false;
@@ -51,7 +51,7 @@ export function explainWrongTrack(inquiry: Inquiry, span: Span, steered: number)
 }
 
 /** The coach did leave the route, for a track that cannot be named. */
-export function onUnlistedTrack(inquiry: Inquiry, span: Span, facts: string): Diagnosis {
+export function onUnlistedTrack(inquiry: Inquiry, span: StepSpan, facts: string): Diagnosis {
   const { run, track } = inquiry;
   const listed = routeEdges(inquiry, span);
   return track
@@ -68,7 +68,7 @@ export function onUnlistedTrack(inquiry: Inquiry, span: Span, facts: string): Di
 }
 
 /** The edges that fit the positions of a span far better than the route does, if there are any. */
-function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): OtherTrack | undefined {
+function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): OtherTrack | undefined {
   const { run, seconds } = inquiry;
   const steps = stepsIn(span).filter((step) => seconds.isMoving(step) && Math.abs(seconds.aside[step]) >= HALF_SPACING);
   const tolerance = Math.max(HALF_SPACING, seconds.thresholds.geometry[span.from]);
@@ -77,7 +77,7 @@ function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): Other
     const radius = Math.min(tolerance, Math.abs(seconds.aside[step]) - FIT_TOLERANCE);
     return track.within(radius, run.longitude[row], run.latitude[row]).find(({ isAbreast }) => isAbreast);
   });
-  const stepsByEdge = new Map<Edge, Span | undefined>();
+  const stepsByEdge = new Map<Edge, StepSpan | undefined>();
   nearest.forEach((passing, i) => {
     if (passing && !stepsByEdge.has(passing.edge))
       stepsByEdge.set(passing.edge, stepsOnEdge(inquiry, track, passing.edge, steps[i]));
@@ -97,7 +97,7 @@ function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: Span): Other
  * The steps around `step` in which the coach is abreast of an edge. A train cannot leave an edge half-way, so this is
  * undefined unless the edge fits on nearly all of that way.
  */
-function stepsOnEdge({ run, seconds }: Inquiry, track: NearbyTrack, edge: Edge, step: number): Span | undefined {
+function stepsOnEdge({ run, seconds }: Inquiry, track: NearbyTrack, edge: Edge, step: number): StepSpan | undefined {
   // A step is about a second, so its speed stands for its metres.
   let [fits, misfits] = [0, 0];
   const isAbreastAt = (at: number): boolean => {

@@ -4,7 +4,7 @@ import type { RunPoints } from '../run-points.ts';
 import { type Attitude, attitudeOf, FEWEST_FOR_MEDIAN } from './attitude.ts';
 import type { NearbyTrack } from './nearby-track.ts';
 import { Seconds } from './seconds.ts';
-import { medianIn, type Span } from './spans.ts';
+import { medianIn, type StepSpan } from './spans.ts';
 
 export type Diagnosis = Pick<Finding, 'cause' | 'evidence' | 'remedy'>;
 
@@ -68,7 +68,7 @@ export class Inquiry {
   }
 
   /** Gives the diagnosis to those of the steps that have none yet. */
-  settle({ from, to }: Span, diagnosis: Diagnosis): void {
+  settle({ from, to }: StepSpan, diagnosis: Diagnosis): void {
     for (let step = from; step < to; step++) this.diagnoses[step] ??= diagnosis;
   }
 

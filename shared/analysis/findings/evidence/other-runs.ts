@@ -7,7 +7,7 @@ import { daysSql } from '../../../lake/sql/named-days.ts';
 import { type Selection, whereSql } from '../../../lake/sql/selection.ts';
 import { CHECK_NAMES, CHECK_VALUES, type CheckName } from '../../../model/checks.ts';
 import type { Inquiry } from './inquiry.ts';
-import { type Span, stepsIn } from './spans.ts';
+import { stepsIn, type StepSpan } from './spans.ts';
 import { errorSize } from './words.ts';
 
 interface Comparison {
@@ -23,7 +23,10 @@ interface Comparison {
 /** The map's error is the same on every pass, to within this share. */
 const LIKENESS = 0.3;
 
-/** Drifting positions agree here and there by chance. A wrong map makes them agree on at least this share of the segments. */
+/**
+ * Drifting positions agree here and there by chance.
+ * A wrong map makes them agree on at least this share of the segments.
+ */
 const MOSTLY_ALIKE = 2 / 3;
 
 /** A place passes if less than this share of the other runs fail there. */
@@ -50,7 +53,7 @@ export class OtherRuns {
   }
 
   /** Compares on each segment of the span, and gives the verdict of most. */
-  async compare(inquiry: Inquiry, span: Span, check: CheckName): Promise<Comparison> {
+  async compare(inquiry: Inquiry, span: StepSpan, check: CheckName): Promise<Comparison> {
     const byEdge = await (this.byEdge ??= this.load());
     const { run, seconds } = inquiry;
     const errors = new Map<FailedSegment, number[]>();

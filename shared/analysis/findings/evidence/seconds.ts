@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE, wrap180 } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import { perCheck, type PerCheck } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
-import type { Span } from './spans.ts';
+import type { StepSpan } from './spans.ts';
 
 /** µs: a second, less some jitter. The refined method's `longitudinal` looks back just as far. */
 const SECOND = 950_000;
@@ -84,21 +84,21 @@ export class Seconds {
     return step === 0 ? 0 : this.time[step] - this.time[step - 1];
   }
 
-  secondsIn({ from, to }: Span): number {
+  secondsIn({ from, to }: StepSpan): number {
     return this.time[to - 1] - this.time[Math.max(0, from - 1)];
   }
 
-  metresIn({ from, to }: Span): number {
+  metresIn({ from, to }: StepSpan): number {
     return this.way[to - 1] - this.way[Math.max(0, from - 1)];
   }
 
   /** The span with so many more steps at each end. */
-  widened({ from, to }: Span, steps: number): Span {
+  widened({ from, to }: StepSpan, steps: number): StepSpan {
     return { from: Math.max(0, from - steps), to: Math.min(this.length, to + steps) };
   }
 
   /** The span with at least a step more at each end, and as many as lie within `metres` and `mostSteps`. */
-  around(span: Span, metres: number, mostSteps: number): Span {
+  around(span: StepSpan, metres: number, mostSteps: number): StepSpan {
     const widest = this.widened(span, mostSteps);
     let { from, to } = this.widened(span, 1);
     while (from > widest.from && this.way[span.from] - this.way[from] < metres) from--;
@@ -107,8 +107,8 @@ export class Seconds {
   }
 
   /** The spans of steps that pass a test, joined across up to `bridge` steps that do not. */
-  spansWhere(test: (step: number) => boolean, bridge = 0): Span[] {
-    const spans: Span[] = [];
+  spansWhere(test: (step: number) => boolean, bridge = 0): StepSpan[] {
+    const spans: StepSpan[] = [];
     for (let step = 0; step < this.length; step++) {
       if (!test(step)) continue;
       const last = spans.at(-1);

@@ -2,25 +2,25 @@
 import { medianOf } from '../../../base/robust.ts';
 
 /** Successive steps of a run. `to` is exclusive. */
-export interface Span {
+export interface StepSpan {
   from: number;
   to: number;
 }
 
 export type ValueAt = (step: number) => number;
 
-export function sumIn({ from, to }: Span, valueAt: ValueAt): number {
+export function sumIn({ from, to }: StepSpan, valueAt: ValueAt): number {
   let sum = 0;
   for (let step = from; step < to; step++) sum += valueAt(step) || 0;
   return sum;
 }
 
-export function medianIn({ from, to }: Span, valueAt: ValueAt, fewest = 1): number {
+export function medianIn({ from, to }: StepSpan, valueAt: ValueAt, fewest = 1): number {
   return medianOf(to - from, (i) => valueAt(from + i), fewest);
 }
 
 /** The step at which the value is furthest from 0. */
-export function peakStep({ from, to }: Span, valueAt: ValueAt): number {
+export function peakStep({ from, to }: StepSpan, valueAt: ValueAt): number {
   let best = from;
   let peak = -1;
   for (let step = from; step < to; step++) {
@@ -33,19 +33,19 @@ export function peakStep({ from, to }: Span, valueAt: ValueAt): number {
   return best;
 }
 
-export function peakIn(span: Span, valueAt: ValueAt): number {
+export function peakIn(span: StepSpan, valueAt: ValueAt): number {
   return Math.abs(valueAt(peakStep(span, valueAt))) || 0;
 }
 
-export function someIn({ from, to }: Span, test: (step: number) => boolean): boolean {
+export function someIn({ from, to }: StepSpan, test: (step: number) => boolean): boolean {
   for (let step = from; step < to; step++) if (test(step)) return true;
   return false;
 }
 
-export const countIn = (span: Span, test: (step: number) => boolean): number =>
+export const countIn = (span: StepSpan, test: (step: number) => boolean): number =>
   sumIn(span, (step) => Number(test(step)));
 
-export function stepsIn({ from, to }: Span): number[] {
+export function stepsIn({ from, to }: StepSpan): number[] {
   return Array.from({ length: to - from }, (_, i) => from + i);
 }
 
@@ -65,7 +65,7 @@ interface Fit {
 }
 
 /** Fits y = factor × x by least squares. */
-export function fitIn(span: Span, x: ValueAt, y: ValueAt): Fit {
+export function fitIn(span: StepSpan, x: ValueAt, y: ValueAt): Fit {
   const product = (a: ValueAt, b: ValueAt): number =>
     sumIn(span, (step) => (Number.isNaN(x(step) + y(step)) ? 0 : a(step) * b(step)));
   const [xx, xy, yy] = [product(x, x), product(x, y), product(y, y)];
@@ -74,8 +74,9 @@ export function fitIn(span: Span, x: ValueAt, y: ValueAt): Fit {
 
 /**
  * Tells which of two sources is at fault where they come to disagree. Trains and track are smooth, so it is the one
- * whose kinks match those of their `difference`. `factor` is about 1 if that is `first`, and about 0 if it is the other.
+ * whose kinks match those of their `difference`. `factor` is about 1 if that is `first`, and about 0 if it is the
+ * other.
  */
-export function kinksIn(span: Span, first: ValueAt, difference: ValueAt): Fit {
+export function kinksIn(span: StepSpan, first: ValueAt, difference: ValueAt): Fit {
   return fitIn(span, kinkOf(difference), kinkOf(first));
 }

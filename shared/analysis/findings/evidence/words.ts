@@ -3,7 +3,7 @@ import { runName } from '../../../lake/layout.ts';
 import type { CheckName } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
 import type { Inquiry } from './inquiry.ts';
-import { type Span, stepsIn } from './spans.ts';
+import { stepsIn, type StepSpan } from './spans.ts';
 
 /** Unsigned, with two significant digits, or whole. */
 export function amount(value: number): string {
@@ -19,7 +19,7 @@ export function errorSize(check: CheckName, value: number): string {
 }
 
 /** "12 s and 340 m" */
-export function extentOf({ seconds }: Inquiry, span: Span): string {
+export function extentOf({ seconds }: Inquiry, span: StepSpan): string {
   const way = Math.round(seconds.metresIn(span));
   return `${amount(seconds.secondsIn(span))} s${way > 0 ? ` and ${formatCount(way)} m` : ''}`;
 }
@@ -29,12 +29,12 @@ export function edgeNames(ids: string[]): string {
   return `${distinct.length === 1 ? 'edge' : 'edges'} ${listSome(distinct)}`;
 }
 
-export function routeEdges(inquiry: Inquiry, span: Span): string {
+export function routeEdges(inquiry: Inquiry, span: StepSpan): string {
   return edgeNames(stepsIn(span).map((step) => inquiry.edgeAt(step)));
 }
 
 /** "edge A from 30 to 270 m", or the edges' names if there are several. */
-export function placeOf(inquiry: Inquiry, span: Span): string {
+export function placeOf(inquiry: Inquiry, span: StepSpan): string {
   const { run, seconds } = inquiry;
   const names = routeEdges(inquiry, span);
   if (names.startsWith('edges')) return names;

@@ -15,7 +15,10 @@ const RAILS = { left: 4, right: 6 };
 /** Metres by which a slope may miss the height at which the next starts. */
 const HEIGHT_MISS = 0.05;
 
-/** Gradients that differ by less (m/m) are the same, and a smaller cant (in the file's unit) is none. Both allow for rounding. */
+/**
+ * Gradients that differ by less (m/m) are the same, and a smaller cant (in the file's unit) is none.
+ * Both allow for rounding.
+ */
 const SAME_GRADIENT = 1e-9;
 const NO_CANT = 1e-6;
 
@@ -108,7 +111,8 @@ function slopeOf({ segment, from, to }: PlacedSegment, unit: number): Slope | un
 }
 
 /**
- * Cant is a length in the project's unit. Some exporters write millimetres into a file in metres, even for one rail only.
+ * Cant is a length in the project's unit.
+ * Some exporters write millimetres into a file in metres, even for one rail only.
  * Real cant cannot be mistaken, as it never reaches 0.3 m.
  */
 export function ifcCantUnitsOf(segments: StepEntity[], unit: number, warn: Warn): CantUnits {

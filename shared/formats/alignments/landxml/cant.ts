@@ -11,7 +11,8 @@ function cantStationsOf(alignment: XmlElement): XmlElement[] {
 }
 
 /**
- * Millimetres per unit of cant. The schema asks for millimetres or inches, Inframodel for metres, and no file says which.
+ * Millimetres per unit of cant.
+ * The schema asks for millimetres or inches, Inframodel for metres, and no file says which.
  * Real cant cannot be mistaken: it is below 0.3 in metres, and somewhere above that in millimetres.
  */
 export function cantUnitOf(alignments: XmlElement[], imperial: boolean): number {
@@ -20,7 +21,10 @@ export function cantUnitOf(alignments: XmlElement[], imperial: boolean): number 
   return alignments.flatMap(cantStationsOf).every(inMetres) ? 1000 : 1;
 }
 
-/** Cant (mm, left rail higher) from the first cant station to the last. `sideAt` gives the side to which the plan turns. */
+/**
+ * Cant (mm, left rail higher) from the first cant station to the last.
+ * `sideAt` gives the side to which the plan turns.
+ */
 export function readCant(
   alignment: XmlElement,
   stationing: Stationing,

@@ -10,7 +10,10 @@ const SECTIONS = new Set(['Units', 'CoordinateSystem', 'CgPoints', 'Alignments']
 /** Within an alignment, these describe the ground and the earthworks. */
 const UNUSED = new Set(['CrossSects', 'ProfSurf']);
 
-/** Memory for what is kept, and for the plan made from it. `listed` is per character of an `IrregularLine`, whose points each become a line. */
+/**
+ * Memory for what is kept, and for the plan made from it.
+ * `listed` is per character of an `IrregularLine`, whose points each become a line.
+ */
 const BYTES = { element: 2200, character: 3, listed: 150 };
 
 /** An attribute takes as much memory as so many characters, beside its own. */

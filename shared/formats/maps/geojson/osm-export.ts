@@ -37,7 +37,8 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
   const kinds = new Map<string, JunctionKind>();
   const shapeOfWay = new Map<string, string>();
   const madeUp = new Examples();
-  // Release 0.1 could read an export that holds only track with ids. Its users' routes name whole ways, so those stay whole.
+  // Release 0.1 could read an export that holds only track with ids.
+  // Its users' routes name whole ways, so those stay whole.
   let mayHaveRoutes = true;
   await forEachFeature(file, (feature) => {
     const tags = withOtherTags(feature.properties);

@@ -91,7 +91,10 @@ export function networkOf(
   return { coarse: true, edges, relations, warnings };
 }
 
-/** Merges successive nodes at one place. An edge between them would have no length, and its loss would split the network. */
+/**
+ * Merges successive nodes at one place.
+ * An edge between them would have no length, and its loss would split the network.
+ */
 function mergeCoincident({ ids, starts }: TrackWays, { ofVertex, longitude, latitude, kindOf }: WayNodes): void {
   const merged = new Map<number, number>();
   const survivor = (node: number): number => {

@@ -80,7 +80,8 @@ async function readShapes(fileName: string, reader: ByteReader, table: DbaseTabl
   while (reader.offset < size) {
     const start = await reader.take(8);
     if (++number > table.length) refuse(unequal);
-    // An editor may leave a changed shape out of order, where it would get the attributes of another. Some count from 0.
+    // An editor may leave a changed shape out of order, where it would get the attributes of another.
+    // Some count from 0.
     if (![number, number - 1].includes(start.readInt32BE(0))) refuse(`Shape ${number} is damaged or out of order.`);
     const length = 2 * start.readUInt32BE(4);
     if (length > LARGEST_RECORD) throw tooManyVertices(fileName, `Feature ${number}`);

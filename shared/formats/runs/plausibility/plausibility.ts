@@ -20,7 +20,9 @@ export interface ChannelSettings extends Partial<Pick<VehicleSettings, 'mounting
   format: RecordingFormat;
 }
 
-/** An odometer that is off by less than this share, or by less than so many margins of the estimate, is not warned of. */
+/**
+ * An odometer that is off by less than this share, or by less than so many margins of the estimate, is not warned of.
+ */
 const ODOMETER_TOLERANCE = { share: 0.01, margins: 2 };
 
 /** A speed in km/h is 3.6 times the true one. The tolerance allows for a worn wheel, and keeps mph and knots out. */

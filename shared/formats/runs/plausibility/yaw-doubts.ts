@@ -5,7 +5,10 @@ import type { RecordingFormat } from '../../../model/format-settings.ts';
 import type { Recording } from '../../../model/recording.ts';
 import { gridsAt } from '../../coordinates/grid-north.ts';
 
-/** A yaw that typically misses the course by over `OFF` degrees is wrong. A way to read it fits if it misses by under `FITS`. */
+/**
+ * A yaw that typically misses the course by over `OFF` degrees is wrong.
+ * A way to read it fits if it misses by under `FITS`.
+ */
 const OFF = 5;
 const FITS = 3;
 

@@ -139,7 +139,10 @@ export class NmeaEpochs {
     else this.pendingDate = instant;
   }
 
-  /** PASHR's status flags are not read, since makers give them opposite meanings. Other kinds of PASHR start with no time. */
+  /**
+   * PASHR's status flags are not read, since makers give them opposite meanings.
+   * Other kinds of PASHR start with no time.
+   */
   private addAttitude([time, heading, north, roll, pitch]: string[], line: number): void {
     const timeOfDay = timeOfDayIn(time);
     if (Number.isNaN(timeOfDay)) return;

@@ -21,7 +21,10 @@ export const SBET_FIELDS = {
 /** The largest sizes that make sense: two weeks (s), 100 km, and a little over one turn or two (rad). */
 const SBET_LIMITS = { time: 2 * 604_800, altitude: 1e5, tilt: 7, heading: 13 };
 
-/** Text that is read as doubles gives tiny or huge numbers. So a place (rad) and a step in time (s) must exceed these. */
+/**
+ * Text that is read as doubles gives tiny or huge numbers.
+ * So a place (rad) and a step in time (s) must exceed these.
+ */
 const SBET_LEAST = { place: 1e-6, step: 1e-5 };
 
 const SBET_RECORDS_TRIED = 20;

@@ -53,7 +53,9 @@ const LONGER_WAY = { factor: 3, noiseMargin: 5, elsewhereMargin: 20 };
 const EXCURSION = {
   /** A larger share of the rows may as well be the right ones. */
   mostShare: 0.25,
-  /** At an end of the file, the step back must be this multiple of the block's duration, or the rows may only overlap. */
+  /**
+   * At an end of the file, the step back must be this multiple of the block's duration, or the rows may only overlap.
+   */
   leastBackAtEnd: 2,
   /** The rows around it may be this multiple of its duration apart, since a few rows may be lost with it. */
   widestHole: 3,
@@ -143,7 +145,10 @@ export class RowSequence {
     return strays;
   }
 
-  /** Whether the earliest or the latest row is a stray. If the vehicle has moved on meanwhile, the pause may be real. */
+  /**
+   * Whether the earliest or the latest row is a stray.
+   * If the vehicle has moved on meanwhile, the pause may be real.
+   */
   private isLonely(end: number, inwards: 1 | -1): boolean {
     const { sorted, byTime } = this;
     const [gap, nextGap] = [end, end + inwards].map((k) => Math.abs(sorted[k + inwards] - sorted[k]));
@@ -229,7 +234,7 @@ export class RowSequence {
       isAlone &&
       Math.min(gapBefore, gapAfter) > Math.max(GAP.steps * step, this.isRegular ? 0 : IRREGULAR_ISOLATION_US);
 
-    // The metres from the block to its neighbour in the file, and below to its neighbour in time. The true one is nearer.
+    // The block's true neighbour is near it on the ground. It is either the one in the file, or the one in time.
     const inFile = this.metres(rows[i - 1], rows[i]);
     if (isIsolated) {
       const usual = Math.max(this.metres(rows[i - 2], rows[i - 1]) || 0, this.metres(rows[i], rows[i + 1]) || 0);
@@ -249,7 +254,10 @@ export class RowSequence {
     return this.isRegular ? 'mistimed' : 'doubtful';
   }
 
-  /** Whether the vehicle moves on both sides of the gap before `i`, and covers only one step's way in it. Then the clock jumped. */
+  /**
+   * Whether the vehicle moves on both sides of the gap before `i`, and covers only one step's way in it.
+   * Then the clock jumped.
+   */
   private runsOnAt(i: number): boolean {
     const { rows, times, step } = this;
     const sides = [i - 1, i + 1].filter((k) => k > 0 && k < rows.length);

@@ -1,13 +1,13 @@
-import { formatShare } from '../../shared/analysis/report/verdict.ts';
-import { countOf, formatCount } from '../../shared/base/wording.ts';
-import { card, type Child, columns, element, formatNumber, link, note, statements } from '../parts.ts';
-import { addressOf } from './address.ts';
-import { integrityTable } from './cells.ts';
-import { correlationCard } from './correlation-card.ts';
-import { findingsOfRun } from './findings.ts';
-import { openRun } from './open-run.ts';
+import { formatShare } from '../../../shared/analysis/report/verdict.ts';
+import { countOf, formatCount } from '../../../shared/base/wording.ts';
+import { card, type Child, columns, element, formatNumber, link, note, statements } from '../../parts.ts';
+import { addressOf } from '../address.ts';
+import { integrityTable } from '../cells.ts';
+import { correlationCard } from '../correlation-card.ts';
+import { findingsOfRun } from '../findings.ts';
+import { openRun } from '../open-run.ts';
+import { runs, thresholds, warnings } from '../report.ts';
 import { thresholdTable } from './quality-view.ts';
-import { runs, thresholds, warnings } from './report.ts';
 import { formatTime } from './runs-view.ts';
 import { workbench } from './workbench.ts';
 

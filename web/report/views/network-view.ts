@@ -4,11 +4,11 @@ import {
   type NetworkPlace,
   SEGMENT_LAYER,
   type WeakPlace,
-} from '../../shared/analysis/report/data.ts';
-import { formatShare } from '../../shared/analysis/report/verdict.ts';
-import { countOf } from '../../shared/base/wording.ts';
-import { fitted } from '../fitted.ts';
-import { COLOURS } from '../palette.ts';
+} from '../../../shared/analysis/report/data.ts';
+import { formatShare } from '../../../shared/analysis/report/verdict.ts';
+import { countOf } from '../../../shared/base/wording.ts';
+import { fitted } from '../../fitted.ts';
+import { COLOURS } from '../../palette.ts';
 import {
   card,
   type Child,
@@ -21,13 +21,13 @@ import {
   note,
   swatch,
   withUnit,
-} from '../parts.ts';
-import { type Column, numberColumn, table } from '../table.ts';
-import { addressOf, remember, runAddress } from './address.ts';
-import { countColumn, placeLink, placeName, verifiedColumn } from './cells.ts';
-import { latLngs } from './map.ts';
-import { ALL_CHECKS, BOUND, networkMap } from './network-map.ts';
-import { network, report } from './report.ts';
+} from '../../parts.ts';
+import { type Column, numberColumn, table } from '../../table.ts';
+import { addressOf, remember, runAddress } from '../address.ts';
+import { countColumn, placeLink, placeName, verifiedColumn } from '../cells.ts';
+import { latLngs } from '../map.ts';
+import { ALL_CHECKS, BOUND, networkMap } from '../network-map.ts';
+import { network, report } from '../report.ts';
 
 const placeColumn: Column<NetworkPlace> = { head: 'Edge and position', cell: placeLink, wraps: true };
 const visitLink = ({ visit }: NetworkPlace): Child => (visit ? link(runAddress(visit.run, visit), visit.run) : '–');

@@ -1,15 +1,15 @@
 import * as Plot from '@observablehq/plot';
-import type { DayThreshold, Notice } from '../../shared/analysis/report/data.ts';
-import { countOf } from '../../shared/base/wording.ts';
-import type { Row } from '../../shared/lake/sql/engine.ts';
-import { CHECK_NAMES, CHECKS } from '../../shared/model/checks.ts';
-import { fitted } from '../fitted.ts';
-import { COLOURS } from '../palette.ts';
-import { card, type Child, columns, element, formatValue, headline, link, note, withUnit } from '../parts.ts';
-import { type Column, table } from '../table.ts';
-import { runAddress } from './address.ts';
-import { countColumn, integrityTable, shareColumn } from './cells.ts';
-import { network, report, runs, thresholds, warnings } from './report.ts';
+import type { DayThreshold, Notice } from '../../../shared/analysis/report/data.ts';
+import { countOf } from '../../../shared/base/wording.ts';
+import type { Row } from '../../../shared/lake/sql/engine.ts';
+import { CHECK_NAMES, CHECKS } from '../../../shared/model/checks.ts';
+import { fitted } from '../../fitted.ts';
+import { COLOURS } from '../../palette.ts';
+import { card, type Child, columns, element, formatValue, headline, link, note, withUnit } from '../../parts.ts';
+import { type Column, table } from '../../table.ts';
+import { runAddress } from '../address.ts';
+import { countColumn, integrityTable, shareColumn } from '../cells.ts';
+import { network, report, runs, thresholds, warnings } from '../report.ts';
 
 /** Warnings are of one kind if their first words, so many of them, are the same. */
 const KIND_WORDS = 3;

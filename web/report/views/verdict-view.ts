@@ -1,14 +1,14 @@
-import type { Cause } from '../../shared/analysis/findings/finding.ts';
-import { type RunSummary, SEGMENT_LAYER, type ShownFinding } from '../../shared/analysis/report/data.ts';
-import { formatShare } from '../../shared/analysis/report/verdict.ts';
-import { countOf, formatCount, listSome } from '../../shared/base/wording.ts';
-import { card, type Child, element, figures, formatNumber, headline, link, note, statements } from '../parts.ts';
-import { addressOf, runAddress } from './address.ts';
-import { causeKey } from './causes.ts';
-import { placeLink } from './cells.ts';
-import { findingRow, stretchName } from './findings.ts';
-import { ALL_CHECKS, networkMap } from './network-map.ts';
-import { network, pointCount, report, runs, verifiedCount, warnings } from './report.ts';
+import type { Cause } from '../../../shared/analysis/findings/finding.ts';
+import { type RunSummary, SEGMENT_LAYER, type ShownFinding } from '../../../shared/analysis/report/data.ts';
+import { formatShare } from '../../../shared/analysis/report/verdict.ts';
+import { countOf, formatCount, listSome } from '../../../shared/base/wording.ts';
+import { card, type Child, element, figures, formatNumber, headline, link, note, statements } from '../../parts.ts';
+import { addressOf, runAddress } from '../address.ts';
+import { causeKey } from '../causes.ts';
+import { placeLink } from '../cells.ts';
+import { findingRow, stretchName } from '../findings.ts';
+import { ALL_CHECKS, networkMap } from '../network-map.ts';
+import { network, pointCount, report, runs, verifiedCount, warnings } from '../report.ts';
 
 const CAUSES_IN_FULL = 4;
 const PLACES = 3;

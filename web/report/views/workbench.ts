@@ -1,16 +1,16 @@
 // A run's plots beside its map. Zoom and cursor in one are followed in the other.
-import type { Rows } from '../../shared/analysis/report/data.ts';
-import { lastAtOrBefore } from '../../shared/base/search.ts';
-import { CHECK_NAMES } from '../../shared/model/checks.ts';
-import { fitDrawings } from '../fitted.ts';
-import { COLOURS } from '../palette.ts';
-import { button, card, chooser, element, formatNumber, legend, note, swatch } from '../parts.ts';
-import { remember, rowsIn, rowsText } from './address.ts';
-import { findingAt } from './findings.ts';
-import { type BinRange, describeBin, type OpenRun } from './open-run.ts';
-import { runs } from './report.ts';
-import { runMap } from './run-map.ts';
-import { runPlots, type RunPlots } from './run-plots.ts';
+import type { Rows } from '../../../shared/analysis/report/data.ts';
+import { lastAtOrBefore } from '../../../shared/base/search.ts';
+import { CHECK_NAMES } from '../../../shared/model/checks.ts';
+import { fitDrawings } from '../../fitted.ts';
+import { COLOURS } from '../../palette.ts';
+import { button, card, chooser, element, formatNumber, legend, note, swatch } from '../../parts.ts';
+import { remember, rowsIn, rowsText } from '../address.ts';
+import { findingAt } from '../findings.ts';
+import { type BinRange, describeBin, type OpenRun } from '../open-run.ts';
+import { runs } from '../report.ts';
+import { runMap } from '../run-map.ts';
+import { runPlots, type RunPlots } from '../run-plots.ts';
 import { formatTime } from './runs-view.ts';
 
 /** m. What is shorter is shown over time. */

@@ -1,13 +1,13 @@
-import { CAUSE_LABELS, CAUSES } from '../../shared/analysis/findings/finding.ts';
-import type { RunSummary } from '../../shared/analysis/report/data.ts';
-import { isMostlyLost } from '../../shared/analysis/report/verdict.ts';
-import { countOf, formatCount } from '../../shared/base/wording.ts';
-import { type Child, element, formatNumber, link, note } from '../parts.ts';
-import { numberColumn, table } from '../table.ts';
-import { addressOf, remember, runAddress } from './address.ts';
-import { causeKey } from './causes.ts';
-import { countColumn, verifiedColumn } from './cells.ts';
-import { report, runs } from './report.ts';
+import { CAUSE_LABELS, CAUSES } from '../../../shared/analysis/findings/finding.ts';
+import type { RunSummary } from '../../../shared/analysis/report/data.ts';
+import { isMostlyLost } from '../../../shared/analysis/report/verdict.ts';
+import { countOf, formatCount } from '../../../shared/base/wording.ts';
+import { type Child, element, formatNumber, link, note } from '../../parts.ts';
+import { numberColumn, table } from '../../table.ts';
+import { addressOf, remember, runAddress } from '../address.ts';
+import { causeKey } from '../causes.ts';
+import { countColumn, verifiedColumn } from '../cells.ts';
+import { report, runs } from '../report.ts';
 
 export const formatTime = (ms: number): string => new Date(ms).toISOString().slice(0, 19).replace('T', ' ');
 
