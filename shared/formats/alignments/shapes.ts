@@ -20,6 +20,9 @@ const GAUSS = [
   [0.906179845938664, 0.236926885056189],
 ];
 
+/** Rounds of the three iterations below: for the bend at the end, for the length of tangent, and Newton's for x. */
+const ROUNDS = { bend: 30, tangent: 12, newton: 4 };
+
 function integrate(f: (x: number) => number, from: number, to: number, pieces = 1): number {
   const half = (to - from) / pieces / 2;
   let sum = 0;
@@ -69,7 +72,7 @@ export function transitionShapes({ ramp, byOffsets }: Transition, length: number
   // The second derivative of the offsets that makes the true curvature at the end the stated one.
   const trueBend = (run: number): number => {
     let bend = curvature;
-    for (let round = 0; round < 30; round++) bend = curvature * (1 + ((bend * run) / 2) ** 2) ** 1.5;
+    for (let round = 0; round < ROUNDS.bend; round++) bend = curvature * (1 + ((bend * run) / 2) ** 2) ** 1.5;
     return bend;
   };
   const fromStraight = [
@@ -92,7 +95,7 @@ export function cubicShape(length: number, start: number, end: number): Shape {
 /** The shape over as much of its tangent as makes it `length` long. */
 function withLength(length: number, shapeOf: (run: number) => Shape): Shape {
   let run = length;
-  for (let round = 0; round < 12; round++) run *= length / shapeOf(run).length;
+  for (let round = 0; round < ROUNDS.tangent; round++) run *= length / shapeOf(run).length;
   return shapeOf(run);
 }
 
@@ -102,7 +105,7 @@ function offsetShape(ramp: Ramp, run: number, bend: number): Shape {
   const lengthTo = (x: number): number => integrate((t) => Math.hypot(1, slopeAt(t)), 0, x, 4);
   const xAt = (s: number): number => {
     let x = s;
-    for (let round = 0; round < 4; round++) x -= (lengthTo(x) - s) / Math.hypot(1, slopeAt(x));
+    for (let round = 0; round < ROUNDS.newton; round++) x -= (lengthTo(x) - s) / Math.hypot(1, slopeAt(x));
     return x;
   };
   return {

@@ -7,6 +7,9 @@ import { parseWithHemisphere } from '../tables/numbers.ts';
 
 const TICKS_A_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
 
+/** A `Date` ends a little after this. */
+const LATEST_DATE_US = 8e18;
+
 /** A `Date` would lose the microseconds. */
 const parsers = {
   ...DEFAULT_PARSERS,
@@ -49,7 +52,7 @@ function numberOf(value: unknown): number {
 export function textsOf(stored: DecodedArray, element: SchemaElement): (place: number) => string {
   const values = isInstant(element) ? numbersOf(stored, element) : converted(stored, element);
   const ticks = TICKS_A_SECOND[unitOf(element, 'TIME') ?? ''];
-  const instant = (value: number): string => (Math.abs(value) < 8e18 ? formatInstant(value) : '');
+  const instant = (value: number): string => (Math.abs(value) < LATEST_DATE_US ? formatInstant(value) : '');
   const timeOfDay = (value: number | bigint): string => {
     const seconds = Number(value) / ticks;
     return `${Math.floor(seconds / 3600)}:${Math.floor(seconds / 60) % 60}:${(seconds % 60).toFixed(6)}`;

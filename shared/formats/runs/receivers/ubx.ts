@@ -28,7 +28,8 @@ const [HEADER, CHECKSUM, LONGEST_MESSAGE] = [6, 2, 256];
 const BYTES_AT_ONCE = 1 << 14;
 
 /** The shortest payloads. That of NAV-PVT grew from 84 to 92 bytes with the eighth generation. */
-const PAYLOADS: Record<number, number | undefined> = { [PVT]: 84, [ATT]: 32 };
+const SHORTEST_PVT = 84;
+const PAYLOADS: Record<number, number | undefined> = { [PVT]: SHORTEST_PVT, [ATT]: 32 };
 
 /** validDate, validTime and fullyResolved. */
 const VALID_TIME = 0b111;
@@ -102,7 +103,7 @@ class Epochs {
       const sinceMidnight = ((hour * 60 + minute) * 60 + second) * 1e6 + Math.round(pvt.readInt32LE(16) / 1000);
       timestamp[row] = utcDayUs(pvt.readUInt16LE(4), pvt[6], pvt[7]) + sinceMidnight;
     }
-    const [fixType, isFixOk, isInvalidLlh] = [pvt[20], pvt[21] & 1, pvt.length > 84 && pvt[78] & 1];
+    const [fixType, isFixOk, isInvalidLlh] = [pvt[20], pvt[21] & 1, pvt.length > SHORTEST_PVT && pvt[78] & 1];
     if (!isFixOk || isInvalidLlh || fixType < FIX.deadReckoning || fixType > FIX.combined) return;
     longitude[row] = pvt.readInt32LE(24) / 1e7;
     latitude[row] = pvt.readInt32LE(28) / 1e7;
