@@ -3,8 +3,8 @@ import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { formatCount } from '../../base/wording.ts';
 import { MOST_VERTICES_OF_EDGE } from '../files/map-budget.ts';
 import type { PlanElement } from './plan.ts';
+import { WIDEST_STEP } from './profile-pieces.ts';
 import { displacement, type Point } from './shapes.ts';
-import { WIDEST_STEP } from './stretches.ts';
 
 /** Metres by which a chord may leave the curve. */
 const SAGITTA = 0.0005;
@@ -20,7 +20,10 @@ export type ToWgs84 = (point: Point) => [number, number];
 
 /** The plan on the ellipsoid. */
 export interface Trace {
-  /** Per vertex. A station is in metres from the alignment's start; `scale` is metres on the ellipsoid per metre of grid. */
+  /**
+   * Per vertex.
+   * A station is in metres from the alignment's start; `scale` is metres on the ellipsoid per metre of grid.
+   */
   vertices: { station: number; longitude: number; latitude: number; scale: number }[];
   /** A vertex between two elements has two of these, since curvature may step there. */
   features: { vertex: number; azimuth: number; curvature: number }[];
@@ -29,14 +32,17 @@ export interface Trace {
 export function tracePlan(plan: PlanElement[], toWgs84: ToWgs84): Trace {
   const { vertices, features }: Trace = { vertices: [], features: [] };
   const metres = new LocalScale();
-  let firstStation = 0;
-  const placed = plan
-    .map((element) => ({ ...element, station: (firstStation += element.stationLength) - element.stationLength }))
-    .filter(({ shape }) => shape.length >= SHORTEST_ELEMENT);
+  const placed: (PlanElement & { station: number })[] = [];
+  let endStation = 0;
+  for (const element of plan) {
+    endStation += element.stationLength;
+    if (element.shape.length >= SHORTEST_ELEMENT)
+      placed.push({ ...element, station: endStation - element.stationLength });
+  }
 
   placed.forEach(({ source, shape, heading, start, end, miss, station, stationLength, irregular }, index) => {
     const [atStart, atEnd] = [shape.curvatureAt(0), shape.curvatureAt(shape.length)];
-    // Just under the widest step, which then also holds on the ellipsoid.
+    // The step stays 1% under the widest one, since a grid's metre may be a little longer on the ellipsoid.
     const step = Math.min(0.99 * WIDEST_STEP, Math.sqrt((8 * SAGITTA) / Math.max(Math.abs(atStart), Math.abs(atEnd))));
     const steps = Math.max(Math.ceil(shape.length / step), atStart === atEnd ? 1 : TRANSITION_STEPS);
     if (!(features.length + steps <= MOST_VERTICES_OF_EDGE))

@@ -5,8 +5,8 @@ import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
+import { isNamedBy } from './lines/reading.ts';
 import { readMapFile } from './map-file.ts';
-import { isNamedBy } from './reading.ts';
 import { isSidecar, sidecarsOf } from './sidecars.ts';
 
 /** Release 0.1 did not read these, so users converted them, and may have left them beside the result. */
@@ -26,12 +26,8 @@ export async function readMapFolder(
 ): Promise<TrackMap> {
   const read = await readMapContents(files, settings);
   for (const content of read.contents) if (!isSidecar(content.name)) onContent?.(content);
-  return joinMap(read, settings);
-}
-
-export function joinMap({ contents, warnings }: MapContents, settings: MapSettings): TrackMap {
-  const map = assembleMap(contents, settings.featuresFromLine);
-  return { ...map, warnings: [...warnings, ...map.warnings] };
+  const map = assembleMap(read.contents, settings.featuresFromLine);
+  return { ...map, warnings: [...read.warnings, ...map.warnings] };
 }
 
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {

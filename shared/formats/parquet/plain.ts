@@ -1,4 +1,5 @@
-// Parquet's plain encoding, a whole column at a time. It is little-endian, as are all machines that Node runs on but s390.
+// Parquet's plain encoding, a whole column at a time.
+// It is little-endian, as are all machines that Node runs on but s390.
 import type { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import type { ColumnType } from '../../model/tables.ts';
 
@@ -56,6 +57,7 @@ export function plainNumbers(writer: ByteWriter, values: Float64Array, type: Exc
 
 function writeBits(target: DataView, values: Float64Array): void {
   for (let i = 0, byte = 0; i < values.length; i++) {
+    // Eight values share a byte, the first in its lowest bit.
     byte = (i & 7 ? byte : 0) | (values[i] << (i & 7));
     target.setUint8(i >> 3, byte);
   }

@@ -6,8 +6,11 @@ import { LineTally } from '../files/line-tally.ts';
 import { isBinary } from '../files/text.ts';
 import type { Field, Table, TableSpec } from '../tables/fields.ts';
 import { readerFor } from './log-formats.ts';
-import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './time-columns.ts';
-import { type UtcTimes, utcTimesOf } from './utc-times.ts';
+import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
+import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
+
+/** s. This allows for a log with one row a minute, and some jitter. */
+const LONGEST_USUAL_STEP = 75;
 
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
 
@@ -17,7 +20,7 @@ export type Log = Table & UtcTimes;
  * Reads a log in any of the formats. `given` need not name the fields for the time.
  * `longestStep` (s) is the most that usually lies between two rows.
  */
-export async function readLog(file: InputFile, given: TableSpec, longestStep = 75): Promise<Log> {
+export async function readLog(file: InputFile, given: TableSpec, longestStep = LONGEST_USUAL_STEP): Promise<Log> {
   const spec: TableSpec = {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],
@@ -46,7 +49,10 @@ function firstCellsOf({ bindings, firstCells }: Log, fields: string[]): string {
   return `The first has ${columns.map(({ field, header }) => `${quoted(firstCells[field.name])} under "${header}"`).join(' and ')}`;
 }
 
-/** Says why a log has no row to use. `placeFields` give a row's position, and `hasPlace` tells that some row has one. */
+/**
+ * Says why a log has no row to use.
+ * `placeFields` give a row's position, and `hasPlace` tells that some row has one.
+ */
 export function noUsableRow(fileName: string, log: Log, placeFields: string[], hasPlace: boolean): InputError {
   const refusal = (problem: string): InputError => new InputError(fileName, problem, log.lines[0]);
   if (log.length === 0) return refusal('It has no rows of data. Export it again.');
