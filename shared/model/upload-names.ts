@@ -31,6 +31,11 @@ export function splitName(fileName: string): { stem: string; extension: string }
   return { stem, extension: extension.toLowerCase() };
 }
 
+/** Whether the extension says that it is a log, and in which format. */
+export function isNamedAsLog(path: string): boolean {
+  return [...LOG_EXPORTS, ...RECEIVER_LOGS].includes(splitName(path.replace(/^.*\//s, '')).extension);
+}
+
 /** Loggers use any extension or none, so only a name that says something else rules a log out. */
 export function mayBeLog(fileName: string): boolean {
   const logs = [...LOG_EXPORTS, ...RECEIVER_LOGS];

@@ -1,12 +1,12 @@
 // Chooses the reader for a log by its content. Each reader is loaded only when a file needs it.
-import { InputError } from '../../base/errors.ts';
+import { InputError, refusalOf } from '../../base/errors.ts';
 import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { wideDecoderFor } from '../files/text.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
 import { isWorkbook, readTable } from '../tables/table.ts';
-import { isGpx, isSbet, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './receivers/signatures.ts';
+import { isGpx, isSbet, isUnreadLog, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './receivers/signatures.ts';
 
 /** Bytes that are looked at. A receiver may send much else before its first position. */
 const HEAD_SIZE = 1 << 18;
@@ -30,10 +30,9 @@ export async function readerFor(file: InputFile, spec: TableSpec): Promise<LogRe
   const bytes = await headOf(file, HEAD_SIZE);
   if (bytes.length === 0)
     throw new InputError(file.name, 'It is empty, with no header and no rows. Copy it again, or delete it.');
-  const binary = bytes.toString('latin1');
+  const { binary, text } = textsOf(bytes);
   if (binary.startsWith('PAR1') || /\.parquet(\.gz)?$/i.test(file.name))
     return (await import('../parquet/read.ts')).readParquet;
-  const text = wideDecoderFor(bytes)?.decode(bytes) ?? binary.replace(/^\xef\xbb\xbf/, '');
   // A receiver's format holds nothing but positions, so any other kind of log must be a table.
   const wantsPositions = spec.fields.some(({ name }) => name === 'latitude');
   const reader = wantsPositions ? await positionReaderFor(file, spec, bytes, binary, text) : undefined;
@@ -41,6 +40,24 @@ export async function readerFor(file: InputFile, spec: TableSpec): Promise<LogRe
   const problem = unreadFormatIn(text) ?? unreadFormatIn(binary);
   if (problem) throw new InputError(file.name, problem);
   return readTable;
+}
+
+/** Whether it has the marks of a log's format, read or not, or a header that names the columns needed. */
+export async function startsAsLog(file: InputFile, spec: TableSpec): Promise<boolean> {
+  const bytes = await headOf(file, HEAD_SIZE).catch(refusalOf);
+  if (bytes instanceof InputError) return false;
+  const { binary, text } = textsOf(bytes);
+  if (binary.startsWith('PAR1') || [text, binary].some(isUnreadLog)) return true;
+  const withoutCommentMarks = text.replace(/^#/gm, '');
+  return (
+    hasHeader(withoutCommentMarks, spec) || (await positionReaderFor(file, spec, bytes, binary, text)) !== undefined
+  );
+}
+
+/** `binary` has a character for each byte. */
+function textsOf(bytes: Buffer): { binary: string; text: string } {
+  const binary = bytes.toString('latin1');
+  return { binary, text: wideDecoderFor(bytes)?.decode(bytes) ?? binary.replace(/^\xef\xbb\xbf/, '') };
 }
 
 async function positionReaderFor(

@@ -5,7 +5,7 @@ import type { InputFile } from '../files/input-file.ts';
 import { LineTally } from '../files/line-tally.ts';
 import { isBinary } from '../files/text.ts';
 import type { Field, Table, TableSpec } from '../tables/fields.ts';
-import { readerFor } from './log-formats.ts';
+import { readerFor, startsAsLog } from './log-formats.ts';
 import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
 import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
 
@@ -16,17 +16,24 @@ export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velo
 
 export type Log = Table & UtcTimes;
 
-/**
- * Reads a log in any of the formats. `given` need not name the fields for the time.
- * `longestStep` (s) is the most that usually lies between two rows.
- */
-export async function readLog(file: InputFile, given: TableSpec, longestStep = LONGEST_USUAL_STEP): Promise<Log> {
-  const spec: TableSpec = {
+function withTimeFields(given: TableSpec): TableSpec {
+  return {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],
     rebind: (headers, bindings) => withLikelyTimeColumns(headers, bindings, given),
     lacks: (has) => given.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
   };
+}
+
+export const looksLikeLog = (file: InputFile, given: TableSpec): Promise<boolean> =>
+  startsAsLog(file, withTimeFields(given));
+
+/**
+ * Reads a log in any of the formats. `given` need not name the fields for the time.
+ * `longestStep` (s) is the most that usually lies between two rows.
+ */
+export async function readLog(file: InputFile, given: TableSpec, longestStep = LONGEST_USUAL_STEP): Promise<Log> {
+  const spec = withTimeFields(given);
   const table = await (await readerFor(file, spec))(file, spec);
   const times = utcTimesOf(file.name, table, spec, longestStep);
   const bindings = table.bindings.filter(

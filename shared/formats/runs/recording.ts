@@ -6,9 +6,9 @@ import type { VehicleSettings } from '../../model/settings.ts';
 import { turnToTrueNorth } from '../coordinates/grid-north.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
-import type { Binding, Field } from '../tables/fields.ts';
+import type { Binding, Field, TableSpec } from '../tables/fields.ts';
 import { requireBoundedJourney } from './journey.ts';
-import { noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { looksLikeLog, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
 import { type ChannelSettings, plausibilityWarnings } from './plausibility/plausibility.ts';
 import { DIRECTION_FIELD } from './route.ts';
 import { inTimeOrder } from './times/time-order.ts';
@@ -35,21 +35,29 @@ const FIELDS: Field[] = [
   SPEED_FIELD,
 ];
 
-export async function readRecording(
-  file: InputFile,
-  options: RecordingOptions,
-): Promise<
-  { recording: Recording; bindings: Binding[]; format: string; timeScale: string; isZoneAssumed: boolean } & Warned
-> {
-  const { format, timestampZone } = options;
-  const table = await readLog(file, {
+function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
+  return {
     fields: [...FIELDS, ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
     time: format,
     settingsKey: "the vehicle's recording.",
     timestampZone,
     lacks: (has) => (hasPlace(has) ? undefined : 'latitude and longitude'),
-  });
+  };
+}
+
+/** Whether it starts as a recording does, in a format that is read or not. */
+export const looksLikeRecording = (file: InputFile, options: RecordingOptions): Promise<boolean> =>
+  looksLikeLog(file, specOf(options));
+
+export async function readRecording(
+  file: InputFile,
+  options: RecordingOptions,
+): Promise<
+  { recording: Recording; bindings: Binding[]; format: string; timeScale: string; isZoneAssumed: boolean } & Warned
+> {
+  const { format } = options;
+  const table = await readLog(file, specOf(options));
   const { numbers, length, epochUs } = table;
   if (table.texts.direction && numbers.speed)
     signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);

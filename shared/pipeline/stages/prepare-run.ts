@@ -1,19 +1,20 @@
 import { crc32 } from 'node:zlib';
 import { InputError, refusalOf } from '../../base/errors.ts';
-import { operatingDayAt } from '../../base/operating-day.ts';
+import type { DaySpan } from '../../base/operating-day.ts';
 import { describePassages, describeRecording, describeRoute } from '../../formats/describe.ts';
 import type { InputFile } from '../../formats/files/input-file.ts';
 import { readPassages } from '../../formats/runs/passages.ts';
-import { readRecording, recordingOptionsOf } from '../../formats/runs/recording.ts';
+import { looksLikeRecording, readRecording, recordingOptionsOf } from '../../formats/runs/recording.ts';
 import { readRoute } from '../../formats/runs/route.ts';
 import { CompiledMap } from '../../lake/compiled-map.ts';
 import type { RunFiles } from '../../lake/find-uploads.ts';
-import { ArchivedError, inputFile } from '../../lake/object-store.ts';
+import { ArchivedError, inputFile, type ObjectStore } from '../../lake/object-store.ts';
 import type { RunState, Slice } from '../../lake/state.ts';
 import { type Placement, placeRun, type RunInputs } from '../../method/checks/place-run.ts';
 import { type MeasuredRun, measureRun } from '../../method/measure-run.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
-import { type Settings, vehicleSettings } from '../../model/settings.ts';
+import { type Settings, type VehicleSettings, vehicleSettings } from '../../model/settings.ts';
+import { isNamedAsLog } from '../../model/upload-names.ts';
 import type { RunId } from '../../model/uploads.ts';
 import type { StageContext } from '../jobs.ts';
 import { MapIndex } from '../map-index.ts';
@@ -22,7 +23,7 @@ import { RESULTS_REVISION } from '../results-revision.ts';
 export interface PreparedRun {
   state: Omit<RunState, 'days'>;
   /** Only if it can be published. */
-  result?: { placement: Placement; measured: MeasuredRun } & Pick<
+  result?: { placement: Placement; measured: MeasuredRun; spans: DaySpan[] } & Pick<
     Slice,
     'mapVersion' | 'mapFingerprint' | 'routeSource' | 'calibration'
   >;
@@ -30,6 +31,8 @@ export interface PreparedRun {
   awaitedMap?: string;
   /** Restoring a file does not change its version, so the run must be tried again although nothing seems new. */
   isArchived?: boolean;
+  /** For a refused run of which nothing says that it was meant as one, such as a file of checksums. */
+  noLogWarning?: string;
 }
 
 /** What placing a run needs of a map. */
@@ -47,6 +50,7 @@ export async function prepareRun(
   { vehicle, run }: RunId,
   files: RunFiles,
   settings: Settings,
+  splitIntoDays: (epochUs: Float64Array) => Promise<DaySpan[]>,
 ): Promise<PreparedRun> {
   const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [], revision: RESULTS_REVISION };
   const waiting = (reason: string): PreparedRun => ({ state: { ...state, reason } });
@@ -75,7 +79,8 @@ export async function prepareRun(
     const { recording } = reported(recordingFile, await readRecording(recordingFile, reading), describeRecording);
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
-    state.firstDay = operatingDayAt(state.startedUs, settings).day;
+    const spans = await splitIntoDays(recording.epochUs);
+    state.firstDay = spans[0].day;
     state.trace = traceOf(recording);
     const { version, state: mapState } =
       (await (await MapIndex.open({ uploads, lake })).validOn(state.firstDay, settings)) ?? {};
@@ -113,6 +118,7 @@ export async function prepareRun(
       result: {
         placement,
         measured,
+        spans,
         routeSource,
         calibration,
         mapVersion: version,
@@ -127,8 +133,20 @@ export async function prepareRun(
         isArchived: true,
       };
     }
-    return { state: { ...state, status: 'refused', reason: refusalOf(error).message } };
+    const refused = { ...state, status: 'refused', reason: refusalOf(error).message } as const;
+    return { state: refused, noLogWarning: await noLogWarning(uploads, files, vehicleSettings(settings, vehicle)) };
   }
+}
+
+/** A route, balise passages, the file's extension or its content would each show that it was meant as a log. */
+async function noLogWarning(uploads: ObjectStore, files: RunFiles, own: VehicleSettings): Promise<string | undefined> {
+  if (files.route.length + files.passages.length > 0) return undefined;
+  for (const object of files.recording) {
+    if (isNamedAsLog(object.key)) return undefined;
+    if (await looksLikeRecording(inputFile(uploads, object), recordingOptionsOf(own))) return undefined;
+  }
+  const names = files.recording.map(({ key }) => key).join(' and ');
+  return `${names}: no times and positions were found, so it is not read. If it is a log, "railtruth check" says what is wrong. If not, move it, or start its name with a dot.`;
 }
 
 function traceOf({ epochUs, latitude, longitude }: Recording): number {

@@ -1,4 +1,3 @@
-import type { DaySpan } from '../../base/operating-day.ts';
 import { findRunFiles, type RunFiles } from '../../lake/find-uploads.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { deleteData, listData, listSlices, totalSize } from '../../lake/listing.ts';
@@ -43,12 +42,13 @@ export async function preprocessStage(
   }
 
   const frozen = new FrozenDays(lake, id, settings, begunDays(old));
-  const { state, result, awaitedMap, isArchived } = await prepareRun(context, id, files, settings);
+  const prepared = await prepareRun(context, id, files, settings, (epochUs) => frozen.split(epochUs));
+  const { state, result, awaitedMap, isArchived, noLogWarning } = prepared;
   if (awaitedMap !== undefined) {
     const repairs: Job[] = [{ stage: 'map', version: awaitedMap, resume: job }];
     return { result: 'waiting', reason: `maps/${awaitedMap}/ to be compiled`, repairs };
   }
-  const spans: DaySpan[] = result ? await frozen.split(result.placement.recording.epochUs) : [];
+  const spans = result?.spans ?? [];
   const earlierDays = union(old?.days ?? job.repairDays ?? (await findDays(lake, id)), job.repairDays ?? []);
   const allDays = union(earlierDays, daysOf(spans)).sort();
   const facts = await frozen.factsOf(allDays, old?.status === 'pending' ? [] : (old?.days ?? []), spans);
@@ -63,7 +63,7 @@ export async function preprocessStage(
     const pending = { status: 'pending', days: union(days, daysTo('delete')), leaves, frozenDays } as const;
     if (pending.days.length > 0) await save({ ...id, ...pending, warnings: [], revision: RESULTS_REVISION });
     if (result && daysTo('write').length > 0)
-      Object.assign(state, await writeSlices(lake, id, result, spans, daysTo('write'), settings));
+      Object.assign(state, await writeSlices(lake, id, result, daysTo('write'), settings));
     for (const day of union(daysTo('delete'), daysTo('none'))) await lake.delete(lakeKeys.slice({ ...id, day }));
     await deleteData(lake, lakeKeys.runData(id), [state.dataPrefix, ...(await frozen.dataPrefixes(daysTo('keep')))]);
   }
@@ -72,6 +72,9 @@ export async function preprocessStage(
     await lake.delete(lakeKeys.runState(id));
     return { result: old || plan.length > 0 ? 'removed' : 'unchanged' };
   }
+  // A file that had points was a log, so its refusal stands.
+  if (noLogWarning && plan.length === 0)
+    Object.assign(state, { status: 'waiting', isNoLog: true, reason: noLogWarning });
   if (result) noteLeftOut(state, await frozen.daysLacking(facts, spans, result.placement.recording.epochUs), days);
   await save({
     ...state,

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { calendarOf, type DaySpan } from '../../base/operating-day.ts';
+import { calendarOf } from '../../base/operating-day.ts';
 import { lineChecksum } from '../../lake/driven-lines.ts';
 import { lakeKeys } from '../../lake/layout.ts';
 import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
@@ -21,8 +21,7 @@ export const PART_ROWS = 1 << 17;
 export async function writeSlices(
   lake: ObjectStore,
   id: RunId,
-  { placement, measured, ...source }: NonNullable<PreparedRun['result']>,
-  spans: DaySpan[],
+  { placement, measured, spans, ...source }: NonNullable<PreparedRun['result']>,
   days: string[],
   settings: Settings,
 ): Promise<Pick<RunState, 'dataPrefix' | 'missingData'>> {

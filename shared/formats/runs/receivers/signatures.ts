@@ -126,9 +126,16 @@ const UNREAD_FORMATS: { name: string; mark: RegExp; remedy: string }[] = [
   { name: 'a picture', mark: /^(\x89PNG|\xff\xd8\xff)/, remedy: NO_LOG },
 ];
 
+function unreadFormatOf(head: string): (typeof UNREAD_FORMATS)[number] | undefined {
+  const start = head.slice(0, 1 << 14);
+  return UNREAD_FORMATS.find(({ mark }) => mark.test(start));
+}
+
 /** Cause and remedy, if it is a format that is known and not read. */
 export function unreadFormatIn(head: string): string | undefined {
-  const start = head.slice(0, 1 << 14);
-  const known = UNREAD_FORMATS.find(({ mark }) => mark.test(start));
+  const known = unreadFormatOf(head);
   return known && `It is ${known.name}, which railtruth does not read. ${known.remedy}`;
 }
+
+/** Whether it is such a format, and one that may hold a log. */
+export const isUnreadLog = (head: string): boolean => (unreadFormatOf(head)?.remedy ?? NO_LOG) !== NO_LOG;
