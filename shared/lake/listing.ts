@@ -110,5 +110,15 @@ export async function listTables(lake: ObjectStore): Promise<{ files: TableFile[
   return { files, others };
 }
 
+/** Those of the tables' files that one vehicle's day has. */
+export async function findTableFiles(
+  lake: ObjectStore,
+  { vehicle, day }: DayId,
+  tables: TableName[],
+): Promise<TableFile[]> {
+  const objects = await Promise.all(tables.map((table) => lake.head(lakeKeys.table(table, { vehicle, day }))));
+  return objects.flatMap((object, i) => (object ? { ...object, vehicle, day, table: tables[i] } : []));
+}
+
 export const totalSize = (objects: (StoredObject | undefined)[]): number =>
   objects.reduce((sum, object) => sum + (object?.size ?? 0), 0);

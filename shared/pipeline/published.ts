@@ -1,12 +1,12 @@
 import pMap from 'p-map';
 import { compareText } from '../base/text-order.ts';
 import { type DayId, dayName } from '../lake/layout.ts';
-import { listDaysWithState, listTables, type TableFile } from '../lake/listing.ts';
+import { findTableFiles, listDaysWithState, listTables, type TableFile } from '../lake/listing.ts';
 import { type Depth, inspectTables, readManifest, type TableFault } from '../lake/manifest.ts';
-import type { ObjectStore } from '../lake/object-store.ts';
+import { ObjectChangedError, type ObjectStore } from '../lake/object-store.ts';
 import { type AggregateState, type IntegrityState, readAggregateState, readIntegrityState } from '../lake/state.ts';
 import { type PublishedRun, runsInTables } from '../lake/table-files.ts';
-import { TABLE_STAGES, type TableName, TABLES } from '../model/tables.ts';
+import { TABLE_NAMES, TABLE_STAGES, type TableName, TABLES } from '../model/tables.ts';
 
 /** One vehicle's day, as the lake has it. */
 export interface PublishedDay extends DayId {
@@ -47,12 +47,31 @@ export async function readPublished(
   for (const file of files) byName.get(dayName(file))?.files.push(file);
   // A file without a checksum is held in memory while it is decoded.
   const concurrency = (options.depth ?? 'sizes') === 'sizes' ? 32 : 4;
-  const days = await pMap(byName.values(), (day) => readDay(lake, day, options), { concurrency });
+  const days = await pMap(byName.values(), (day) => readDayAtRest(lake, day, options), { concurrency });
   const isOurs = (day: PublishedDay): boolean => day.isKnown || day.runs !== undefined;
   return {
     days: days.filter(isOurs).sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.day, b.day)),
     foreignKeys: [...others, ...days.flatMap((day) => (isOurs(day) ? [] : day.files.map(({ key }) => key)))],
   };
+}
+
+/** The pipeline may have replaced a day's files since they were listed. So what looks like damage gets a second look. */
+async function readDayAtRest(
+  lake: ObjectStore,
+  id: DayId & { files: TableFile[] },
+  options: ReadingOptions,
+): Promise<PublishedDay> {
+  try {
+    const day = await readDay(lake, id, options);
+    if (day.faults.length === 0) return day;
+  } catch (error) {
+    if (!(error instanceof ObjectChangedError)) throw error;
+  }
+  return readDay(
+    lake,
+    { ...id, files: await findTableFiles(lake, id, TABLE_NAMES) },
+    { ...options, onDamage: undefined },
+  );
 }
 
 async function readDay(

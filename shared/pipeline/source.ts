@@ -91,8 +91,8 @@ export async function admitUploads(stores: Stores, isAccepted: boolean, onMove: 
   const memory = await readMemory(lake);
   const standing = await standingOf(stores, memory);
   if (standing === 'empty') {
-    const own = memory ?? { bucket: uploads.bucket, hasSettings: false };
-    return markLake(lake, own.bucket === uploads.bucket ? { ...own, wasEmptied: true } : own);
+    const isOfOtherBucket = memory && memory.bucket !== uploads.bucket;
+    return markLake(lake, isOfOtherBucket ? memory : { hasSettings: false, ...memory, wasEmptied: true });
   }
   if (memory && standing === 'other' && !isAccepted && !(await hasAllUploads(stores, memory)))
     return markLake(lake, memory);

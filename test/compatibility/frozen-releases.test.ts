@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { runLocally } from '../../shared/runtime/local/run.ts';
 import { railtruth } from '../support/cli.ts';
 import { flipBit } from '../support/damage.ts';
-import { writeFiles } from '../support/files.ts';
+import { scratchFolder, writeFiles } from '../support/files.ts';
 import { select, statusOf, tableFiles } from '../support/lake.ts';
 import { RELEASES, unpackRelease } from '../support/releases.ts';
+import { straightLineMap } from '../support/straight-line.ts';
 
 const keyOf = (table) => `tables/${table}/operating_day=2025-01-13/SIM1.parquet`;
 
@@ -35,6 +36,14 @@ describe.each(RELEASES)('a frozen lake of %s', (release) => {
       withoutChecksum: 0,
       damagedTables: [{ key: keyOf('cells') }],
     });
+  });
+
+  test('stays frozen when its first run has other uploads', async () => {
+    const { uploads, lake } = frozenRelease(release);
+    writeFiles(lake, { 'work/source.json': JSON.stringify({ uploads }) });
+    const before = await select(lake, 'points');
+    await runLocally(scratchFolder(straightLineMap()), lake);
+    expect(await select(lake, 'points')).toEqual(before);
   });
 
   test.each(['points', 'segments', 'runs'])('has a file of %s mended that was cut short before', async (table) => {

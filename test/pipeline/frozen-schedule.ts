@@ -129,7 +129,13 @@ export async function playFrozenHistory(site, pick) {
 
   await change([setting({ ...presentSettings(), frozenBefore: null })]);
   await site.reprocess();
-  assert.deepEqual(await bytesOf(lake), await bytesOf(clean), 'thawed, the tables are those of a clean run');
+  // A day whose files are all unreadable, and which has no state left, cannot be told from a user's own files.
+  const foreign = damagesTables && damagesWork ? (await readPublished(lake)).foreignKeys : [];
+  assert.deepEqual(
+    await bytesOf(lake, ({ key }) => !foreign.includes(key)),
+    await bytesOf(clean),
+    'thawed, the tables are those of a clean run',
+  );
   return {
     hasFrozenDays: frozen.size > 0,
     isSwapped,

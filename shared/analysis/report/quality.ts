@@ -24,6 +24,9 @@ export function qualityOf(status: LakeStatus, { vehicle, run, from, to }: Select
         .filter((own) => own.status !== 'done')
         .map((own) => ({ run: `${own.vehicle}/${own.run}`, status: own.status, reason: own.reason ?? '' })),
       ...status.refusals.map((reason) => ({ run: '', status: 'refused', reason })),
+      ...status.damagedTables
+        .filter((file) => matches(file.vehicle, vehicle) && isChosenDay(file.day))
+        .map((file) => ({ run: `${file.vehicle} on ${file.day}`, status: 'damaged', reason: file.message })),
       ...status.failures.map(({ work, cause }) => ({ run: nameOfWork(work), status: 'failed job', reason: cause })),
       ...status.outOfDate
         .filter((day) => matches(day.vehicle, vehicle) && isChosenDay(day.day))

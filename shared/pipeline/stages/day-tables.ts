@@ -1,6 +1,7 @@
 import { listSome } from '../../base/wording.ts';
 import { encodeParquet } from '../../formats/parquet/write.ts';
 import { type DayId, lakeKeys } from '../../lake/layout.ts';
+import { findTableFiles } from '../../lake/listing.ts';
 import {
   type Depth,
   FileMeter,
@@ -46,21 +47,11 @@ export class DayTables {
    * noted, and the `points` that its slices give.
    */
   async areWhole(totalBytes?: number, points?: Manifest['files']['points']): Promise<boolean> {
-    const found = await Promise.all(
-      tablesOf(this.stage).map(async (table) => {
-        const object = await this.lake.head(lakeKeys.table(table, this.id));
-        return object ? [{ ...object, table }] : [];
-      }),
-    );
+    const objects = await findTableFiles(this.lake, this.id, tablesOf(this.stage));
     const written = this.isSettled() ? this.manifest?.files : undefined;
     const expected = { stage: this.stage, files: written ?? (points && { points, thresholds: {} }), totalBytes };
-    ({ faults: this.faults, files: this.files } = await inspectTables(
-      this.lake,
-      this.id,
-      expected,
-      found.flat(),
-      this.depth,
-    ));
+    const found = await inspectTables(this.lake, this.id, expected, objects, this.depth);
+    [this.faults, this.files] = [found.faults, found.files];
     return this.faults.length === 0;
   }
 
@@ -103,18 +94,22 @@ export class DayTables {
       await this.writeManifest({ files, calendar });
   }
 
-  /**
-   * Deletes the files, the stage's state and the manifest. Unless a state or a manifest shows that the stage wrote this
-   * day, only a file that says so itself is deleted. Tells whether there was anything.
-   */
+  /** Deletes the files, the stage's state and the manifest. Tells whether the day had tables of ours. */
   async remove(stateKey: string, hasState: boolean): Promise<boolean> {
-    const tables: TableName[] = [];
-    for (const table of tablesOf(this.stage))
-      if (hasState || this.manifest || (await readOwnTable(this.lake, table, this.id, []))) tables.push(table);
-    if (tables.length > 0) await this.beginChange([]);
-    const keys = tables.map((table) => lakeKeys.table(table, this.id));
-    for (const key of [...keys, stateKey, lakeKeys.manifest(this.id, this.stage)]) await this.lake.delete(key);
-    return tables.length > 0;
+    const isOurs = hasState || this.manifest !== undefined || (await this.hasOwnFile());
+    if (isOurs) {
+      await this.beginChange([]);
+      for (const table of tablesOf(this.stage)) await this.lake.delete(lakeKeys.table(table, this.id));
+    }
+    for (const key of [stateKey, lakeKeys.manifest(this.id, this.stage)]) await this.lake.delete(key);
+    return isOurs;
+  }
+
+  /** A user's file may have a name like ours. One that says that we wrote it vouches for the others of its day. */
+  private async hasOwnFile(): Promise<boolean> {
+    for (const table of new Set([...tablesOf(this.stage), 'runs' as const]))
+      if (await readOwnTable(this.lake, table, this.id, [])) return true;
+    return false;
   }
 
   /** For tables that stay. `hasWritten` says that files were mended or carried over. */

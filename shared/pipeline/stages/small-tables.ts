@@ -1,6 +1,6 @@
 import { settleAll } from '../../base/promises.ts';
 import { type DayId, LAKE_FOLDERS, lakeKeys } from '../../lake/layout.ts';
-import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
+import { ObjectChangedError, type ObjectStore, writeJson } from '../../lake/object-store.ts';
 import type { AggregateState, IntegrityState, Slice } from '../../lake/state.ts';
 import { DamagedError } from '../../lake/work-files.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -104,8 +104,13 @@ export class SmallTables {
   /** An open day has lost samples made again. A frozen one cannot, and gives undefined. A map always can be. */
   private async withSlices<T>(action: (slices: Slice[]) => Promise<T>): Promise<T | undefined> {
     const { id, integrity, frozen } = this.day;
-    if (!frozen) return action(await readSlices(this.lake, (await findSlices(this.lake, id)).objects));
     const slices = await publishedSlices(this.lake, id, integrity);
+    if (!frozen) {
+      if (slices) return action(slices);
+      // Unless one is damaged, which this reading finds, they were replaced after the points were written.
+      await readSlices(this.lake, (await findSlices(this.lake, id)).objects);
+      throw new ObjectChangedError(lakeKeys.slices(id));
+    }
     try {
       return slices && (await action(slices));
     } catch (error) {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { groupRunFiles } from '../../lake/find-uploads.ts';
 import { runName } from '../../lake/layout.ts';
 import { listRuns, totalSize } from '../../lake/listing.ts';
+import { readMemory } from '../../lake/marker.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import { readState } from '../../lake/work-files.ts';
 import { clearAttempts, noteAttempt } from '../../pipeline/attempts.ts';
@@ -78,6 +79,7 @@ export async function runLocally(
 
       // What a killed run left may be the very thing that fills the disk.
       if (release) lake.clearStaging();
+      await recallEarlierFreeze(context.lake);
       // Whoever names a folder means that one, so it needs no admission as a stack's bucket does.
       await rememberUploads(context);
       if ((await uploadsFolderOf(lake)) !== uploads.root)
@@ -90,6 +92,12 @@ export async function runLocally(
     },
     { stop: () => pool.close(), remove },
   );
+}
+
+/** A lake of an earlier format knows what is frozen only through the uploads folder that it was made from. */
+async function recallEarlierFreeze(lake: ObjectStore): Promise<void> {
+  const folder = (await readMemory(lake)) ? undefined : await uploadsFolderOf(lake);
+  if (folder !== undefined) await rememberUploads({ uploads: new FolderStore(folder), lake });
 }
 
 /** Goes through all stages, and again for as long as one asks for a repair that has not been tried. */
