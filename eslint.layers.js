@@ -17,7 +17,7 @@ const LAYERS = {
     folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'alignments', 'maps', '.'],
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
-  'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'stages'] },
+  'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
     folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'],
@@ -40,7 +40,7 @@ const LAYERS = {
 const SUBFOLDERS = {
   'shared/formats/runs': ['times', 'receivers', 'plausibility', '.'],
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
-  'shared/formats/maps': ['sidecars.ts', 'lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
+  'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
   'web/report': ['.', 'views', 'main.ts'],
 };

@@ -1,6 +1,6 @@
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { buildApp } from 'fauxqs';
-import { dispatch } from '../shared/pipeline/dispatch.ts';
+import { dispatch } from '../shared/pipeline/dispatch/dispatch.ts';
 import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
 import { runJob } from '../shared/pipeline/stages/run-job.ts';
 import { sendMessages } from '../shared/runtime/aws/job-queues.ts';

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { lakeKeys, runName } from '../shared/lake/layout.ts';
 import { runOfStateKey } from '../shared/lake/listing.ts';
 import { type ObjectStore, PAGE_KEYS, type StoredObject } from '../shared/lake/object-store.ts';
-import { dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import { dispatchSweep } from '../shared/pipeline/dispatch/dispatch.ts';
 import { type Message, type Sweep, unitOf } from '../shared/pipeline/jobs.ts';
 
 export interface FleetSweep {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { InputError } from '../shared/base/errors.ts';
 import { type Attempt, attempting } from '../shared/pipeline/attempts.ts';
-import { dispatch, dispatchDeployment, dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import { dispatch, dispatchDeployment, dispatchSweep } from '../shared/pipeline/dispatch/dispatch.ts';
 import { eventOf, refusalEvent } from '../shared/pipeline/events.ts';
 import { BACKFILL_JOBS, type JobOf, STAGE_NAMES, type StageName, type Work } from '../shared/pipeline/jobs.ts';
 import { runStage, type Stage } from '../shared/pipeline/run-stage.ts';

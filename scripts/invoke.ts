@@ -11,7 +11,7 @@ import { parseJob, parseNotification } from '../lambdas/messages.ts';
 import { messageOf, UserError } from '../shared/base/errors.ts';
 import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
 import type { ObjectStore } from '../shared/lake/object-store.ts';
-import { dispatch, dispatchSweep } from '../shared/pipeline/dispatch.ts';
+import { dispatch, dispatchSweep } from '../shared/pipeline/dispatch/dispatch.ts';
 import {
   isJob,
   type Job,

@@ -11,10 +11,10 @@ import { isSelectedDay, selectedSource, type Selection, whereSql } from '../../s
 import { VIEWS, viewSql } from '../../shared/lake/sql/views.ts';
 import { CHECK_NAMES, type CheckName, CHECKS } from '../../shared/model/checks.ts';
 import { type Column, type TableName, TABLES } from '../../shared/model/tables.ts';
-import { requireWholeTables } from '../../shared/pipeline/table-faults.ts';
+import { requireWholeTables } from '../../shared/pipeline/status/table-faults.ts';
 import { positive } from '../support/numbers.ts';
-import { writeOutput } from '../support/output-file.ts';
-import { requireFreeTarget } from '../support/output-guard.ts';
+import { writeOutput } from '../../shared/runtime/local/output-file.ts';
+import { requireFreeTarget } from '../../shared/runtime/local/output-guard.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { warnIfNothingSelected, withSelectionOptions } from '../support/selection.ts';
 import { note } from '../support/terminal.ts';

@@ -3,8 +3,6 @@ import { UsageError } from '../../shared/base/errors.ts';
 import { isDay } from '../../shared/base/operating-day.ts';
 import { type InitRequest, planInit } from '../../shared/init/plan.ts';
 import { recordingFormatSchema } from '../../shared/model/format-settings.ts';
-import { localFile, sidecarPaths } from '../support/local-file.ts';
-import { writeOutput } from '../support/output-file.ts';
 import { note, print } from '../support/terminal.ts';
 
 export function register(program: Command): void {
@@ -35,7 +33,7 @@ function weekOf(text: string): number {
 
 async function init(folder: string, request: InitRequest): Promise<void> {
   if (!request.map && !request.recording) throw new UsageError('Give --map <file>, --recording <file>, or both.');
-  const plan = await planInit(folder, request, { open: localFile, sidecarPaths, write: writeOutput }, note);
+  const plan = await planInit(folder, request, note);
   for (const warning of plan.warnings) note(`warning: ${warning}`);
   for (const refusal of plan.refusals) note(`run will refuse: ${refusal}`);
   if (plan.hasRefusals) process.exitCode = 1;

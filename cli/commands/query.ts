@@ -5,7 +5,7 @@ import { UsageError } from '../../shared/base/errors.ts';
 import { type ResultPage, rowsOf, type SqlValue } from '../../shared/lake/sql/engine.ts';
 import { expandQuery, VIEW_NAMES, VIEWS } from '../../shared/lake/sql/views.ts';
 import { TABLE_NAMES, TABLES } from '../../shared/model/tables.ts';
-import { damageText, findDamage } from '../../shared/pipeline/table-faults.ts';
+import { damageText, findDamage } from '../../shared/pipeline/status/table-faults.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
 import { note, print } from '../support/terminal.ts';
 import { terminalWidth, textTable } from '../support/text-table.ts';

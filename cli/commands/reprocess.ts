@@ -3,7 +3,7 @@ import { UsageError, UserError } from '../../shared/base/errors.ts';
 import { countOf } from '../../shared/base/wording.ts';
 import { SETTINGS_KEY } from '../../shared/model/uploads.ts';
 import { readFailures } from '../../shared/pipeline/attempts.ts';
-import { reprocessJobs } from '../../shared/pipeline/dispatch.ts';
+import { reprocessJobs } from '../../shared/pipeline/dispatch/dispatch.ts';
 import { asBackfill, type Job, type StageContext } from '../../shared/pipeline/jobs.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { settingsOfOwnUploads } from '../../shared/pipeline/source.ts';

@@ -5,7 +5,7 @@ import { stringify } from 'csv-stringify/sync';
 import { codeOf, UserError } from '../../shared/base/errors.ts';
 import { readRunState } from '../../shared/lake/state.ts';
 import { DamagedError } from '../../shared/lake/work-files.ts';
-import { requireFreeTarget } from '../support/output-guard.ts';
+import { requireFreeTarget } from '../../shared/runtime/local/output-guard.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { runIdOf } from '../support/run-name.ts';
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { nameOfWork } from '../../shared/pipeline/attempts.ts';
-import type { RunStatus } from '../../shared/pipeline/copies.ts';
-import { readStatus } from '../../shared/pipeline/status.ts';
+import type { RunStatus } from '../../shared/pipeline/status/copies.ts';
+import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { outOfDateLines } from '../support/summary.ts';
 import { print } from '../support/terminal.ts';

@@ -6,7 +6,7 @@ import { readMemory } from '../../shared/lake/marker.ts';
 import { isSelectedDay, type Selection } from '../../shared/lake/sql/selection.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
 import { lakeSettings } from '../../shared/pipeline/source.ts';
-import { describeFaults } from '../../shared/pipeline/table-faults.ts';
+import { describeFaults } from '../../shared/pipeline/status/table-faults.ts';
 import { dayOption, openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { print } from '../support/terminal.ts';
 

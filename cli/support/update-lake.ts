@@ -6,7 +6,7 @@ import { runName } from '../../shared/lake/layout.ts';
 import type { StageName } from '../../shared/pipeline/jobs.ts';
 import { pointsIn, type PublishedDay } from '../../shared/pipeline/published.ts';
 import type { Removal } from '../../shared/pipeline/removals.ts';
-import { readStatus } from '../../shared/pipeline/status.ts';
+import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { localContext } from '../../shared/runtime/local/batch.ts';
 import { withScratchFolder } from '../../shared/runtime/local/interruption.ts';
 import { type LocalRunOptions, runLocally } from '../../shared/runtime/local/run.ts';

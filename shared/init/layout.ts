@@ -10,7 +10,8 @@ import type { StoredObject } from '../lake/object-store.ts';
 import { splitName } from '../model/upload-names.ts';
 import { classifyUpload, type RunId } from '../model/uploads.ts';
 import { UploadsFolder } from '../runtime/local/uploads-folder.ts';
-import type { Disk } from './disk.ts';
+import { localFile } from '../runtime/local/local-file.ts';
+import { writeOutput } from '../runtime/local/output-file.ts';
 
 const DEFAULT_VEHICLE = 'train';
 
@@ -29,23 +30,21 @@ const foldedName = (name: string): string => name.normalize().toLowerCase();
 
 export class Layout {
   readonly warnings: string[] = [];
-  readonly disk: Disk;
   private readonly folder: string;
   private uploads: PlannedUpload[] = [];
 
-  private constructor(folder: string, disk: Disk) {
-    this.disk = disk;
+  private constructor(folder: string) {
     this.folder = folder;
   }
 
-  static async open(folder: string, disk: Disk): Promise<Layout> {
-    const layout = new Layout(folder, disk);
+  static async open(folder: string): Promise<Layout> {
+    const layout = new Layout(folder);
     if (!existsSync(folder)) return layout;
     if (!statSync(folder).isDirectory())
       throw new UsageError(`${folder} is a file. Name the folder for the uploads first.`);
     for (const object of await new UploadsFolder(folder).list('')) {
       const path = join(folder, object.key);
-      layout.uploads.push({ ...object, path, file: await disk.open(path), isNew: false });
+      layout.uploads.push({ ...object, path, file: await localFile(path), isNew: false });
     }
     return layout;
   }
@@ -117,7 +116,7 @@ export class Layout {
 
   /** The one among `uploads` that has the same bytes. */
   async copyOf(path: string, uploads: PlannedUpload[]): Promise<PlannedUpload | undefined> {
-    const file = await this.disk.open(path);
+    const file = await localFile(path);
     let digest: string | undefined;
     for (const upload of uploads.filter(({ size }) => size === file.size)) {
       if ((digest ??= await digestOf(file)) === (await digestOf(upload.file))) return upload;
@@ -133,7 +132,7 @@ export class Layout {
 
   /** A file that is renamed is read under its new name, since settings refer to that. */
   async add(path: string, key: string): Promise<void> {
-    const file = { ...(await this.disk.open(path)), name: basename(path) === basename(key) ? path : key };
+    const file = { ...(await localFile(path)), name: basename(path) === basename(key) ? path : key };
     this.uploads.push({ key, size: file.size, version: '', path, file, isNew: true });
   }
 
@@ -149,7 +148,7 @@ export class Layout {
       mkdirSync(dirname(target), { recursive: true });
       if (existsSync(target))
         throw new UserError(`${target} has appeared meanwhile, and is left as it is. Call init again.`);
-      await this.disk.write(target, file.open());
+      await writeOutput(target, file.open());
     }
     return added.map(({ key, path }) => `${key} is a copy of ${path}`);
   }

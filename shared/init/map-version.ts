@@ -1,8 +1,9 @@
 // Decides in which folder a map's files go, so that every recording has a valid map.
 import { basename, resolve } from 'node:path';
 import { InputError, UserError } from '../base/errors.ts';
-import { splitName, TABLES } from '../model/upload-names.ts';
+import { splitName, TABLE_FILES } from '../model/upload-names.ts';
 import { classifyUpload } from '../model/uploads.ts';
+import { sidecarPaths } from '../runtime/local/local-file.ts';
 import type { Layout } from './layout.ts';
 import type { FirstDays } from './recordings.ts';
 
@@ -56,13 +57,11 @@ export async function addMapFiles(layout: Layout, { map = [], validFrom, days }:
   return notes;
 }
 
-const isTable = (path: string): boolean => TABLES.includes(splitName(basename(path)).extension);
+const isTable = (path: string): boolean => TABLE_FILES.includes(splitName(basename(path)).extension);
 
 /** With a Shapefile's other parts, and without what no map has, such as a spatial index. */
 function mapFilesAt(layout: Layout, given: string[]): string[] {
-  const paths = layout
-    .filesAt(given)
-    .flatMap((path) => [path, ...layout.disk.sidecarPaths(path)].map((one) => resolve(one)));
+  const paths = layout.filesAt(given).flatMap((path) => [path, ...sidecarPaths(path)].map((one) => resolve(one)));
   const problems: InputError[] = [];
   const usable = [...new Set(paths)].filter((path) => {
     const upload = classifyUpload(`maps/${EARLIEST_DAY}/${basename(path)}`);

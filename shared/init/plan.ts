@@ -1,7 +1,6 @@
 // What `railtruth init` does. docs/starting.md gives its rules.
 import type { Warned } from '../base/errors.ts';
 import { chooseSettings } from './choices.ts';
-import type { Disk } from './disk.ts';
 import { chooseEdgeSettings } from './edge-settings.ts';
 import { Layout } from './layout.ts';
 import { addMapFiles } from './map-version.ts';
@@ -36,14 +35,9 @@ export interface InitPlan extends Warned {
 }
 
 /** Reads everything and writes nothing, so that a refused map leaves the folder as it was. */
-export async function planInit(
-  folder: string,
-  request: InitRequest,
-  disk: Disk,
-  tell: (line: string) => void,
-): Promise<InitPlan> {
-  const layout = await Layout.open(folder, disk);
-  const draft = await SettingsDraft.open(folder, disk, request.settings);
+export async function planInit(folder: string, request: InitRequest, tell: (line: string) => void): Promise<InitPlan> {
+  const layout = await Layout.open(folder);
+  const draft = await SettingsDraft.open(folder, request.settings);
   if (request.mapCrs) draft.give({ mapCrs: request.mapCrs });
   const { days, refusedCount } = await addRecordings(layout, draft, request, tell);
   const mapNotes = await addMapFiles(layout, { ...request, days });

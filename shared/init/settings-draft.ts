@@ -7,7 +7,8 @@ import { LARGEST_SETTINGS, readSettings } from '../formats/files/settings.ts';
 import { readText } from '../formats/files/text.ts';
 import { resolveSettings, type Settings, type SettingsInput } from '../model/settings.ts';
 import { SETTINGS_KEY } from '../model/uploads.ts';
-import type { Disk } from './disk.ts';
+import { localFile } from '../runtime/local/local-file.ts';
+import { writeOutput } from '../runtime/local/output-file.ts';
 
 /**
  * Tells init's own settings.json from one that the user has edited. It holds the text that init wrote, and the settings
@@ -43,41 +44,39 @@ function missingFrom(present: unknown, wanted: JsonObject): JsonObject {
 /** Bytes. The receipt holds the settings twice. */
 const LARGEST_TEXT = 2 * LARGEST_SETTINGS;
 
-const textAt = async (disk: Disk, path: string): Promise<string> => readText(await disk.open(path), LARGEST_TEXT);
+const textAt = async (path: string): Promise<string> => readText(await localFile(path), LARGEST_TEXT);
 
 /** The settings as they are written, without defaults. Invalid ones are refused. */
-async function settingsAt(disk: Disk, path: string): Promise<JsonObject> {
-  await readSettings(await disk.open(path));
-  return parseJson(await textAt(disk, path), path) as JsonObject;
+async function settingsAt(path: string): Promise<JsonObject> {
+  await readSettings(await localFile(path));
+  return parseJson(await textAt(path), path) as JsonObject;
 }
 
 export class SettingsDraft {
   private readonly folder: string;
-  private readonly disk: Disk;
   /** What the user has said, and what must not change later. It wins over what is chosen. */
   private given: JsonObject;
   /** The content of a settings.json that is the user's. */
   private readonly own: JsonObject | undefined;
 
-  private constructor(folder: string, disk: Disk, given: JsonObject, own?: JsonObject) {
-    this.disk = disk;
+  private constructor(folder: string, given: JsonObject, own?: JsonObject) {
     this.folder = folder;
     this.given = given;
     this.own = own;
   }
 
-  static async open(folder: string, disk: Disk, settingsPath: string | undefined): Promise<SettingsDraft> {
+  static async open(folder: string, settingsPath: string | undefined): Promise<SettingsDraft> {
     const path = join(folder, SETTINGS_KEY);
-    const more = settingsPath === undefined ? {} : await settingsAt(disk, settingsPath);
-    if (!existsSync(path)) return new SettingsDraft(folder, disk, more);
-    const receipt = (await textAt(disk, join(folder, RECEIPT))
+    const more = settingsPath === undefined ? {} : await settingsAt(settingsPath);
+    if (!existsSync(path)) return new SettingsDraft(folder, more);
+    const receipt = (await textAt(join(folder, RECEIPT))
       .then(JSON.parse)
       .catch(() => undefined)) as unknown;
-    if (isJsonObject(receipt) && isJsonObject(receipt.given) && receipt.written === (await textAt(disk, path)))
-      return new SettingsDraft(folder, disk, merged(receipt.given, more));
-    const own = await settingsAt(disk, path);
+    if (isJsonObject(receipt) && isJsonObject(receipt.given) && receipt.written === (await textAt(path)))
+      return new SettingsDraft(folder, merged(receipt.given, more));
+    const own = await settingsAt(path);
     // The zone stays, even if it is the default. Another would move the user's operating days.
-    return new SettingsDraft(folder, disk, merged({ timeZone: resolveSettings(own).timeZone, ...own }, more), own);
+    return new SettingsDraft(folder, merged({ timeZone: resolveSettings(own).timeZone, ...own }, more), own);
   }
 
   /** The settings for the trial: those that are given, and none that init chooses from it. */
@@ -120,8 +119,8 @@ export class SettingsDraft {
     }
     const written = `${JSON.stringify(wanted, null, 2)}\n`;
     mkdirSync(this.folder, { recursive: true });
-    await this.disk.write(join(this.folder, RECEIPT), JSON.stringify({ given: this.given, written }));
-    await this.disk.write(path, written);
+    await writeOutput(join(this.folder, RECEIPT), JSON.stringify({ given: this.given, written }));
+    await writeOutput(path, written);
     return `The settings are in ${path}. Once you edit it, init leaves it alone.${precedence}`;
   }
 }

@@ -2,9 +2,9 @@
 const words = (text: string): string[] => text.split(/\s+/);
 
 const TEXT_TABLES = ['csv', 'tsv', 'txt'];
-export const TABLES = [...TEXT_TABLES, 'xlsx'];
+export const TABLE_FILES = [...TEXT_TABLES, 'xlsx'];
 export const MAP_FILES = [
-  ...TABLES,
+  ...TABLE_FILES,
   ...words('geojson json xml landxml osm pbf shp shx dbf prj cpg zip gpkg ifc ifczip railml'),
 ];
 

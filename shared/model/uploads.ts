@@ -1,6 +1,6 @@
 import { isDay } from '../base/operating-day.ts';
 import { countOf, listSome } from '../base/wording.ts';
-import { LOG_EXPORTS, mayBeLog, RECEIVER_LOGS, splitName, TABLES, MAP_FILES } from './upload-names.ts';
+import { LOG_EXPORTS, mayBeLog, RECEIVER_LOGS, splitName, TABLE_FILES, MAP_FILES } from './upload-names.ts';
 
 export const SETTINGS_KEY = 'settings.json';
 
@@ -67,7 +67,7 @@ export function classifyUpload(key: string): Upload {
   if (!kind && folder !== 'maps') {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');
   }
-  const extensions = kind ? TABLES : MAP_FILES;
+  const extensions = kind ? TABLE_FILES : MAP_FILES;
   if (kind === 'recording') {
     if (!mayBeLog(fileName))
       return misplaced('By its name it is no log. If it is one, save it as .csv, or name it <run>.log.');
@@ -90,7 +90,7 @@ function standingOf(key: string): { place: string; rank: number } | undefined {
   const { stem, extension } = splitName(key.normalize());
   const rank = LOG_EXPORTS.includes(extension) ? 0 : RECEIVER_LOGS.includes(extension) ? 1 : 2;
   // Which of a map's files hold its track shows only when they are read.
-  if (upload.kind === 'map') return TABLES.includes(extension) ? { place: stem, rank } : undefined;
+  if (upload.kind === 'map') return TABLE_FILES.includes(extension) ? { place: stem, rank } : undefined;
   return 'run' in upload ? { place: `${upload.kind} ${upload.vehicle}/${upload.run}`, rank } : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { ObjectChangedError } from '../../shared/lake/object-store.ts';
-import { dispatch, dispatchDeployment, dispatchSweep } from '../../shared/pipeline/dispatch.ts';
+import { dispatch, dispatchDeployment, dispatchSweep } from '../../shared/pipeline/dispatch/dispatch.ts';
 import { isJob, unitOf } from '../../shared/pipeline/jobs.ts';
 import { runJob } from '../../shared/pipeline/stages/run-job.ts';
 import { Random } from '../../shared/simulation/random.ts';

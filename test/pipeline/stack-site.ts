@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { reprocessJobs } from '../../shared/pipeline/dispatch.ts';
+import { reprocessJobs } from '../../shared/pipeline/dispatch/dispatch.ts';
 import { memoryStore, play } from './chaos-schedule.ts';
 
 /** Buckets and queues in memory, with failing calls and workers that overtake each other. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { queryRows } from '../../shared/lake/sql/engine.ts';
 import { expandQuery } from '../../shared/lake/sql/views.ts';
 import { TABLE_NAMES } from '../../shared/model/tables.ts';
-import { readStatus } from '../../shared/pipeline/status.ts';
+import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { openDuckDb } from '../../shared/runtime/local/duckdb-engine.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../shared/runtime/local/run.ts';

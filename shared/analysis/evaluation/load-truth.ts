@@ -4,7 +4,7 @@ import { openMap } from '../../lake/compiled-map.ts';
 import type { DayId } from '../../lake/layout.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
 import { queryRows, rowsOf, type SqlEngine, sqlText } from '../../lake/sql/engine.ts';
-import { requireWholeTables } from '../../pipeline/table-faults.ts';
+import { requireWholeTables } from '../../pipeline/status/table-faults.ts';
 import type { Candidate } from './candidate.ts';
 import { DrivenTrack } from './track.ts';
 import { RunTruth, type TruthPoint } from './truth.ts';

@@ -2,7 +2,7 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import { queryRows, type Row, type SqlEngine } from '../../lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { type ViewDefinition, type ViewName, VIEWS, viewSql } from '../../lake/sql/views.ts';
-import { readStatus } from '../../pipeline/status.ts';
+import { readStatus } from '../../pipeline/status/lake-status.ts';
 import { Explainer } from '../findings/explain.ts';
 import { readRuns } from '../findings/run-points.ts';
 import { CORRELATED_COLUMNS } from './correlation-input.ts';

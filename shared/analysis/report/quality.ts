@@ -1,7 +1,7 @@
 import type { ObjectStore } from '../../lake/object-store.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
 import { nameOfWork } from '../../pipeline/attempts.ts';
-import type { LakeStatus } from '../../pipeline/status.ts';
+import type { LakeStatus } from '../../pipeline/status/lake-status.ts';
 import type { Quality } from './data.ts';
 import { pack } from './packing.ts';
 

@@ -7,7 +7,7 @@ import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
 import { isNamedBy } from './lines/reading.ts';
 import { readMapFile } from './map-file.ts';
-import { isSidecar, sidecarsOf } from './sidecars.ts';
+import { isSidecar, sidecarsOf } from './shapefile/sidecars.ts';
 
 /** Release 0.1 did not read these, so users converted them, and may have left them beside the result. */
 const MAY_BE_ORIGINAL = /\.(osm|pbf|shp|zip|gpkg|ifc|ifczip|railml)(\.gz)?$/i;

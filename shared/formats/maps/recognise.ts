@@ -1,7 +1,7 @@
 import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { type OtherFormat, otherFormatNamed, otherFormatWithRoot } from './lines/other-formats.ts';
-import { isSidecar } from './sidecars.ts';
+import { isSidecar } from './shapefile/sidecars.ts';
 
 export type MapFileKind = 'geojson' | 'landxml' | 'osm' | 'pbf' | 'shp' | 'sidecar' | 'gpkg' | 'ifc' | 'zip';
 

@@ -9,7 +9,7 @@ import { tablesReadBy, viewsReadBy } from '../../lake/sql/named-days.ts';
 import { SQL_TYPES, VIEW_NAMES, type ViewName, viewSql } from '../../lake/sql/views.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { listedColumns, PARTITION_COLUMN, TABLE_NAMES, type TableName, TABLES } from '../../model/tables.ts';
-import { damageText, findDamage } from '../../pipeline/table-faults.ts';
+import { damageText, findDamage } from '../../pipeline/status/table-faults.ts';
 import type { FolderStore } from './folder-store.ts';
 import { withScratchFolder } from './interruption.ts';
 

@@ -6,7 +6,7 @@ import { readMemory } from '../../lake/marker.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import { readState } from '../../lake/work-files.ts';
 import { clearAttempts, noteAttempt } from '../../pipeline/attempts.ts';
-import { reprocessJobs } from '../../pipeline/dispatch.ts';
+import { reprocessJobs } from '../../pipeline/dispatch/dispatch.ts';
 import { allDayJobs, allMapJobs, allRunJobs } from '../../pipeline/inventory.ts';
 import { type Job, type StageContext, type StageName, unitOf } from '../../pipeline/jobs.ts';
 import { type PublishedDay, readPublished } from '../../pipeline/published.ts';

@@ -4,7 +4,7 @@ import { closeSync, mkdtempSync, openSync, readdirSync, rmSync, statSync, writeF
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
-import { localFile } from '../../../cli/support/local-file.ts';
+import { localFile } from '../../../shared/runtime/local/local-file.ts';
 import { readMapFolder } from '../../../shared/formats/maps/map-folder.ts';
 import { writeMap } from '../../../shared/lake/compiled-map.ts';
 import { resolveSettings } from '../../../shared/model/settings.ts';

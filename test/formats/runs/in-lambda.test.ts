@@ -1,5 +1,5 @@
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { readStatus } from '../../../shared/pipeline/status.ts';
+import { readStatus } from '../../../shared/pipeline/status/lake-status.ts';
 import { deploy } from '../../lambdas/deployment.ts';
 import { xlsx } from '../tables/workbooks.ts';
 import { navPvt, nmeaLog, rtklib, sbet } from './logs.ts';

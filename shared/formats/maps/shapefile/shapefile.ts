@@ -7,7 +7,7 @@ import { readText } from '../../files/text.ts';
 import { tooManyVertices } from '../lines/edge-line.ts';
 import { layerCrs, LineLayer } from '../lines/line-layer.ts';
 import type { MapReading } from '../lines/reading.ts';
-import { sidecarsOf } from '../sidecars.ts';
+import { sidecarsOf } from './sidecars.ts';
 import { type DbaseTable, encodingNamed, openDbase } from './dbase.ts';
 
 const FILE_CODE = 9994;

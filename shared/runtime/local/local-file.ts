@@ -1,9 +1,9 @@
 import { createReadStream, readdirSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { InputError } from '../../shared/base/errors.ts';
-import type { InputFile } from '../../shared/formats/files/input-file.ts';
-import { sidecarsOf } from '../../shared/formats/maps/sidecars.ts';
+import { InputError } from '../../base/errors.ts';
+import type { InputFile } from '../../formats/files/input-file.ts';
+import { sidecarsOf } from '../../formats/maps/shapefile/sidecars.ts';
 
 /** A file that the user names on the command line. */
 export async function localFile(path: string): Promise<InputFile> {

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { UsageError } from '../../shared/base/errors.ts';
-import { LAKE_FOLDERS, LAKE_MARKER_KEY, WORK_FOLDER } from '../../shared/lake/layout.ts';
-import type { ObjectStore } from '../../shared/lake/object-store.ts';
-import { classifyUpload, SETTINGS_KEY } from '../../shared/model/uploads.ts';
-import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
+import { UsageError } from '../../base/errors.ts';
+import { LAKE_FOLDERS, LAKE_MARKER_KEY, WORK_FOLDER } from '../../lake/layout.ts';
+import type { ObjectStore } from '../../lake/object-store.ts';
+import { classifyUpload, SETTINGS_KEY } from '../../model/uploads.ts';
+import { FolderStore } from './folder-store.ts';
 
 /**
  * Refuses an output file that would replace an upload or the `log` that the command reads, or that lies among a

@@ -1,15 +1,15 @@
 // Tells of table files that are not as they were written, and what to do about each.
-import { UserError } from '../base/errors.ts';
-import { countOf } from '../base/wording.ts';
-import { PROBLEMS, type TableFault } from '../lake/manifest.ts';
-import { readMemory } from '../lake/marker.ts';
-import type { ObjectStore } from '../lake/object-store.ts';
-import { readIntegrityState } from '../lake/state.ts';
-import { readChecked } from '../lake/work-files.ts';
-import type { TableName } from '../model/tables.ts';
-import { type Freeze, isBeforeFreeze } from './frozen.ts';
-import { type PublishedDay, type ReadingOptions, readPublished } from './published.ts';
-import { publishedSlices } from './published-runs.ts';
+import { UserError } from '../../base/errors.ts';
+import { countOf } from '../../base/wording.ts';
+import { PROBLEMS, type TableFault } from '../../lake/manifest.ts';
+import { readMemory } from '../../lake/marker.ts';
+import type { ObjectStore } from '../../lake/object-store.ts';
+import { readIntegrityState } from '../../lake/state.ts';
+import { readChecked } from '../../lake/work-files.ts';
+import type { TableName } from '../../model/tables.ts';
+import { type Freeze, isBeforeFreeze } from '../frozen.ts';
+import { type PublishedDay, type ReadingOptions, readPublished } from '../published.ts';
+import { publishedSlices } from '../published-runs.ts';
 
 /** An error names at most so many files. */
 const FAULTS_SHOWN = 5;

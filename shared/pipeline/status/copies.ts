@@ -1,8 +1,8 @@
 // Tells of runs that hold the same ride.
-import { countOf, formatInstant } from '../base/wording.ts';
-import { dayName, runName } from '../lake/layout.ts';
-import type { Repeat, RunState } from '../lake/state.ts';
-import type { PublishedDay } from './published.ts';
+import { countOf, formatInstant } from '../../base/wording.ts';
+import { dayName, runName } from '../../lake/layout.ts';
+import type { Repeat, RunState } from '../../lake/state.ts';
+import type { PublishedDay } from '../published.ts';
 
 export interface RunStatus extends Omit<RunState, 'status'> {
   status: RunState['status'] | 'failed';

@@ -1,19 +1,19 @@
 // After a change of the settings, a map or the release, finds what is out of date. The work is fanned out over
 // messages, so that no invocation grows with the lake: one for each vehicle's folder, and one for each page of its keys.
 import pMap from 'p-map';
-import { type DayId, LAKE_FOLDERS, lakeKeys } from '../lake/layout.ts';
-import { dayOfStateKey, runOfStateKey, sliceOfKey, tableOfKey } from '../lake/listing.ts';
-import { readManifest } from '../lake/manifest.ts';
-import { compareBytes, foldersIn, type ObjectStore, pagesOf } from '../lake/object-store.ts';
-import { readAggregateState, readIntegrityState, readRunState, type RunState } from '../lake/state.ts';
-import type { Settings } from '../model/settings.ts';
-import { TABLE_STAGES } from '../model/tables.ts';
-import { RUN_PREFIXES } from '../model/uploads.ts';
-import { aggregateFingerprint, integrityFingerprint, runFingerprint } from './fingerprint.ts';
-import { areAllFrozen, isFrozen } from './frozen.ts';
-import { jobsForKey, type Stores } from './inventory.ts';
-import { asBackfill, type Job, type StageContext, type Sweep } from './jobs.ts';
-import { fingerprintsOf, MapIndex } from './map-index.ts';
+import { type DayId, LAKE_FOLDERS, lakeKeys } from '../../lake/layout.ts';
+import { dayOfStateKey, runOfStateKey, sliceOfKey, tableOfKey } from '../../lake/listing.ts';
+import { readManifest } from '../../lake/manifest.ts';
+import { compareBytes, foldersIn, type ObjectStore, pagesOf } from '../../lake/object-store.ts';
+import { readAggregateState, readIntegrityState, readRunState, type RunState } from '../../lake/state.ts';
+import type { Settings } from '../../model/settings.ts';
+import { TABLE_STAGES } from '../../model/tables.ts';
+import { RUN_PREFIXES } from '../../model/uploads.ts';
+import { aggregateFingerprint, integrityFingerprint, runFingerprint } from '../fingerprint.ts';
+import { areAllFrozen, isFrozen } from '../frozen.ts';
+import { jobsForKey, type Stores } from '../inventory.ts';
+import { asBackfill, type Job, type StageContext, type Sweep } from '../jobs.ts';
+import { fingerprintsOf, MapIndex } from '../map-index.ts';
 
 /** A folder with more pages than this hands its rest on. Listing them takes about a minute. */
 const MOST_PAGES = 500;

@@ -1,5 +1,5 @@
-import { listSome } from '../base/wording.ts';
-import type { Settings } from '../model/settings.ts';
+import { listSome } from '../../base/wording.ts';
+import type { Settings } from '../../model/settings.ts';
 
 const bare = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 

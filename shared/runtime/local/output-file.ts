@@ -3,8 +3,8 @@ import { createWriteStream, openSync, rmSync } from 'node:fs';
 import { realpath, rename, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { explained } from '../../shared/base/system-errors.ts';
-import { withCleanup } from '../../shared/runtime/local/interruption.ts';
+import { explained } from '../../base/system-errors.ts';
+import { withCleanup } from './interruption.ts';
 
 /** Writes a file that the user named. It appears whole or not at all, also after Ctrl-C. */
 export async function writeOutput(path: string, content: string | AsyncIterable<string | Uint8Array>): Promise<void> {

@@ -1,11 +1,11 @@
-import { InputError } from '../base/errors.ts';
-import { versionValidOn } from '../lake/find-uploads.ts';
-import { readRunState } from '../lake/state.ts';
-import { misplacedWarnings, SETTINGS_KEY } from '../model/uploads.ts';
-import { catchUp, hasMissedWork, noteMissedWork, settingsForWork } from './blocked.ts';
-import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from './inventory.ts';
-import type { Change, Job, StageContext, Sweep } from './jobs.ts';
-import { admitUploads } from './source.ts';
+import { InputError } from '../../base/errors.ts';
+import { versionValidOn } from '../../lake/find-uploads.ts';
+import { readRunState } from '../../lake/state.ts';
+import { misplacedWarnings, SETTINGS_KEY } from '../../model/uploads.ts';
+import { catchUp, hasMissedWork, noteMissedWork, settingsForWork } from '../blocked.ts';
+import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from '../inventory.ts';
+import type { Change, Job, StageContext, Sweep } from '../jobs.ts';
+import { admitUploads } from '../source.ts';
 import { sweep } from './sweep.ts';
 
 /** Dispatchers work side by side, so one may write what it read too long ago. It looks again, at most so often. */
