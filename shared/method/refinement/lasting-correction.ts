@@ -1,49 +1,53 @@
+// A correction that lasts through a whole run is a shifted INS position, or else a wrong calibration.
+// One run cannot tell which. But a fault of the INS does not come back alike in run after run.
 import { medianOf, spreadOf } from '../../base/robust.ts';
 import { countOf } from '../../base/wording.ts';
-import type { ShapeFix } from './fixes.ts';
+import { TUNED } from './constants.ts';
+import type { ShapeFix } from './fixes/shape-fixes.ts';
 
-/** What a run's fixes have in common. */
+/** The medians over a run's fixes. */
 export interface LastingCorrection {
-  /** m along the x-axis. */
+  /** Of the correction along the x-axis. A wrong lever arm keeps this steady. */
   metres: number;
-  /** The same over the signed speed, s. */
+  /** Of the correction divided by the signed speed. A lag keeps this steady. */
   seconds: number;
-  /** The median of each is at least twice its scatter, and worth a metre. */
+  /** Whether each is large, both in metres and against its scatter. */
   isSteady: { metres: boolean; seconds: boolean };
 }
 
-const FEWEST_FIXES = 8;
-const LEAST_LASTING_METRES = 1;
-const STEADY_SIGMAS = 2;
-
-/** Undefined if the run has too few fixes to tell. */
+/** `correction` is per node. The result is undefined if the run has too few fixes to tell. */
 export function lastingCorrection(fixes: ShapeFix[], correction: Float64Array): LastingCorrection | undefined {
-  if (fixes.length < FEWEST_FIXES) return undefined;
-  const describe = (per: (fix: ShapeFix) => number): [number, boolean] => {
-    const valueAt = (j: number): number => correction[fixes[j].node] / per(fixes[j]);
+  const { fewestFixes, leastMetres, steadySigmas } = TUNED.lasting;
+  if (fixes.length < fewestFixes) return undefined;
+  const summarise = (metresPerUnit: (fix: ShapeFix) => number): { median: number; isSteady: boolean } => {
+    const valueAt = (j: number): number => correction[fixes[j].node] / metresPerUnit(fixes[j]);
     const median = medianOf(fixes.length, valueAt) || 0;
-    const worth = Math.abs(median) * medianOf(fixes.length, (j) => Math.abs(per(fixes[j])));
+    const inMetres = Math.abs(median) * medianOf(fixes.length, (j) => Math.abs(metresPerUnit(fixes[j])));
     const scatter = spreadOf(fixes.length, (j) => valueAt(j) - median);
-    return [median, worth >= LEAST_LASTING_METRES && Math.abs(median) >= STEADY_SIGMAS * scatter];
+    return { median, isSteady: inMetres >= leastMetres && Math.abs(median) >= steadySigmas * scatter };
   };
-  const [metres, metresAreSteady] = describe(() => 1);
-  const [seconds, secondsAreSteady] = describe(({ speed }) => speed || NaN);
-  return { metres, seconds, isSteady: { metres: metresAreSteady, seconds: secondsAreSteady } };
+  const metres = summarise(() => 1);
+  // A fix at a standstill says nothing of a lag, and NaN leaves it out.
+  const seconds = summarise(({ speed }) => (speed === 0 ? NaN : speed));
+  return {
+    metres: metres.median,
+    seconds: seconds.median,
+    isSteady: { metres: metres.isSteady, seconds: seconds.isSteady },
+  };
 }
 
-/** Runs agree if each is within this share of their median. */
-const AGREEMENT = 0.5;
-
-/** A fault of the INS position does not come back alike in run after run. Names the calibration fault that does, if any. */
+/** Names the calibration fault, if most of the runs have about the same lasting correction. */
 export function commonCorrection(runs: LastingCorrection[]): string | undefined {
+  const { agreement, fewestRuns, agreeingShare, steadyShare } = TUNED.lasting;
   for (const unit of ['metres', 'seconds'] as const) {
     const median = medianOf(runs.length, (i) => runs[i][unit]);
-    const alike = runs.filter((run) => Math.abs(run[unit] - median) <= AGREEMENT * Math.abs(median));
-    const steady = alike.filter(({ isSteady }) => isSteady[unit]);
-    if (alike.length < Math.max(2, 0.75 * runs.length) || steady.length < alike.length / 2) continue;
+    const agreeing = runs.filter((run) => Math.abs(run[unit] - median) <= agreement * Math.abs(median));
+    const steady = agreeing.filter(({ isSteady }) => isSteady[unit]);
+    if (agreeing.length < Math.max(fewestRuns, agreeingShare * runs.length)) continue;
+    if (steady.length < steadyShare * agreeing.length) continue;
     return unit === 'metres'
-      ? `${countOf(alike.length, 'run')} are all corrected by ${inWords(median)}, so bogieDistance or positionOffset is wrong, or a channel lags`
-      : `${countOf(alike.length, 'run')} are all corrected by the way of about ${Math.abs(median).toFixed(2)} s, so attitude and position are out of step`;
+      ? `${countOf(agreeing.length, 'run')} are all corrected by ${inWords(median)}, so bogieDistance or positionOffset is wrong, or a channel lags`
+      : `${countOf(agreeing.length, 'run')} are all corrected by the way of about ${Math.abs(median).toFixed(2)} s, so attitude and position are out of step`;
   }
   return undefined;
 }

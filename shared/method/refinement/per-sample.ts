@@ -1,8 +1,10 @@
+// Equation 16 of docs/refined-model.md.
 import type { PlacedRun } from '../checks/samples.ts';
-import type { BoundedSolution } from './bound.ts';
-import type { Odometry } from './links.ts';
-import type { Nodes } from './nodes.ts';
-import { insStep } from './odometer.ts';
+import { TUNED } from './constants.ts';
+import type { BoundedSolution } from './estimation/bound.ts';
+import type { Odometry } from './odometry/link-nodes.ts';
+import type { FilterNodes } from './odometry/nodes.ts';
+import { insStep } from './odometry/steps.ts';
 
 /** Per sample, m. */
 export interface Corrections {
@@ -11,46 +13,46 @@ export interface Corrections {
   bound: Float64Array;
 }
 
-/** The share of the bound that is kept beyond the place to which the INS would carry the position. */
-const MARGIN_BEYOND_INS = 1 / 3;
-
 /**
  * Carries the solution from the nodes to the samples between them, by the wheel.
- * Where wheel and INS part on the way from one fix to the next, the bound grows to cover both.
+ * Where wheel and INS disagree on the way from one fix to the next, the bound grows to cover both.
  */
 export function spreadOverSamples(
   run: PlacedRun,
   wheel: Float64Array,
-  nodes: Nodes,
-  { scale, doubt }: Odometry,
+  nodes: FilterNodes,
+  { scale, extraVariance }: Odometry,
   solution: BoundedSolution,
 ): Corrections {
+  const { shareBeyondIns } = TUNED.bound;
   const correction = new Float64Array(wheel.length);
   const bound = new Float64Array(wheel.length);
-  const set = (sample: number, metres: number, own: number, byIns: number): void => {
-    correction[sample] = metres;
+  const set = (sample: number, byWheel: number, byIns: number, nodeBound: number): void => {
+    correction[sample] = byWheel;
+    const metres = Math.max(nodeBound, Math.abs(byWheel - byIns) + shareBeyondIns * nodeBound);
     // Rounded up to the centimetre, which keeps the tables small.
-    bound[sample] = Math.ceil(100 * Math.max(own, Math.abs(metres - byIns) + MARGIN_BEYOND_INS * own)) / 100;
+    bound[sample] = Math.ceil(100 * metres) / 100;
   };
   for (let k = 0; k < nodes.length; k++) {
-    set(nodes.sample[k], solution.correction[k], solution.bound[k], solution.byIns[k]);
+    set(nodes.sample[k], solution.correction[k], solution.byIns[k], solution.bound[k]);
     if (k === 0) continue;
     const from = nodes.sample[k - 1];
     const start = solution.correction[k - 1];
+    // The part of the correction's change that wheel and INS do not explain is spread evenly over the step.
     const unexplained = solution.correction[k] - start - (scale * nodes.wheelStep[k] - nodes.insStep[k]);
-    const own = Math.max(solution.bound[k - 1], solution.bound[k]) + Math.sqrt(doubt[k]);
-    for (let i = from + 1, ins = 0; i < nodes.sample[k]; i++) {
-      ins += insStep(run, i);
-      const counted = wheel[i] - wheel[from];
-      const share = Math.min(1, Math.abs(counted / nodes.wheelStep[k]) || 0);
+    const stepBound = Math.max(solution.bound[k - 1], solution.bound[k]) + Math.sqrt(extraVariance[k]);
+    for (let i = from + 1, insMetres = 0; i < nodes.sample[k]; i++) {
+      insMetres += insStep(run, i);
+      const wheelMetres = wheel[i] - wheel[from];
+      const share = Math.min(1, Math.abs(wheelMetres / nodes.wheelStep[k]) || 0);
       const byIns = solution.byIns[k - 1] + share * (solution.byIns[k] - solution.byIns[k - 1]);
-      set(i, start + scale * counted - ins + share * unexplained, own, byIns);
+      set(i, start + scale * wheelMetres - insMetres + share * unexplained, byIns, stepBound);
     }
   }
   return { correction, bound };
 }
 
-/** The distance travelled between the refined track points. */
+/** Per sample, the metres run along the refined track points. */
 export function refinedKilometrage({ motion }: PlacedRun, { correction }: Corrections): Float64Array {
   const kilometrage = motion.kilometrage.slice();
   for (let i = 1, gained = 0; i < kilometrage.length; i++) {

@@ -1,4 +1,5 @@
 import { countOf } from '../../base/wording.ts';
+import { TUNED } from './constants.ts';
 
 const CALIBRATE = 'Use "railtruth calibrate", and put what it finds into settings.json.';
 
@@ -24,14 +25,12 @@ export type Reason = keyof typeof REASONS;
 
 export type ReasonCounts = Partial<Record<Reason, number>>;
 
-/** A run is warned of a reason that costs this share of its points. A wrong route is always worth a warning. */
-const NOTABLE_SHARE = 0.02;
-
 /** The reasons that occur, the one that costs most points first. */
 export function byCost(counts: ReasonCounts): [Reason, number][] {
   return (Object.entries(counts) as [Reason, number][]).sort((a, b) => b[1] - a[1]);
 }
 
+/** One warning for each reason that costs a notable share of the points. A wrong route is always worth a warning. */
 export function boundWarnings(
   counts: ReasonCounts,
   points: number,
@@ -39,7 +38,7 @@ export function boundWarnings(
   limit: number | null,
 ): string[] {
   return byCost(counts)
-    .filter(([reason, count]) => reason === 'otherTrack' || count >= NOTABLE_SHARE * points)
+    .filter(([reason, count]) => reason === 'otherTrack' || count >= TUNED.verdicts.notableShare * points)
     .map(([reason, count]) => {
       const within = reason === 'farFromFixes' && limit !== null ? ` within ${limit} m` : '';
       const why = reason === 'calibration' ? calibrationReason(calibrationFaults.join(', and ')) : REASONS[reason];

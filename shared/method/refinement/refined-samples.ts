@@ -1,18 +1,17 @@
+// The errors of the six checks, as the refined method measures them.
+import { ABOUT_A_SECOND_US } from '../../base/about-a-second.ts';
 import { wrap180 } from '../../base/geometry/angles.ts';
 import type { Placement } from '../checks/place-run.ts';
 import { markSkipped, type Samples, setTrackPoint, startSamples } from '../checks/samples.ts';
 import { legAt, segmentWithin } from '../matching/trajectory.ts';
-import { facingAt } from './coach.ts';
-import { accelerometer, insStep } from './odometer.ts';
+import { TUNED } from './constants.ts';
+import { accelerationReader, insStep } from './odometry/steps.ts';
 import type { Refinement } from './refine-run.ts';
+import { facingAt } from './track/coach.ts';
 
-/** `longitudinal` looks back at least this far (µs): a second, less some jitter. */
-const LONGITUDINAL_SPAN = 950_000;
-
-/** Below this speed (m/s) the curvature error shrinks with the speed, since dividing by it magnifies the gyro's noise. */
-const FULL_CURVATURE_SPEED = 15;
-
-export const curvatureWeight = (speed: number): number => Math.min(1, Math.abs(speed) / FULL_CURVATURE_SPEED);
+/** The factor on the curvature error at a speed (m/s). It keeps the gyro's noise from growing as the coach slows down. */
+export const curvatureWeight = (speed: number): number =>
+  Math.min(1, Math.abs(speed) / TUNED.verdicts.fullCurvatureSpeed);
 
 /** The samples `from` up to `to` at their refined track points. `geometry` stays the distance to the nearest one. */
 export function measureRefinedSamples(run: Placement, refinement: Refinement, from: number, to: number): Samples {
@@ -30,6 +29,7 @@ export function measureRefinedSamples(run: Placement, refinement: Refinement, fr
 
 function moveTrackPoints(samples: Samples, run: Placement, { correction }: Refinement, from: number): void {
   const { trajectory, segment, station } = run.match;
+  // Until here this column is a view of the run's own, which must not change.
   samples.alongEdge = samples.alongEdge.slice();
   const ahead = (samples.alongTrackCorrection = new Float64Array(samples.length));
   for (let row = 0, i = from; row < samples.length; row++, i++) {
@@ -40,10 +40,11 @@ function moveTrackPoints(samples: Samples, run: Placement, { correction }: Refin
     setTrackPoint(samples, row, trajectory, refinedSegment, refined);
     ahead[row] = samples.backwards[row] ? -correction[i] : correction[i];
     // Across a joint, the edge may point the other way.
-    if (legAt(trajectory, refinedSegment).forward !== leg.forward) samples.alongEdge[row] ^= 1;
+    if (legAt(trajectory, refinedSegment).forward !== leg.forward) samples.alongEdge[row] = 1 - samples.alongEdge[row];
   }
 }
 
+/** The errors of roll, pitch, yaw and curvature, against a coach on two bogies. */
 function measureOnBogies(
   samples: Samples,
   run: Placement,
@@ -51,12 +52,12 @@ function measureOnBogies(
   from: number,
 ): void {
   const { errors } = samples;
-  const accelerationAt = accelerometer(run, from);
+  const accelerationAt = accelerationReader(run, from);
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     const facing = facingAt(run, i);
     const driving = samples.backwards[row] ? -1 : 1;
     coach.place(run.match.station[i] + facing * correction[i], facing);
-    const lean = springs.lean * (coach.unbalancedAngle(samples.speed[row]) || 0);
+    const lean = springs.lean * coach.unbalancedAngle(samples.speed[row]);
     errors.roll[row] = samples.roll[row] - driving * (coach.roll - lean);
     errors.pitch[row] = samples.pitch[row] - driving * (coach.pitch + springs.squat * accelerationAt(i));
     errors.yaw[row] = wrap180(run.recording.yaw[i] - coach.yaw);
@@ -64,21 +65,23 @@ function measureOnBogies(
   }
 }
 
-/** From one sample to the next at a high rate, a bad odometer is off by less than the noise. */
+/** The `longitudinal` error over the last second. Over one step at a high rate, noise would hide a bad odometer. */
 function measureOverASecond(samples: Samples, run: Placement, { wheel }: Refinement, from: number): void {
   const { epochUs, speed } = run.recording;
   const { longitudinal } = samples.errors;
+  // `earlier` is the last sample that is a second before the present one. The INS has moved `insMetres` since then.
   let earlier = from;
-  let ins = 0;
-  while (earlier > 0 && epochUs[from] - epochUs[earlier] < LONGITUDINAL_SPAN) ins += insStep(run, earlier--);
+  let insMetres = 0;
+  while (earlier > 0 && epochUs[from] - epochUs[earlier] < ABOUT_A_SECOND_US) insMetres += insStep(run, earlier--);
   for (let row = 0, i = from; row < samples.length; row++, i++) {
-    if (row > 0) ins += insStep(run, i);
-    while (epochUs[i] - epochUs[earlier + 1] >= LONGITUDINAL_SPAN) ins -= insStep(run, ++earlier);
+    if (row > 0) insMetres += insStep(run, i);
+    while (epochUs[i] - epochUs[earlier + 1] >= ABOUT_A_SECOND_US) insMetres -= insStep(run, ++earlier);
     const isKnown = epochUs[i] > epochUs[i - 1] && !Number.isNaN(speed[i] + speed[i - 1] + speed[earlier]);
-    longitudinal[row] = isKnown ? (samples.backwards[row] ? -1 : 1) * (wheel[i] - wheel[earlier] - ins) : NaN;
+    longitudinal[row] = isKnown ? (samples.backwards[row] ? -1 : 1) * (wheel[i] - wheel[earlier] - insMetres) : NaN;
   }
 }
 
+/** See `Samples.offRoute`. */
 function markOffRoute(
   { length, epochUs, atTrackEnd }: Samples,
   { match }: Placement,
@@ -88,9 +91,9 @@ function markOffRoute(
   const offRoute = new Uint8Array(length);
   for (let row = 0, leftGapAt = -Infinity; row < length; row++) {
     // For a second after a gap, `longitudinal` still looks back into it.
-    if (atTrackEnd[row - 1]) leftGapAt = epochUs[row];
+    if (row > 0 && atTrackEnd[row - 1]) leftGapAt = epochUs[row];
     const isOff =
-      epochUs[row] - leftGapAt < LONGITUDINAL_SPAN || notTaken.has(legAt(match.trajectory, match.segment[from + row]));
+      epochUs[row] - leftGapAt < ABOUT_A_SECOND_US || notTaken.has(legAt(match.trajectory, match.segment[from + row]));
     offRoute[row] = isOff ? 1 : 0;
   }
   return offRoute;

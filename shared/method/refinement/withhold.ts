@@ -1,21 +1,23 @@
 import type { PlacedRun } from '../checks/samples.ts';
 import { isTrackEnd, type Leg, legAt, type Trajectory } from '../matching/trajectory.ts';
-import { facingAt } from './coach.ts';
+import { TUNED } from './constants.ts';
 import type { Corrections } from './per-sample.ts';
 import type { Reason, ReasonCounts } from './reasons.ts';
-import { LARGEST_CORRECTION } from './search.ts';
+import { facingAt } from './track/coach.ts';
 
-/** A wider bound (m) says nothing that the search did not assume. */
-const WIDEST_BOUND = LARGEST_CORRECTION;
-
-export function whyNoFixes({ recording: { roll, pitch, yaw, yawRate }, match }: PlacedRun): Reason {
+/** Why no point of a run can have a bound, if that is so. */
+export function reasonOfWholeRun(run: PlacedRun, calibrationFaults: string[], fixCount: number): Reason | undefined {
+  if (calibrationFaults.length > 0) return 'calibration';
+  if (fixCount >= TUNED.verdicts.fewestFixes) return undefined;
+  const { roll, pitch, yaw, yawRate } = run.recording;
   if ([roll, pitch, yaw, yawRate].every((values) => values.every(Number.isNaN))) return 'noAttitude';
-  return match.trajectory.edges.some(({ features }) => Object.keys(features).length > 0) ? 'noFixes' : 'noMapFeatures';
+  const hasFeatures = run.match.trajectory.edges.some(({ features }) => Object.keys(features).length > 0);
+  return hasFeatures ? 'noFixes' : 'noMapFeatures';
 }
 
 /**
- * Takes the bound and the correction from the samples where nothing supports them.
- * Counts these by reason, together with those whose bound is above the limit (m).
+ * Removes the bound and the correction, in place, from the samples where nothing supports them.
+ * Returns their number by reason. Samples whose bound is above the limit (m) keep it, but are counted too.
  */
 export function withholdBounds(
   run: PlacedRun,
@@ -25,14 +27,16 @@ export function withholdBounds(
   limit: number | null,
 ): ReasonCounts {
   const { trajectory, segment, station } = run.match;
+  const { largestCorrection } = TUNED.search;
   const reasonAt = (i: number): Reason | undefined => {
     if (Number.isNaN(run.recording.speed[i])) return 'noOdometer';
     if (ofWholeRun) return ofWholeRun;
     const leg = legAt(trajectory, segment[i]);
     if (isTrackEnd(trajectory, segment[i], station[i])) return 'offTrack';
     if (notTaken.size > 0 && notTaken.has(leg)) return 'otherTrack';
-    if (!(bound[i] <= WIDEST_BOUND)) return 'farFromFixes';
-    if (Math.abs(correction[i]) > LARGEST_CORRECTION) return 'farOff';
+    // The search assumes that the INS is no further off than this, so a wider bound would say nothing new.
+    if (!(bound[i] <= largestCorrection)) return 'farFromFixes';
+    if (Math.abs(correction[i]) > largestCorrection) return 'farOff';
     const refinedLeg = legOfStation(trajectory, segment[i], station[i] + facingAt(run, i) * correction[i]);
     if (!refinedLeg) return 'offTrack';
     return refinedLeg !== leg && notTaken.has(refinedLeg) ? 'otherTrack' : undefined;
@@ -44,13 +48,14 @@ export function withholdBounds(
       correction[i] = 0;
       bound[i] = NaN;
     }
-    const counted = reason ?? (limit !== null && bound[i] > limit ? 'farFromFixes' : undefined);
+    const isAboveLimit = limit !== null && bound[i] > limit;
+    const counted = isAboveLimit ? 'farFromFixes' : reason;
     if (counted) counts[counted] = (counts[counted] ?? 0) + 1;
   }
   return counts;
 }
 
-/** The leg that holds a station, if the track leads there from a segment with no gap or reversal. */
+/** The leg that holds a station, if no gap or reversal lies between it and the given segment. */
 function legOfStation({ legs, legOfVertex }: Trajectory, segment: number, station: number): Leg | undefined {
   let index = legOfVertex[segment];
   const { piece } = legs[index];

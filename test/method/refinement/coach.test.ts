@@ -1,6 +1,7 @@
 import { measureLine } from '../../../shared/base/geometry/polyline.ts';
 import { buildTrajectory } from '../../../shared/method/matching/trajectory.ts';
-import { Coach } from '../../../shared/method/refinement/coach.ts';
+import { Coach } from '../../../shared/method/refinement/track/coach.ts';
+import { routeProfiles } from '../../../shared/method/refinement/track/route-profile.ts';
 import { degreesEast } from '../../support/straight-line.ts';
 
 const profile = (valueAt) => {
@@ -25,10 +26,12 @@ const curved = (from) =>
   });
 const coachOn = (second) =>
   new Coach(
-    buildTrajectory([
-      { edge: plain, forward: true },
-      { edge: second, forward: false },
-    ]),
+    routeProfiles(
+      buildTrajectory([
+        { edge: plain, forward: true },
+        { edge: second, forward: false },
+      ]),
+    ),
     { bogieDistance: 20, railDistance: 1.5, positionOffset: 0 },
   );
 const near = (values) =>

@@ -1,16 +1,16 @@
-import { smooth } from '../../../shared/method/refinement/smoother.ts';
+import { smooth } from '../../../shared/method/refinement/estimation/smoother.ts';
 
-/** Places 1,000 m apart. With no advance the scale plays no part, so the chain is a random walk of 1 m² a link. */
+/** Nodes 1,000 m apart. With no advance the scale plays no part, so the chain is a random walk of 1 m² a link. */
 function solved(values, variances, { change = [0, 0, 0], advance = 0, drift = 1e-3 } = {}) {
   const perLink = (value) => Float64Array.of(0, value, value);
-  const links = {
+  const chain = {
     length: 3,
     change: Float64Array.from(change),
     advance: perLink(advance),
     travel: perLink(1000),
-    doubt: perLink(0),
+    extraVariance: perLink(0),
   };
-  return smooth(links, perLink(drift), { value: Float64Array.from(values), variance: Float64Array.from(variances) });
+  return smooth(chain, perLink(drift), { value: Float64Array.from(values), variance: Float64Array.from(variances) });
 }
 const near = (values) => values.map((value) => expect.closeTo(value, 2));
 
