@@ -1,32 +1,32 @@
+// The costs of the hidden Markov model. They are negative log-likelihoods.
 import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
-import type { Network, Place, Way } from './network.ts';
-import { type Observation, SPACING, TOP_SPEED } from './observations.ts';
+import {
+  BRANCHING_COST,
+  DISTANCE,
+  DRIFT,
+  FREE_LENGTH,
+  GAP_COST,
+  GAP_END_SPACINGS,
+  LEAP_COST,
+  METRES_PER_COST,
+  NEAR,
+  REVERSAL_COST,
+  SPACING,
+  TOP_SPEED,
+} from './constants.ts';
+import type { Network, PlaceOnWay, Way } from './network.ts';
+import type { Observation } from './observations.ts';
 
-// Costs are negative log-likelihoods. Those of an observation are for one `SPACING` of track.
-
-/** Leaving an observation unexplained: an outlier, or track that the map lacks. More than any steady drift costs. */
-export const UNEXPLAINED = 3.2;
-
-/** A position this close (m) to a track is evidence for that track. Further off, it only shows the track's shape. */
-export const NEAR = 25;
-
-/** Leaving or entering the network. In mid-track it costs so much that only kilometres along another track outweigh it. */
-const GAP = { atDeadEnd: 5, atJoint: 40, midway: 60 };
-const REVERSAL = { signChanged: 3, possible: 15, whileRolling: 40 };
-const BRANCHING = 1;
-/** Positions that leap along the track. Less than two reversals, which would explain a leap backwards too. */
-const LEAP = 12;
-
-/** A place as the explanation of an observation. */
-export interface Match {
-  place: Place;
+/** A state of the model: the train was at this place when this was observed. */
+export interface Sighting {
+  place: PlaceOnWay;
   observation: Observation;
 }
 
-/** How the train got from one match to the next. */
-export interface Move {
+/** How the train got from one sighting to the next. */
+export interface NetworkMove {
   cost: number;
-  /** It turned back at the first match. */
+  /** It turned back at the first sighting. */
   reverses: boolean;
   /** `stay` on one way, follow `links`, `branch` in the middle of an edge, or leave a `gap`. */
   kind: 'stay' | 'links' | 'branch' | 'gap';
@@ -34,82 +34,93 @@ export interface Move {
   length: number;
 }
 
-/** Sharp enough to tell neighbouring tracks apart, then nearly flat: 100 m of drift is hardly rarer than 50 m. */
-export function distanceCost(metres: number): number {
-  return 0.5 * Math.log1p((Math.min(metres, 10) / 2) ** 2) + 0.25 * Math.log(Math.max(metres / 10, 1));
+/** By the distance from the track. It tells neighbouring tracks apart, but 100 m of drift is hardly rarer than 50 m. */
+export function observationCost(metres: number): number {
+  const { scale, knee, weightBeyond } = DISTANCE;
+  return 0.5 * Math.log1p((Math.min(metres, knee) / scale) ** 2) + weightBeyond * Math.log(Math.max(metres / knee, 1));
 }
 
-export function leavingCost({ place, observation }: Match): number {
+export function leavingCost({ place, observation }: Sighting): number {
   return gapCost(place, observation, place.way.length - place.along, place.way.next);
 }
 
-export function enteringCost({ place, observation }: Match): number {
+export function enteringCost({ place, observation }: Sighting): number {
   return gapCost(place, observation, place.along, place.way.previous);
 }
 
-function gapCost(place: Place, observation: Observation, toEnd: number, beyond: Way[]): number {
-  if (place.distance > NEAR || toEnd > 2 * SPACING * observation.weight) return GAP.midway;
-  return beyond.length === 0 ? GAP.atDeadEnd : GAP.atJoint;
+function gapCost(place: PlaceOnWay, observation: Observation, toEnd: number, beyond: Way[]): number {
+  if (place.distance > NEAR || toEnd > GAP_END_SPACINGS * SPACING * observation.weight) return GAP_COST.midway;
+  return beyond.length === 0 ? GAP_COST.atDeadEnd : GAP_COST.atJoint;
 }
 
-/** The most metres of track that fit between two matches at no cost. */
-export function longestFit(from: Match, to: Match): number {
-  return 1.1 * (to.observation.reach - from.observation.reach) + offsetChange(from.place, to.place) + 5;
+/** The most metres of track that fit between two sightings at no cost. */
+export function freeLength(from: Sighting, to: Sighting): number {
+  const reach = to.observation.reach - from.observation.reach;
+  return FREE_LENGTH.factor * reach + offsetChange(from.place, to.place) + FREE_LENGTH.metres;
 }
 
-export function offsetChange(from: Place, to: Place): number {
+/** Metres by which the offset from the track to the position has changed. */
+export function offsetChange(from: PlaceOnWay, to: PlaceOnWay): number {
   return Math.sqrt((to.east - from.east) ** 2 + (to.north - from.north) ** 2);
 }
 
 /** The cheapest move along the track, if any costs less than `budget`. */
-export function cheapestMove(network: Network, from: Match, to: Match, budget: number): Move | undefined {
+export function cheapestMove(network: Network, from: Sighting, to: Sighting, budget: number): NetworkMove | undefined {
   const [start, end] = [from.observation, to.observation];
   // Drift changes slowly, so the right track keeps its offset from the positions even when that is large.
-  const tolerance = Math.max(1.5, 0.12 * (end.reach - start.reach));
-  const drift = 0.6 * end.weight * Math.log1p((offsetChange(from.place, to.place) / tolerance) ** 2);
+  const tolerance = Math.max(DRIFT.metres, DRIFT.share * (end.reach - start.reach));
+  const drift = DRIFT.weight * end.weight * Math.log1p((offsetChange(from.place, to.place) / tolerance) ** 2);
   if (drift >= budget) return undefined;
-  const fit = longestFit(from, to);
+  const free = freeLength(from, to);
   const { way: target, along: arrival } = to.place;
-  let best: Move | undefined;
+  let best: NetworkMove | undefined;
 
-  const consider = (kind: Move['kind'], reverses: boolean, length: number, fixed: number): void => {
-    const misfit = length < 0 ? Math.min(-length / 3, LEAP) : Math.max(length - fit, 0) / 5;
-    const cost = fixed + misfit + (length > TOP_SPEED * (end.seconds - start.seconds) && leaps(start, end) ? LEAP : 0);
+  const consider = (kind: NetworkMove['kind'], reverses: boolean, length: number, otherCosts: number): void => {
+    const isLeap = length > TOP_SPEED * (end.seconds - start.seconds) && positionLeaps(start, end);
+    const cost = otherCosts + lengthCost(length, free) + (isLeap ? LEAP_COST : 0);
     if (cost < (best?.cost ?? budget)) best = { cost, reverses, kind, length };
   };
   for (const reverses of [false, true]) {
-    const fixed = drift + (reverses ? reversalCost(start, end) : 0);
-    if (fixed >= (best?.cost ?? budget)) break;
+    const otherCosts = drift + (reverses ? reversalCost(start, end) : 0);
+    if (otherCosts >= (best?.cost ?? budget)) break;
     const way = reverses ? from.place.way.opposite : from.place.way;
     const along = reverses ? way.length - from.place.along : from.place.along;
-    if (way === target) consider('stay', reverses, arrival - along, fixed);
+    if (way === target) consider('stay', reverses, arrival - along, otherCosts);
     const onBothWays = way.length - along + arrival;
-    const limit = fit + 5 * GAP.midway - onBothWays;
+    // A longer path would cost more than leaving the track.
+    const limit = free + METRES_PER_COST.tooLong * GAP_COST.midway - onBothWays;
     const between = limit >= 0 ? network.pathsFrom(way, limit).get(target)?.distance : undefined;
-    if (between !== undefined && between <= limit) consider('links', reverses, onBothWays + between, fixed);
-    if (arrival <= fit && target.previous.length === 0) {
+    if (between !== undefined && between <= limit) consider('links', reverses, onBothWays + between, otherCosts);
+    // The target branches off in the middle of this way.
+    if (arrival <= free && target.previous.length === 0) {
       for (const trunk of network.trunksOf(target)) {
         if (trunk.way !== way || trunk.along < along) continue;
-        consider('branch', reverses, trunk.along - along + arrival, fixed + BRANCHING);
+        consider('branch', reverses, trunk.along - along + arrival, otherCosts + BRANCHING_COST);
       }
     }
-    if (way.length - along <= fit && way.next.length === 0) {
+    // This way merges into the middle of the target.
+    if (way.length - along <= free && way.next.length === 0) {
       for (const trunk of network.trunksOf(way.opposite)) {
         const beyondSwitch = arrival - (target.length - trunk.along);
         if (trunk.way !== target.opposite || beyondSwitch < 0) continue;
-        consider('branch', reverses, way.length - along + beyondSwitch, fixed + BRANCHING);
+        consider('branch', reverses, way.length - along + beyondSwitch, otherCosts + BRANCHING_COST);
       }
     }
   }
   return best;
 }
 
-function reversalCost(start: Observation, end: Observation): number {
-  if (end.signChanges > start.signChanges) return REVERSAL.signChanged;
-  return end.slowSteps > start.slowSteps ? REVERSAL.possible : REVERSAL.whileRolling;
+function lengthCost(length: number, free: number): number {
+  if (length < 0) return Math.min(-length / METRES_PER_COST.backwards, LEAP_COST);
+  return Math.max(length - free, 0) / METRES_PER_COST.tooLong;
 }
 
-function leaps(start: Observation, end: Observation): boolean {
+function reversalCost(start: Observation, end: Observation): number {
+  if (end.signChanges > start.signChanges) return REVERSAL_COST.signChanged;
+  return end.slowSteps > start.slowSteps ? REVERSAL_COST.possible : REVERSAL_COST.whileRolling;
+}
+
+function positionLeaps(start: Observation, end: Observation): boolean {
   const metres = distanceBetween(start.longitude, start.latitude, end.longitude, end.latitude);
   return metres > TOP_SPEED * (end.seconds - start.seconds) + NEAR;
 }

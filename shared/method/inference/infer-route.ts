@@ -1,11 +1,11 @@
 import type { Edge } from '../../model/edge.ts';
 import type { RouteEntry } from '../../model/recording.ts';
-import type { Positions } from '../matching/anchors.ts';
+import type { Positions } from '../matching/positions.ts';
 import { Network, type Way } from './network.ts';
 import { observe } from './observations.ts';
 import { piecesOf } from './pieces.ts';
+import { mostLikelySteps } from './search.ts';
 import { onTrackDistance, supportedWays } from './support.ts';
-import { mostLikelySteps } from './viterbi.ts';
 
 /**
  * The edges driven, in order and with directions. An edge on which the train reverses is listed both ways.
@@ -21,7 +21,7 @@ export function inferRoute(edges: Edge[], recording: Positions): RouteEntry[] {
   let lastOfPiece: Way | undefined;
   for (const piece of piecesOf(network, steps)) {
     const ways = supportedWays(piece, observations.length, onTrack);
-    // Back on the same way after a gap is still one pass.
+    // If the train is on the same way after a gap, that is still one pass.
     for (const { edge, forward } of ways[0] === lastOfPiece ? ways.slice(1) : ways) {
       route.push({ edgeId: edge.id, direction: forward ? 'forward' : 'reverse' });
     }

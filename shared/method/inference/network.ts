@@ -4,11 +4,13 @@ import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { boundsOf, directionBetween, lengthOf, pointAt } from '../../base/geometry/polyline.ts';
 import { Projector } from '../../base/geometry/projector.ts';
+import { compareText } from '../../base/text-order.ts';
 import type { Edge } from '../../model/edge.ts';
 import { SHARED_POINT, SHARPEST_TURN } from '../map/topology.ts';
+import { HEADING_CHORD, LONGEST_PATH } from './constants.ts';
 
-/** No path is sought beyond this length (m). */
-const LONGEST_PATH = 100_000;
+/** Paths are cached for so many ways. Each search goes at least so many m, so that it seldom has to be repeated. */
+const PATH_CACHE = { ways: 2000, leastMetres: 500 };
 
 /** An edge in one direction of travel. */
 export class Way {
@@ -33,7 +35,7 @@ export class Way {
 }
 
 /** Where a way passes a position. */
-export interface Place {
+export interface PlaceOnWay {
   way: Way;
   /** Metres along the way. */
   along: number;
@@ -44,7 +46,7 @@ export interface Place {
 }
 
 /** For each way that can be reached from the end of another: the metres to its start, and the way before it. */
-export type Paths = Map<Way, { distance: number; via: Way | undefined }>;
+export type ShortestPaths = Map<Way, { distance: number; via: Way | undefined }>;
 
 /** The track as a train can drive it. */
 export class Network {
@@ -52,8 +54,8 @@ export class Network {
   private readonly index: Flatbush;
   private readonly projectors: Projector[] = [];
   private readonly scale = new LocalScale();
-  private readonly knownPaths = new LRUCache<Way, { limit: number; paths: Paths }>({ max: 2000 });
-  private readonly trunks = new Map<Way, Place[]>();
+  private readonly knownPaths = new LRUCache<Way, { limit: number; paths: ShortestPaths }>({ max: PATH_CACHE.ways });
+  private readonly trunks = new Map<Way, PlaceOnWay[]>();
 
   /** Needs at least one edge. */
   constructor(edges: Edge[]) {
@@ -63,9 +65,7 @@ export class Network {
     this.index = new Flatbush(edges.length);
     for (const way of this.forwardWays) {
       this.index.add(...boundsOf(way.edge));
-      for (const link of way.edge.links.toSorted((a, b) =>
-        a.to === b.to ? a.toEnd - b.toEnd : a.to < b.to ? -1 : 1,
-      )) {
+      for (const link of way.edge.links.toSorted((a, b) => compareText(a.to, b.to) || a.toEnd - b.toEnd)) {
         const target = byId.get(link.to);
         if (!target) continue;
         const [from, to] = [link.end === 1 ? way : way.opposite, link.toEnd === 0 ? target : target.opposite];
@@ -77,10 +77,10 @@ export class Network {
   }
 
   /** Every passage of the track within `radius` (m), in both directions, nearest first. A helix passes several times. */
-  placesNear(longitude: number, latitude: number, radius: number): Place[] {
+  placesNear(longitude: number, latitude: number, radius: number): PlaceOnWay[] {
     const scale = this.scale.at(latitude);
     const [dx, dy] = [radius / scale.east, radius / scale.north];
-    const places: Place[] = [];
+    const places: PlaceOnWay[] = [];
     for (const i of this.index.search(longitude - dx, latitude - dy, longitude + dx, latitude + dy)) {
       const way = this.forwardWays[i];
       this.projectors[i] ??= new Projector(way.edge);
@@ -97,18 +97,18 @@ export class Network {
   }
 
   /** The shortest paths from the end of a way, complete up to at least `limit` (m). */
-  pathsFrom(way: Way, limit: number): Paths {
+  pathsFrom(way: Way, limit: number): ShortestPaths {
     let known = this.knownPaths.get(way);
     if (!known || known.limit < Math.min(limit, LONGEST_PATH)) {
-      const wider = Math.min(Math.max(2 * limit, 500), LONGEST_PATH);
+      const wider = Math.min(Math.max(2 * limit, PATH_CACHE.leastMetres), LONGEST_PATH);
       known = { limit: wider, paths: shortestPaths(way, wider) };
       this.knownPaths.set(way, known);
     }
     return known.paths;
   }
 
-  /** Where a way branches off in the middle of another. Design alignments do: they are not cut at their switches. */
-  trunksOf(branch: Way): Place[] {
+  /** Where a way branches off in the middle of others, its trunks. Design alignments are not cut at their switches. */
+  trunksOf(branch: Way): PlaceOnWay[] {
     let trunks = this.trunks.get(branch);
     if (!trunks) {
       const [east, north] = headingAt(branch, 0);
@@ -124,12 +124,12 @@ export class Network {
 }
 
 function headingAt(way: Way, along: number): [number, number] {
-  return directionBetween(way.edge, way.convert(along), way.convert(Math.min(along + 5, way.length)));
+  return directionBetween(way.edge, way.convert(along), way.convert(Math.min(along + HEADING_CHORD, way.length)));
 }
 
 /** Corrects distances until none improves. Track branches so little that a priority queue would gain nothing. */
-export function shortestPaths(from: Way, limit: number, avoided?: Way): Paths {
-  const paths: Paths = new Map(from.next.map((way) => [way, { distance: 0, via: undefined }]));
+export function shortestPaths(from: Way, limit: number, avoided?: Way): ShortestPaths {
+  const paths: ShortestPaths = new Map(from.next.map((way) => [way, { distance: 0, via: undefined }]));
   const queue = new Set(from.next);
   for (const via of queue) {
     queue.delete(via);

@@ -9,13 +9,13 @@ export function closestApproach(
   latitude: Float64Array,
   closeEnough: number,
 ): number {
-  // Most recordings start on the first edge, which spares indexing the others.
-  const attempts: [RouteStep[], number][] = [
-    [route.slice(0, 1), 1],
-    [route, longitude.length],
+  // Most recordings start on the first edge. Trying that first spares an index of the others.
+  const attempts = [
+    { steps: route.slice(0, 1), samples: 1 },
+    { steps: route, samples: longitude.length },
   ];
   let closest = Infinity;
-  for (const [steps, samples] of attempts) {
+  for (const { steps, samples } of attempts) {
     if (closest <= closeEnough) break;
     const line = buildTrajectory(steps.map(({ edge }) => ({ edge, forward: true })));
     const projector = new Projector(line, line.legOfVertex);

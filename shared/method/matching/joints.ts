@@ -1,15 +1,13 @@
 import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
 import { directionBetween, lengthOf } from '../../base/geometry/polyline.ts';
 import type { Edge } from '../../model/edge.ts';
+import { END_CHORD, JOINT_TOLERANCE } from './constants.ts';
 
 /** One pass over an edge. */
 export interface DirectedStep {
   edge: Edge;
   forward: boolean;
 }
-
-/** Edge ends further apart than this (m) leave a gap. */
-export const JOINT_TOLERANCE = 1;
 
 /** Metres from where a train leaves one edge to where it enters the next. */
 export function gapBetween(from: DirectedStep, to: DirectedStep): number {
@@ -29,12 +27,16 @@ export function gapBetween(from: DirectedStep, to: DirectedStep): number {
  */
 export type Joint = 'smooth' | 'corner' | 'reversal' | 'gap';
 
+const COS_60 = 0.5;
+
 export function jointBetween(from: DirectedStep, to: DirectedStep, gap = gapBetween(from, to)): Joint {
   if (gap > JOINT_TOLERANCE) return 'gap';
   const exit = inwardDirections(from.edge)[from.forward ? 1 : 0];
   const entry = inwardDirections(to.edge)[to.forward ? 0 : 1];
+  // Both point into their edges, so they are opposite where the track runs straight on.
   const cosine = exit[0] * entry[0] + exit[1] * entry[1];
-  return cosine > 0.5 ? 'reversal' : cosine > -0.5 ? 'corner' : 'smooth';
+  if (cosine > COS_60) return 'reversal';
+  return cosine > -COS_60 ? 'corner' : 'smooth';
 }
 
 /** An edge whose end runs on into its start. A balloon loop is closed too, but its ends form a switch. */
@@ -43,9 +45,6 @@ export function isRing(edge: Edge): boolean {
   const joint = jointBetween(lap, lap);
   return (joint === 'smooth' || joint === 'corner') && lengthOf(edge) > 2 * END_CHORD;
 }
-
-/** Metres over which an end's direction is taken: longer than any digitising kink. */
-const END_CHORD = 10;
 
 /** A cache, since run after run drives the same edges. */
 const knownDirections = new WeakMap<Edge, number[][]>();

@@ -1,9 +1,10 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { STANDSTILL_SPEED } from '../../model/checks.ts';
-import type { Positions } from './anchors.ts';
+import { FACING_EVIDENCE, LARGEST_VOTE, PAUSE, PAUSE_MISMATCH_SHARE, SCATTER_PRODUCT, SET_BACK } from './constants.ts';
 import type { Match } from './match.ts';
+import type { Positions } from './positions.ts';
+import { followsPause, isStray, withoutStrayEnds } from './steps.ts';
 import { legAt, trackAxis } from './trajectory.ts';
-import { followsPause, isStray, PAUSE, withoutStrayEnds } from './steps.ts';
 
 /** How the coach moved at each sample. */
 export interface Motion {
@@ -11,15 +12,9 @@ export interface Motion {
   alongEdge: Uint8Array;
   /** 1 where it drove against its own x-axis. */
   backwards: Uint8Array;
-  /** m */
+  /** Metres run since the first track point. */
   kilometrage: Float64Array;
 }
-
-/** Metres that odometer and track points must agree on before they tell which way the coach faces. */
-const FACING_EVIDENCE = 2;
-
-/** With no odometer, a move against the route counts as a set-back from this length (m). */
-const SET_BACK = 20;
 
 /** Finds directions from the route, the progress on it and the speed's sign. Yaw plays no part. */
 export function followMotion(match: Match, positions: Positions): Motion {
@@ -28,6 +23,7 @@ export function followMotion(match: Match, positions: Positions): Motion {
   const stray = findStrays(positions, steps);
   const setBack = speed.includes(NaN) ? findSetBacks(match, steps, stray) : undefined;
   const facings = facingsOf(votesOnFacing(match, positions, steps));
+  // To save memory, `follow` overwrites each step with the kilometrage there.
   const motion = { alongEdge: new Uint8Array(length), backwards: new Uint8Array(length), kilometrage: steps };
   follow(match, positions, facings, setBack, stray, motion);
   return motion;
@@ -52,13 +48,16 @@ function findStrays(positions: Positions, steps: Float64Array): Uint8Array {
   const [first, last] = withoutStrayEnds(positions, scale.at(latitude[length >> 1]));
   stray.fill(0, first, last + 1);
   for (let i = 1; i < last; i++) {
-    const goesAndReturns = steps[i] * steps[i + 1] < -1; // m², more than scatter
+    const goesAndReturns = steps[i] * steps[i + 1] < -SCATTER_PRODUCT;
     if (goesAndReturns && isStray(positions, scale.at(latitude[i]), i)) stray[i] = 1;
   }
   return stray;
 }
 
-/** Fills in the directions, and sums the steps, in place, to the kilometrage. */
+/**
+ * Fills in the motion, whose kilometrage holds the steps at first. Each direction is 1 or -1: `facing` is the coach's
+ * x-axis along the track axis, `driving` is the move along that x-axis, and `travel` is the move along the track axis.
+ */
 function follow(
   match: Match,
   { epochUs, speed }: Positions,
@@ -76,10 +75,12 @@ function follow(
     if (Math.abs(speed[i]) >= STANDSTILL_SPEED) driving = speed[i] < 0 ? -1 : 1;
     else if (Number.isNaN(speed[i]) && facing !== 0) driving = facing * byProgress;
     const travel = facing === 0 ? byProgress : facing * driving;
-    alongEdge[i] = (travel === strand.sense) === forward ? 1 : 0;
+    const followsRoute = travel === strand.sense;
+    alongEdge[i] = followsRoute === forward ? 1 : 0;
     backwards[i] = driving < 0 ? 1 : 0;
     const step = toStray + steps[i];
     let driven = travel * step;
+    // In a pause the coach may have reversed, so the step along the track axis is not what it drove.
     if (followsPause(epochUs, i)) {
       if (strand !== legAt(trajectory, segment[i - 1]).strand) driven = shortestWay(match, i - 1, i);
       else if (travel !== travelBefore) driven = Math.abs(step);
@@ -93,8 +94,8 @@ function follow(
 }
 
 /**
- * The least that the coach drove (m) between two samples with reversals between them: it reached the edge of each.
- * Negative against the route, so that the ways to a stray sample and back cancel.
+ * The least that the coach drove (m) between two samples on different strands. It must have reached the edge of each
+ * reversal. The result is negative against the route, so that the ways to a stray sample and back cancel.
  */
 function shortestWay(match: Match, from: number, to: number): number {
   const { trajectory, segment, station } = match;
@@ -111,7 +112,10 @@ function shortestWay(match: Match, from: number, to: number): number {
   return metres + station[to] - at;
 }
 
-/** Metres by which odometer and track points agree. A coach cannot turn round on a piece, so all its samples vote. */
+/**
+ * Per piece, the metres that the track points moved along the track axis, each step signed by the odometer's speed.
+ * A coach cannot turn round within a piece, so the sign of that sum tells which way it faces.
+ */
 function votesOnFacing(
   { trajectory, segment }: Match,
   { epochUs, speed }: Positions,
@@ -125,8 +129,8 @@ function votesOnFacing(
     const seconds = (epochUs[i] - epochUs[i - 1]) / 1e6;
     const odometer = Math.abs(meanSpeed) * seconds;
     // A jump is no evidence, and neither is a pause in which the coach did not simply drive on.
-    if (seconds > PAUSE && Math.abs(Math.abs(steps[i]) - odometer) > odometer / 2) continue;
-    const limit = 2 * Math.abs(meanSpeed) * Math.min(seconds, PAUSE) + 1; // m
+    if (seconds > PAUSE && Math.abs(Math.abs(steps[i]) - odometer) > PAUSE_MISMATCH_SHARE * odometer) continue;
+    const limit = LARGEST_VOTE.factor * Math.abs(meanSpeed) * Math.min(seconds, PAUSE) + LARGEST_VOTE.metres;
     votes[piece] += Math.sign(meanSpeed) * Math.min(Math.max(steps[i], -limit), limit);
   }
   return votes;
@@ -135,11 +139,18 @@ function votesOnFacing(
 /** Per piece: 1 if the coach's x-axis points along the track axis, -1 if against, 0 if the odometer does not tell. */
 function facingsOf(votes: Float64Array): Int8Array {
   const isEvidence = (vote: number): boolean => Math.abs(vote) >= FACING_EVIDENCE;
-  let held = Math.sign(votes.find(isEvidence) ?? 0);
-  return Int8Array.from(votes, (vote) => (held = isEvidence(vote) ? Math.sign(vote) : held));
+  // A piece without evidence faces as the one before it. At the run's start, it faces as the first that has some.
+  let facing = Math.sign(votes.find(isEvidence) ?? 0);
+  return Int8Array.from(votes, (vote) => {
+    if (isEvidence(vote)) facing = Math.sign(vote);
+    return facing;
+  });
 }
 
-/** Marks the samples of every sustained move against the route. A jump of the position is not one. */
+/**
+ * Marks the samples of every set-back: a lasting move against the route, from a peak of the progress to its trough.
+ * A jump of the position is not one.
+ */
 function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray: Uint8Array): Uint8Array {
   const setBack = new Uint8Array(steps.length);
   let progress = 0;
@@ -148,6 +159,7 @@ function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray
   let trough = 0;
   let troughSample = 0;
   let largestStep = 0;
+  // One step beyond the last sample leads infinitely far ahead, and so ends a set-back that is still open.
   for (let i = stray[0] ? 2 : 1; i <= steps.length; i++) {
     if (i < steps.length && stray[i]) continue;
     const onAxis = steps[i] + (stray[i - 1] ? steps[i - 1] : 0);
@@ -158,10 +170,12 @@ function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray
       troughSample = i;
     }
     largestStep = Math.max(largestStep, -step);
-    if (progress <= peak && progress <= trough + SET_BACK) continue;
+    if (progress <= peak && progress <= trough + SET_BACK.metres) continue;
     const depth = peak - trough;
-    if (depth > SET_BACK && largestStep < depth / 2) {
-      setBack.fill(1, peakSample === 0 ? 0 : peakSample + 1, i < steps.length ? troughSample + 1 : i);
+    if (depth > SET_BACK.metres && largestStep < SET_BACK.jumpShare * depth) {
+      const from = peakSample === 0 ? 0 : peakSample + 1;
+      const to = i < steps.length ? troughSample + 1 : steps.length;
+      setBack.fill(1, from, to);
     }
     peak = trough = progress;
     peakSample = troughSample = i;

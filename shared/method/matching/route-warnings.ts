@@ -1,11 +1,12 @@
 import { countOf, formatCount, listSome } from '../../base/wording.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { RouteEntry } from '../../model/recording.ts';
-import { type DirectedStep, gapBetween, JOINT_TOLERANCE } from './joints.ts';
+import { JOINT_TOLERANCE } from './constants.ts';
+import { type DirectedStep, gapBetween } from './joints.ts';
 
 /**
  * What looks wrong in a route file. `directions` has the passes of each entry whose edge the map has.
- * Entries without a line are inferred, so there is nothing to mend.
+ * Entries without a line number are inferred, so the user has nothing to mend there.
  */
 export function routeWarnings(
   routeName: string,

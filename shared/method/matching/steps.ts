@@ -1,13 +1,10 @@
 // What neighbouring samples say of each other, with no map.
 import { wrap180 } from '../../base/geometry/angles.ts';
 import type { LocalScale } from '../../base/geometry/ellipsoid.ts';
-import type { Positions } from './anchors.ts';
+import { LEAP, PAUSE } from './constants.ts';
+import type { Positions } from './positions.ts';
 
-/** A longer time between samples (s) may hide any movement. */
-export const PAUSE = 5;
-
-/** A step that is this much longer (m) than twice the steps around it is a leap. */
-const LEAP = 10;
+export { PAUSE };
 
 export function followsPause(epochUs: Float64Array, sample: number): boolean {
   return sample > 0 && sample < epochUs.length && epochUs[sample] - epochUs[sample - 1] > PAUSE * 1e6;
@@ -21,25 +18,30 @@ export function chordBetween({ longitude, latitude }: Positions, scale: LocalSca
   return Math.sqrt(east * east + north * north);
 }
 
-/** Whether the position leaps away at this sample, and straight back. */
+function isLeap(metres: number, usualMetres: number): boolean {
+  return metres > LEAP.factor * usualMetres + LEAP.metres;
+}
+
+/** A stray is a sample at which the position leaps away, and straight back. */
 export function isStray(positions: Positions, scale: LocalScale, sample: number): boolean {
   const { epochUs, length } = positions;
   if (sample === 0 || sample === length - 1) return false;
-  const usual = 2 * chordBetween(positions, scale, sample - 1, sample + 1);
+  const direct = chordBetween(positions, scale, sample - 1, sample + 1);
   const away = chordBetween(positions, scale, sample - 1, sample);
-  if (away <= usual + LEAP || followsPause(epochUs, sample) || followsPause(epochUs, sample + 1)) return false;
+  if (!isLeap(away, direct) || followsPause(epochUs, sample) || followsPause(epochUs, sample + 1)) return false;
   // At a reversal the neighbours are close together too, but the step before is no shorter.
-  return sample < 2 || away > 2 * chordBetween(positions, scale, sample - 2, sample - 1) + LEAP;
+  return sample < 2 || isLeap(away, chordBetween(positions, scale, sample - 2, sample - 1));
 }
 
-/** The first and last sample to rely on. One that a pause or a leap cuts off from the rest may be from anywhere. */
+/** The first and last sample to rely on. An end that a pause or a leap cuts off may be from anywhere. */
 export function withoutStrayEnds(positions: Positions, scale: LocalScale): [number, number] {
   const { epochUs, length } = positions;
   const isCutOff = (end: number, inward: number): boolean => {
     const [next, afterNext] = [end + inward, end + 2 * inward];
+    // The step further in shows what is usual, unless it is a pause or the run is too short to have one.
     if (length < 4 || followsPause(epochUs, Math.max(next, afterNext))) return false;
     const usual = chordBetween(positions, scale, next, afterNext);
-    return followsPause(epochUs, Math.max(end, next)) || chordBetween(positions, scale, end, next) > 2 * usual + LEAP;
+    return followsPause(epochUs, Math.max(end, next)) || isLeap(chordBetween(positions, scale, end, next), usual);
   };
   return [isCutOff(0, 1) ? 1 : 0, isCutOff(length - 1, -1) ? length - 2 : length - 1];
 }

@@ -3,7 +3,7 @@ import { lastAtOrBeforeNear } from '../../base/search.ts';
 import type { Edge } from '../../model/edge.ts';
 import { type DirectedStep, gapBetween, jointBetween } from './joints.ts';
 
-/** A stretch of the trajectory between two reversals of the route. */
+/** The part of the trajectory between two reversals of the route. */
 export interface Strand {
   index: number;
   /** Stations, m. */
@@ -13,12 +13,12 @@ export interface Strand {
   overlap: number;
   /** The sum of `overlap` up to and including this strand. */
   totalOverlap: number;
-  /** With `origin`, folds stations onto one axis that is fixed to the track: see `trackAxis`. */
+  /** Whether `trackAxis` rises or falls along this strand, and its value (m) at the strand's start. */
   sense: 1 | -1;
   origin: number;
 }
 
-/** One pass over an edge. */
+/** One pass over an edge, as a part of the trajectory. */
 export interface Leg extends DirectedStep {
   /** An index into `Trajectory.edges`. */
   edgeIndex: number;
@@ -28,7 +28,7 @@ export interface Leg extends DirectedStep {
   firstVertex: number;
   lastVertex: number;
   strand: Strand;
-  /** Counts gaps and reversals: legs of one piece continue each other smoothly. */
+  /** The number of gaps and reversals before it. Legs with the same number form one piece of unbroken track. */
   piece: number;
 }
 
@@ -41,6 +41,7 @@ export interface Trajectory extends Polyline {
   edges: Edge[];
   legs: Leg[];
   strands: Strand[];
+  /** Indices into `legs`. A segment has the index of its first vertex. */
   legOfVertex: Int32Array;
 }
 
@@ -123,8 +124,8 @@ export function legAt(trajectory: Trajectory, segment: number): Leg {
 /** The segment of a strand that is nearest to a station. `guess` is a segment close to it. */
 export function segmentWithin({ position }: Trajectory, strand: Strand, station: number, guess: number): number {
   // Stations repeat at a joint. A target just inside the strand finds the segment on this side of a reversal.
-  const hair = 1e-7;
-  const target = Math.min(Math.max(station, strand.start + hair), strand.end - hair);
+  const inset = 1e-7; // m
+  const target = Math.min(Math.max(station, strand.start + inset), strand.end - inset);
   return lastAtOrBeforeNear(position, target, guess, position.length - 2);
 }
 

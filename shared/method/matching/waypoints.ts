@@ -1,19 +1,10 @@
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
-import type { Positions } from './anchors.ts';
-import { chordBetween, followsPause, isStray, PAUSE, withoutStrayEnds } from './steps.ts';
+import { ACCELERATION_IN_PAUSE, BEND, KEY_SPACING, PAUSE, TOP_SPEED_IN_PAUSE, WAYPOINT_SPACING } from './constants.ts';
+import type { Positions } from './positions.ts';
+import { chordBetween, followsPause, isStray, withoutStrayEnds } from './steps.ts';
 
-/** Metres between waypoints. Scatter at a standstill stays below this, and so adds no distance. */
-export const WAYPOINT_SPACING = 10;
-/** Metres between key waypoints where the coach runs straight. */
-export const KEY_SPACING = 100;
-/** A path that is this much longer (m) than its chord has bent: after 20 m in a 15 m radius, or 100 m in 300 m. */
-const BEND = 0.5;
-
-const TOP_SPEED = 90; // m/s
-const ACCELERATION = 0.5; // m/s²
-
-/** The samples whose passage may be decided, as columns. Strays are left out, so that they decide nothing. */
+/** The samples that can become anchors, about one for each `WAYPOINT_SPACING`. Strays are left out. */
 export interface Waypoints {
   length: number;
   sample: Int32Array;
@@ -47,7 +38,7 @@ export function findWaypoints(positions: Positions): Waypoints {
   let beforeLast = start;
   let last = start;
   let lastKey = start;
-  let odometer = 0;
+  let odometer = 0; // m since the last waypoint, or NaN if a speed is missing
   let pathSinceKey = 0;
   let reach = 0;
   let pauses = 0;
@@ -55,16 +46,18 @@ export function findWaypoints(positions: Positions): Waypoints {
   for (let sample = start + 1; sample <= end; sample++) {
     const seconds = (epochUs[sample] - epochUs[sample - 1]) / 1e6;
     odometer += ((Math.abs(speed[sample]) + Math.abs(speed[sample - 1])) / 2) * seconds;
-    const isEnd = sample === end || seconds > PAUSE || followsPause(epochUs, sample + 1);
+    // The end of the recording counts as a pause.
+    const bordersOnPause = sample === end || seconds > PAUSE || followsPause(epochUs, sample + 1);
     let step = chordBetween(positions, scale, last, sample);
-    if (!isEnd && (step < WAYPOINT_SPACING || isStray(positions, scale, sample))) continue;
+    if (!bordersOnPause && (step < WAYPOINT_SPACING || isStray(positions, scale, sample))) continue;
 
     // The place where the coach turned back is key too: it may lie just inside an edge that no other waypoint is on.
     if (turnsBack(positions, scale, beforeLast, last, sample)) {
       const turn = furthestFromBoth(positions, scale, beforeLast, last, sample);
       const toTurn = chordBetween(positions, scale, last, turn);
+      const runToTurn = Number.isNaN(odometer) ? toTurn : Math.min(odometer, toTurn);
       if (turn === last) waypoints.isKey[waypoints.length - 1] = 1;
-      else add(turn, reach + (odometer < toTurn ? odometer : toTurn), pauses, true);
+      else add(turn, reach + runToTurn, pauses, true);
       step = toTurn + chordBetween(positions, scale, turn, sample);
     }
     const travelled = Number.isNaN(odometer) ? step : odometer;
@@ -72,12 +65,13 @@ export function findWaypoints(positions: Positions): Waypoints {
       const atSamePace = Number.isNaN(odometer)
         ? Math.max(step, seconds * paceBefore(positions, scale, last))
         : odometer;
-      reach += Math.max(travelled, Math.min(TOP_SPEED * seconds, atSamePace + ACCELERATION * seconds ** 2));
+      const ifFaster = atSamePace + ACCELERATION_IN_PAUSE * seconds ** 2;
+      reach += Math.max(travelled, Math.min(ifFaster, TOP_SPEED_IN_PAUSE * seconds));
       pauses++;
     } else reach += travelled;
     pathSinceKey += step;
     const chord = chordBetween(positions, scale, lastKey, sample);
-    const isKey = isEnd || chord >= KEY_SPACING || pathSinceKey - chord > BEND;
+    const isKey = bordersOnPause || chord >= KEY_SPACING || pathSinceKey - chord > BEND;
     add(sample, reach, pauses, isKey);
     beforeLast = last;
     last = sample;

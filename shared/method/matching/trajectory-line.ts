@@ -1,11 +1,11 @@
 import { Projector } from '../../base/geometry/projector.ts';
-import type { Anchor, Course } from './anchors.ts';
-import { JUMP_COST, moveCost, type Travel } from './costs.ts';
+import type { Anchor, SearchLine } from './anchors.ts';
+import { JUMP_COST, KEY_REACH } from './constants.ts';
+import { moveCost, type Travel } from './costs.ts';
 import { legAt, type Trajectory } from './trajectory.ts';
-import { KEY_SPACING } from './waypoints.ts';
 
 /** A trajectory as the search for anchors sees it. */
-export class TrajectoryCourse implements Course {
+export class TrajectoryLine implements SearchLine {
   readonly projector: Projector;
   readonly breaksAfterLeg: boolean[];
   readonly trajectory: Trajectory;
@@ -25,19 +25,18 @@ export class TrajectoryCourse implements Course {
     const last = legAt(this.trajectory, to.segment).strand;
     const reversals = last.index - first.index;
     if (reversals < 0) return JUMP_COST;
-    const spared =
+    const skippable =
       reversals === 1
         ? Math.min(last.overlap, first.end - from.station, to.station - last.start)
         : last.totalOverlap - first.totalOverlap;
-    return moveCost(to.station - from.station, spared, reversals, travel);
+    return moveCost(to.station - from.station, skippable, reversals, travel);
   }
 
   /** Near the switch at which the way in and the way out of a reversal part. */
   needsCloseLook({ segment, station }: Anchor): boolean {
     const { strands } = this.trajectory;
     const { index, start, end, overlap } = legAt(this.trajectory, segment).strand;
-    const range = 1.5 * KEY_SPACING;
-    if (index > 0 && Math.abs(station - start - overlap) < range) return true;
-    return index + 1 < strands.length && Math.abs(end - strands[index + 1].overlap - station) < range;
+    if (index > 0 && Math.abs(station - start - overlap) < KEY_REACH) return true;
+    return index + 1 < strands.length && Math.abs(end - strands[index + 1].overlap - station) < KEY_REACH;
   }
 }
