@@ -50,6 +50,7 @@ export function checkPassages(
     const interval = (epochUs[after] - epochUs[before]) / 1e6;
     if (elapsed < 0 || !(interval <= LONGEST_INTERVAL)) return { ...row, outcome: 'not_recorded' };
 
+    // `travel` and `facing` are 1 if the coach moves, or points, along the track axis. Otherwise they are -1.
     const leg = legAt(trajectory, segment[before]);
     const travel = leg.strand.sense * (Boolean(run.motion.alongEdge[before]) === leg.forward ? 1 : -1);
     const facing = run.motion.backwards[before] ? -travel : travel;
@@ -74,7 +75,7 @@ export function hasFailed({ outcome }: CheckedPassage): boolean {
   return outcome === 'failed' || outcome === 'off_route';
 }
 
-/** Marks the samples between the passed passages on either side of a failed one: the shift may span all of them. */
+/** Marks the samples around each failed passage, up to the nearest passed ones. Any of them may be shifted too. */
 export function markFailedStretches(passages: CheckedPassage[], epochUs: Float64Array): Uint8Array {
   const failed = new Uint8Array(epochUs.length);
   let start = 0;

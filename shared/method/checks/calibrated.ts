@@ -23,8 +23,8 @@ export function calibrated(recording: Recording, { mountingOffsets, odometerScal
 }
 
 /**
- * Gives each sample the value that was recorded `lag` seconds later. Beyond the file's ends that is unknown, and not
- * held: a trip that is split into files would otherwise have two different copies of its boundary sample.
+ * Gives each sample the value that was recorded `lag` seconds later. Beyond the file's ends it is unknown.
+ * If the last value were repeated there, a trip that is split into files would get two versions of a shared sample.
  */
 function withoutLag(
   values: Float64Array,

@@ -74,7 +74,9 @@ function statusesOf(
 ): Uint8Array {
   const status = new Uint8Array(integrity.length);
   for (let i = 0; i < status.length; i++) {
-    status[i] = integrity[i] > 0 ? VIOLATED : lacking[i] & required || baliseFailed[i] ? INCOMPLETE : VERIFIED;
+    if (integrity[i] > 0) status[i] = VIOLATED;
+    else if (lacking[i] & required || baliseFailed[i]) status[i] = INCOMPLETE;
+    else status[i] = VERIFIED;
   }
   return status;
 }

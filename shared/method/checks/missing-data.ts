@@ -24,11 +24,12 @@ export function missingDataCauses(
   for (const { check, channels, otherwise } of needs) {
     if (!(check & lacked)) continue;
     const columns = channels.map((channel) => recording[channel]);
-    const seen = new Set<number>(); // of missing channels, or -1
+    // The first channel that each sample lacks, or -1 if it has them all.
+    const missing = new Set<number>();
     for (let row = 0; row < samples.length; row++) {
-      if (samples.lacking[row] & check) seen.add(columns.findIndex((column) => Number.isNaN(column[from + row])));
+      if (samples.lacking[row] & check) missing.add(columns.findIndex((column) => Number.isNaN(column[from + row])));
     }
-    for (const i of seen)
+    for (const i of missing)
       causes.add(i < 0 ? otherwise : `the recording has no ${channels[i].replace('yawRate', 'yaw_rate')}`);
   }
   return causes;

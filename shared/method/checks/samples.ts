@@ -180,8 +180,8 @@ function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): vo
 }
 
 /**
- * A check with no error was skipped. Every skipped check lacked data, except curvature at low speed and longitudinal on the first sample.
- * Even those count as lacking if the recording has no values for them.
+ * A check with no error was skipped. Every skipped check lacked data, except curvature at low speed and longitudinal on
+ * the first sample. Even those count as lacking if the recording has no values for them.
  */
 export function markSkipped(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
   const { skipped, lacking, length } = samples;

@@ -15,9 +15,14 @@ export interface Threshold {
   capped: boolean;
 }
 
+/** An error beyond so many σ, or so many caps, is left out of σ. That is repeated for at most so many rounds. */
 const OUTLIER_SIGMAS = 5;
 const OUTLIER_ROUNDS = 10;
+
+/** From the SBB report. */
 const THRESHOLD_SIGMAS = 3;
+
+/** With fewer errors, σ is too uncertain, and the cap stands in for it. */
 const FEWEST_SAMPLES = 30;
 
 /** Above this σ (1/m), the curvature check cannot tell a curve from straight track. */
@@ -31,8 +36,8 @@ export class ThresholdEstimator {
   private readonly caps: PerCheck<number>;
   private readonly errors: PerCheck<Float64Array>;
   private readonly counts = perCheck(() => 0);
-  /** The sum of the medians, over the counted errors. */
-  private readonly takenOff = perCheck(() => 0);
+  /** The sum of the runs' medians that were subtracted from the errors. The published mean gets them back. */
+  private readonly subtractedSums = perCheck(() => 0);
   private isRefined = false;
 
   /** `capacity` is the number of samples that will be added. */
@@ -58,7 +63,7 @@ export class ThresholdEstimator {
         this.errors[name].subarray(this.counts[name]),
       );
       this.counts[name] += added;
-      this.takenOff[name] += added * (usual ?? 0);
+      this.subtractedSums[name] += added * (usual ?? 0);
     }
   }
 
@@ -71,11 +76,15 @@ export class ThresholdEstimator {
         this.errors[name].subarray(0, this.counts[name]),
         this.isRefined,
       );
-      return { ...found, mean: found.mean === null ? null : found.mean + this.takenOff[name] / this.counts[name] };
+      return {
+        ...found,
+        mean: found.mean === null ? null : found.mean + this.subtractedSums[name] / this.counts[name],
+      };
     });
   }
 }
 
+/** The errors in the coach's frame, less the run's median. */
 function aboutUsual(errors: Float64Array, usual: number, changesSign: boolean, backwards: Uint8Array): Float64Array {
   const about = new Float64Array(errors.length);
   for (let i = 0; i < errors.length; i++) about[i] = (changesSign && backwards[i] ? -errors[i] : errors[i]) - usual;
@@ -92,13 +101,13 @@ function copyMoving(errors: Float64Array, speed: Float64Array, limit: number, ta
   return count;
 }
 
-interface Kept {
+interface KeptErrors {
   count: number;
   sum: number;
 }
 
 /** Moves those of the kept errors that lie within `limit` of `mean` to the front, and counts and sums them anew. */
-function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kept): void {
+function keepWithin(errors: Float64Array, mean: number, limit: number, kept: KeptErrors): void {
   let count = 0;
   let sum = 0;
   for (let i = 0, before = kept.count; i < before; i++) {
@@ -112,10 +121,11 @@ function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kep
 }
 
 function thresholdOf(check: Check, cap: number, errors: Float64Array, isRefined: boolean): Threshold {
-  const kept: Kept = { count: errors.length, sum: NaN };
+  const kept: KeptErrors = { count: errors.length, sum: NaN };
   let mean = 0;
   let sigma = Infinity;
-  // The first round keeps all. A stay on the wrong track would hold its own place in the RMS, but not in the median.
+  // An infinite σ makes the first round keep every error. The refined method starts `geometry` from the median instead,
+  // since a long stay on the wrong track would raise the RMS so far that it is no outlier.
   if (isRefined && !check.centred) sigma = spreadOf(errors.length, (i) => errors[i]);
   for (let round = 0; round <= OUTLIER_ROUNDS; round++) {
     const before = kept.count;

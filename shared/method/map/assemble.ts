@@ -68,23 +68,26 @@ function attachFeatures(fileName: string, points: FeaturePoints, edges: Map<stri
   const positions = new Float64Array(points.length);
   const unknown: string[] = [];
   const missed: string[] = [];
-  // The rows that lie on an edge, edge after edge, so that every profile is a stretch of one long column.
+  // The rows that lie on an edge, edge after edge, so that every profile is a part of one long column.
   const order: number[] = [];
-  const stretches = points.edgeIds.flatMap((id, index) => {
+  const rowRanges = points.edgeIds.flatMap((id, index) => {
     const edge = edges.get(id);
-    if (!edge) return (unknown.push(id), []);
+    if (!edge) {
+      unknown.push(id);
+      return [];
+    }
     const rows = locateRows(edge, points, rowsByEdge[index], positions);
     if (rows.length < rowsByEdge[index].length) missed.push(id);
     for (const row of rows) order.push(row);
     return { edge, from: order.length - rows.length, to: order.length };
   });
   const orderedPositions = pick(positions, order);
-  const places = stretches.map(({ from, to }) => orderedPositions.subarray(from, to));
+  const positionsByEdge = rowRanges.map(({ from, to }) => orderedPositions.subarray(from, to));
   for (const name of FEATURE_NAMES) {
     const values = points.values[name];
     if (!values) continue;
     const ordered = pick(values, order);
-    stretches.forEach(({ edge, from, to }, i) => addPoints(edge, name, places[i], ordered.subarray(from, to)));
+    rowRanges.forEach(({ edge, from, to }, i) => addPoints(edge, name, positionsByEdge[i], ordered.subarray(from, to)));
   }
   const warnings = featureUnitWarnings(
     fileName,

@@ -25,13 +25,13 @@ export function featuresFromCoarseLine(edge: Edge): Edge['features'] {
   const all = new Float64Array(3 * count);
   const [position, azimuth, curvature] = [0, 1, 2].map((place) => all.subarray(place * count, (place + 1) * count));
   const half = Math.min(WINDOW, length) / 2;
-  const course = (from: number): number =>
+  const azimuthFrom = (from: number): number =>
     Math.atan2(...directionBetween(edge, from, from + half)) * DEGREES_PER_RADIAN;
   for (let i = 0; i < count; i++) {
     position[i] = (length * i) / (count - 1);
     const middle = Math.min(Math.max(position[i], half), length - half);
-    const behind = course(middle - half);
-    const turn = wrap180(course(middle) - behind);
+    const behind = azimuthFrom(middle - half);
+    const turn = wrap180(azimuthFrom(middle) - behind);
     const degreesPerMetre = Math.abs(turn) <= SHARPEST_BEND ? turn / half : NaN;
     azimuth[i] = wrap360(behind + degreesPerMetre * (position[i] - middle + half / 2));
     curvature[i] = degreesPerMetre / DEGREES_PER_RADIAN;

@@ -2,7 +2,7 @@ import { DEGREES_PER_RADIAN, wrap360 } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import type { Edge } from '../../model/edge.ts';
 
-/** A longer segment (m) may hide a curve. Those that `measureLine` has divided are all above 50 m, so they stay sparse. */
+/** A longer segment (m) may hide a curve. The parts into which `measureLine` cuts one are all longer than this. */
 const WIDEST_SPACING = 30;
 
 /** Metres of line in one fit: enough to even out rounded coordinates, less than most transitions. */
@@ -14,7 +14,10 @@ const CLOSEST_ESTIMATES = 2;
 /** A vertex further than this (m) from the fit marks a kink or a wrong height, where no smooth track is to be seen. */
 const WORST_FIT = 0.1;
 
-interface Estimate {
+/** The vertices that a parabola needs, and those that a cubic needs with one to spare. */
+const FEWEST_VERTICES = { parabola: 3, cubic: 5 };
+
+interface VertexFeatures {
   position: number;
   azimuth: number;
   curvature: number;
@@ -26,8 +29,10 @@ export function featuresFromLine(edge: Edge): Edge['features'] {
   const { position } = edge;
   // Tools that must write a third coordinate write 0.
   const height = edge.height?.some((value) => value !== 0 && !Number.isNaN(value)) ? edge.height : undefined;
-  const estimates: Estimate[] = [];
-  for (let first = 0, last = 0; first < position.length; first = ++last) {
+  const estimates: VertexFeatures[] = [];
+  // The vertices `first` to `last` lie close enough together to show curves. Between such groups, nothing is known.
+  for (let first = 0, last = 0; first < position.length; first = last + 1) {
+    last = first;
     while (last + 1 < position.length && position[last + 1] - position[last] <= WIDEST_SPACING) last++;
     if (last - first < 2) continue;
     if (first > 0) estimates.push(unknownAt((position[first - 1] + position[first]) / 2));
@@ -54,14 +59,17 @@ export function featuresFromLine(edge: Edge): Edge['features'] {
   return features;
 }
 
-function unknownAt(position: number): Estimate {
+function unknownAt(position: number): VertexFeatures {
   return { position, azimuth: NaN, curvature: NaN, gradient: NaN };
 }
 
-/** Grows to the nearer side, until it spans `WINDOW` and holds five vertices or the dense stretch is used up. */
+/** The first and last vertex of a fit. It grows to the nearer side until it spans `WINDOW` and is enough for a cubic. */
 function windowAround(position: Float64Array, vertex: number, first: number, last: number): [number, number] {
   let [low, high] = [Math.max(vertex - 1, first), Math.min(vertex + 1, last)];
-  while ((position[high] - position[low] < WINDOW || high - low < 4) && (low > first || high < last)) {
+  while (
+    (position[high] - position[low] < WINDOW || high - low + 1 < FEWEST_VERTICES.cubic) &&
+    (low > first || high < last)
+  ) {
     const behind = low > first ? position[vertex] - position[low - 1] : Infinity;
     const ahead = high < last ? position[high + 1] - position[vertex] : Infinity;
     if (behind <= ahead) low--;
@@ -70,7 +78,13 @@ function windowAround(position: Float64Array, vertex: number, first: number, las
   return [low, high];
 }
 
-function estimateAt(edge: Edge, height: Float64Array | undefined, vertex: number, low: number, high: number): Estimate {
+function estimateAt(
+  edge: Edge,
+  height: Float64Array | undefined,
+  vertex: number,
+  low: number,
+  high: number,
+): VertexFeatures {
   const { longitude, latitude, position } = edge;
   const scale = new LocalScale().at(latitude[vertex]);
   const along: number[] = [];
@@ -84,12 +98,14 @@ function estimateAt(edge: Edge, height: Float64Array | undefined, vertex: number
     north.push((latitude[i] - latitude[vertex]) * scale.north);
     up.push(height ? height[i] : NaN);
     // Vertices that lie close together say no more about a curve than one does, so they count once.
-    if (position[i] - latest >= CLOSEST_ESTIMATES) [distinct, latest] = [distinct + 1, position[i]];
+    if (position[i] - latest < CLOSEST_ESTIMATES) continue;
+    distinct++;
+    latest = position[i];
   }
-  if (distinct < 3) return unknownAt(position[vertex]);
+  if (distinct < FEWEST_VERTICES.parabola) return unknownAt(position[vertex]);
 
   // A clothoid is a cubic over so short a stretch, and a vertical curve a parabola.
-  const degree = distinct >= 5 ? 3 : 2;
+  const degree = distinct >= FEWEST_VERTICES.cubic ? 3 : 2;
   const [eastSlope, eastBend] = derivativesAtZero(along, east, degree);
   const [northSlope, northBend] = derivativesAtZero(along, north, degree);
   return {
@@ -105,7 +121,8 @@ function estimateAt(edge: Edge, height: Float64Array | undefined, vertex: number
  * Orthogonal polynomials spare a matrix solve at every vertex. `y` is left holding the residuals.
  */
 function derivativesAtZero(x: number[], y: number[], degree: number): [number, number] {
-  // Each polynomial has its values at x, and its three lowest coefficients.
+  // Each polynomial is held as its values at x, and its three lowest coefficients. The next one follows from the last
+  // two: p₊ = (x - centre) p - ratio p₋. It is written over the earlier one, and then the two change places.
   let [values, lowest] = [x.map(() => 1), [1, 0, 0]];
   let [earlierValues, earlierLowest, earlierNorm] = [x.map(() => 0), [0, 0, 0], 1];
   let [slope, bend] = [0, 0];

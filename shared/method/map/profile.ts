@@ -16,10 +16,11 @@ export function profileAt(profile: Profile | undefined, at: number, nearest: boo
 
 /** The last of a profile's points that is not beyond a position, or else its first. It must have one. */
 export function pointBefore({ position }: Profile, at: number): number {
-  return (guess = lastAtOrBeforeNear(position, at, guess, position.length - 1));
+  guess = lastAtOrBeforeNear(position, at, guess, position.length - 1);
+  return guess;
 }
 
-/** `profileAt`, where `i` is the `pointBefore`. */
+/** As `profileAt`, for a caller that already has the `pointBefore` as `i`. */
 export function valueAfter(profile: Profile, i: number, at: number, nearest: boolean, isAngle: boolean): number {
   const { position, value } = profile;
   const behind = at - position[i];

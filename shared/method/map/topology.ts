@@ -26,7 +26,7 @@ const MOST_ENDS = 24;
 /** What a map says of a point where tracks meet: trains only go straight on, or may also change tracks. */
 export type JunctionKind = 'crossing' | 'switch';
 
-interface End {
+interface JunctionEnd {
   edge: Edge;
   end: EdgeEnd;
   /** Azimuth (°) from the end into its edge. */
@@ -40,7 +40,7 @@ interface End {
  * the other ends are joined where they share a point and a train could pass.
  */
 export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
-  const endsOf = new Map<string, End[]>();
+  const endsOf = new Map<string, JunctionEnd[]>();
   for (const edge of edges) {
     edge.links = [];
     endsOf.set(edge.id, [endOf(edge, 0), endOf(edge, 1)]);
@@ -91,12 +91,12 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
   return warnings;
 }
 
-/** The netrelations of ends that are known to share a node. Each end is named, so that none is joined by guess later. */
+/** The netrelations of ends that are known to share a node. Every end gets one, so that none is joined by a guess later. */
 export function relationsAtNode(ends: [Edge, EdgeEnd][], kind: JunctionKind | undefined): NetRelation[] {
   if (ends.length < 2 || ends.length > MOST_ENDS) return [];
   const junction = ends.map(([edge, end]) => endOf(edge, end));
   const passages = passagesThrough(junction, kind);
-  const relation = (a: End, b: End, navigability: NetRelation['navigability']): NetRelation => ({
+  const relation = (a: JunctionEnd, b: JunctionEnd, navigability: NetRelation['navigability']): NetRelation => ({
     a: a.edge.id,
     aEnd: a.end,
     b: b.edge.id,
@@ -110,26 +110,26 @@ export function relationsAtNode(ends: [Edge, EdgeEnd][], kind: JunctionKind | un
   ];
 }
 
-function endOf(edge: Edge, end: EdgeEnd): End {
+function endOf(edge: Edge, end: EdgeEnd): JunctionEnd {
   const length = lengthOf(edge);
   const chord = Math.min(length, DIRECTION_CHORD);
   const [east, north] = end === 0 ? directionBetween(edge, 0, chord) : directionBetween(edge, length, length - chord);
   return { edge, end, inward: Math.atan2(east, north) * DEGREES_PER_RADIAN, isNamed: false };
 }
 
-function turnBetween(a: End, b: End): number {
+function turnBetween(a: JunctionEnd, b: JunctionEnd): number {
   return Math.abs(wrap180(a.inward + 180 - b.inward));
 }
 
-function link(from: End, to: End): void {
+function link(from: JunctionEnd, to: JunctionEnd): void {
   const { links } = from.edge;
   if (links.some((known) => known.end === from.end && known.to === to.edge.id && known.toEnd === to.end)) return;
-  // A push would set room aside for 16 more, on every edge of a country.
+  // `push` would reserve room for 16 more links on every edge, which adds up on the map of a country.
   from.edge.links = links.concat({ end: from.end, to: to.edge.id, toEnd: to.end });
 }
 
 /** Groups of ends that share a point. */
-function junctionsOf(ends: End[]): End[][] {
+function junctionsOf(ends: JunctionEnd[]): JunctionEnd[][] {
   if (ends.length === 0) return [];
   const points = ends.map(({ edge, end }) => {
     const vertex = end * (edge.position.length - 1);
@@ -141,7 +141,7 @@ function junctionsOf(ends: End[]): End[][] {
 
   const scale = new LocalScale();
   const grouped = new Set<number>();
-  const junctions: End[][] = [];
+  const junctions: JunctionEnd[][] = [];
   for (let first = 0; first < ends.length; first++) {
     if (grouped.has(first)) continue;
     const members = new Set([first]);
@@ -161,14 +161,16 @@ function junctionsOf(ends: End[]): End[][] {
 }
 
 /** The pairs of ends between which the junction's layout lets a train pass. */
-function passagesThrough(junction: End[], kind?: JunctionKind): [End, End][] {
+function passagesThrough(junction: JunctionEnd[], kind?: JunctionKind): [JunctionEnd, JunctionEnd][] {
   if (junction.length > MOST_ENDS) return [];
-  const pairs = junction.flatMap((a, i) => junction.slice(i + 1).map((b): [End, End] => [a, b]));
+  const pairs = junction.flatMap((a, i) => junction.slice(i + 1).map((b): [JunctionEnd, JunctionEnd] => [a, b]));
   const gentle = pairs.filter(([a, b]) => turnBetween(a, b) <= SHARPEST_TURN);
   if (kind === 'switch') return gentle;
-  const choicesAt = (end: End): End[] => gentle.flatMap(([a, b]) => (a === end ? [b] : b === end ? [a] : []));
+  const choicesAt = (end: JunctionEnd): JunctionEnd[] =>
+    gentle.flatMap(([a, b]) => (a === end ? [b] : b === end ? [a] : []));
 
-  // Tracks that cross keep their order from left to right, even where both curve. Slips cannot be seen, so none is assumed.
+  // Two tracks that cross keep their order clockwise, even where both curve. So each end leads to the end that has the
+  // same rank on the other side. Geometry does not show slips, so none is assumed.
   return gentle.filter(([a, b]) => {
     const [sideOfA, sideOfB] = [choicesAt(b), choicesAt(a)];
     // Where a leg of a diamond is out of use, the other three look like a switch.
@@ -183,12 +185,17 @@ function passagesThrough(junction: End[], kind?: JunctionKind): [End, End][] {
   });
 }
 
-function isStraightest(from: End, to: End, choices: End[], tolerance = FLATTEST_CROSSING): boolean {
+function isStraightest(
+  from: JunctionEnd,
+  to: JunctionEnd,
+  choices: JunctionEnd[],
+  tolerance = FLATTEST_CROSSING,
+): boolean {
   return choices.every((other) => turnBetween(from, to) <= turnBetween(from, other) + tolerance);
 }
 
-/** The lowest and highest place that an end may have among those of its side, counted clockwise. */
-function ranksOf(end: End, side: End[], tolerance: number): [number, number] {
+/** The lowest and highest rank that an end may have among those of its side, counted clockwise. */
+function ranksOf(end: JunctionEnd, side: JunctionEnd[], tolerance: number): [number, number] {
   const countBefore = (margin: number): number =>
     side.filter((other) => other !== end && wrap180(other.inward - end.inward) < margin).length;
   return [countBefore(-tolerance), countBefore(tolerance)];
