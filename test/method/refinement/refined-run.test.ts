@@ -1,25 +1,8 @@
 // The refined method through `checkRun`, on made-up data.
 import { median } from 'simple-statistics';
-import { checkRun } from '../../../shared/index.ts';
 import { Random } from '../../../shared/simulation/random.ts';
-import { driveOn, lineOf, metreOf } from './winding-line.ts';
-
-const winding = lineOf();
-
-function refined(options, line = winding) {
-  const { input, truth } = driveOn(line, options);
-  const result = checkRun(input);
-  const points = result.points.map((point, i) => ({ ...point, miss: Math.abs(metreOf(line, point) - truth[i]) }));
-  const verified = points.filter(({ status }) => status === 'verified');
-  return {
-    ...result,
-    points,
-    verified,
-    availability: verified.length / points.length,
-    beyond: points.filter(({ miss, alongTrackBound }) => alongTrackBound !== null && miss > alongTrackBound),
-    warning: result.warnings.join('\n'),
-  };
-}
+import { refined, winding } from './refined.ts';
+import { lineOf } from './winding-line.ts';
 
 const without =
   (...channels) =>

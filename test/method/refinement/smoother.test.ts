@@ -32,3 +32,69 @@ test('two exact fixes give the scale, which carries on beyond them', () => {
   // Twice the second fix, less the first.
   expect(variance[2]).toBeCloseTo(5 * 0.01, 3);
 });
+
+describe('the equations of docs/refined-model.md, with whole matrices', () => {
+  const chain = {
+    length: 5,
+    change: Float64Array.of(0, 0.3, -1, 0.5, 0.2),
+    advance: Float64Array.of(0, 400, 900, -300, 1500),
+    travel: Float64Array.of(0, 400, 900, 300, 1500),
+    extraVariance: Float64Array.of(0, 0, 2, 0, 0.1),
+  };
+  const drift = Float64Array.of(0, 1e-3, 1e-3, 1e-2, 1e-3);
+  const measured = { value: Float64Array.of(5, 0, 7, 4, 9), variance: Float64Array.of(0.2, Infinity, 0.5, 0.1, 1) };
+
+  const times = (...matrices) =>
+    matrices.reduce((a, b) => a.map((row) => b[0].map((_, j) => row.reduce((sum, v, k) => sum + v * b[k][j], 0))));
+  const plus = (a, b, sign = 1) => a.map((row, i) => row.map((v, j) => v + sign * b[i][j]));
+  const transposed = (a) => a[0].map((_, j) => a.map((row) => row[j]));
+  const square = (a, b, c, d) => [
+    [a, b],
+    [c, d],
+  ];
+  const inverse = ([[a, b], [c, d]]) => square(...[d, -b, -c, a].map((v) => v / (a * d - b * c)));
+
+  /** Equations 1, 2 and 4, and the sum of the squared innovations over their variances. */
+  function filtered(change) {
+    let [x, P, chiSquare] = [[[0], [0]], square(100 ** 2, 0, 0, 0.01 ** 2), 0];
+    const nodes = Array.from(chain.advance, (d, k) => {
+      const F = square(1, d, 0, 1);
+      const q22 = (drift[k] * chain.travel[k]) / 3000 ** 2;
+      const Q = square(drift[k] * chain.travel[k] + chain.extraVariance[k] + (q22 * d * d) / 3, 0, 0, q22);
+      const predicted = plus(times(F, x), [[change[k]], [0]]);
+      const N = plus(times(F, P, transposed(F)), Q);
+      const [y, S] = [measured.value[k] - predicted[0][0], N[0][0] + measured.variance[k]];
+      const K = N.map(([first]) => [first / S]);
+      x = plus(predicted, times(K, [[y]]));
+      P = plus(N, times(K, [[1, 0]], N), -1);
+      chiSquare += (y * y) / S;
+      return { F, predicted, N, x, P };
+    });
+    return { nodes, chiSquare };
+  }
+
+  test('give the same corrections and variances', () => {
+    const solution = smooth(chain, drift, measured);
+    const { nodes } = filtered(chain.change);
+    let { x, P: V } = nodes.at(-1);
+    for (let k = chain.length - 2; k >= 0; k--) {
+      const { F, N, predicted } = nodes[k + 1];
+      const G = times(nodes[k].P, transposed(F), inverse(N));
+      x = plus(nodes[k].x, times(G, plus(x, predicted, -1)));
+      V = plus(nodes[k].P, times(G, plus(V, N, -1), transposed(G)));
+      expect(solution.correction[k]).toBeCloseTo(x[0][0], 8);
+      expect(solution.variance[k]).toBeCloseTo(V[0][0], 8);
+    }
+  });
+
+  test.each([1, 2, 3, 4])('the jump on link %i is the one that makes the innovations smallest', (link) => {
+    // χ² is a parabola in the jump, so three points give its lowest point and its width.
+    const [low, middle, high] = [-1, 0, 1].map(
+      (metres) => filtered(chain.change.map((u, k) => (k === link ? u + metres : u))).chiSquare,
+    );
+    const information = (low + high) / 2 - middle;
+    const { jump, jumpVariance } = smooth(chain, drift, measured);
+    expect(jump[link]).toBeCloseTo((low - high) / 4 / information, 6);
+    expect(jumpVariance[link]).toBeCloseTo(1 / information, 6);
+  });
+});
