@@ -1,4 +1,4 @@
-// Runs whose true position is known, placed on their routes once, so that the refined method can be tried on them often.
+// Runs whose true position is known, placed on their routes once for many trials of the refined method.
 import { existsSync } from 'node:fs';
 import { mkdtemp, readdir, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';

@@ -31,7 +31,7 @@ export function featuresFromLine(edge: Edge): Edge['features'] {
   const height = edge.height?.some((value) => value !== 0 && !Number.isNaN(value)) ? edge.height : undefined;
   const estimates: VertexFeatures[] = [];
   // The vertices `first` to `last` lie close enough together to show curves. Between such groups, nothing is known.
-  for (let first = 0, last = 0; first < position.length; first = last + 1) {
+  for (let first = 0, last: number; first < position.length; first = last + 1) {
     last = first;
     while (last + 1 < position.length && position[last + 1] - position[last] <= WIDEST_SPACING) last++;
     if (last - first < 2) continue;
@@ -63,7 +63,7 @@ function unknownAt(position: number): VertexFeatures {
   return { position, azimuth: NaN, curvature: NaN, gradient: NaN };
 }
 
-/** The first and last vertex of a fit. It grows to the nearer side until it spans `WINDOW` and is enough for a cubic. */
+/** The first and last vertex of a fit. It grows to the nearer side until it spans `WINDOW` and allows a cubic. */
 function windowAround(position: Float64Array, vertex: number, first: number, last: number): [number, number] {
   let [low, high] = [Math.max(vertex - 1, first), Math.min(vertex + 1, last)];
   while (

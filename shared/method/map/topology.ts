@@ -91,7 +91,7 @@ export function linkEdges(edges: Edge[], relations: NetRelation[]): string[] {
   return warnings;
 }
 
-/** The netrelations of ends that are known to share a node. Every end gets one, so that none is joined by a guess later. */
+/** The netrelations of ends that share a node. Every end gets one, so that none is joined by a guess later. */
 export function relationsAtNode(ends: [Edge, EdgeEnd][], kind: JunctionKind | undefined): NetRelation[] {
   if (ends.length < 2 || ends.length > MOST_ENDS) return [];
   const junction = ends.map(([edge, end]) => endOf(edge, end));

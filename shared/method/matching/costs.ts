@@ -30,7 +30,7 @@ export function distanceCost(metres: number): number {
 
 /**
  * The cost of `progress` metres along the route. They are negative against it. The route has the whole edge of a
- * reversal, but the train may turn anywhere on it. So it may skip up to `skippable` metres, both going in and coming out.
+ * reversal, but the train may turn anywhere on it. So it may skip up to `skippable` metres each way.
  */
 export function moveCost(progress: number, skippable: number, reversals: number, travel: Travel): number {
   const { chord, reach, hasPause } = travel;

@@ -80,7 +80,7 @@ function follow(
     backwards[i] = driving < 0 ? 1 : 0;
     const step = toStray + steps[i];
     let driven = travel * step;
-    // In a pause the coach may have reversed, so the step along the track axis is not what it drove.
+    // In a pause the coach may have reversed, and then it drove further than the step along the track axis.
     if (followsPause(epochUs, i)) {
       if (strand !== legAt(trajectory, segment[i - 1]).strand) driven = shortestWay(match, i - 1, i);
       else if (travel !== travelBefore) driven = Math.abs(step);
@@ -105,6 +105,7 @@ function shortestWay(match: Match, from: number, to: number): number {
   let metres = 0;
   let at = station[from];
   for (const { start, overlap, index } of trajectory.strands.slice(first.index + 1, last.index + 1)) {
+    // The coach may have turned up to this far before the end of the reversal's edge.
     const beforeTip = Math.min(overlap, start - at, index === last.index ? station[to] - start : Infinity);
     metres += start - beforeTip - at;
     at = start + beforeTip;
@@ -170,6 +171,7 @@ function findSetBacks({ trajectory, segment }: Match, steps: Float64Array, stray
       troughSample = i;
     }
     largestStep = Math.max(largestStep, -step);
+    // A move back is over once the coach is beyond the peak again, or well ahead of the trough.
     if (progress <= peak && progress <= trough + SET_BACK.metres) continue;
     const depth = peak - trough;
     if (depth > SET_BACK.metres && largestStep < SET_BACK.jumpShare * depth) {

@@ -77,7 +77,7 @@ export class Orientations {
     return patterns;
   }
 
-  /** Per step, the patterns that join about as well as the best. There are several on a ring, a loop, or between gaps. */
+  /** Per step, the patterns that join about as well as the best. On a ring or between gaps there are several. */
   plausible(): PatternSet[] {
     const { stepCount } = this;
     const upTo = this.costsUpTo(new Array<PatternSet>(stepCount).fill(EVERY_PATTERN), LONGEST_COUNTED_GAP);

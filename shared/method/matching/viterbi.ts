@@ -19,7 +19,7 @@ export function choosePredecessor<H extends Hypothesis<H>>(
   earlier: H[],
   cheaperMove: (from: H, to: H) => number | undefined,
 ): void {
-  // The rest already cost more without the move.
+  // The loop stops at the first that costs too much even without the move.
   for (let i = 0; i < earlier.length && earlier[i].cost < next.cost; i++) {
     const moveCost = cheaperMove(earlier[i], next);
     if (moveCost === undefined) continue;

@@ -12,7 +12,7 @@ export interface Waypoints {
   reach: Float64Array;
   /** The number of pauses since the run's start. */
   pauses: Int32Array;
-  /** A key waypoint is always decided. Between two of them the coach ran nearly straight, so no loop fits there. */
+  /** The search for anchors visits each key waypoint. Between two of them the coach ran too straight for a loop. */
   isKey: Uint8Array;
 }
 
@@ -35,6 +35,7 @@ export function findWaypoints(positions: Positions): Waypoints {
   };
   const [start, end] = withoutStrayEnds(positions, scale.at(latitude[length >> 1]));
   add(start, 0, 0, true);
+  // The samples of the last two waypoints, and of the last key one.
   let beforeLast = start;
   let last = start;
   let lastKey = start;

@@ -2,7 +2,7 @@
 // docs/refined-model.md has the equations and their letters. bench/constants.ts halves and doubles each value,
 // so read a value where it is used, and do not copy it when a module loads.
 
-/** Round estimates of how vehicles and track are built and move. None is fitted to data. */
+/** Round estimates of how vehicles and track are built and move. */
 export const PHYSICAL = {
   /** m. No vehicle feels the track at one point only. */
   shortestBogieSpacing: 3,
@@ -63,7 +63,7 @@ export const TUNED = {
   },
 
   filter: {
-    /** The standard deviation of the scale at the start. It is wide, so that the first guess does not bind the result. */
+    /** The standard deviation of the scale at the start. It is wide, so that the first guess counts for little. */
     initialScaleSigma: 0.01,
     /** L, m. Beyond about this distance, the slow wander of the scale outweighs the odometer's quick errors. */
     wanderLength: 3000,
@@ -76,8 +76,9 @@ export const TUNED = {
     leastSigmas: [0.01, 0.005, 0.01, 0.005],
     /** The cap on ρ. At 1, the whitening would divide by 0. */
     highestCorrelation: 0.95,
-    /** The lean is fitted where the unbalanced angle is above this (°), and the squat where the acceleration is (m/s²). */
+    /** °. The lean is fitted where the unbalanced angle is above this. */
     leastUnbalancedAngle: 0.7,
+    /** m/s². The squat is fitted where the acceleration is above this. */
     leastAcceleration: 0.2,
   },
 
@@ -99,7 +100,7 @@ export const TUNED = {
     fewestNodes: 4,
     /** m. A window ends before the extra variance of its links adds up to more than the square of this. */
     mostLinkSigma: 0.5,
-    /** In the channel's σ. Over a window it may keep such an offset: a slow bias of the sensor, or an error of the map. */
+    /** A channel may keep an offset of so many σ over a window, from a slow bias or an error of the map. */
     offsetSigmas: 1,
     /** ν. The noise of the whole run counts as much as this many nodes of the window itself. */
     priorNodes: 4,
@@ -198,7 +199,7 @@ export const TUNED = {
     fewestSteps: 20,
     /** A drift of the INS lasts for many steps, so the standard error is taken from blocks of so many. */
     blockSteps: 16,
-    /** A lag counts from so many standard errors. That is more than for the attitude, since the INS position is used. */
+    /** A lag counts from so many standard errors. It needs more than the attitude's, since the INS may drift. */
     significantSigmas: 4,
   },
 
@@ -226,7 +227,7 @@ export const TUNED = {
   otherTrack: {
     /** Noise must not explain the sidestep, even if the yaw were off by so many σ all the way. */
     yawSigmas: 6,
-    /** One node counts for at most this share of the parting length, so that one bad yaw after a pause decides nothing. */
+    /** One node counts for at most this share of the parting length, even after a long pause. */
     longestStepShare: 1 / 3,
     /** m. If the INS position mostly lies nearer to the leg, the coach stayed on it, and the map's azimuth is wrong. */
     leastMedianOffset: 1,

@@ -9,7 +9,7 @@ import { accelerationReader, insStep } from './odometry/steps.ts';
 import type { Refinement } from './refine-run.ts';
 import { facingAt } from './track/coach.ts';
 
-/** The factor on the curvature error at a speed (m/s). It keeps the gyro's noise from growing as the coach slows down. */
+/** The factor on the curvature error at a speed (m/s). Without it, the gyro's noise would grow at low speeds. */
 export const curvatureWeight = (speed: number): number =>
   Math.min(1, Math.abs(speed) / TUNED.verdicts.fullCurvatureSpeed);
 
@@ -31,7 +31,8 @@ function moveTrackPoints(samples: Samples, run: Placement, { correction }: Refin
   const { trajectory, segment, station } = run.match;
   // Until here this column is a view of the run's own, which must not change.
   samples.alongEdge = samples.alongEdge.slice();
-  const ahead = (samples.alongTrackCorrection = new Float64Array(samples.length));
+  const ahead = new Float64Array(samples.length);
+  samples.alongTrackCorrection = ahead;
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     if (correction[i] === 0) continue;
     const leg = legAt(trajectory, segment[i]);
@@ -72,12 +73,14 @@ function measureOverASecond(samples: Samples, run: Placement, { wheel }: Refinem
   // `earlier` is the last sample that is a second before the present one. The INS has moved `insMetres` since then.
   let earlier = from;
   let insMetres = 0;
-  while (earlier > 0 && epochUs[from] - epochUs[earlier] < ABOUT_A_SECOND_US) insMetres += insStep(run, earlier--);
+  for (; earlier > 0 && epochUs[from] - epochUs[earlier] < ABOUT_A_SECOND_US; earlier--)
+    insMetres += insStep(run, earlier);
   for (let row = 0, i = from; row < samples.length; row++, i++) {
     if (row > 0) insMetres += insStep(run, i);
-    while (epochUs[i] - epochUs[earlier + 1] >= ABOUT_A_SECOND_US) insMetres -= insStep(run, ++earlier);
+    for (; epochUs[i] - epochUs[earlier + 1] >= ABOUT_A_SECOND_US; earlier++) insMetres -= insStep(run, earlier + 1);
     const isKnown = epochUs[i] > epochUs[i - 1] && !Number.isNaN(speed[i] + speed[i - 1] + speed[earlier]);
-    longitudinal[row] = isKnown ? (samples.backwards[row] ? -1 : 1) * (wheel[i] - wheel[earlier] - insMetres) : NaN;
+    const driving = samples.backwards[row] ? -1 : 1;
+    longitudinal[row] = isKnown ? driving * (wheel[i] - wheel[earlier] - insMetres) : NaN;
   }
 }
 

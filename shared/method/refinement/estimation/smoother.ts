@@ -6,7 +6,7 @@ import { AT, filteredStates, type Measurements, STRIDE } from './filter.ts';
 export interface Solution {
   correction: Float64Array;
   variance: Float64Array;
-  /** The jump on the link to the node that would best explain the measurements. Its variance is infinite if none tell. */
+  /** The jump on the link to the node that would best explain the measurements. Its variance may be infinite. */
   jump: Float64Array;
   jumpVariance: Float64Array;
 }
@@ -58,7 +58,7 @@ export function smooth(chain: Chain, drift: Float64Array, measured: Measurements
     const dp12 = v12 - n12;
     const dp22 = v22 - n22;
 
-    // The jump is a Δx / (-a ΔP aᵀ), where a is the first row of N⁻¹.
+    // The jump is A Δx / (-A ΔP Aᵀ), where A = (a1, a2) is the first row of N⁻¹.
     const a1 = n22 / determinant;
     const a2 = -n12 / determinant;
     const jumpInformation = -(a1 * a1 * dp11 + 2 * a1 * a2 * dp12 + a2 * a2 * dp22);

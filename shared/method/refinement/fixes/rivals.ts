@@ -35,7 +35,7 @@ class RivalSearch {
     return false;
   }
 
-  /** Whether the window fits about as well `away` metres from its fix, if it may move by up to `freedom` metres more. */
+  /** Whether the window fits about as well `away` metres from its fix, give or take `freedom` metres. */
   private fitsNear(fix: ShapeFix, away: number, freedom: number): boolean {
     const { margin, nonlinearShare, smallMove, nextMoveShare } = TUNED.rivals;
     const { sums, oneNode } = this;

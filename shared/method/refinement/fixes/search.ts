@@ -50,7 +50,7 @@ function iterate(start: AttitudeComparison, chain: Chain, windows: NodeWindow[])
   return { comparison, isRough };
 }
 
-/** A search that starts many metres off can stop at the wrong feature. So one shift (m) of the whole run comes first. */
+/** A search that starts far off can stop at the wrong feature. So one shift (m) of the whole run comes first. */
 function bestCommonShift(comparison: AttitudeComparison): number {
   const { largestCorrection, shiftStep, shiftNodes, clearlyBetter } = TUNED.search;
   const costAt = costFunction(comparison, shiftNodes);

@@ -31,10 +31,11 @@ interface FitStart {
 export function findShapeFixes(comparison: AttitudeComparison, windows: NodeWindow[], isRough: boolean): ShapeFix[] {
   const { model, correction, residuals, noise } = comparison;
   const sums = new WindowSums(noise);
+  const scanned = new Residuals(isRough ? TUNED.windows.mostNodes : 0);
   const fixes: ShapeFix[] = [];
   for (const window of windows) {
     const start = isRough
-      ? scan(comparison, window, sums)
+      ? scan(comparison, window, sums, scanned)
       : { shift: 0, variance: 0, residuals, firstRow: window.from };
     sumUp(sums, window, start.residuals, start.firstRow);
     const weights = sums.weights();
@@ -57,20 +58,27 @@ function sumUp(sums: WindowSums, { from, to }: NodeWindow, residuals: Residuals,
 /**
  * On a rough map a slope holds for only about a metre, so least squares would stay wherever it began. This tries every
  * metre instead. The variance is the mean square distance of all shifts from the best, weighted by their likelihood.
+ * `sums` and `residuals` are room to work in.
  */
-function scan({ model, correction }: AttitudeComparison, window: NodeWindow, sums: WindowSums): FitStart {
+function scan(
+  { model, correction }: AttitudeComparison,
+  window: NodeWindow,
+  sums: WindowSums,
+  residuals: Residuals,
+): FitStart {
   const { scanReach } = TUNED.roughness;
   const { from, to } = window;
-  const residuals = new Residuals(to - from);
   const compareAt = (shift: number): void => {
     for (let node = from; node < to; node++) residuals.fill(node - from, model, node, correction[node] + shift);
   };
-  const shifts = Array.from({ length: 2 * scanReach + 1 }, (_, i) => i - scanReach);
-  const costs = shifts.map((shift) => {
+  const shifts: number[] = [];
+  const costs: number[] = [];
+  for (let shift = -scanReach; shift <= scanReach; shift++) {
     compareAt(shift);
     sumUp(sums, window, residuals, 0);
-    return sums.robustCost();
-  });
+    shifts.push(shift);
+    costs.push(sums.robustCost());
+  }
   const lowest = Math.min(...costs);
   const best = shifts[costs.indexOf(lowest)];
   let [totalLikelihood, squares] = [0, 0];

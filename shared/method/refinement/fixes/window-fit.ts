@@ -6,9 +6,9 @@ import type { Residuals } from './residuals.ts';
 /** Shifted forward by δ metres, a window has χ²(δ) = chiSquare - 2 score δ + information δ². */
 export interface WindowFit {
   chiSquare: number;
-  /** g, 1/m. The best shift is g / J. */
+  /** Σωg, 1/m. The best shift is the score divided by the information. */
   score: number;
-  /** J, 1/m²: one over the variance of that shift. */
+  /** ΣωJ, 1/m²: one over the variance of that shift. */
   information: number;
   /** How many residuals were known. */
   count: number;

@@ -13,7 +13,7 @@ export interface Chain {
   extraVariance: Float64Array;
 }
 
-/** The variance (m²) of a correction of which nothing is known. As the extra variance of a link, it breaks the chain. */
+/** The variance (m²) of an unknown correction. As the extra variance of a link, it breaks the chain. */
 export const UNKNOWN_VARIANCE = 1e4;
 
 /** The shorter chain that has only the nodes of these fixes. They must be in order. */

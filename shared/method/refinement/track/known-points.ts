@@ -52,7 +52,7 @@ class PointCollector {
     this.addEnd(leg, profile, leg.forward ? leg.length : 0, endsPiece);
   }
 
-  /** An edge whose points stop short of a joint gets no point there, so the feature is interpolated across the joint. */
+  /** Where an edge's points stop short of a joint, none is added. The feature is interpolated across the joint. */
   private addEnd(leg: Leg, profile: Profile, at: number, endsTrack: boolean): void {
     const { position } = profile;
     const goesBeyond = at === 0 ? position[0] < 0 : position[position.length - 1] > at;

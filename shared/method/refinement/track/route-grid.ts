@@ -14,7 +14,7 @@ export class RouteGrid {
   highLength = NaN;
 
   private readonly station: Float64Array;
-  /** Per station, the number of unknown intervals before it. The feature is known between stations with equal counts. */
+  /** Per station, the number of unknown intervals before it. Between equal numbers, the feature is known. */
   private readonly holesBefore: Int32Array;
   /** An index for speed. The trajectory is cut into equal buckets, and each holds the interval in which it begins. */
   private readonly buckets: Int32Array;
