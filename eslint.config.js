@@ -26,6 +26,15 @@ export default defineConfig(
     },
   },
   {
+    files: ['test/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['**/bench/*'], message: 'What tests and benchmarks share belongs in trials/.' }] },
+      ],
+    },
+  },
+  {
     files: ['shared/{base,model,method}/**'],
     rules: {
       'no-restricted-imports': [

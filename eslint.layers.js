@@ -30,7 +30,8 @@ const LAYERS = {
   cdk: { on: ['shared/pipeline'], folders: ['.'] },
   cli: { on: ['shared/analysis', 'shared/init', 'shared/simulation'], folders: ['support', 'commands', '.'] },
   scripts: { on: ['cli', 'cdk', 'lambdas'], folders: ['.'] },
-  bench: { on: ['cli'], folders: ['.'] },
+  trials: { on: ['cli'], folders: ['.'] },
+  bench: { on: ['trials'], folders: ['.'] },
 };
 
 /**
@@ -38,6 +39,8 @@ const LAYERS = {
  * loose files. One of them can be named, to give it another place in the order.
  */
 const SUBFOLDERS = {
+  'shared/method/matching': ['.', 'directions', 'match.ts', 'motion.ts'],
+  'shared/method/refinement': ['constants.ts', 'reasons.ts', 'track', 'odometry', 'estimation', 'fixes', 'faults', '.'],
   'shared/formats/runs': ['times', 'receivers', 'plausibility', '.'],
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],

@@ -9,8 +9,8 @@ import { measureRun } from '../shared/method/measure-run.ts';
 import { PHYSICAL, SPECIFIED, TUNED } from '../shared/method/refinement/constants.ts';
 import { commonCorrection } from '../shared/method/refinement/lasting-correction.ts';
 import { EVERY_FAULT, type SimulationOptions } from '../shared/simulation/options.ts';
-import { boreasDay, hasReferenceData, misleadingDays, referenceDay, simulatedDays } from './truth-trials.ts';
-import type { TrialDay } from './truth-trials.ts';
+import { boreasDay, hasReferenceData, misleadingDays, referenceDay, simulatedDays } from '../trials/truth.ts';
+import type { TrialDay } from '../trials/truth.ts';
 
 /** Of one data set. All but `kept` and `checksum` are over its verified points. */
 interface Figures {

@@ -7,7 +7,7 @@ import { CHECKS } from '../shared/model/checks.ts';
 import { METHODS, type SettingsInput } from '../shared/model/settings.ts';
 import type { EdgeKind } from '../shared/simulation/line.ts';
 import { EVERY_FAULT, GRADES, type SimulationOptions } from '../shared/simulation/options.ts';
-import { eventsIn, runTrials, type Verdict } from './detection-trials.ts';
+import { eventsIn, runTrials, type Verdict } from '../trials/detection.ts';
 
 const PAGE = new URL('../docs/detection.md', import.meta.url);
 const DAY: SimulationOptions = { networkLength: 40, runsPerDay: 2, runMinutes: 30, faults: 'none' };

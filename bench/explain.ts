@@ -6,7 +6,7 @@ import { format, resolveConfig } from 'prettier';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
 import { METHODS } from '../shared/model/settings.ts';
 import { FAULTS, LASTING_FAULTS, type SimulationOptions } from '../shared/simulation/options.ts';
-import { type ExplainedEvent, type ExplainedRun, explainTrials, isFalse, RIGHT_CAUSES } from './explain-trials.ts';
+import { type ExplainedEvent, type ExplainedRun, explainTrials, isFalse, RIGHT_CAUSES } from '../trials/explain.ts';
 
 const PAGE = new URL('../docs/explain.md', import.meta.url);
 

@@ -18,7 +18,7 @@ import { INTEGRITY_DELAY, type Job } from '../shared/pipeline/jobs.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
 import { scoringsInBurst } from './burst.ts';
-import { sweepFleet } from './fleet.ts';
+import { sweepFleet } from '../trials/fleet.ts';
 import { describeCommands, exportOnce, megabytesIn, railtruth } from './lake-commands.ts';
 import { benchMatching } from './matching.ts';
 import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';

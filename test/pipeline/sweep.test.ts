@@ -1,4 +1,4 @@
-import { sweepFleet } from '../../bench/fleet.ts';
+import { sweepFleet } from '../../trials/fleet.ts';
 import { runFiles, straightLineMap } from '../support/straight-line.ts';
 import { applyChange, memoryStore, picker, play, work } from './chaos-schedule.ts';
 

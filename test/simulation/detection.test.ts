@@ -1,4 +1,4 @@
-import { eventsIn, isNoticed, runTrials } from '../../bench/detection-trials.ts';
+import { eventsIn, isNoticed, runTrials } from '../../trials/detection.ts';
 import { CHECK_VALUES } from '../../shared/model/checks.ts';
 
 const SEEDS = 3;

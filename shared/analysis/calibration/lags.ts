@@ -1,3 +1,4 @@
+import { ABOUT_A_SECOND_US } from '../../base/about-a-second.ts';
 import { standardDeviation } from 'simple-statistics';
 import { jackknifeError } from '../../base/statistics.ts';
 import { huberFit } from '../evaluation/statistics.ts';
@@ -5,7 +6,7 @@ import { FITS, type FittedValue, fitWithoutOutliers, JACKKNIFE_BLOCKS } from './
 import type { CalibrationPoint } from './points.ts';
 
 /** Steps are added up to this many seconds, so that the speed's noise is small against its change. */
-const SPAN = 0.95;
+const SPAN = ABOUT_A_SECOND_US / 1e6;
 
 /** A span in which the speed changes by less (m/s) tells nothing of a lag. */
 const LEAST_GAIN = 0.25;

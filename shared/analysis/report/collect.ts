@@ -2,6 +2,7 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import { queryRows, type Row, type SqlEngine } from '../../lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { type ViewDefinition, type ViewName, VIEWS, viewSql } from '../../lake/sql/views.ts';
+import { THRESHOLD_SIGMAS } from '../../method/checks/thresholds.ts';
 import { readStatus } from '../../pipeline/status/lake-status.ts';
 import { Explainer } from '../findings/explain.ts';
 import { readRuns } from '../findings/run-points.ts';
@@ -73,7 +74,7 @@ async function readNetwork(
 function readThresholds(engine: SqlEngine, selection: Selection): Promise<DayThreshold[]> {
   return queryRows(
     engine,
-    `SELECT vehicle, operating_day AS "day", check_name AS "check", samples, sigma, threshold, capped, threshold / (3 * cap) AS of_cap
+    `SELECT vehicle, operating_day AS "day", check_name AS "check", samples, sigma, threshold, capped, threshold / (${THRESHOLD_SIGMAS} * cap) AS of_cap
 FROM ${selectedSource(selection)('thresholds')} t ORDER BY 2, 1, 3`,
   );
 }

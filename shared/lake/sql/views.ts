@@ -1,3 +1,4 @@
+import { THRESHOLD_SIGMAS } from '../../method/checks/thresholds.ts';
 import { type Check, CHECK_NAMES, CHECKS } from '../../model/checks.ts';
 import {
   BOUND_CLASSES,
@@ -285,7 +286,7 @@ export const VIEWS = {
       ),
       computed('mean_threshold', 'double', 'avg(threshold)', 'Mean threshold'),
       computed('max_threshold', 'double', 'max(threshold)', 'Largest threshold'),
-      computed('capped_threshold', 'double', '3 * max(cap)', 'The threshold that the cap gives'),
+      computed('capped_threshold', 'double', `${THRESHOLD_SIGMAS} * max(cap)`, 'The threshold that the cap gives'),
       computed(
         'capped_count',
         'bigint',

@@ -4,7 +4,7 @@ import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { lengthOf, pointAt, type Polyline } from '../../base/geometry/polyline.ts';
 import { perCheck, type PerCheck } from '../../model/checks.ts';
 import type { Edge } from '../../model/edge.ts';
-import { ATTITUDE_CHECKS, expectedAttitude, featuresAt, type Model } from '../checks/expected-attitude.ts';
+import { ATTITUDE_CHECKS, expectedAttitude, featuresAt, type AttitudeSettings } from '../checks/expected-attitude.ts';
 import { judgeSamples, type Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import type { Threshold } from '../checks/thresholds.ts';
@@ -20,7 +20,7 @@ export interface Succession {
   leftover: Course;
 }
 
-export interface CarryModel extends Model {
+export interface CarryModel extends AttitudeSettings {
   thresholds: PerCheck<Threshold>;
 }
 

@@ -2,7 +2,8 @@ import { type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts'
 import { pointBefore, valueAfter } from '../map/profile.ts';
 import { chordAngle, pitchFromGradient, rollFromCant } from './equations.ts';
 
-export interface Model {
+/** The settings that turn a track's features into a coach's attitude. */
+export interface AttitudeSettings {
   /** m */
   bogieDistance: number;
   positionOffset: number;
@@ -24,7 +25,7 @@ export interface PointsOnEdges {
 export function featuresAt(
   edges: (Edge | undefined)[],
   { edge, edgePosition }: PointsOnEdges,
-  { featureLookup }: Model,
+  { featureLookup }: AttitudeSettings,
 ): Record<FeatureName, Float64Array> {
   const { length } = edge;
   const columns = FEATURE_NAMES.map(() => new Float64Array(length));
@@ -56,7 +57,7 @@ export function featuresAt(
 export function expectedAttitude(
   { cant, gradient, curvature: alongTheEdge, azimuth }: Record<FeatureName, Float64Array>,
   { alongEdge, backwards }: PointsOnEdges,
-  { railDistance, bogieDistance, positionOffset }: Model,
+  { railDistance, bogieDistance, positionOffset }: AttitudeSettings,
 ): Record<(typeof ATTITUDE_CHECKS)[number], Float64Array> {
   const { length } = alongEdge;
   const [roll, pitch, yaw, curvature] = ATTITUDE_CHECKS.map(() => new Float64Array(length));

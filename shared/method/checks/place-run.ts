@@ -11,7 +11,7 @@ import type { RouteStep } from '../matching/orientation.ts';
 import { routeWarnings } from '../matching/route-warnings.ts';
 import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
 import { calibrated } from './calibrated.ts';
-import type { Model } from './expected-attitude.ts';
+import type { AttitudeSettings } from './expected-attitude.ts';
 import { gradientUnitWarnings } from './gradient-unit.ts';
 import type { PlacedRun } from './samples.ts';
 
@@ -27,7 +27,7 @@ export interface RunInputs {
 }
 
 export interface Placement extends PlacedRun {
-  model: Model;
+  model: AttitudeSettings;
   passages: CheckedPassage[];
   warnings: string[];
 }

@@ -7,7 +7,7 @@ import type { Match } from '../matching/match.ts';
 import type { Motion } from '../matching/motion.ts';
 import { edgePositionAt, isTrackEnd, legAt, type Trajectory } from '../matching/trajectory.ts';
 import { curvatureFromYawRate, horizontalShare, longitudinalError, odometerDistance } from './equations.ts';
-import { expectedAttitude, featuresAt, type Model } from './expected-attitude.ts';
+import { expectedAttitude, featuresAt, type AttitudeSettings } from './expected-attitude.ts';
 
 /** Samples with their track points and errors, in the driving frame. Unknown values are NaN; flags are 0 or 1. */
 export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
@@ -47,7 +47,7 @@ export interface PlacedRun {
 }
 
 /** Compares the samples `from` up to `to` with the track in all six ways, by the report's method. */
-export function measureSamples(run: PlacedRun, model: Model, from: number, to: number): Samples {
+export function measureSamples(run: PlacedRun, model: AttitudeSettings, from: number, to: number): Samples {
   const samples = startSamples(run, from, to);
   const features = featuresAt(run.match.trajectory.edges, samples, model);
   measureAttitude(samples, expectedAttitude(features, samples, model));
@@ -146,7 +146,11 @@ function measureAttitude(
 }
 
 /** At the track point of the sample before `from`. */
-function gradientBefore({ trajectory, segment, station }: Match, from: number, { featureLookup }: Model): number {
+function gradientBefore(
+  { trajectory, segment, station }: Match,
+  from: number,
+  { featureLookup }: AttitudeSettings,
+): number {
   if (from === 0) return NaN;
   const leg = legAt(trajectory, segment[from - 1]);
   return profileAt(leg.edge.features.gradient, edgePositionAt(leg, station[from - 1]), featureLookup === 'nearest');

@@ -20,7 +20,7 @@ const OUTLIER_SIGMAS = 5;
 const OUTLIER_ROUNDS = 10;
 
 /** From the SBB report. */
-const THRESHOLD_SIGMAS = 3;
+export const THRESHOLD_SIGMAS = 3;
 
 /** With fewer errors, σ is too uncertain, and the cap stands in for it. */
 const FEWEST_SAMPLES = 30;

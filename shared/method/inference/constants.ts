@@ -64,7 +64,7 @@ export const LATE_START = { observations: 3, cost: 10 };
 export const GAP_COST = { atDeadEnd: 5, atJoint: 40, midway: 60 };
 /** A gap is at the end of a way if it lies within so many spacings of it. */
 export const GAP_END_SPACINGS = 2;
-export const REVERSAL_COST = { signChanged: 3, possible: 15, whileRolling: 40 };
+export const REVERSAL_COST_BY_SPEED = { signChanged: 3, possible: 15, whileRolling: 40 };
 export const BRANCHING_COST = 1;
 /** For positions that leap along the track. Two reversals would explain a leap backwards too, and cost more. */
 export const LEAP_COST = 12;

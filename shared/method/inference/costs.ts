@@ -10,7 +10,7 @@ import {
   LEAP_COST,
   METRES_PER_COST,
   NEAR,
-  REVERSAL_COST,
+  REVERSAL_COST_BY_SPEED,
   SPACING,
   TOP_SPEED,
 } from './constants.ts';
@@ -116,8 +116,8 @@ function lengthCost(length: number, free: number): number {
 }
 
 function reversalCost(start: Observation, end: Observation): number {
-  if (end.signChanges > start.signChanges) return REVERSAL_COST.signChanged;
-  return end.slowSteps > start.slowSteps ? REVERSAL_COST.possible : REVERSAL_COST.whileRolling;
+  if (end.signChanges > start.signChanges) return REVERSAL_COST_BY_SPEED.signChanged;
+  return end.slowSteps > start.slowSteps ? REVERSAL_COST_BY_SPEED.possible : REVERSAL_COST_BY_SPEED.whileRolling;
 }
 
 function positionLeaps(start: Observation, end: Observation): boolean {

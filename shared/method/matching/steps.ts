@@ -4,8 +4,6 @@ import type { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { LEAP, PAUSE } from './constants.ts';
 import type { Positions } from './positions.ts';
 
-export { PAUSE } from './constants.ts';
-
 export function followsPause(epochUs: Float64Array, sample: number): boolean {
   return sample > 0 && sample < epochUs.length && epochUs[sample] - epochUs[sample - 1] > PAUSE * 1e6;
 }

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { InputError, refusalOf } from '../../base/errors.ts';
-import type { DaySpan } from '../../base/operating-day.ts';
+import { type DaySpan, splitIntoDays } from '../../base/operating-day.ts';
 import { describePassages, describeRecording, describeRoute } from '../../formats/describe.ts';
 import type { InputFile } from '../../formats/files/input-file.ts';
 import { readPassages } from '../../formats/runs/passages.ts';
@@ -50,7 +50,7 @@ export async function prepareRun(
   { vehicle, run }: RunId,
   files: RunFiles,
   settings: Settings,
-  splitIntoDays: (epochUs: Float64Array) => Promise<DaySpan[]>,
+  daysOf = async (epochUs: Float64Array): Promise<DaySpan[]> => splitIntoDays(epochUs, settings),
 ): Promise<PreparedRun> {
   const state: PreparedRun['state'] = { vehicle, run, status: 'waiting', warnings: [], revision: RESULTS_REVISION };
   const waiting = (reason: string): PreparedRun => ({ state: { ...state, reason } });
@@ -79,7 +79,7 @@ export async function prepareRun(
     const { recording } = reported(recordingFile, await readRecording(recordingFile, reading), describeRecording);
     state.startedUs = recording.epochUs[0];
     state.endedUs = recording.epochUs[recording.length - 1];
-    const spans = await splitIntoDays(recording.epochUs);
+    const spans = await daysOf(recording.epochUs);
     state.firstDay = spans[0].day;
     state.trace = traceOf(recording);
     const { version, state: mapState } =

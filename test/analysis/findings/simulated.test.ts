@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { explainTrials, RIGHT_CAUSES } from '../../../bench/explain-trials.ts';
+import { explainTrials, RIGHT_CAUSES } from '../../../trials/explain.ts';
 import { dataPath, describeWithData, scratchFolder } from '../../support/files.ts';
 import { lakeFrom, select } from '../../support/lake.ts';
 import { unpackRelease } from '../../support/releases.ts';

@@ -1,5 +1,5 @@
 // The refined method on simulated days, from CSV to the tables.
-import { runTrials } from '../../../bench/detection-trials.ts';
+import { runTrials } from '../../../trials/detection.ts';
 import { EVERY_FAULT } from '../../../shared/simulation/options.ts';
 
 const trials = (options, method = 'refined', seeds = 3) =>

@@ -3,6 +3,7 @@ import { median } from 'simple-statistics';
 import { DEGREES_PER_RADIAN } from '../../../base/geometry/angles.ts';
 import { spreadOf } from '../../../base/robust.ts';
 import { countOf } from '../../../base/wording.ts';
+import { THRESHOLD_SIGMAS } from '../../../method/checks/thresholds.ts';
 import { COACH_LENGTH, FEWEST_FOR_MEDIAN, STRAIGHT_RADIUS } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, type Inquiry } from '../evidence/inquiry.ts';
 import { fitIn, peakIn, type StepSpan, type ValueAt } from '../evidence/spans.ts';
@@ -31,9 +32,6 @@ const MANY_CURVES = 3;
 
 /** A shift in at least so many curves, and this share of all, may be a wrong calibration. */
 const THROUGHOUT = { curves: 2, share: 0.75 };
-
-/** A threshold is so many σ of its day. */
-const THRESHOLD_SIGMAS = 3;
 
 /** The day's σ counts for at most this multiple of the run's own, since other runs' faults may have widened it. */
 const MOST_DAY_NOISE = 1.5;

@@ -1,6 +1,6 @@
 // Odometer and position disagree about the way: a wheel slides, or the position moves along the track.
 import { formatPercent } from '../../../base/wording.ts';
-import { PAUSE } from '../../../method/matching/steps.ts';
+import { PAUSE } from '../../../method/matching/constants.ts';
 import { CHECK_VALUES } from '../../../model/checks.ts';
 import { HARDEST_BRAKING } from '../evidence/attitude.ts';
 import {

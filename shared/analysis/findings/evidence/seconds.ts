@@ -1,12 +1,10 @@
+import { ABOUT_A_SECOND_US } from '../../../base/about-a-second.ts';
 import { pick } from '../../../base/columns.ts';
 import { RADIANS_PER_DEGREE, wrap180 } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import { perCheck, type PerCheck } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
 import type { StepSpan } from './spans.ts';
-
-/** µs: a second, less some jitter. The refined method's `longitudinal` looks back just as far. */
-const SECOND = 950_000;
 
 /** A pause of the logger lasts over this multiple of the steps beside it. So a slow but steady rate has none. */
 export const PAUSE_IN_STEPS = 3;
@@ -188,6 +186,7 @@ export class Seconds {
 function lastRowsOf(epochUs: Float64Array): Int32Array {
   const rows = [0];
   for (let row = 1; row < epochUs.length; row++)
-    if (epochUs[row] - epochUs[rows[rows.length - 1]] >= SECOND || row === epochUs.length - 1) rows.push(row);
+    if (epochUs[row] - epochUs[rows[rows.length - 1]] >= ABOUT_A_SECOND_US || row === epochUs.length - 1)
+      rows.push(row);
   return Int32Array.from(rows);
 }

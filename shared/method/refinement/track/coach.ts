@@ -1,7 +1,7 @@
 // Equation 6 of docs/refined-model.md.
 import { DEGREES_PER_RADIAN } from '../../../base/geometry/angles.ts';
 import { horizontalShare, pitchFromGradient, rollFromCant } from '../../checks/equations.ts';
-import type { Model } from '../../checks/expected-attitude.ts';
+import type { AttitudeSettings } from '../../checks/expected-attitude.ts';
 import type { PlacedRun } from '../../checks/samples.ts';
 import { legAt } from '../../matching/trajectory.ts';
 import { PHYSICAL } from '../constants.ts';
@@ -39,11 +39,11 @@ export class Coach {
   readonly isSpacingGiven: boolean;
 
   private readonly profiles: RouteProfiles;
-  private readonly model: Model;
+  private readonly model: AttitudeSettings;
   /** m from the INS position forward to midway between the bogies. */
   private readonly toCentre: number;
 
-  constructor(profiles: RouteProfiles, model: Model, bogieSpacing = Math.abs(model.bogieDistance)) {
+  constructor(profiles: RouteProfiles, model: AttitudeSettings, bogieSpacing = Math.abs(model.bogieDistance)) {
     this.profiles = profiles;
     this.model = model;
     this.toCentre = model.bogieDistance / 2 - model.positionOffset;
