@@ -39,7 +39,7 @@ export function register(program: Command): void {
       const { lake, uploads, send } = await openResults(options);
       if (send && uploads) {
         if (options.acceptUploads) return acceptUploads({ lake, uploads, send });
-        await settingsOfOwnUploads({ lake, uploads }); // if they are refused, every job would be dropped
+        await settingsOfOwnUploads({ lake, uploads }, 'inspection');
         return (failed ? queueFailed : queueSpan)({ lake, uploads, send }, options);
       }
       const folder = await uploadsFolderOf(lake);

@@ -21,11 +21,11 @@ export const hasMissedWork = (lake: ObjectStore): Promise<boolean> => hasObjects
 
 /** The present settings, or a refusal, for a worker that will then drop its job. */
 export async function settingsForWork(stores: Stores): Promise<Settings | InputError> {
-  const settings = await settingsOfOwnUploads(stores).catch(refusalOf);
+  const settings = await settingsOfOwnUploads(stores, 'event').catch(refusalOf);
   if (!(settings instanceof InputError)) return settings;
   await noteMissedWork(stores.lake);
   // They may have been mended just now, and their event handled before the note was there.
-  return settingsOfOwnUploads(stores).catch(refusalOf);
+  return settingsOfOwnUploads(stores, 'event').catch(refusalOf);
 }
 
 /** Starts a sweep, which is thorough if jobs were dropped. Or returns the refusal that stops all work. */

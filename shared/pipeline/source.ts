@@ -24,10 +24,16 @@ export async function lakeSettings({ uploads, lake }: Stores): Promise<Settings>
   return withFreeze(await loadSettings(uploads), await readMemory(lake));
 }
 
+/**
+ * What has a stack look at its uploads. Each `event` of its own bucket counts, even the deletion of the last file.
+ * But an empty bucket at an `inspection`, such as a deployment, is more likely a mistake.
+ */
+export type Occasion = 'event' | 'inspection';
+
 /** As `lakeSettings`, but uploads that are not the lake's own are an `InputError` too. */
-export async function settingsOfOwnUploads(stores: Stores): Promise<Settings> {
+export async function settingsOfOwnUploads(stores: Stores, occasion: Occasion): Promise<Settings> {
   const [settings, memory] = await Promise.all([loadSettings(stores.uploads), readMemory(stores.lake)]);
-  const standing = await standingOf(stores, memory);
+  const standing = await standingOf(stores, memory, occasion);
   if (standing !== 'own') throw new SourceError(stores.uploads, standing, memory);
   return withFreeze(settings, memory);
 }
@@ -39,8 +45,14 @@ type Standing = 'own' | 'empty' | 'other';
 const isKnownTo = (memory: LakeMemory | undefined, uploads: ObjectStore): boolean =>
   !memory || (memory.bucket === uploads.bucket && !memory.wasEmptied);
 
-async function standingOf({ uploads, lake }: Stores, memory: LakeMemory | undefined): Promise<Standing> {
-  const standing = (await isEmpty(uploads)) ? 'empty' : isKnownTo(memory, uploads) ? 'own' : 'other';
+async function standingOf(
+  { uploads, lake }: Stores,
+  memory: LakeMemory | undefined,
+  occasion: Occasion,
+): Promise<Standing> {
+  const isKnown = isKnownTo(memory, uploads);
+  if (isKnown && occasion === 'event') return 'own';
+  const standing = (await isEmpty(uploads)) ? 'empty' : isKnown ? 'own' : 'other';
   return standing === 'own' || (await hasObjects(lake, LAKE_FOLDERS.tables)) ? standing : 'own';
 }
 
@@ -82,14 +94,24 @@ export async function rememberUploads({ uploads, lake }: Stores): Promise<boolea
   return markLake(lake, { bucket: uploads.bucket, hasSettings, frozenBefore: frozenBefore ?? undefined });
 }
 
+export interface Admission {
+  occasion: Occasion;
+  /** The operator has said that these uploads are the right ones. */
+  isAccepted?: boolean;
+}
+
 /**
  * For a stack, where nobody names the uploads at each run. Other uploads become the lake's own once no result would be
- * lost by that, or if they are `accepted`. `onMove` comes just before. Tells whether the lake's memory has changed.
+ * lost by that, or if they are accepted. `onMove` comes just before. Tells whether the lake's memory has changed.
  */
-export async function admitUploads(stores: Stores, isAccepted: boolean, onMove: () => Promise<void>): Promise<boolean> {
+export async function admitUploads(
+  stores: Stores,
+  { occasion, isAccepted }: Admission,
+  onMove: () => Promise<void>,
+): Promise<boolean> {
   const { uploads, lake } = stores;
   const memory = await readMemory(lake);
-  const standing = await standingOf(stores, memory);
+  const standing = await standingOf(stores, memory, occasion);
   if (standing === 'empty') {
     const isOfOtherBucket = memory && memory.bucket !== uploads.bucket;
     return markLake(lake, isOfOtherBucket ? memory : { hasSettings: false, ...memory, wasEmptied: true });

@@ -5,16 +5,16 @@ import { misplacedWarnings, SETTINGS_KEY } from '../../model/uploads.ts';
 import { catchUp, hasMissedWork, noteMissedWork, settingsForWork } from '../blocked.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from '../inventory.ts';
 import type { Change, Job, StageContext, Sweep } from '../jobs.ts';
-import { admitUploads } from '../source.ts';
+import { type Admission, admitUploads } from '../source.ts';
 import { sweep } from './sweep.ts';
 
 /** Dispatchers work side by side, so one may write what it read too long ago. It looks again, at most so often. */
 const MOST_LOOKS = 4;
 
 /** Brings the lake's memory of its uploads up to date. Uploads that are new to it have sent it no events. */
-async function updateMemory(stores: Stores, isAccepted = false): Promise<void> {
+async function updateMemory(stores: Stores, admission: Admission): Promise<void> {
   for (let look = 1; look <= MOST_LOOKS; look++)
-    if (!(await admitUploads(stores, isAccepted, () => noteMissedWork(stores.lake)))) return;
+    if (!(await admitUploads(stores, admission, () => noteMissedWork(stores.lake)))) return;
 }
 
 /** Sends the jobs that changes to these uploads call for. */
@@ -22,7 +22,8 @@ export async function dispatch(
   context: StageContext,
   { keys, acceptedBucket }: Omit<Change, 'stage'>,
 ): Promise<{ warnings: string[]; refusal?: InputError }> {
-  await updateMemory(context, acceptedBucket !== undefined && acceptedBucket === context.uploads.bucket);
+  const isAccepted = acceptedBucket !== undefined && acceptedBucket === context.uploads.bucket;
+  await updateMemory(context, { occasion: 'event', isAccepted });
   const warnings = misplacedWarnings(keys.map((key) => ({ key })));
   await context.send(distinctJobs(keys.flatMap(jobsForKey)));
   if (keys.includes(SETTINGS_KEY)) return { warnings, refusal: await catchUp(context) };
@@ -33,7 +34,7 @@ export async function dispatch(
 
 /** A new release may give other results, and an adopted bucket may hold what nothing has seen. Returns any refusal. */
 export async function dispatchDeployment(context: StageContext, isNew: boolean): Promise<InputError | undefined> {
-  await updateMemory(context);
+  await updateMemory(context, { occasion: 'inspection' });
   return catchUp(context, { isThorough: isNew, findsNew: true });
 }
 

@@ -196,7 +196,7 @@ async function compareWithUploads(
   const uploaded = groupRunFiles(objects);
   for (const [name, id] of uploaded) if (!known.has(name)) runs.push(unseenRun(id));
   warnings.push(...misplacedWarnings(objects));
-  const settings = await settingsOfOwnUploads(stores).catch(refusalOf);
+  const settings = await settingsOfOwnUploads(stores, 'inspection').catch(refusalOf);
   if (settings instanceof InputError) return void refusals.unshift(settings.message);
 
   warnings.push(...vehicleNameWarnings(settings, [...new Set([...uploaded.values()].map(({ vehicle }) => vehicle))]));
