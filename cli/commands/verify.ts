@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { UserError } from '../../shared/base/errors.ts';
 import { countOf, formatCount, listSome } from '../../shared/base/wording.ts';
 import { dayName } from '../../shared/lake/layout.ts';
-import { readMemory } from '../../shared/lake/marker.ts';
+import { readMarker, readMemory } from '../../shared/lake/marker.ts';
 import { isSelectedDay, type Selection } from '../../shared/lake/sql/selection.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
 import { lakeSettings } from '../../shared/pipeline/source.ts';
@@ -27,7 +27,9 @@ export function register(program: Command): void {
 async function verify(options: Options): Promise<void> {
   const { lake, uploads } = await openResults(options);
   const { days, foreignKeys } = await readPublished(lake, { depth: 'all', isChosen: isSelectedDay(options) });
-  if (days.length + foreignKeys.length === 0)
+  const isNarrowed = (options.from ?? options.to ?? options.vehicle) !== undefined;
+  // A mistyped folder or name must not pass for a whole lake.
+  if (days.length + foreignKeys.length === 0 && (isNarrowed || (await readMarker(lake)) === 'absent'))
     throw new UserError('There are no tables to verify. Check the lake, the days and the vehicle.');
   const settings = uploads && (await lakeSettings({ uploads, lake }).catch(() => undefined));
   const damagedTables = await describeFaults(lake, days, settings ?? (await readMemory(lake)) ?? {});

@@ -162,3 +162,8 @@ test('a day that is replaced while the lake is being read is not taken for damag
   jest.spyOn(store, 'list').mockResolvedValueOnce(listed);
   expect((await readPublished(store, { depth: 'all' })).days).toMatchObject([{ faults: [] }, { faults: [] }]);
 });
+
+test('verify does not pass a folder that is no lake, or a vehicle that it lacks', async () => {
+  const answers = await Promise.all([railtruth(['verify', '--lake', uploads]), call('verify', '--vehicle', 'W')]);
+  expect(answers).toMatchObject(Array(2).fill({ status: 1, stderr: expect.stringContaining('no tables to verify') }));
+});
