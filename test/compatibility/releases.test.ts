@@ -44,6 +44,7 @@ const KEYS = {
   check_violations: ['check_name'],
   threshold_distribution: ['check_name'],
   map_faults: [...SEGMENT, 'check_name'],
+  map_fault_segments: [...SEGMENT, 'check_name'],
 };
 
 /** By each row's key, those of `columns` that are null in it. Two rows with one key fail. */
@@ -157,6 +158,6 @@ test('map_fault_segments has the columns that map_faults had in the first releas
   const segments = faults.flatMap(({ edge_id, segment_index, segment_count, check_name }) =>
     Array.from({ length: segment_count }, (_, i) => [edge_id, segment_index + i, check_name].join()),
   );
-  expect(Object.keys(nullsByKey(rows, KEYS.map_faults, [])).sort()).toEqual(segments.sort());
+  expect(Object.keys(nullsByKey(rows, KEYS.map_fault_segments, [])).sort()).toEqual(segments.sort());
   expect(segments.length).toBeGreaterThan(faults.length);
 });
