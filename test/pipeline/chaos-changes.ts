@@ -5,6 +5,15 @@ const recording = (start, roll) =>
   straightLineRecording({ start, samples: 30, change: (i) => (i % 7 ? {} : { roll }) });
 const morning = recording('2019-05-02T06:00:00Z', 5);
 
+/** They cross midnight in Zurich, in UTC and in Moscow. */
+const NIGHT_RECORDINGS = [
+  recording('2019-05-02T21:59:45Z', 3),
+  recording('2019-05-02T23:59:50Z', 1),
+  recording('2019-05-02T20:59:40Z', 2),
+];
+
+const CALENDARS = [{ timeZone: 'UTC' }, { timeZone: 'Europe/Moscow' }, { dayStartsAt: '08:00', segmentLength: 70 }];
+
 /** Two runs often draw the same one, or parts of the same. */
 const RECORDINGS = [
   morning,
@@ -12,18 +21,14 @@ const RECORDINGS = [
   cutRecording(morning, 15),
   recording('2019-05-02T09:00:00Z', 0.1),
   recording('2019-05-03T06:00:00Z', 0.2),
-  recording('2019-05-02T21:59:45Z', 3),
-  recording('2019-05-02T23:59:50Z', 1),
-  recording('2019-05-02T20:59:40Z', 2),
+  ...NIGHT_RECORDINGS,
   'timestamp,latitude\nbroken\n',
 ];
 
 const SETTINGS = [
   {},
   { segmentLength: 50, h3Resolutions: [8] },
-  { timeZone: 'UTC' },
-  { timeZone: 'Europe/Moscow' },
-  { dayStartsAt: '08:00', segmentLength: 70 },
+  ...CALENDARS,
   { sigmaCaps: { roll: 0.01 } },
   { vehicles: { MEWA12: { mountingOffsets: { roll: 0.1 }, odometerScale: 1.01 } } },
   { vehicles: { MEWA12: { requiredChecks: ['geometry'], sigmaCaps: { roll: 2 } } } },
@@ -39,9 +44,11 @@ const mapChoices = (version) =>
     [0, 40].map((cant) => straightLineMap({ version, cant })[key]),
   ]);
 
+const RUNS = ['MEWA12/a', 'MEWA12/Zürich b', '_Wägeli 2/c'];
+
 /** What each upload may hold, the usual text first. */
 const CHOICES = [
-  ...['MEWA12/a', 'MEWA12/Zürich b', '_Wägeli 2/c'].flatMap((run) => [
+  ...RUNS.flatMap((run) => [
     [`recordings/${run}.csv`, RECORDINGS],
     [`routes/${run}.csv`, [STRAIGHT_ROUTE, 'edge_id\nA\n', 'edge_id\nnowhere\n']],
   ]),
@@ -58,7 +65,12 @@ export function laterChanges(pick) {
   });
 }
 
-export const randomSettings = (pick) => JSON.parse(SETTINGS[pick(SETTINGS.length)]);
+/** More than half of them move the days' bounds. */
+export const randomSettings = (pick) => (pick(2) ? CALENDARS[pick(3)] : JSON.parse(SETTINGS[pick(SETTINGS.length)]));
+
+/** Puts some of the runs where the bounds of a day matter. */
+export const nightRides = (pick) =>
+  RUNS.flatMap((run) => (pick(2) ? [[`recordings/${run}.csv`, NIGHT_RECORDINGS[pick(3)]]] : []));
 
 /** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
 export function randomChanges(pick) {

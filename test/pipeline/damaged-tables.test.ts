@@ -154,13 +154,13 @@ test('a file that a day should not have is found, and removed', async () => {
   expect(tableFiles(lake)).toEqual(whole);
 });
 
-test('a day that is replaced while the lake is being read is not taken for damaged', async () => {
+test.each(['sizes', 'all'])('a day that is replaced while %s are read is not taken for damaged', async (depth) => {
   const store = new FolderStore(lake);
   const listed = await store.list('tables/');
   writeFiles(uploads, runFiles('V/new', { start: '2019-05-04T06:00:00Z', samples: 9 }));
   await runLocally(uploads, lake);
   jest.spyOn(store, 'list').mockResolvedValueOnce(listed);
-  expect((await readPublished(store, { depth: 'all' })).days).toMatchObject([{ faults: [] }, { faults: [] }]);
+  expect((await readPublished(store, { depth })).days).toMatchObject([{ faults: [] }, { faults: [] }]);
 });
 
 test('verify does not pass a folder that is no lake, or a vehicle that it lacks', async () => {

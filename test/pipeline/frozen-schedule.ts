@@ -4,7 +4,7 @@ import { listTables } from '../../shared/lake/listing.ts';
 import { readOwnTable } from '../../shared/lake/table-files.ts';
 import { TABLE_NAMES } from '../../shared/model/tables.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
-import { damageAtRandom, laterChanges, randomChanges, randomSettings } from './chaos-changes.ts';
+import { damageAtRandom, laterChanges, nightRides, randomChanges, randomSettings } from './chaos-changes.ts';
 import { cleanTables, finalFiles, memoryStore } from './chaos-schedule.ts';
 
 const HOUR_US = 3600e6;
@@ -93,11 +93,11 @@ export async function playFrozenHistory(site, pick) {
   const change = (changes, afterChange?) => (history.push(...changes), site.change(changes, afterChange));
   const presentSettings = () => JSON.parse(new Map(history).get('settings.json') ?? '{}');
   const setting = (own) => ['settings.json', JSON.stringify(own)];
-  const frozenBefore = ['2019-05-03', '2019-05-04'][pick(2)];
+  const frozenBefore = pick(4) ? '2019-05-03' : '2019-05-04';
 
   // The manual advises freezing a lake that is up to date. One in four is frozen in the middle of its work.
   const isHasty = pick(4) === 0;
-  await change(randomChanges(pick));
+  await change([...randomChanges(pick), ...nightRides(pick)]);
   const ownStart = startHour(presentSettings());
   // A later map may carry segments over.
   const frozen = await bytesOf(lake, ({ day, table }) => !isHasty && day < frozenBefore && !table.endsWith('segments'));
