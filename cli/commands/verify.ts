@@ -49,7 +49,7 @@ async function verify(options: Options): Promise<void> {
     print(`foreign: ${key} is unreadable, or railtruth did not write it. Restore it, or move it out of tables/.`);
   if (unfinishedDays.length > 0)
     print(
-      `unfinished: the tables of ${listSome(unfinishedDays)} are being replaced. If nothing is at work, use ${command}.`,
+      `unfinished: the tables of ${listSome(unfinishedDays)} are being replaced. If nothing is at work, use ${command}. If that does not finish a frozen day, lower frozenBefore.`,
     );
   const checked = `${countOf(files, 'table file')} of ${countOf(days.length, 'day')}`;
   print(

@@ -49,11 +49,12 @@ export class SmallTables {
 
   /** Returns the number of points. Undefined if the day is frozen, and its samples are lost. */
   async publish(): Promise<number | undefined> {
-    const { integrity, tables } = this.day;
+    const { integrity, tables, frozen, old } = this.day;
     const settings = await this.settingsOfDay();
     const binned = await this.withSlices((slices) => this.bin(slices, settings));
     if (!binned) return undefined;
-    await tables.beginChange(binned.totals.runs.map(({ run }) => run));
+    // A frozen day that has only lost its state gets the same bytes again, so its checksums still hold meanwhile.
+    if (old || !frozen) await tables.beginChange(binned.totals.runs.map(({ run }) => run));
     await this.write(binned, SMALL_TABLES);
     await this.saveState({
       fingerprint: aggregateFingerprint(integrity, settings),
