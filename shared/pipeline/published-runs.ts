@@ -5,6 +5,7 @@ import type { ObjectStore, StoredObject } from '../lake/object-store.ts';
 import { type IntegrityState, readRunState, type Slice } from '../lake/state.ts';
 import { runsInTables } from '../lake/table-files.ts';
 import { DamagedError } from '../lake/work-files.ts';
+import { tablesOf } from '../model/tables.ts';
 import type { RunId } from '../model/uploads.ts';
 import type { Stores } from './inventory.ts';
 import { findSlices, readableSlices } from './day-slices.ts';
@@ -57,6 +58,8 @@ export async function hasUnfinishedChange(
 ): Promise<boolean> {
   const slices = await readableSlices(lake, objects);
   if (slices.length < objects.length) return false;
+  // The day was half removed when a run came back to it.
+  if (!state && slices.length > 0 && !(await hasTraceOfPoints(lake, id))) return true;
   const isNewerThan = ({ runs, revision }: IntegrityState): boolean =>
     runs ? !areSameReadings(slices, runs) : slices.some((slice) => slice.revision > revision);
   if (!changingTo && !(state && isNewerThan(state))) return false;
@@ -64,6 +67,12 @@ export async function hasUnfinishedChange(
   for (const run of withoutSlice(id, objects, published))
     if (!(await isKnownToHaveLeft(lake, { ...id, run }))) return false;
   return true;
+}
+
+/** Damage leaves some trace. Where there is none, the integrity stage has removed its part of the day. */
+export async function hasTraceOfPoints(lake: ObjectStore, id: DayId): Promise<boolean> {
+  const keys = [lakeKeys.manifest(id, 'integrity'), ...tablesOf('integrity').map((table) => lakeKeys.table(table, id))];
+  return (await Promise.all(keys.map((key) => lake.head(key)))).some(Boolean);
 }
 
 const areSameReadings = (a: { track: string }[], b: { track: string }[]): boolean =>

@@ -35,8 +35,9 @@ async function bytesOf(lake, isChosen = () => true) {
 }
 
 /** `clean` is a new lake of the present uploads, and `frozen` has the bytes that must have stayed. */
-async function checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, ownStart }) {
-  const { days } = await readPublished(lake, { depth: 'all' });
+async function checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, ownStart, mayBeStuck }) {
+  const { days: allDays } = await readPublished(lake, { depth: 'all' });
+  const days = allDays.filter((own) => !(mayBeStuck(own) && (own.isChanging || own.faults.length > 0)));
   assert.deepEqual(
     days.flatMap(({ faults }) => faults),
     [],
@@ -62,7 +63,7 @@ async function checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, o
   }
   const uploaded = await samplesIn(clean);
   const isInFrozenDay = ({ vehicle, time }) =>
-    days.some((own) => {
+    allDays.some((own) => {
       const isExact = exactDays.has(`${vehicle} ${own.day}`);
       return (
         own.vehicle === vehicle &&
@@ -123,9 +124,12 @@ export async function playFrozenHistory(site, pick) {
   await cleanTables(finalFiles([...history, setting({ ...presentSettings(), frozenBefore: null })]), clean);
   // A day's time is known exactly if the day was frozen as advised, and the lake still knows its calendar.
   const exactDays = isHasty || damagesWork ? new Set() : frozenDays;
+  // A frozen day that loses its samples while it is being written cannot be finished. It is reported instead.
+  const mayBeStuck = ({ vehicle, day }) =>
+    damagesWork && day < frozenBefore && (isHasty || !frozenDays.has(`${vehicle} ${day}`));
   // A frozen table whose samples in work/ are damaged too cannot be mended, until its day is thawed.
   if (!(damagesTables && damagesWork))
-    await checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, ownStart });
+    await checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, ownStart, mayBeStuck });
 
   await change([setting({ ...presentSettings(), frozenBefore: null })]);
   await site.reprocess();

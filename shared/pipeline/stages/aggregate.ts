@@ -1,15 +1,13 @@
-import { type DayId, lakeKeys } from '../../lake/layout.ts';
+import { lakeKeys } from '../../lake/layout.ts';
 import { readManifest } from '../../lake/manifest.ts';
-import type { ObjectStore } from '../../lake/object-store.ts';
 import { readAggregateState, readIntegrityState } from '../../lake/state.ts';
 import type { Settings } from '../../model/settings.ts';
-import { tablesOf } from '../../model/tables.ts';
 import { aggregateFingerprint } from '../fingerprint.ts';
 import { isFrozen } from '../frozen.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 import { DayTables } from './day-tables.ts';
 import { planTables } from './plans.ts';
-import { publishedSlices, requireSlicesOfPublishedRuns } from '../published-runs.ts';
+import { hasTraceOfPoints, publishedSlices, requireSlicesOfPublishedRuns } from '../published-runs.ts';
 import { findSlices } from '../day-slices.ts';
 import { SmallTables } from './small-tables.ts';
 
@@ -61,10 +59,4 @@ export async function aggregateStage(
   const isCarried = await small?.carryOver();
   await tables.saveManifest();
   return tables.outcome(Boolean(isMended || isCarried));
-}
-
-/** Damage leaves some trace. Where there is none, the integrity stage has removed its part of the day. */
-async function hasTraceOfPoints(lake: ObjectStore, id: DayId): Promise<boolean> {
-  const keys = [lakeKeys.manifest(id, 'integrity'), ...tablesOf('integrity').map((table) => lakeKeys.table(table, id))];
-  return (await Promise.all(keys.map((key) => lake.head(key)))).some(Boolean);
 }
