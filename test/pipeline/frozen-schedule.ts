@@ -124,9 +124,10 @@ export async function playFrozenHistory(site, pick) {
   await cleanTables(finalFiles([...history, setting({ ...presentSettings(), frozenBefore: null })]), clean);
   // A day's time is known exactly if the day was frozen as advised, and the lake still knows its calendar.
   const exactDays = isHasty || damagesWork ? new Set() : frozenDays;
-  // A frozen day that loses its samples while it is being written cannot be finished. It is reported instead.
+  // A day that loses its samples as it is being frozen, to damage or to a deletion, cannot be mended. It is reported.
   const mayBeStuck = ({ vehicle, day }) =>
-    damagesWork && day < frozenBefore && (isHasty || !frozenDays.has(`${vehicle} ${day}`));
+    day < frozenBefore &&
+    (isHasty ? damagesWork || damagesTables : damagesWork && !frozenDays.has(`${vehicle} ${day}`));
   // A frozen table whose samples in work/ are damaged too cannot be mended, until its day is thawed.
   if (!(damagesTables && damagesWork))
     await checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, ownStart, mayBeStuck });
