@@ -24,7 +24,7 @@ const LAYERS = {
   },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
   'shared/init': { on: ['shared/runtime'], folders: ['.'] },
-  'shared/simulation': { on: ['shared/model'], folders: ['.'] },
+  'shared/simulation': { on: ['shared/model'], folders: ['random.ts', 'railway', '.'] },
   web: { on: ['shared/analysis'], folders: ['.', 'report', 'evaluation'] },
   lambdas: { on: ['shared/runtime'], folders: ['.'] },
   cdk: { on: ['shared/pipeline'], folders: ['.'] },
@@ -40,7 +40,17 @@ const LAYERS = {
  */
 const SUBFOLDERS = {
   'shared/method/matching': ['.', 'directions', 'match.ts', 'motion.ts'],
-  'shared/method/refinement': ['constants.ts', 'reasons.ts', 'track', 'odometry', 'estimation', 'fixes', 'faults', '.'],
+  'shared/method/refinement': [
+    'constants.ts',
+    'reasons.ts',
+    'track',
+    'odometry',
+    'estimation',
+    'fixes',
+    'faults',
+    'doubt',
+    '.',
+  ],
   'shared/formats/runs': ['times', 'receivers', 'plausibility', '.'],
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],

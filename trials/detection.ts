@@ -8,7 +8,7 @@ import type { SettingsInput } from '../shared/model/settings.ts';
 import { openDuckDb } from '../shared/runtime/local/duckdb-engine.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../shared/runtime/local/run.ts';
-import type { EdgeKind } from '../shared/simulation/line.ts';
+import type { EdgeKind } from '../shared/simulation/railway/line.ts';
 import type { SimulationOptions } from '../shared/simulation/options.ts';
 import type { SimulatedRun } from '../shared/simulation/run.ts';
 import { simulate, type SimulatedFile, type Simulation } from '../shared/simulation/simulate.ts';

@@ -10,6 +10,7 @@ import {
   LASTING_FAULTS,
   LAYOUTS,
   PRESETS,
+  SETUP_FAULTS,
   type SimulationOptions,
 } from '../../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../../shared/simulation/simulate.ts';
@@ -74,11 +75,12 @@ export function register(program: Command): void {
     .optionsGroup('Faults:')
     .option(
       '--faults <names>',
-      `all (default), none, or some of: ${FAULTS.join(', ')}; only if named: ${LASTING_FAULTS.join(', ')}`,
+      `all (default), none, or some of: ${FAULTS.join(', ')}; only if named: ${[...LASTING_FAULTS, ...SETUP_FAULTS].join(', ')}`,
       faultList,
     )
     .option('--fault-scale <factor>', 'makes the faults larger or smaller (default: 1)', number)
     .option('--shift <m>', 'size of along-track-shift and curve-shift, positive ahead (default: 5)', number)
+    .option('--error-size <m>', `size of ${SETUP_FAULTS.join(', ')} (default: drawn, from 0.2 to 20)`, number)
     .optionsGroup('The true vehicle:')
     .option('--vehicle <name>', '(default: SIM1)')
     .option('--bogie-distance <m>', 'negative: position at the front bogie; 0: at the centre (default: 19)', number)

@@ -1,10 +1,11 @@
 import { DEGREES_PER_RADIAN } from '../base/geometry/angles.ts';
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
-import { GRAVITY, RAIL_DISTANCE } from './alignment.ts';
+import { GRAVITY, RAIL_DISTANCE } from './railway/alignment.ts';
 import { edgeIndexAt, type Progress, type Trip, upTheLine } from './drive.ts';
 import { UnevenTrack } from './imperfections.ts';
 import type { ResolvedOptions } from './options.ts';
-import { TrackPoint } from './track.ts';
+import { TrackPoint } from './railway/track.ts';
+import type { SetupErrors } from './setup-errors.ts';
 
 const USUAL_BOGIE_DISTANCE = 19; // m
 const EARTH_RADIUS = 6_371_000; // m
@@ -49,10 +50,10 @@ export class Coach {
   private readonly front = new TrackPoint();
   private readonly uneven: UnevenTrack | undefined;
 
-  constructor({ bogieDistance, grade, seed }: ResolvedOptions) {
+  constructor({ bogieDistance, grade, seed }: ResolvedOptions, { leverArm = 0 }: SetupErrors) {
     this.uneven = grade === 'mewa12' ? new UnevenTrack(seed) : undefined;
     this.bogieSpacing = Math.abs(bogieDistance) || USUAL_BOGIE_DISTANCE;
-    this.sensorAt = ((1 - Math.sign(bogieDistance)) / 2) * this.bogieSpacing;
+    this.sensorAt = ((1 - Math.sign(bogieDistance)) / 2) * this.bogieSpacing + leverArm;
   }
 
   place({ trip, at, speed, acceleration }: Progress): this {

@@ -1,6 +1,6 @@
 import { lastAtOrBefore } from '../base/search.ts';
 import type { Itinerary } from './itinerary.ts';
-import type { SimulatedEdge } from './line.ts';
+import type { SimulatedEdge } from './railway/line.ts';
 import type { Random } from './random.ts';
 
 /** The way between two reversals. Its metres count from where its first edge begins. */

@@ -1,5 +1,5 @@
 import { type Drive, timeAt, type Trip, upTheLine } from './drive.ts';
-import { mapPosition, type SimulatedEdge } from './line.ts';
+import { mapPosition, type SimulatedEdge } from './railway/line.ts';
 import type { MapFault } from './map-faults.ts';
 import { type Fault, LASTING_FAULTS, type ResolvedOptions } from './options.ts';
 import { Random } from './random.ts';

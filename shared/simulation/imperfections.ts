@@ -1,6 +1,6 @@
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { Random } from './random.ts';
-import type { TrackPoint } from './track.ts';
+import type { TrackPoint } from './railway/track.ts';
 
 const WAVE_COUNT = 12;
 

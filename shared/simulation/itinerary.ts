@@ -1,4 +1,4 @@
-import type { Network, SimulatedEdge, Station } from './line.ts';
+import type { Network, SimulatedEdge, Station } from './railway/line.ts';
 import type { Random } from './random.ts';
 
 /** From one station's platform to the next one's. `edges` leaves out the first platform and ends with the second. */

@@ -1,5 +1,5 @@
 import { firstSection } from './itinerary.ts';
-import type { EdgeKind, Network } from './line.ts';
+import type { EdgeKind, Network } from './railway/line.ts';
 import { MAP_FAULTS, type ResolvedOptions } from './options.ts';
 import { Random } from './random.ts';
 

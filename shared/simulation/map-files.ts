@@ -2,24 +2,27 @@ import { DEGREES_PER_RADIAN, wrap360 } from '../base/geometry/angles.ts';
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { CsvWriter } from './csv-writer.ts';
 import type { SurveyError } from './imperfections.ts';
-import { type Joint, mapPosition, type Network, type SimulatedEdge } from './line.ts';
+import { type Joint, mapPosition, type Network, type SimulatedEdge } from './railway/line.ts';
 import type { MapFault } from './map-faults.ts';
-import { TrackPoint } from './track.ts';
+import { TrackPoint } from './railway/track.ts';
+import type { SetupErrors } from './setup-errors.ts';
 
 const FEATURE_SPACING = 10; // m
 
 /** A displaced track reaches its full offset over this many metres. */
 const DISPLACEMENT_RAMP = 20;
 
-/** The map as its files give it: the true network, with the map faults and any survey error. */
+/** The map as its files give it: the true network, with the map's faults and errors. */
 export class MapFiles {
   private readonly edges: Set<SimulatedEdge>;
   private readonly faults: MapFault[];
   private readonly survey: SurveyError | undefined;
+  private readonly errors: SetupErrors;
   private readonly scale = new LocalScale();
   private readonly point = new TrackPoint();
 
-  constructor(network: Network, faults: MapFault[], survey: SurveyError | undefined) {
+  constructor(network: Network, faults: MapFault[], survey: SurveyError | undefined, errors: SetupErrors = {}) {
+    this.errors = errors;
     this.survey = survey;
     this.faults = faults;
     this.edges = new Set(network.edges.filter((edge) => !this.faultOn(edge, 'unmapped-section')));
@@ -52,10 +55,7 @@ export class MapFiles {
         const added = (fault: MapFault | undefined): number =>
           fault && position >= fault.from && position <= fault.to ? fault.size : 0;
         const error = (name: keyof SurveyError): number => this.survey?.[name].at(chainageAt(edge, position)) ?? 0;
-        const { cant, gradient, curvature } = this.locate(
-          edge,
-          position + (edge.reversed ? -1 : 1) * error('misplacement'),
-        );
+        const { cant, gradient, curvature } = this.featuresOfRow(edge, position, error('misplacement'));
         csv.text(edge.id).number(position, 2);
         csv.number(1000 * cant + added(wrongCant) + error('cant'), 1);
         csv.number(1000 * gradient + added(wrongGradient) + error('gradient'), 2);
@@ -124,13 +124,27 @@ export class MapFiles {
     return edge.track.locate(mapPosition(edge, position), edge.reversed ? -1 : 1, this.point);
   }
 
-  /** The same, where the map draws it. */
+  /** The track whose values a feature row has. They were taken `surveyMiss` metres up the line, or further. */
+  private featuresOfRow(edge: SimulatedEdge, position: number, surveyMiss: number): TrackPoint {
+    const sense = edge.reversed ? -1 : 1;
+    const { metres = 0, from = 0, to = 0 } = this.errors.misplacedFeatures ?? {};
+    const chainage = chainageAt(edge, position);
+    if (metres === 0 || chainage < from || chainage > to) return this.locate(edge, position + sense * surveyMiss);
+    const up = mapPosition(edge, position) + surveyMiss + metres;
+    const [above, below] = [edge.upper.above.at(0), edge.lower.below.at(0)];
+    if (above && up > edge.track.length) return above.track.locate(up - edge.track.length, sense, this.point);
+    if (below && up < 0) return below.track.locate(up + below.track.length, sense, this.point);
+    return edge.track.locate(up, sense, this.point);
+  }
+
+  /** The track at a position of the map, where the map draws it. */
   private surveyed(edge: SimulatedEdge, position: number): TrackPoint {
     const point = this.locate(edge, position);
-    if (!this.survey) return point;
-    const { east, north } = this.scale.at(point.latitude);
-    point.longitude += this.survey.east.at(chainageAt(edge, position)) / east;
-    point.latitude += this.survey.north.at(chainageAt(edge, position)) / north;
+    const scale = this.scale.at(point.latitude);
+    const error = (axis: 'east' | 'north'): number =>
+      ((this.survey?.[axis].at(chainageAt(edge, position)) ?? 0) - (this.errors.mapOffset?.[axis] ?? 0)) / scale[axis];
+    point.longitude += error('east');
+    point.latitude += error('north');
     return point;
   }
 

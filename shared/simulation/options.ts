@@ -26,6 +26,13 @@ export const EVERY_FAULT = [...FAULTS, ...LASTING_FAULTS] as const;
 
 export type Fault = (typeof EVERY_FAULT)[number];
 
+/** Errors of the calibration, or of the map as a whole. They are in every sample, so they label none. */
+export const SETUP_FAULTS = ['lever-arm', 'attitude-lag', 'speed-lag', 'misplaced-features', 'map-offset'] as const;
+
+export type SetupFault = (typeof SETUP_FAULTS)[number];
+
+const FAULT_NAMES = [...EVERY_FAULT, ...SETUP_FAULTS] as const;
+
 /** `ideal` has a precise INS, smooth track and an exact map. `mewa12` has none of the three. */
 export const GRADES = ['ideal', 'mewa12'] as const;
 
@@ -68,14 +75,16 @@ const optionsSchema = z.strictObject({
   networkLength: z.number().min(10).max(20_000).optional(),
   faults: z
     .union(
-      [z.enum(['all', 'none']), z.array(z.enum(['all', ...EVERY_FAULT]))],
-      `Expected all, none, or some of ${EVERY_FAULT.join(', ')}`,
+      [z.enum(['all', 'none']), z.array(z.enum(['all', ...FAULT_NAMES]))],
+      `Expected all, none, or some of ${FAULT_NAMES.join(', ')}`,
     )
     .optional(),
   /** Multiplies the size of the faults that have one, except the shift. */
   faultScale: z.number().positive().max(3).default(1),
   /** m ahead, for `along-track-shift` and `curve-shift`. */
   shift: z.number().min(-25).max(25).default(5),
+  /** m, for the faults of `SETUP_FAULTS`. Without it, each draws its own size. */
+  errorSize: z.number().min(-25).max(25).optional(),
   vehicle: z.string().refine(isVehicleName, 'Expected a name that can be a folder name').default('SIM1'),
   /** As in the settings: negative puts the INS position at the front bogie, and 0 at the coach's centre. */
   bogieDistance: z
@@ -99,14 +108,15 @@ const optionsSchema = z.strictObject({
 export type SimulationOptions = z.input<typeof optionsSchema>;
 
 export interface ResolvedOptions extends Required<
-  Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults' | 'grade' | 'layout'>
+  Omit<z.output<typeof optionsSchema>, 'days' | 'hours' | 'faults' | 'grade' | 'layout' | 'errorSize'>
 > {
   /** `ideal` if absent. */
   grade?: (typeof GRADES)[number];
   /** `network` if absent. */
   layout?: (typeof LAYOUTS)[number];
+  errorSize?: number;
   runCount: number;
-  faults: Fault[];
+  faults: (Fault | SetupFault)[];
 }
 
 export function resolveOptions(input: SimulationOptions): ResolvedOptions {
@@ -131,13 +141,15 @@ export function resolveOptions(input: SimulationOptions): ResolvedOptions {
     );
   }
   const named = [faults].flat().flatMap<string>((name) => (name === 'all' ? FAULTS : name));
+  if (rest.errorSize !== undefined && !SETUP_FAULTS.some((fault) => named.includes(fault)))
+    throw new UsageError(`An error size needs one of these faults: ${SETUP_FAULTS.join(', ')}.`);
   return {
     ...rest,
     runsPerDay,
     runMinutes,
     networkLength,
     runCount: hours === undefined ? (days ?? preset.days) * runsPerDay : Math.ceil((hours * 60) / runMinutes),
-    faults: EVERY_FAULT.filter((fault) => named.includes(fault)),
+    faults: FAULT_NAMES.filter((fault) => named.includes(fault)),
   };
 }
 

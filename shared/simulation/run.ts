@@ -4,11 +4,12 @@ import { Coach } from './coach.ts';
 import { Drive, edgeIndexAt, Progress, timeAt, upTheLine } from './drive.ts';
 import { type FaultEvent, type Leg, planFaults } from './faults.ts';
 import { planItinerary } from './itinerary.ts';
-import { mapPosition, type Network, type SimulatedBalise } from './line.ts';
+import { mapPosition, type Network, type SimulatedBalise } from './railway/line.ts';
 import type { MapFault } from './map-faults.ts';
 import { MINUTES_PER_DAY, type ResolvedOptions } from './options.ts';
 import { Random } from './random.ts';
 import { GEOID_HEIGHT, Sensor, type SimulatedSamples } from './sensor.ts';
+import type { SetupErrors } from './setup-errors.ts';
 
 /** The true state of one point on the coach's x-axis. */
 export interface TrueState {
@@ -58,18 +59,26 @@ export class SimulatedRun {
   readonly endUs: number;
   readonly drive: Drive;
   readonly events: FaultEvent[];
+  readonly setupErrors: SetupErrors;
   private readonly legs: Leg[];
   private readonly runOfDay: number;
   private readonly options: ResolvedOptions;
   private coach: Coach | undefined;
 
-  constructor(index: number, network: Network, mapFaults: MapFault[], options: ResolvedOptions) {
+  constructor(
+    index: number,
+    network: Network,
+    mapFaults: MapFault[],
+    options: ResolvedOptions,
+    setupErrors: SetupErrors = {},
+  ) {
     const { runsPerDay, runMinutes } = options;
     const dayIndex = Math.floor(index / runsPerDay);
     const midnight = Date.parse(options.firstDay) + dayIndex * MINUTES_PER_DAY * MINUTE_MS;
     const service = runsPerDay * runMinutes <= SERVICE.minutes ? SERVICE : { start: 0, minutes: MINUTES_PER_DAY };
     const duration = runMinutes * 60;
     this.options = options;
+    this.setupErrors = setupErrors;
     this.runOfDay = index % runsPerDay;
     this.vehicle = options.vehicle;
     this.day = new Date(midnight).toISOString().slice(0, 10);
@@ -111,7 +120,7 @@ export class SimulatedRun {
   /** The point `offset` metres forward of the INS position (at most 200 either way), at any time of the run. */
   stateAt(epochUs: number, offset = 0): TrueState {
     const progress = this.drive.progressAt((epochUs - this.startUs) / 1e6, new Progress());
-    const coach = (this.coach ??= new Coach(this.options)).place(progress);
+    const coach = (this.coach ??= new Coach(this.options, this.setupErrors)).place(progress);
     const { trip } = progress;
     const at = progress.at + trip.facing * offset;
     const index = edgeIndexAt(trip, at);

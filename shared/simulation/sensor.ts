@@ -3,9 +3,10 @@ import type { Recording } from '../model/recording.ts';
 import { Coach } from './coach.ts';
 import { type Drive, edgeIndexAt, Progress, upTheLine } from './drive.ts';
 import { type FaultEvent, isBackground } from './faults.ts';
-import { mapPosition } from './line.ts';
+import { mapPosition } from './railway/line.ts';
 import type { ResolvedOptions } from './options.ts';
 import { CorrelatedNoise, Random } from './random.ts';
+import type { SetupErrors } from './setup-errors.ts';
 
 /** Where the INS position really was at each sample. */
 export interface Truth {
@@ -31,6 +32,7 @@ export interface Ride {
   startUs: number;
   drive: Drive;
   events: FaultEvent[];
+  setupErrors: SetupErrors;
 }
 
 /** m by which the INS's ellipsoidal heights exceed the map's. */
@@ -46,6 +48,8 @@ export class Sensor {
   private readonly coach: Coach;
   /** The coach where a lasting fault makes the INS believe it is. */
   private readonly phantom: Coach;
+  /** The coach as a lagging channel sees it. */
+  private readonly earlier: Coach;
   private readonly random: Random;
   private readonly noise: Record<'north' | 'east' | 'height' | 'roll' | 'pitch' | 'yaw' | 'wheel', CorrelatedNoise>;
   private samplesRead = 0;
@@ -56,8 +60,9 @@ export class Sensor {
   constructor(ride: Ride, options: ResolvedOptions) {
     this.ride = ride;
     this.options = options;
-    this.coach = new Coach(options);
-    this.phantom = new Coach(options);
+    this.coach = new Coach(options, ride.setupErrors);
+    this.phantom = new Coach(options, ride.setupErrors);
+    this.earlier = new Coach(options, ride.setupErrors);
     this.random = new Random(options.seed, options.vehicle, ride.id, 'noise');
     const noise = (sigma: number, memory: number): CorrelatedNoise =>
       new CorrelatedNoise(this.random, sigma, memory, 1 / options.sampleRate);
@@ -76,7 +81,7 @@ export class Sensor {
   /** The next `length` samples. */
   read(length: number): SimulatedSamples {
     const { coach, noise, random, effect } = this;
-    const { drive, events, startUs } = this.ride;
+    const { drive, events, startUs, setupErrors } = this.ride;
     const { mountingOffsets, odometerScale, sampleRate } = this.options;
     const { recording, truth } = emptySamples(length);
     const background = events.filter(isBackground);
@@ -109,15 +114,23 @@ export class Sensor {
       recording.latitude[row] = believed.latitude + (noise.north.next() + effect.north) / coach.scale.north;
       recording.longitude[row] = believed.longitude + (noise.east.next() + effect.east) / coach.scale.east;
       recording.height[row] = coach.height + GEOID_HEIGHT + noise.height.next();
-      recording.roll[row] = coach.roll + mountingOffsets.roll + noise.roll.next();
-      recording.pitch[row] = coach.pitch + mountingOffsets.pitch + (bias?.size ?? 0) + noise.pitch.next();
-      recording.yaw[row] = wrap360(coach.yaw + mountingOffsets.yaw + noise.yaw.next());
-      recording.yawRate[row] = coach.yawRate + 0.02 * random.normal();
+      const turned = this.coachBefore(time, setupErrors.attitudeLag);
+      recording.roll[row] = turned.roll + mountingOffsets.roll + noise.roll.next();
+      recording.pitch[row] = turned.pitch + mountingOffsets.pitch + (bias?.size ?? 0) + noise.pitch.next();
+      recording.yaw[row] = wrap360(turned.yaw + mountingOffsets.yaw + noise.yaw.next());
+      recording.yawRate[row] = turned.yawRate + 0.02 * random.normal();
       // An odometer counts pulses, so it reads exactly zero at rest.
-      const jitter = 0.02 * Math.min(1, progress.speed) * random.normal();
-      recording.speed[row] = coach.speed * odometerScale * effect.grip * (1 + noise.wheel.next()) + jitter;
+      const { speed } = this.coachBefore(time, setupErrors.speedLag);
+      const jitter = 0.02 * Math.min(1, setupErrors.speedLag ? Math.abs(speed) : progress.speed) * random.normal();
+      recording.speed[row] = speed * odometerScale * effect.grip * (1 + noise.wheel.next()) + jitter;
     }
     return { recording, truth };
+  }
+
+  /** The coach `lag` seconds before the present sample. Before the run's start it stands. */
+  private coachBefore(time: number, lag = 0): Coach {
+    if (lag === 0) return this.coach;
+    return this.earlier.place(this.ride.drive.progressAt(Math.max(0, time - lag), new Progress()));
   }
 
   /** A lasting fault keeps its place on the track when the train reverses, so it is then behind. */

@@ -1,12 +1,13 @@
 import { SETTINGS_KEY } from '../model/uploads.ts';
 import { surveyError } from './imperfections.ts';
-import type { Network } from './line.ts';
+import type { Network } from './railway/line.ts';
 import { type MapFault, planMapFaults } from './map-faults.ts';
 import { MapFiles } from './map-files.ts';
-import { buildLine, buildNetwork } from './network.ts';
+import { buildLine, buildNetwork } from './railway/network.ts';
 import { type ResolvedOptions, resolveOptions, type SimulationOptions } from './options.ts';
 import { eventsCsv, passagesCsv, recordingCsv, routeCsv, truthCsv } from './run-files.ts';
 import { SimulatedRun } from './run.ts';
+import { planSetupErrors, type SetupErrors } from './setup-errors.ts';
 
 /** A file of the uploads. Its text is made anew each time it is asked for. */
 export interface SimulatedFile {
@@ -18,6 +19,7 @@ export interface Simulation {
   options: ResolvedOptions;
   network: Network;
   mapFaults: MapFault[];
+  setupErrors: SetupErrors | undefined;
   /** In order of time. Each is planned when it is reached, so that years of them take no memory. */
   runs(): Generator<SimulatedRun>;
   files(): Generator<SimulatedFile>;
@@ -28,19 +30,22 @@ export function simulate(input: SimulationOptions = {}): Simulation {
   const options = resolveOptions(input);
   const network = (options.layout === 'line' ? buildLine : buildNetwork)(options.seed, options.networkLength);
   const mapFaults = planMapFaults(network, options);
+  const setupErrors = planSetupErrors(network, options);
   const simulation: Simulation = {
     options,
     network,
     mapFaults,
+    setupErrors,
     *runs() {
-      for (let index = 0; index < options.runCount; index++) yield new SimulatedRun(index, network, mapFaults, options);
+      for (let index = 0; index < options.runCount; index++)
+        yield new SimulatedRun(index, network, mapFaults, options, setupErrors);
     },
     files: () => filesOf(simulation),
   };
   return simulation;
 }
 
-function* filesOf({ options, network, mapFaults, runs }: Simulation): Generator<SimulatedFile> {
+function* filesOf({ options, network, mapFaults, setupErrors, runs }: Simulation): Generator<SimulatedFile> {
   const { vehicle, bogieDistance, baliseAntennaOffset, settings } = options;
   const json = (key: string, value: unknown): SimulatedFile => ({
     key,
@@ -53,7 +58,8 @@ function* filesOf({ options, network, mapFaults, runs }: Simulation): Generator<
     );
   }
 
-  const map = new MapFiles(network, mapFaults, options.grade === 'mewa12' ? surveyError(options.seed) : undefined);
+  const survey = options.grade === 'mewa12' ? surveyError(options.seed) : undefined;
+  const map = new MapFiles(network, mapFaults, survey, setupErrors);
   const mapFolder = `maps/${options.firstDay}`;
   yield { key: `${mapFolder}/network.geojson`, chunks: () => map.network() };
   yield { key: `${mapFolder}/features.csv`, chunks: () => map.features() };
@@ -67,5 +73,5 @@ function* filesOf({ options, network, mapFaults, runs }: Simulation): Generator<
     if (options.truth) yield { key: `simulation/truth/${name}`, chunks: () => truthCsv(run) };
   }
   if (options.truth) yield { key: 'simulation/faults.csv', chunks: () => eventsCsv(runs()) };
-  yield json('simulation/simulation.json', { options, mapFaults });
+  yield json('simulation/simulation.json', { options, mapFaults, setupErrors });
 }

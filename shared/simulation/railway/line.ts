@@ -9,7 +9,7 @@ import {
   swerve,
   SWERVE_LENGTH,
 } from './alignment.ts';
-import type { Random } from './random.ts';
+import type { Random } from '../random.ts';
 import { Track } from './track.ts';
 
 /** `level` is straight and level open line, and `straight` may climb. */

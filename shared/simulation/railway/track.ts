@@ -1,4 +1,4 @@
-import { LocalScale } from '../base/geometry/ellipsoid.ts';
+import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import type { AlignmentNode } from './alignment.ts';
 
 /** A place on a track, seen one way along it. Reusable, so that hot loops allocate nothing. */

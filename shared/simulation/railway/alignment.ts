@@ -1,5 +1,5 @@
-import { RADIANS_PER_DEGREE } from '../base/geometry/angles.ts';
-import { LocalScale } from '../base/geometry/ellipsoid.ts';
+import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
+import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 
 /** m between nodes. Every element is a whole number of steps, so curvature and gradient are linear between nodes. */
 export const STEP = 10;

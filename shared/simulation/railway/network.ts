@@ -1,7 +1,7 @@
-import { RADIANS_PER_DEGREE } from '../base/geometry/angles.ts';
+import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { type AlignmentNode, curve, straight } from './alignment.ts';
 import { LineBuilder, type LineDesign, type Network, type Station, SWITCH_SPEED } from './line.ts';
-import { Random } from './random.ts';
+import { Random } from '../random.ts';
 
 /** An invented line, placed in the valley of the Vorderrhein. */
 const ORIGIN: AlignmentNode = {
