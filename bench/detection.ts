@@ -5,9 +5,10 @@ import { max, median, quantile } from 'simple-statistics';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
 import { CHECKS } from '../shared/model/checks.ts';
 import { METHODS, type SettingsInput } from '../shared/model/settings.ts';
-import type { EdgeKind } from '../shared/simulation/line.ts';
+import type { EdgeKind } from '../shared/simulation/railway/line.ts';
 import { EVERY_FAULT, GRADES, type SimulationOptions } from '../shared/simulation/options.ts';
 import { eventsIn, runTrials, type Verdict } from '../trials/detection.ts';
+import { CALIBRATED_TO } from '../trials/wrong-setup.ts';
 
 const PAGE = new URL('../docs/detection.md', import.meta.url);
 const DAY: SimulationOptions = { networkLength: 40, runsPerDay: 2, runMinutes: 30, faults: 'none' };
@@ -140,6 +141,8 @@ for (const { grade, method } of SETUPS) {
   addAlongTrack('No fault', clean);
   addAlongTrack('Every fault', crowded);
   addAlongTrack('Every fault, no balises', await tried({ faults: [...EVERY_FAULT], balises: false }));
+  const calibrated = { vehicles: { SIM1: { calibratedTo: CALIBRATED_TO } } };
+  addAlongTrack('The same with `calibratedTo`', await tried({ faults: [...EVERY_FAULT], balises: false }, calibrated));
 }
 
 const head = ['', ...SETUPS.map(({ grade, method }) => `${grade}, ${method}`)];

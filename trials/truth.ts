@@ -3,17 +3,25 @@ import { existsSync } from 'node:fs';
 import { mkdtemp, readdir, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { LocalScale } from '../shared/base/geometry/ellipsoid.ts';
 import { pointAt } from '../shared/base/geometry/polyline.ts';
+import type { InputFile } from '../shared/formats/files/input-file.ts';
+import { readSettings } from '../shared/formats/files/settings.ts';
+import { readPassages } from '../shared/formats/runs/passages.ts';
+import { readRecording, recordingOptionsOf } from '../shared/formats/runs/recording.ts';
+import { readRoute } from '../shared/formats/runs/route.ts';
+import { readTrialMap } from '../shared/init/trial-map.ts';
 import { groupRunFiles } from '../shared/lake/find-uploads.ts';
 import type { Placement } from '../shared/method/checks/place-run.ts';
 import { type VehicleSettings, vehicleSettings } from '../shared/model/settings.ts';
+import { SETTINGS_KEY } from '../shared/model/uploads.ts';
 import { loadSettings } from '../shared/pipeline/settings-file.ts';
-import { prepareRun } from '../shared/pipeline/stages/prepare-run.ts';
+import { placeOnMap, prepareRun } from '../shared/pipeline/stages/prepare-run.ts';
 import { localContext } from '../shared/runtime/local/batch.ts';
 import { runLocally } from '../shared/runtime/local/run.ts';
 import type { SimulationOptions } from '../shared/simulation/options.ts';
-import { simulate } from '../shared/simulation/simulate.ts';
-import { writeSimulatedFiles } from '../shared/simulation/write.ts';
+import { simulate, type SimulatedFile } from '../shared/simulation/simulate.ts';
 
 /** Longitude and latitude. */
 type TruePosition = [number, number];
@@ -44,21 +52,44 @@ export const hasReferenceData = existsSync(join(DATA, 'along-track-sbb'));
 /** One day for each of the seeds 1 to `seeds`. */
 export async function simulatedDays(options: SimulationOptions, seeds: number): Promise<TrialDay[]> {
   const days: TrialDay[] = [];
-  for (let seed = 1; seed <= seeds; seed++) {
-    const simulation = simulate({ ...options, seed, days: 1, truth: false });
-    const uploaded = await inScratchFolder(async (uploads) => {
-      await writeSimulatedFiles(uploads, [...simulation.files()]);
-      return placeRuns(uploads);
-    });
-    const truths = new Map([...simulation.runs()].map((run) => [run.id, run.samples().truth]));
-    days.push(
-      dayOf(uploaded, ({ run }, i) => {
-        const truth = truths.get(run);
-        return truth && [truth.longitude[i], truth.latitude[i]];
-      }),
-    );
-  }
+  for (let seed = 1; seed <= seeds; seed++) days.push(await simulatedDay({ ...options, seed }));
   return days;
+}
+
+/** Its files go through the real readers, in memory. A bound is relative to the map, so the truth has the map's offset. */
+export async function simulatedDay(options: SimulationOptions): Promise<TrialDay> {
+  const simulation = simulate({ ...options, days: 1, truth: false });
+  const files = new Map([...simulation.files()].map((file) => [file.key, inputFileOf(file)]));
+  const fileAt = (key: string): InputFile => files.get(key) as InputFile;
+  const { vehicle, firstDay, balises } = simulation.options;
+  const settings = await readSettings(fileAt(SETTINGS_KEY));
+  const own = vehicleSettings(settings, vehicle);
+  const reading = recordingOptionsOf(own);
+  const mapFiles = [...files.values()].filter(({ name }) => name.startsWith('maps/'));
+  const map = await readTrialMap(mapFiles, settings, firstDay);
+  const { east = 0, north = 0 } = simulation.setupErrors?.mapOffset ?? {};
+  const scale = new LocalScale();
+
+  const runs: TrialRun[] = [];
+  for (const run of simulation.runs()) {
+    const [recordingFile, routeFile, passagesFile] = ['recordings', 'routes', 'balises'].map((folder) =>
+      fileAt(`${folder}/${vehicle}/${run.id}.csv`),
+    );
+    const { recording } = await readRecording(recordingFile, reading);
+    const route = (await readRoute(routeFile, settings.routes)).entries;
+    const passages = balises ? (await readPassages(passagesFile, reading)).passages : [];
+    const { longitude, latitude } = run.samples().truth;
+    runs.push({
+      placement: await placeOnMap(map, { recordingFile, routeFile, recording, route, passages }, settings, vehicle),
+      truth: Array.from(latitude, (y, i) => [longitude[i] - east / scale.at(y).east, y - north / scale.north]),
+    });
+  }
+  return { settings: { ...own, method: 'refined' }, runs };
+}
+
+function inputFileOf({ key, chunks }: SimulatedFile): InputFile {
+  const bytes = Buffer.from([...chunks()].join(''));
+  return { name: key, size: bytes.length, open: () => Readable.from([bytes]) };
 }
 
 /** A folder of the reference data that has an `expected/truth.csv`. */

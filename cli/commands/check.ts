@@ -14,6 +14,7 @@ import { isGpx } from '../../shared/formats/runs/receivers/signatures.ts';
 import { readRecording, recordingOptionsOf } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
+import { groupMapFiles } from '../../shared/lake/find-uploads.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
 import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
 import { classifyUpload, withoutSuperseded } from '../../shared/model/uploads.ts';
@@ -100,6 +101,9 @@ async function checkFolder(folder: string): Promise<void> {
       if (status === 'waiting') print(`${vehicle}/${run} would wait for ${reason}.`);
       warnings.push(...own.map((warning) => `${vehicle}/${run}: ${warning}`));
     }
+    const versions = groupMapFiles(await uploads.list('maps/'));
+    for (const day of Object.keys(settings.mapOffset ?? {}).filter((day) => !versions.has(day)))
+      warnings.push(`mapOffset names ${day}, but there is no map in maps/${day}/. Use the day of the map’s folder.`);
     for (const warning of warnings) note(`warning: ${warning}`);
     for (const refusal of refusals) note(`refused: ${refusal}`);
     if (refusals.length > 0) process.exitCode = 1;

@@ -1,6 +1,7 @@
 import { countOf, formatCount, formatPercent, listSome } from '../../shared/base/wording.ts';
 import { dayName, runName } from '../../shared/lake/layout.ts';
 import type { AggregateState } from '../../shared/lake/state.ts';
+import { offsetsOfMaps } from '../../shared/method/refinement/doubt/offset-findings.ts';
 import { commonCorrection } from '../../shared/method/refinement/lasting-correction.ts';
 import { byCost, calibrationReason, type ReasonCounts, REASONS } from '../../shared/method/refinement/reasons.ts';
 import { CHECK_NAMES } from '../../shared/model/checks.ts';
@@ -28,6 +29,7 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   printLosses(status, before);
   printAvailability(status);
   printMissingBounds(status);
+  for (const { evidence, remedy } of offsetsOfMaps(runs)) print(`Map offset: ${evidence} ${remedy}`);
   showSome(outOfDateLines(status.outOfDate));
   const waiting = runs.filter((run) => run.status === 'waiting');
   showSome(waiting.map(({ vehicle, run, reason }) => `Waiting: ${vehicle}/${run} waits for ${reason}.`));
@@ -135,8 +137,13 @@ function printMissingBounds({ runs, days }: LakeStatus): void {
   if (lines.length > 0) print(['No usable along-track bound:', ...lines].join('\n  '));
 
   for (const vehicle of new Set(originals.map((run) => run.vehicle))) {
-    const fault = commonCorrection(originals.flatMap((run) => (run.vehicle === vehicle && run.lasting) || []));
-    if (fault) print(`Do not trust the along-track bounds of ${vehicle}, since ${calibrationReason(fault)}`);
+    const corrections = originals.flatMap((run) => (run.vehicle === vehicle && run.lasting) || []);
+    const fault = commonCorrection(corrections);
+    if (!fault) continue;
+    const verdict = corrections.every(({ isCovered }) => isCovered)
+      ? `The along-track bounds of ${vehicle} are widened`
+      : `Do not trust the along-track bounds of ${vehicle}`;
+    print(`${verdict}, since ${calibrationReason(fault)}`);
   }
 }
 

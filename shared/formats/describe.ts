@@ -10,9 +10,13 @@ import type { readRoute } from './runs/route.ts';
 
 type Read<Reader extends (...args: never[]) => unknown> = Awaited<ReturnType<Reader>>;
 
-/** The checks for which a recording has the channels. */
+const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
+
+export const hasGyroWithoutRoll = ({ yawRate, speed, roll }: Recording): boolean =>
+  has(yawRate) && has(speed) && !has(roll);
+
+/** The checks for which a recording has the channels, under either method. */
 export function supportedChecks(recording: Recording): CheckName[] {
-  const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
   const [roll, pitch, yaw, yawRate, speed] = [
     recording.roll,
     recording.pitch,
@@ -37,6 +41,7 @@ export function describeRecording({ recording, bindings, format, timeScale }: Re
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
     `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
     `checks it supports: ${supportedChecks(recording).join(', ')}`,
+    ...(hasGyroWithoutRoll(recording) ? ['curvature: only under the refined method, since there is no roll'] : []),
   ];
 }
 

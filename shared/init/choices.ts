@@ -8,11 +8,6 @@ import type { Trial, TriedRun } from './trial.ts';
 /** A check is required, and the refined method chosen, if it serves this share of the samples. */
 const ENOUGH_SAMPLES = 0.5;
 
-/**
- * A run shows that the default bogieDistance fits if over this share of its bounded samples stay within their bound.
- */
-const MOSTLY_UNMOVED = 0.5;
-
 const WARNINGS_SHOWN = 2;
 
 interface VehicleChoice {
@@ -79,15 +74,22 @@ export function chooseSettings(
   };
 }
 
-const supports = ({ placed, recorded }: TriedRun, check: CheckName): boolean =>
-  placed ? placed.shares[check] >= ENOUGH_SAMPLES : recorded.includes(check);
-
 /** A check that any run supports is required of all. So adding a poorer log never weakens what "verified" means. */
 function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): VehicleChoice {
   const placed = runs.filter((run) => run.placed);
   const deciding = placed.length > 0 ? placed : runs;
+  const { method, reason } = methodFor(placed, draft.hasBogieDistance(vehicle));
+  const supports = ({ placed, recorded }: TriedRun, check: CheckName): boolean => {
+    const shares = (method === 'refined' && placed?.refined?.shares) || placed?.shares;
+    return shares ? shares[check] >= ENOUGH_SAMPLES : recorded.includes(check);
+  };
+  const hasRollFreeGyro = runs.some(({ hasGyroWithoutRoll }) => hasGyroWithoutRoll);
   const requiredChecks = CHECK_NAMES.filter((check) => deciding.some((run) => supports(run, check)));
-  const unrecorded = CHECK_NAMES.filter((check) => !runs.some(({ recorded }) => recorded.includes(check)));
+  const unrecorded = CHECK_NAMES.filter(
+    (check) =>
+      !runs.some(({ recorded }) => recorded.includes(check)) &&
+      !(check === 'curvature' && hasRollFreeGyro && method === 'refined'),
+  );
   const unmapped = CHECK_NAMES.filter((check) => !requiredChecks.includes(check) && !unrecorded.includes(check));
   const poorer = deciding.filter((run) => !requiredChecks.every((check) => supports(run, check))).map(({ run }) => run);
   const reasons = [
@@ -100,14 +102,20 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
     reasons.push(
       `  ${listSome(poorer)} cannot meet them, and will be mostly incomplete. A poorer sensor's logs need a --vehicle of their own.`,
     );
-  const { method, reason } = methodFor(placed, draft.hasBogieDistance(vehicle));
+  if (hasRollFreeGyro) {
+    reasons.push(
+      method === 'refined'
+        ? '  The curvature check takes the missing roll from the map, or as level.'
+        : '  The yaw rate is not used without a roll. The method "refined" takes that from the map. Or add a roll column of zeros, which errs by under 1%.',
+    );
+  }
   reasons.push(`method for ${vehicle}: ${method}. ${reason}`);
 
   const { bogieDistance, timestampZone } = vehicleSettings(draft.settings(), vehicle);
   const unknowns: string[] = [];
   if (method === 'refined' || requiredChecks.includes('yaw')) {
     const effect =
-      method === 'refined' ? ' Half of an error in it moves every point along the track, beyond its bound.' : '';
+      method === 'refined' ? ' Half of an error in it moves every point along the track, and widens its bound.' : '';
     unknowns.push(
       `Where the sensor sits on ${vehicle}. vehicles.${vehicle}.bogieDistance is taken as ${bogieDistance} m.${effect} See "railtruth calibrate".`,
     );
@@ -134,6 +142,10 @@ function methodFor(placed: TriedRun[], hasBogieDistance: boolean): { method: Set
         ? 'the map is too coarse for the refined method.'
         : 'the refined method needs an odometer.',
     );
+  if (!hasBogieDistance && tried.every(({ isMoved }) => isMoved))
+    return report(
+      'the refined method moves every run, as a wrong bogieDistance would. Give the true one with --settings.',
+    );
   const total = (of: (run: (typeof tried)[number]) => number): number => tried.reduce((sum, run) => sum + of(run), 0);
   const share = total(({ samples, boundedShare }) => samples * boundedShare) / total(({ samples }) => samples);
   const warningLines = [...new Set(tried.flatMap(({ warnings }) => warnings))]
@@ -142,14 +154,6 @@ function methodFor(placed: TriedRun[], hasBogieDistance: boolean): { method: Set
     .join('');
   if (share < ENOUGH_SAMPLES)
     return report(`the refined method bounded it for only ${formatPercent(share, 0)} of the samples.${warningLines}`);
-  // A wrong bogieDistance would move every point, and publish it with a narrow bound.
-  if (
-    !hasBogieDistance &&
-    !tried.some(({ boundedShare, unmovedShare }) => unmovedShare > MOSTLY_UNMOVED * boundedShare)
-  )
-    return report(
-      'the refined method moves every run, as a wrong bogieDistance would. Give the true one with --settings.',
-    );
   return {
     method: 'refined',
     reason: `In a trial, it bounded the position along the track for ${formatPercent(share, 0)} of the samples.${warningLines}`,

@@ -15,11 +15,16 @@ export interface TrialMap extends RunMap, Warned {
   coarseIds: Set<string>;
 }
 
-export async function readTrialMap(files: InputFile[], settings: Settings): Promise<TrialMap> {
+export async function readTrialMap(files: InputFile[], settings: Settings, version: string): Promise<TrialMap> {
   const coarseIds = new Set<string>();
-  const map = await readMapFolder(files, settings, ({ coarse, edges = [] }) => {
-    if (coarse) for (const { id } of edges) coarseIds.add(id);
-  });
+  const map = await readMapFolder(
+    files,
+    settings,
+    ({ coarse, edges = [] }) => {
+      if (coarse) for (const { id } of edges) coarseIds.add(id);
+    },
+    settings.mapOffset?.[version],
+  );
   const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
   const balises = new Map(map.balises.map((balise) => [balise.id, balise]));
   return {

@@ -1,7 +1,7 @@
 // Tries each run on its map, to see which checks have data and whether the refined method finds a bound.
 import { InputError, refusalOf, UserError, type Warned } from '../base/errors.ts';
 import { operatingDayAt } from '../base/operating-day.ts';
-import { supportedChecks } from '../formats/describe.ts';
+import { hasGyroWithoutRoll, supportedChecks } from '../formats/describe.ts';
 import { readPassages } from '../formats/runs/passages.ts';
 import { readRecording, recordingOptionsOf } from '../formats/runs/recording.ts';
 import { readRoute } from '../formats/runs/route.ts';
@@ -24,6 +24,8 @@ export interface TriedRun extends RunId {
   samples: number;
   /** The checks for which the recording has channels. */
   recorded: CheckName[];
+  /** Only the refined method can check its curvature. */
+  hasGyroWithoutRoll: boolean;
   /** Only if it lies on a map. */
   placed?: {
     /** The share of its samples for which each check has data. */
@@ -38,8 +40,10 @@ export interface TriedRun extends RunId {
 export interface RefinedTrial extends Warned {
   /** The share of the samples whose along-track bound is within the limit. */
   boundedShare: number;
-  /** The share of the samples that are so bounded, and are corrected by no more than their bound. */
-  unmovedShare: number;
+  /** As `shares`, which are the report's method's. */
+  shares: PerCheck<number>;
+  /** It is corrected by about the same throughout. */
+  isMoved: boolean;
 }
 
 export interface Trial extends Warned {
@@ -56,6 +60,7 @@ export async function tryRuns(layout: Layout, settings: Settings): Promise<Trial
     const map = await readTrialMap(
       uploads.map(({ file }) => file),
       settings,
+      version,
     ).catch(refusalOf);
     if (map instanceof InputError)
       throw new UserError(
@@ -84,6 +89,7 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
     isZoneAssumed,
     samples: recording.length,
     recorded: supportedChecks(recording),
+    hasGyroWithoutRoll: hasGyroWithoutRoll(recording),
   };
   trial.runs.push(tried);
   const map = maps.get(versionValidOn(operatingDayAt(recording.epochUs[0], settings).day, maps.keys()) ?? '');
@@ -97,33 +103,33 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
   const passages = run.passages ? (await readPassages(run.passages.file, options)).passages : [];
   const read = { recordingFile: file, routeFile: run.route?.file, recording, route, passages };
   const placement = await placeOnMap(map, read, settings, run.vehicle);
-  const shares = sharesWithData(placement, own);
+  const shares = byCheck(sharesIn(measureRun(placement, { ...own, method: 'report' }), recording.length, HAS_DATA));
   const isCoarse = route.some(({ edgeId }) => map.coarseIds.has(edgeId));
   tried.placed = { shares, isCoarse };
   // The refined method needs an exact map and an odometer.
   if (!isCoarse && shares.longitudinal > 0) tried.placed.refined = tryRefined(run.run, placement, own);
 }
 
-/** For each check, the share of the samples that have its data, in the recording and in the map. */
-function sharesWithData(placement: Placement, vehicle: VehicleSettings): PerCheck<number> {
-  const tests = CHECKS.map(
-    ({ value }): SampleTest =>
-      (samples, i) =>
-        (samples.lacking[i] & value) === 0,
-  );
-  const shares = sharesIn(measureRun(placement, { ...vehicle, method: 'report' }), placement.recording.length, tests);
-  return perCheck(({ name }) => shares[CHECK_NAMES.indexOf(name)]);
-}
+/** For each check, whether a sample has its data, in the recording and in the map. */
+const HAS_DATA = CHECKS.map(
+  ({ value }): SampleTest =>
+    (samples, i) =>
+      (samples.lacking[i] & value) === 0,
+);
+
+const byCheck = (shares: number[]): PerCheck<number> => perCheck(({ name }) => shares[CHECK_NAMES.indexOf(name)]);
 
 function tryRefined(runName: string, placement: Placement, vehicle: VehicleSettings): RefinedTrial {
   const refined = measureRun(placement, { ...vehicle, method: 'refined' });
   const limit = vehicle.alongTrackLimit ?? Infinity;
   const isBounded: SampleTest = ({ alongTrackBound }, i) => (alongTrackBound?.[i] ?? NaN) <= limit;
-  const isUnmoved: SampleTest = (samples, i) =>
-    isBounded(samples, i) &&
-    Math.abs(samples.alongTrackCorrection?.[i] ?? NaN) <= (samples.alongTrackBound?.[i] ?? NaN);
-  const [boundedShare, unmovedShare] = sharesIn(refined, placement.recording.length, [isBounded, isUnmoved]);
-  return { boundedShare, unmovedShare, warnings: refined.warnings.map((warning) => `${runName}: ${warning}`) };
+  const [boundedShare, ...withData] = sharesIn(refined, placement.recording.length, [isBounded, ...HAS_DATA]);
+  return {
+    boundedShare,
+    shares: byCheck(withData),
+    isMoved: refined.findings?.lasting?.isSteady.metres ?? false,
+    warnings: refined.warnings.map((warning) => `${runName}: ${warning}`),
+  };
 }
 
 type SampleTest = (samples: Samples, i: number) => boolean;

@@ -38,7 +38,9 @@ export function unpackShard(shard: StoredShard | Edge[]): Edge[] {
 interface EdgeOf<Column>
   extends Pick<Edge, 'id' | 'links' | 'coarse'>, Record<'longitude' | 'latitude' | 'position', Column> {
   height: Column | undefined;
-  features: Partial<Record<FeatureName, Pick<Profile, 'exact'> & Record<'position' | 'value', Column>>>;
+  features: Partial<
+    Record<FeatureName, Pick<Profile, 'exact' | 'misplacement'> & Record<'position' | 'value', Column>>
+  >;
 }
 
 function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To): EdgeOf<To> {
@@ -47,8 +49,9 @@ function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To)
   const features: EdgeOf<To>['features'] = {};
   for (const name of FEATURE_NAMES) {
     const profile = edge.features[name];
-    if (profile)
-      features[name] = { position: convert(profile.position), value: convert(profile.value), exact: profile.exact };
+    if (!profile) continue;
+    const { exact, misplacement } = profile;
+    features[name] = { position: convert(profile.position), value: convert(profile.value), exact, misplacement };
   }
   return {
     id,

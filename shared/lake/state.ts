@@ -46,8 +46,18 @@ const lasting = z
     metres: z.number(),
     seconds: z.number(),
     isSteady: z.object({ metres: z.boolean(), seconds: z.boolean() }),
+    isCovered: z.boolean().optional(),
   })
   .optional();
+
+const eastAndNorth = z.object({ east: z.number(), north: z.number() });
+
+/** How far a run's positions lie from its map, beyond what the settings had `applied` to that. */
+const mapOffset = eastAndNorth.extend({
+  variance: eastAndNorth.extend({ both: z.number() }),
+  mapVersion: day,
+  applied: eastAndNorth.optional(),
+});
 
 const runStateSchema = z.object({
   vehicle: z.string(),
@@ -90,6 +100,7 @@ const runStateSchema = z.object({
   /** Under the refined method: by reason, the points with no bound within the limit. */
   unbounded: z.partialRecord(z.enum(Object.keys(REASONS) as Reason[]), count).optional(),
   lasting,
+  mapOffset: mapOffset.optional(),
 });
 
 /** The vehicle's settings that `calibrate` corrects, as they were when a run was measured. */

@@ -13,6 +13,7 @@ import { placeRun } from './checks/place-run.ts';
 import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
 import { assembleMap } from './map/assemble.ts';
 import { measureRun } from './measure-run.ts';
+import { offsetWarnings } from './refinement/doubt/offset-findings.ts';
 
 /** Units and signs are those of the uploads. */
 export interface Sample {
@@ -87,8 +88,13 @@ export function checkRun(input: RunInput): RunResult {
   const settings = resolveSettings(input.settings ?? {});
   const vehicle = vehicleSettings(settings, input.vehicle ?? '');
   const content = { name: 'edges', warnings: [], edges: input.edges.map(edgeOf), features: featuresOf(input.edges) };
-  const map = assembleMap([content], settings.featuresFromLine);
   const recording = recordingOf(input.samples);
+  const days = splitIntoDays(recording.epochUs, settings);
+  // The edges have no day of their own. They stand for the map that is valid when the run begins.
+  const mapDays = Object.keys(settings.mapOffset ?? {}).sort();
+  const version = mapDays.findLast((day) => day <= days[0].day) ?? days[0].day;
+  const offset = settings.mapOffset?.[version];
+  const map = assembleMap([content], settings.featuresFromLine, offset);
   const route = input.route.map((entry, i) => ({
     line: i + 1,
     ...(typeof entry === 'string' ? { edgeId: entry } : entry),
@@ -109,9 +115,14 @@ export function checkRun(input: RunInput): RunResult {
   const result: RunResult = {
     points: [],
     thresholds: {},
-    warnings: [...map.warnings, ...run.warnings, ...measured.warnings],
+    warnings: [
+      ...map.warnings,
+      ...run.warnings,
+      ...measured.warnings,
+      ...offsetWarnings(measured.offset && { ...measured.offset, mapVersion: version, applied: offset }),
+    ],
   };
-  for (const { day, from, to } of splitIntoDays(recording.epochUs, settings)) {
+  for (const { day, from, to } of days) {
     const samples = measured.samples(from, to);
     const estimator = new ThresholdEstimator(vehicle.sigmaCaps, samples.length);
     estimator.add(samples);

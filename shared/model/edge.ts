@@ -4,6 +4,16 @@ import type { Polyline } from '../base/geometry/polyline.ts';
 export const FEATURE_NAMES = ['cant', 'gradient', 'curvature', 'azimuth'] as const;
 export type FeatureName = (typeof FEATURE_NAMES)[number];
 
+/** The features that the edge's line gives too. */
+export const SHAPE_FEATURES = ['azimuth', 'curvature'] as const;
+export type ShapeFeature = (typeof SHAPE_FEATURES)[number];
+
+/** At some positions, the metres by which a table has a feature further along the edge than the line has it. */
+export interface Misplacement {
+  position: number[];
+  metres: number[];
+}
+
 /** A radius of 0 is straight, as is an infinite one. */
 export const curvatureOf = (radius: number): number => (radius === 0 ? 0 : 1 / radius);
 
@@ -13,6 +23,8 @@ export interface Profile {
   value: Float64Array;
   /** The points trace the design geometry, so they are interpolated whatever `featureLookup` says. */
   exact?: boolean;
+  /** Only where the line is curved and exact enough to tell. */
+  misplacement?: Misplacement;
 }
 
 /** 0 is an edge's first vertex, 1 its last. */

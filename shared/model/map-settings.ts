@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { isDay } from '../base/operating-day.ts';
 import { featureFormatSchema } from './format-settings.ts';
 
 const propertyValue = z.union([z.string(), z.number(), z.boolean()]);
@@ -19,11 +20,24 @@ const edgeSettingsSchema = z.strictObject({
 
 export type EdgeSettings = z.output<typeof edgeSettingsSchema>;
 
+/** m. A larger offset comes from a wrong coordinate system, which no shift mends. */
+const offsetMetres = z.number().min(-1000).max(1000);
+
+/** What to add to a map's coordinates. */
+const mapOffsetSchema = z.strictObject({ east: offsetMetres, north: offsetMetres });
+
+export type MapOffset = z.output<typeof mapOffsetSchema>;
+
 /** All the settings that a compiled map depends on. */
 export const mapSettingsSchema = z.object({
   mapCrs: z.string().min(1).default('EPSG:4326'),
   /** By file name, a coordinate system that wins over the one which the file names. */
   mapCrsOverrides: z.record(z.string(), z.string().min(1)).optional(),
+  /** By the day that names the map's folder. */
+  mapOffset: z
+    .record(z.string(), mapOffsetSchema)
+    .refine((offsets) => Object.keys(offsets).every(isDay), 'Expected each key to be a map’s day, such as "2019-01-01"')
+    .optional(),
   /** By alignment, what to add to its cant stations, in the file's units. */
   cantShifts: z.record(z.string(), z.strictObject({ by: z.number(), from: z.number().optional() })).optional(),
   edges: edgeSettingsSchema.optional(),

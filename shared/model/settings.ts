@@ -31,6 +31,8 @@ const vehicleSchema = z.strictObject({
   mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
   odometerScale: z.number().min(0.5).max(2).default(1),
   lags: z.strictObject({ attitude: lag, speed: lag }).prefault({}),
+  /** The standard errors of the position's place on the coach (m), and of the attitude's lag (s). */
+  calibratedTo: z.strictObject({ position: z.number().min(0).max(100), lag: z.number().min(0).max(10) }).optional(),
   baliseAntennaOffset: z.number().min(-1000).max(1000).default(0),
   recording: recordingFormatSchema.prefault({}),
   passages: passageFormatSchema.optional(),

@@ -21,8 +21,11 @@ function withSortedKeys(_: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareText(a, b)));
 }
 
-export const mapFingerprint = (files: StoredObject[], settings: Settings): string =>
-  fingerprintOf(files, mapSettings(settings));
+/** Of one map's files and settings. The offset of another map changes nothing. */
+export function mapFingerprint(files: StoredObject[], settings: Settings): string {
+  const own = Object.entries(settings.mapOffset ?? {}).find(([day]) => files[0].key.startsWith(`maps/${day}/`));
+  return fingerprintOf(files, { ...mapSettings(settings), mapOffset: own?.[1] });
+}
 
 /** Of a run's files alone. A copy under another Unicode form is the same file. */
 export function filesFingerprint(files: RunFiles): string {
@@ -43,6 +46,7 @@ export function runFingerprint(files: string | undefined, settings: Settings, ve
     segmentLength: 0,
     h3Resolutions: 0,
     frozenBefore: undefined,
+    mapOffset: undefined,
   };
   return fingerprintOf(files, { ...settings, ...blank }, { ...vehicleSettings(settings, vehicle), sigmaCaps: 0 });
 }

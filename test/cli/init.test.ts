@@ -166,6 +166,22 @@ test('a simulated INS on a full map gets the refined method, and a word on its b
   ]);
 });
 
+test('a gyro without a roll is required under the refined method, and otherwise init says why it is not used', async () => {
+  const { cwd, init, settings } = desk();
+  await writeSimulation(join(cwd, 'sim'), { preset: 'tiny', runsPerDay: 1, balises: false });
+  const withoutColumn = (text, column) => text.replace(/.+/g, (line) => line.split(',').toSpliced(column, 1).join());
+  const recording = readFileSync(join(cwd, 'sim/recordings/SIM1/2025-01-13-1.csv'), 'utf8');
+  writeFiles(cwd, { 'gyro.csv': withoutColumn(recording, 4) });
+  expect((await init('--recording gyro.csv')).stdout).toMatch(/The yaw rate is not used without a roll/);
+  const other = desk({ 'gyro.csv': withoutColumn(recording, 4) });
+  const { stdout } = await other.init(`--map ${join(cwd, 'sim/maps/2025-01-13')} --recording gyro.csv`);
+  expect(stdout).toMatch(/takes the missing roll from the map/);
+  expect([settings().method, other.settings()]).toMatchObject([
+    'report',
+    { method: 'refined', requiredChecks: ALL.filter((check) => check !== 'roll') },
+  ]);
+});
+
 test('an INS on the front bogie gets it only once that is said', async () => {
   const { cwd, init, settings } = desk({ 'own.json': '{ "vehicles": { "train": { "bogieDistance": -19 } } }' });
   await writeSimulation(join(cwd, 'sim'), { preset: 'tiny', balises: false, bogieDistance: -19 });

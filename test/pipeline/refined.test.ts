@@ -163,7 +163,11 @@ describe('a wrong bogieDistance', () => {
     const { uploads } = await simulated({ bogieDistance: 9, balises: false, days: 2, runsPerDay: 1 });
     const { stdout, stderr } = await summaryOf(uploads);
     expect(stderr).toMatch(/corrected by about (4\.9|5\.[01]) m towards the coach's rear throughout/);
-    expect(stdout).toMatch(/Do not trust the along-track bounds of SIM1.*railtruth calibrate/);
+    expect(stdout).toMatch(/Availability: 0\.0%[^]*bounds of SIM1 are widened.*railtruth calibrate/);
+    setSettings(uploads, { ...REFINED, vehicles: { SIM1: { calibratedTo: { position: 0.1, lag: 0.005 } } } });
+    expect((await summaryOf(uploads)).stdout).toMatch(
+      /Do not trust the along-track bounds of SIM1.*railtruth calibrate/,
+    );
   });
 
   test('shows against balises in a single run', async () => {

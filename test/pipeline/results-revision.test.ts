@@ -19,6 +19,11 @@ const VARIATIONS = [
     alongTrackLimit: 2,
     vehicles: { SIM1: { positionOffset: 0.5, lags: { attitude: 0.02, speed: -0.02 } } },
   },
+  {
+    method: 'refined',
+    mapOffset: { '2025-01-13': { east: 1.5, north: -1 } },
+    vehicles: { SIM1: { calibratedTo: { position: 0.2, lag: 0.01 } } },
+  },
 ];
 
 test('results change only together with the results revision', async () => {

@@ -2,7 +2,7 @@ import type { Warned } from '../../base/errors.ts';
 import { listSome } from '../../base/wording.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/map-settings.ts';
+import type { MapOffset, MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
 import { isNamedBy } from './lines/reading.ts';
@@ -18,15 +18,16 @@ export interface MapContents extends Warned {
   unread: InputFile[];
 }
 
-/** Reads the files of one map, and joins them. `onContent` sees each as it was read. */
+/** Reads the files of one map, and joins them. `onContent` sees each as it was read, before `offset` moves the map. */
 export async function readMapFolder(
   files: InputFile[],
   settings: MapSettings,
   onContent?: (content: MapContents['contents'][number]) => void,
+  offset?: MapOffset,
 ): Promise<TrackMap> {
   const read = await readMapContents(files, settings);
   for (const content of read.contents) if (!isSidecar(content.name)) onContent?.(content);
-  const map = assembleMap(read.contents, settings.featuresFromLine);
+  const map = assembleMap(read.contents, settings.featuresFromLine, offset);
   return { ...map, warnings: [...read.warnings, ...map.warnings] };
 }
 

@@ -179,6 +179,9 @@ function measureLongitudinal(
   }
 }
 
+/** The refined method takes a missing roll from the map. The report's equation 8 needs the recorded one. */
+export const curvatureNeedsRoll = ({ alongTrackBound }: Samples): boolean => alongTrackBound === undefined;
+
 function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): void {
   for (let row = 0; row < masks.length; row++) if (Number.isNaN(errors[row])) masks[row] |= value;
 }
@@ -191,9 +194,10 @@ export function markSkipped(samples: Samples, { roll, yawRate, speed }: Recordin
   const { skipped, lacking, length } = samples;
   for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, skipped);
   lacking.set(skipped);
+  const needsRoll = curvatureNeedsRoll(samples);
   if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
   for (let row = 0, i = from; row < length; row++, i++) {
-    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN(roll[i] + yawRate[i]))
+    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN((needsRoll ? roll[i] : 0) + yawRate[i]))
       lacking[row] &= ~CHECK_VALUES.curvature;
   }
 }

@@ -5,9 +5,12 @@ import { Projector } from '../../base/geometry/projector.ts';
 import { countOf, listSome } from '../../base/wording.ts';
 import { type Balise, type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
+import type { MapOffset } from '../../model/map-settings.ts';
 import { featuresFromCoarseLine } from './coarse-features.ts';
 import { featureUnitWarnings } from './feature-units.ts';
 import { featuresFromLine } from './line-features.ts';
+import { measureMisplacement } from './misplacement.ts';
+import { moveEdges } from './move-map.ts';
 import { FEATURE_RANGE } from './profile.ts';
 import { linkEdges } from './topology.ts';
 
@@ -20,7 +23,7 @@ export interface TrackMap {
 type NamedContent = MapFileContent & { name: string };
 
 /** Joins the files of one map folder. */
-export function assembleMap(files: NamedContent[], deriveFeatures: boolean): TrackMap {
+export function assembleMap(files: NamedContent[], deriveFeatures: boolean, offset?: MapOffset): TrackMap {
   const warnings = files.flatMap((file) => file.warnings);
   const byId = new Map<string, Edge>();
   for (const file of files) {
@@ -38,6 +41,7 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean): Tra
   if (edges.length === 0) return { edges, balises: [], warnings };
 
   for (const { name, features } of files) if (features) warnings.push(...attachFeatures(name, features, byId));
+  warnings.push(...measureMisplacement(edges));
   if (deriveFeatures) {
     for (const edge of edges)
       edge.features = { ...(edge.coarse ? featuresFromCoarseLine : featuresFromLine)(edge), ...edge.features };
@@ -48,7 +52,10 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean): Tra
       files.flatMap((file) => file.relations ?? []),
     ),
   );
-  return { edges, balises: placeBalises(files, byId, warnings), warnings };
+  const balises = placeBalises(files, byId, warnings);
+  // This comes last, since features and balises may be given by the map's own coordinates.
+  if (offset) moveEdges(edges, offset);
+  return { edges, balises, warnings };
 }
 
 /** Gives a point's position on the edge, or NaN if it is not on it. */

@@ -22,6 +22,17 @@ export const PHYSICAL = {
   partingLength: 150,
   /** m to the side: over half of the 3.6 m that lie between two tracks at least. */
   leastSidestep: 2,
+  /** s. An INS position's error is correlated over one of these times, which are equally likely. */
+  positionMemories: [30, 120, 480],
+  /** s: the correlation time of an error that follows the track through its curves. */
+  followingMemory: 500,
+  /** Wide priors: the standard deviations of a lever arm, a shift or a map's offset (m), and of a lag (s). */
+  offsetSigma: 20,
+  lagSigma: 0.3,
+  /** m: the standard deviation of an antenna's place beside the centre line. Its edge, at 1.5 m, is within 4 σ. */
+  antennaSigma: 0.4,
+  /** m by which a good map's line may be drawn beside the track. */
+  lineSigma: 0.3,
 } as const;
 
 /** From the accuracy to which a Eurobalise is specified: its passage is located to within 1 m. */
@@ -60,6 +71,10 @@ export const TUNED = {
     /** In σ_step. A dispute needs one step beyond the first, and lasts while its steps are beyond the second. */
     disputePeakSigmas: 4.5,
     disputeEdgeSigmas: 2,
+    /** The speeds are compared over a dispute and so many links on either side. */
+    slideMargin: 3,
+    /** A dispute is a slide of the wheel if less than this share of it may be the INS's fault. */
+    mostShareOfIns: 0.4,
   },
 
   filter: {
@@ -74,6 +89,8 @@ export const TUNED = {
     fewestNodes: 15,
     /** The floors of σ: in ° for roll, pitch and yaw, and in °/s for the yaw rate. */
     leastSigmas: [0.01, 0.005, 0.01, 0.005],
+    /** A residual beyond so many σ is left out when the yaw's bias is told from a shift. */
+    outlierSigmas: 4,
     /** The cap on ρ. At 1, the whitening would divide by 0. */
     highestCorrelation: 0.95,
     /** °. The lean is fitted where the unbalanced angle is above this. */
@@ -193,6 +210,58 @@ export const TUNED = {
     shareBeyondIns: 1 / 3,
   },
 
+  doubt: {
+    /** The bound covers the measured error of the calibration, and so many of its standard deviations. */
+    sigmas: 3.2,
+    /** Beside that, it keeps this share of the bound for the noise. Both are seldom at their worst together. */
+    noiseShare: 0.55,
+    /** A run contradicts `calibratedTo`, or balises show a shifted INS, from so many standard deviations. */
+    conflictSigmas: 3.5,
+    /** s between the readings along the track. Closer ones would share the errors of their fixes. */
+    interval: 20,
+    /** m: the standard deviation of a map's offset that the run does not show clearly. */
+    unseenOffsetSigma: 1,
+    /** m. Every bound allows for features that are off by 2 σ_c, so that much is taken off in quadrature. */
+    usualMisplacement: 0.5,
+    /** m. A node with a wider bound says more of the odometer than of the calibration. */
+    widestBound: 5,
+    /** Faults of the INS are left out for up to this share of the time. Longer ones may be where it is right. */
+    mostOutliers: 0.2,
+  },
+
+  readings: {
+    /** Fewer readings tell nothing of their own noise. More than the most would only cost time. */
+    fewestReadings: 8,
+    mostReadings: 300,
+    /** A reading is an outlier beyond so many σ from a robust fit, which takes so many rounds. */
+    outlierSigmas: 3,
+    robustRounds: 6,
+    /** m. A smaller miss is never an outlier. Otherwise a long straight would outvote the curves, which tell most. */
+    leastOutlier: 2,
+    /** m. No map and position agree better than this. */
+    leastSigma: 0.05,
+    /** The levels that are tried: the white noise's variance over the slow error's, and m of error that follows the track. */
+    whiteShares: [0.001, 0.02, 0.4],
+    followingSigmas: [0.1, 0.25, 0.6, 1.5, 4, 10],
+  },
+
+  mapOffset: {
+    /** s between the readings to the side. A curve should have several. */
+    interval: 5,
+    /** Tunnels and wrong tracks are left out for up to this share of the time. */
+    mostOutliers: 0.5,
+    /** m. A reading further from the fit is of another track, or is dead reckoning, even if most readings are. */
+    furthestMiss: 3.6,
+    /** An offset is named, and widens the bound, from so many standard deviations and so many m. */
+    clearSigmas: 4,
+    leastMetres: 0.3,
+    /** It is named only if the headings differ enough to give it to so many m in every direction, or to this share. */
+    worstSigma: 2,
+    worstShare: 0.25,
+    /** From so many, the mean of all runs confirms what one of them shows, and a calibrated run's bound is widened. */
+    likelySigmas: 2,
+  },
+
   speedLag: {
     /** m/s. A step in which the speed changes by less tells nothing of a lag. So many steps are needed. */
     leastSpeedChange: 0.25,
@@ -254,5 +323,20 @@ export const TUNED = {
     fullCurvatureSpeed: 15,
     /** A run is warned of a reason that costs this share of its points their bound. */
     notableShare: 0.02,
+    /** 1/m. A route is curvy if its line turns by this much on average, which is a radius of 5 km. */
+    curvyRoute: 2e-4,
+    /** The map is too coarse for such a route if it has azimuth and curvature for less than this share of the nodes. */
+    leastMappedShare: 0.5,
   },
+} as const;
+
+/** Round choices for the errors that `railtruth calibrate` states. They do not change a run's results. */
+export const CALIBRATING = {
+  /** The scatter between days needs so many of them, each with so many points in curves. */
+  fewestDays: 3,
+  fewestCurvedPoints: 30,
+  /** s: the standard error of a lag that the runs cannot measure. It is one sample of a usual INS. */
+  unmeasuredLag: 0.1,
+  /** m and s. No smaller errors are stated. */
+  leastErrors: { position: 0.05, lag: 0.001 },
 } as const;

@@ -3,9 +3,10 @@
 import { medianOf, spreadOf } from '../../base/robust.ts';
 import { countOf } from '../../base/wording.ts';
 import { TUNED } from './constants.ts';
+import type { Doubt } from './doubt/doubt.ts';
 import type { ShapeFix } from './fixes/shape-fixes.ts';
 
-/** The medians over a run's fixes. */
+/** The medians over a run's fixes, without what the map's offset and its misplaced features explain. */
 export interface LastingCorrection {
   /** Of the correction along the x-axis. A wrong lever arm keeps this steady. */
   metres: number;
@@ -13,14 +14,21 @@ export interface LastingCorrection {
   seconds: number;
   /** Whether each is large, both in metres and against its scatter. */
   isSteady: { metres: boolean; seconds: boolean };
+  /** Nothing says that the INS is at fault, so the bounds cover the correction. */
+  isCovered?: boolean;
 }
 
 /** `correction` is per node. The result is undefined if the run has too few fixes to tell. */
-export function lastingCorrection(fixes: ShapeFix[], correction: Float64Array): LastingCorrection | undefined {
+export function lastingCorrection(
+  fixes: ShapeFix[],
+  correction: Float64Array,
+  doubt: Doubt,
+): LastingCorrection | undefined {
   const { fewestFixes, leastMetres, steadySigmas } = TUNED.lasting;
   if (fixes.length < fewestFixes) return undefined;
   const summarise = (metresPerUnit: (fix: ShapeFix) => number): { median: number; isSteady: boolean } => {
-    const valueAt = (j: number): number => correction[fixes[j].node] / metresPerUnit(fixes[j]);
+    const valueAt = (j: number): number =>
+      (correction[fixes[j].node] - doubt.ofMap[fixes[j].node]) / metresPerUnit(fixes[j]);
     const median = medianOf(fixes.length, valueAt) || 0;
     const inMetres = Math.abs(median) * medianOf(fixes.length, (j) => Math.abs(metresPerUnit(fixes[j])));
     const scatter = spreadOf(fixes.length, (j) => valueAt(j) - median);
@@ -33,6 +41,7 @@ export function lastingCorrection(fixes: ShapeFix[], correction: Float64Array): 
     metres: metres.median,
     seconds: seconds.median,
     isSteady: { metres: metres.isSteady, seconds: seconds.isSteady },
+    isCovered: doubt.decidedBy === undefined,
   };
 }
 
@@ -47,7 +56,7 @@ export function commonCorrection(runs: LastingCorrection[]): string | undefined 
     if (steady.length < steadyShare * agreeing.length) continue;
     return unit === 'metres'
       ? `${countOf(agreeing.length, 'run')} are all corrected by ${inWords(median)}, so bogieDistance or positionOffset is wrong, or a channel lags`
-      : `${countOf(agreeing.length, 'run')} are all corrected by the way of about ${Math.abs(median).toFixed(2)} s, so attitude and position are out of step`;
+      : `${countOf(agreeing.length, 'run')} are all corrected by the distance that the coach runs in about ${Math.abs(median).toFixed(2)} s, so the attitude ${median < 0 ? 'lags' : 'leads'} the position`;
   }
   return undefined;
 }
@@ -55,10 +64,18 @@ export function commonCorrection(runs: LastingCorrection[]): string | undefined 
 const inWords = (metres: number): string =>
   `about ${Math.abs(metres).toFixed(1)} m towards the coach's ${metres > 0 ? 'front' : 'rear'}`;
 
-export function lastingWarnings(lasting: LastingCorrection | undefined): string[] {
-  if (!lasting?.isSteady.metres) return [];
+export function lastingWarnings(lasting: LastingCorrection | undefined, doubt: Doubt): string[] {
+  const warnings = doubt.isContradicted
+    ? [
+        'Its odometer or its balises contradict calibratedTo, so that setting is not used. Use "railtruth calibrate" again.',
+      ]
+    : [];
+  if (!lasting?.isSteady.metres) return warnings;
+  const meaning = doubt.decidedBy
+    ? `It is taken as a shift of the INS position, because of ${doubt.decidedBy === 'balises' ? 'the balises' : 'calibratedTo'}.`
+    : 'The INS position may be shifted, or else bogieDistance, positionOffset or a lag is wrong. The bounds cover both.';
   return [
-    `Its position is corrected by ${inWords(lasting.metres)} throughout. That is right if the INS position was shifted. ` +
-      'A wrong bogieDistance or positionOffset, or a lag, looks the same, and then the bounds fail: if other runs agree, use "railtruth calibrate".',
+    ...warnings,
+    `Its position is corrected by ${inWords(lasting.metres)} throughout. ${meaning} If other runs agree, use "railtruth calibrate".`,
   ];
 }

@@ -19,9 +19,30 @@ export const REASONS = {
   farOff:
     'the INS position is over 50 m from where the odometer and the track put the coach. Check the recording and the route there.',
   calibration: `there is a calibration fault. ${CALIBRATE}`,
+  coarseMap:
+    'the map is too coarse: the track has curves, but the map does not give them exactly enough for the attitude to fit. Use a surveyed map or the track’s design. If the map is exact, the yaw is too poor, so use the method "report".',
+  undecided:
+    'the INS position and the track’s shape disagree for much of the run, and nothing decides which is right. Use "railtruth calibrate" on several days and set calibratedTo, or add balise passages.',
+  looseCalibration:
+    'the position’s place on the coach, or a lag, is not known well enough. Use "railtruth calibrate" on more days, with curves at different speeds.',
+  misplacedFeatures:
+    'the map’s feature table is misplaced along its line. Correct the rows of the edges that the map’s warning names.',
+  mapOffset:
+    'the positions lie beside the map for the whole run. Check the route, and set mapOffset if "railtruth run" gives one.',
 } as const;
 
 export type Reason = keyof typeof REASONS;
+
+/** These may leave a point its bound, and only widen it beyond the limit. */
+export const WIDENING_REASONS: Reason[] = [
+  'noFixes',
+  'farFromFixes',
+  'coarseMap',
+  'undecided',
+  'looseCalibration',
+  'misplacedFeatures',
+  'mapOffset',
+];
 
 export type ReasonCounts = Partial<Record<Reason, number>>;
 
@@ -40,7 +61,7 @@ export function boundWarnings(
   return byCost(counts)
     .filter(([reason, count]) => reason === 'otherTrack' || count >= TUNED.verdicts.notableShare * points)
     .map(([reason, count]) => {
-      const within = reason === 'farFromFixes' && limit !== null ? ` within ${limit} m` : '';
+      const within = WIDENING_REASONS.includes(reason) && limit !== null ? ` within ${limit} m` : '';
       const why = reason === 'calibration' ? calibrationReason(calibrationFaults.join(', and ')) : REASONS[reason];
       return `No along-track bound${within} for ${countOf(count, 'point')}, since ${why}`;
     });

@@ -1,11 +1,16 @@
 // The steps of the refined method, in order. docs/refined-model.md has its equations, and `constants.ts` its numbers.
+import type { VehicleSettings } from '../../model/settings.ts';
 import type { Placement } from '../checks/place-run.ts';
 import type { UsualErrors } from '../checks/samples.ts';
 import type { Leg } from '../matching/trajectory.ts';
 import { TUNED } from './constants.ts';
+import { Doubt } from './doubt/doubt.ts';
+import { type MeasuredOffset, measureSideways } from './doubt/map-offset.ts';
 import { solveWithBound } from './estimation/bound.ts';
 import { learnErrors } from './estimation/error-model.ts';
-import { checkCalibration } from './faults/calibration.ts';
+import { calibrationFaults } from './faults/calibration.ts';
+import { isMapTooCoarse } from './faults/coarse-map.ts';
+import { attitudeLagBehindSpeed, speedLagBehindPosition } from './faults/lags.ts';
 import { legsNotTaken } from './faults/other-track.ts';
 import { findBaliseFixes } from './fixes/balise-fixes.ts';
 import { angleNoise } from './fixes/comparison.ts';
@@ -35,6 +40,7 @@ export interface Refinement extends Corrections {
   /** See `legsNotTaken`. */
   notTaken: Set<Leg>;
   findings: { unbounded: ReasonCounts; lasting?: LastingCorrection };
+  offset: MeasuredOffset | undefined;
   warnings: string[];
 }
 
@@ -42,7 +48,11 @@ export interface Refinement extends Corrections {
  * Finds a run's position along the track from the track's shape, the odometer and any balises, with a bound on its
  * error. `limit` (m) changes neither: points with a wider bound are only counted and warned of.
  */
-export function refineRun(run: Placement, limit: number | null): Refinement {
+export function refineRun(
+  run: Placement,
+  limit: number | null,
+  calibratedTo?: VehicleSettings['calibratedTo'],
+): Refinement {
   // The process model: how the odometer carries the position from node to node.
   const profiles = routeProfiles(run.match.trajectory);
   const wheel = countWheel(run, profiles);
@@ -59,21 +69,31 @@ export function refineRun(run: Placement, limit: number | null): Refinement {
   const fixes = [...shapeFixes, ...baliseFixes].sort((a, b) => a.node - b.node);
 
   // Faults that the bound would not cover.
-  const { faults, lagMetres } = checkCalibration(comparison, odometry, shapeFixes, baliseFixes);
+  const speedLag = speedLagBehindPosition(nodes, odometry);
+  const attitudeLag = attitudeLagBehindSpeed(odometry, shapeFixes);
+  const faults = calibrationFaults(comparison, odometry, shapeFixes, baliseFixes, speedLag, attitudeLag);
   const notTaken = legsNotTaken(run, comparison);
-  const lasting = lastingCorrection(shapeFixes, comparison.correction);
-  const ofWholeRun = reasonOfWholeRun(run, faults, fixes.length);
+  const isMapCoarse = isMapTooCoarse(run, comparison);
+  const ofWholeRun = reasonOfWholeRun(run, faults, fixes.length, isMapCoarse);
 
-  // The solution and its bound.
+  // The solution, and its bound if calibration and map are right.
   const { roll, pitch, yaw } = angleNoise(comparison);
   const isMapInexact = isRough || yaw.sigma > TUNED.bound.exactYawSigma;
   const commonSigma = isMapInexact ? TUNED.bound.commonSigmaOnInexactMap : TUNED.bound.commonSigmaOnExactMap;
-  const solution = solveWithBound(odometry, learnErrors(odometry, fixes), { commonSigma, lagMetres });
-  const corrections = spreadOverSamples(run, wheel, nodes, odometry, solution);
-  const unbounded = withholdBounds(run, corrections, ofWholeRun, notTaken, limit);
+  const model = learnErrors(odometry, fixes);
+  const solution = solveWithBound(odometry, model, commonSigma);
+
+  // How far they may be wrong.
+  const sideways = measureSideways(run);
+  const solved = { run, comparison, chain: odometry, fixes, model, solution, sideways, speedLag, attitudeLag };
+  const doubt = new Doubt(solved, calibratedTo);
+  const lasting = lastingCorrection(shapeFixes, comparison.correction, doubt);
+  const corrections = spreadOverSamples(run, wheel, nodes, odometry, solution, doubt);
+  const unbounded = withholdBounds(run, corrections, { ofWholeRun, isMapCoarse, notTaken, doubt }, limit);
 
   return {
-    ...corrections,
+    correction: corrections.correction,
+    bound: corrections.bound,
     kilometrage: refinedKilometrage(run, corrections),
     coach: comparison.model.coach,
     springs: comparison.model.springs,
@@ -81,9 +101,10 @@ export function refineRun(run: Placement, limit: number | null): Refinement {
     usualErrors: { roll: roll.bias || 0, pitch: pitch.bias || 0, yaw: yaw.bias || 0 },
     notTaken,
     findings: { unbounded, lasting },
+    offset: sideways?.offset,
     warnings: [
       ...boundWarnings(unbounded, run.recording.length, faults, limit),
-      ...(ofWholeRun ? [] : lastingWarnings(lasting)),
+      ...(ofWholeRun ? [] : lastingWarnings(lasting, doubt)),
     ],
   };
 }

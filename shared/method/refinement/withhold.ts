@@ -1,18 +1,34 @@
 import type { PlacedRun } from '../checks/samples.ts';
 import { isTrackEnd, type Leg, legAt, type Trajectory } from '../matching/trajectory.ts';
 import { TUNED } from './constants.ts';
-import type { Corrections } from './per-sample.ts';
+import type { Doubt } from './doubt/doubt.ts';
+import type { DoubtedCorrections } from './per-sample.ts';
 import type { Reason, ReasonCounts } from './reasons.ts';
 import { facingAt } from './track/coach.ts';
 
+/** What is known of a run's faults before its samples are judged. */
+export interface RunFaults {
+  /** See `reasonOfWholeRun`, `isMapTooCoarse` and `legsNotTaken`. */
+  ofWholeRun: Reason | undefined;
+  isMapCoarse: boolean;
+  notTaken: Set<Leg>;
+  doubt: Doubt;
+}
+
 /** Why no point of a run can have a bound, if that is so. */
-export function reasonOfWholeRun(run: PlacedRun, calibrationFaults: string[], fixCount: number): Reason | undefined {
+export function reasonOfWholeRun(
+  run: PlacedRun,
+  calibrationFaults: string[],
+  fixCount: number,
+  isMapCoarse: boolean,
+): Reason | undefined {
   if (calibrationFaults.length > 0) return 'calibration';
   if (fixCount >= TUNED.verdicts.fewestFixes) return undefined;
   const { roll, pitch, yaw, yawRate } = run.recording;
   if ([roll, pitch, yaw, yawRate].every((values) => values.every(Number.isNaN))) return 'noAttitude';
   const hasFeatures = run.match.trajectory.edges.some(({ features }) => Object.keys(features).length > 0);
-  return hasFeatures ? 'noFixes' : 'noMapFeatures';
+  if (!hasFeatures) return 'noMapFeatures';
+  return isMapCoarse ? 'coarseMap' : 'noFixes';
 }
 
 /**
@@ -21,13 +37,18 @@ export function reasonOfWholeRun(run: PlacedRun, calibrationFaults: string[], fi
  */
 export function withholdBounds(
   run: PlacedRun,
-  { correction, bound }: Corrections,
-  ofWholeRun: Reason | undefined,
-  notTaken: Set<Leg>,
+  { correction, bound, narrowBound, doubtedNode }: DoubtedCorrections,
+  { ofWholeRun, isMapCoarse, notTaken, doubt }: RunFaults,
   limit: number | null,
 ): ReasonCounts {
   const { trajectory, segment, station } = run.match;
   const { largestCorrection } = TUNED.search;
+  const whyWiderThan = (metres: number, i: number): Reason => {
+    if (isMapCoarse) return 'coarseMap';
+    // Far from the fixes a little doubt can tip a bound over the limit, so the larger part is named.
+    const isDoubted = narrowBound[i] <= metres && doubt.widen(0, doubtedNode[i]) > narrowBound[i];
+    return isDoubted ? doubt.reasonAt(doubtedNode[i]) : 'farFromFixes';
+  };
   const reasonAt = (i: number): Reason | undefined => {
     if (Number.isNaN(run.recording.speed[i])) return 'noOdometer';
     if (ofWholeRun) return ofWholeRun;
@@ -35,7 +56,7 @@ export function withholdBounds(
     if (isTrackEnd(trajectory, segment[i], station[i])) return 'offTrack';
     if (notTaken.size > 0 && notTaken.has(leg)) return 'otherTrack';
     // The search assumes that the INS is no further off than this, so a wider bound would say nothing new.
-    if (!(bound[i] <= largestCorrection)) return 'farFromFixes';
+    if (!(bound[i] <= largestCorrection)) return whyWiderThan(largestCorrection, i);
     if (Math.abs(correction[i]) > largestCorrection) return 'farOff';
     const refinedLeg = legOfStation(trajectory, segment[i], station[i] + facingAt(run, i) * correction[i]);
     if (!refinedLeg) return 'offTrack';
@@ -49,7 +70,7 @@ export function withholdBounds(
       bound[i] = NaN;
     }
     const isAboveLimit = limit !== null && bound[i] > limit;
-    const counted = isAboveLimit ? 'farFromFixes' : reason;
+    const counted = isAboveLimit ? whyWiderThan(limit, i) : reason;
     if (counted) counts[counted] = (counts[counted] ?? 0) + 1;
   }
   return counts;

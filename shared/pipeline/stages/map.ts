@@ -55,6 +55,7 @@ async function updateMap(context: StageContext, job: JobOf<'map'>, settings: Set
       files.map((file) => inputFile(uploads, file)),
       mapSettings(settings),
       (content) => context.onRead?.(content.name, describeMapFile(content)),
+      settings.mapOffset?.[version],
     ).catch(refusalOf);
     const isArchived = map instanceof ArchivedError;
     if (isArchived && state?.isArchived && state.announced && state.fingerprint === fingerprint && !isDamaged)

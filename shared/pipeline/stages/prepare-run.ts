@@ -12,6 +12,7 @@ import { ArchivedError, inputFile, type ObjectStore } from '../../lake/object-st
 import type { RunState, Slice } from '../../lake/state.ts';
 import { type Placement, placeRun, type RunInputs } from '../../method/checks/place-run.ts';
 import { type MeasuredRun, measureRun } from '../../method/measure-run.ts';
+import { offsetWarnings } from '../../method/refinement/doubt/offset-findings.ts';
 import type { Recording, RouteEntry } from '../../model/recording.ts';
 import { type Settings, type VehicleSettings, vehicleSettings } from '../../model/settings.ts';
 import { isNamedAsLog } from '../../model/upload-names.ts';
@@ -110,6 +111,9 @@ export async function prepareRun(
       await placeOnMap(map, { recordingFile, routeFile, recording, route, passages }, settings, vehicle),
     );
     const measured = noting(measureRun(placement, own));
+    const applied = settings.mapOffset?.[version];
+    state.mapOffset = measured.offset && { ...measured.offset, mapVersion: version, applied };
+    state.warnings.push(...offsetWarnings(state.mapOffset));
     const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = own;
     const calibration = { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags };
     const routeSource = given ? 'given' : 'inferred';

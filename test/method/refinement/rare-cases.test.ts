@@ -7,7 +7,7 @@ import { refineRun } from '../../../shared/method/refinement/refine-run.ts';
 import { resolveSettings, vehicleSettings } from '../../../shared/model/settings.ts';
 import { Random } from '../../../shared/simulation/random.ts';
 import { degreesEast, degreesNorth } from '../../support/straight-line.ts';
-import { refined } from './refined.ts';
+import { calibrated, refined } from './refined.ts';
 import { lineOf, WINDING } from './winding-line.ts';
 
 const steady = (time) => 200 + 18 * time;
@@ -28,7 +28,7 @@ describe('rules that keep bad points out', () => {
       change: (_, time) => (time > 200 && time < 220 ? { speed: undefined } : {}),
     };
     const line = lineOf({ curvature: (metre) => (metre < 2500 || metre > 6500 ? WINDING(metre) : 0) });
-    const { beyond, availability } = refined(drive, line);
+    const { beyond, availability } = refined(calibrated(drive), line);
     expect(beyond).toEqual([]);
     expect(availability).toBeGreaterThan(0.85);
   });
@@ -63,7 +63,10 @@ describe('rules that keep good points in', () => {
   test('channels.leastSigmas: a yaw that is rounded to 0.2°, and so is mostly exact on a straight, gives fixes', () => {
     const line = lineOf({ curvature: (metre) => (metre > 5000 ? WINDING(metre) : 0) });
     const change = ({ yaw }) => ({ yaw: Math.round(5 * yaw) / 5, yawRate: undefined });
-    const { beyond, availability } = refined({ metreAt: steady, ahead: () => 6, change, settings: byYaw }, line);
+    const { beyond, availability } = refined(
+      calibrated({ metreAt: steady, ahead: () => 6, change, settings: byYaw }),
+      line,
+    );
     expect(beyond).toEqual([]);
     expect(availability).toBeGreaterThan(0.3);
   });
@@ -115,6 +118,13 @@ describe('rules against false alarms', () => {
     const run = (metres) => ({ metres, seconds: 0, isSteady: { metres: true, seconds: false } });
     expect(commonCorrection([-9, 5, 5, 20].map(run))).toBeUndefined();
     expect(commonCorrection([-9, 5, 5, 5].map(run))).toMatch(/3 runs are all corrected by about 5\.0 m/);
+  });
+
+  test('runs that agree in seconds, and not in metres, are said to lag', () => {
+    const run = (metres) => ({ metres, seconds: -0.1, isSteady: { metres: false, seconds: true } });
+    expect(commonCorrection([-2, 2].map(run))).toMatch(
+      /the distance that the coach runs in about 0\.10 s, so the attitude lags/,
+    );
   });
 
   test('calibration.baliseCheckSigma: balises are not compared with a shape that gives no position', () => {

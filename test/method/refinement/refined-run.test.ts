@@ -1,7 +1,7 @@
 // The refined method through `checkRun`, on made-up data.
 import { median } from 'simple-statistics';
 import { Random } from '../../../shared/simulation/random.ts';
-import { refined, winding } from './refined.ts';
+import { calibrated, refined, winding } from './refined.ts';
 import { lineOf } from './winding-line.ts';
 
 const without =
@@ -33,7 +33,7 @@ describe('the position is found, and lies within its bound', () => {
       { ahead: () => 6, change: without('roll', 'pitch', 'yawRate'), settings: { requiredChecks: ['yaw'] } },
     ],
   ])('%s', (_, options) => {
-    const { availability, verified, beyond } = refined(options);
+    const { availability, verified, beyond } = refined(calibrated(options));
     expect(beyond).toEqual([]);
     expect(availability).toBeGreaterThan(0.85);
     expect(median(verified.map(({ miss }) => miss))).toBeLessThan(0.3);
@@ -54,11 +54,13 @@ test('the correction is positive ahead in the driving direction, and the kilomet
 
 test('a slide that the INS position shares is found by the curves on either side', () => {
   const lost = (time) => Math.min(Math.max(time - 200, 0), 10);
-  const { beyond, availability } = refined({
-    metreAt: (time) => 200 + 18 * time,
-    ahead: (time) => -0.9 * lost(time),
-    change: ({ speed }, time) => (time > 200 && time <= 210 ? { speed: 0.95 * speed } : {}),
-  });
+  const { beyond, availability } = refined(
+    calibrated({
+      metreAt: (time) => 200 + 18 * time,
+      ahead: (time) => -0.9 * lost(time),
+      change: ({ speed }, time) => (time > 200 && time <= 210 ? { speed: 0.95 * speed } : {}),
+    }),
+  );
   expect(beyond).toEqual([]);
   expect(availability).toBeGreaterThan(0.75);
 });

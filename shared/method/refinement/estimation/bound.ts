@@ -13,20 +13,13 @@ export interface BoundedSolution {
   byIns: Float64Array;
 }
 
-/** Errors that no comparison between the fixes shows, in m. */
-export interface HiddenErrors {
-  /** σ_c: the standard deviation of what neighbouring fixes share. */
-  commonSigma: number;
-  /** λ: what small lags between the channels add to the bound. */
-  lagMetres: number;
-}
-
-export function solveWithBound(odometry: Odometry, model: ErrorModel, hidden: HiddenErrors): BoundedSolution {
+/** `commonSigma` is σ_c (m): the error that neighbouring fixes share, so that no comparison between them shows it. */
+export function solveWithBound(odometry: Odometry, model: ErrorModel, commonSigma: number): BoundedSolution {
   const solution = solve(odometry, model);
   const byIns = solveByIns(odometry, model);
   return {
     correction: movedTowardsIns(solution, byIns),
-    bound: boundOf(solution, odometry, model, hidden),
+    bound: boundOf(solution, odometry, model, commonSigma),
     byIns: byIns.correction,
   };
 }
@@ -44,7 +37,7 @@ function boundOf(
   { correction, variance }: Solution,
   chain: Chain,
   { fixes, drift }: ErrorModel,
-  { commonSigma, lagMetres }: HiddenErrors,
+  commonSigma: number,
 ): Float64Array {
   const { sigmas, halfSigmas } = TUNED.bound;
   const [even, odd] = [0, 1].map((parity) => solve(chain, { drift, fixes: fixes.filter((_, j) => j % 2 === parity) }));
@@ -53,7 +46,7 @@ function boundOf(
   const bound = new Float64Array(chain.length);
   for (let k = 0; k < bound.length; k++) {
     const fromVariance = sigmas * Math.sqrt(variance[k] + commonSigma * commonSigma);
-    bound[k] = Math.max(fromVariance, toCover(even, k), toCover(odd, k)) + lagMetres;
+    bound[k] = Math.max(fromVariance, toCover(even, k), toCover(odd, k));
   }
   return bound;
 }

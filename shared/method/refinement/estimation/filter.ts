@@ -28,6 +28,19 @@ export function logLikelihood(chain: Chain, drift: Float64Array, measured: Measu
   return runFilter(chain, drift, measured, undefined);
 }
 
+/** The innovation y of each node's measurement, and its variance S. The first node has none, and gets 0. */
+export function innovations(chain: Chain, drift: Float64Array, measured: Measurements): Measurements {
+  const states = filteredStates(chain, drift, measured);
+  const [value, variance] = [new Float64Array(chain.length), new Float64Array(chain.length)];
+  for (let k = 1; k < chain.length; k++) {
+    const [before, d] = [(k - 1) * STRIDE, chain.advance[k]];
+    value[k] = measured.value[k] - states[before + AT.c] - chain.change[k] - d * states[before + AT.s];
+    const carried = states[before + AT.p11] + d * (2 * states[before + AT.p12] + d * states[before + AT.p22]);
+    variance[k] = carried + states[k * STRIDE + AT.q11] + measured.variance[k];
+  }
+  return { value, variance };
+}
+
 /** Fills `states` if they are given. Otherwise it returns the log-likelihood. */
 function runFilter(chain: Chain, drift: Float64Array, measured: Measurements, states?: Float64Array): number {
   const { initialScaleSigma, wanderLength } = TUNED.filter;

@@ -8,45 +8,38 @@ import { angleNoise, type AttitudeComparison } from '../fixes/comparison.ts';
 import type { ShapeFix } from '../fixes/shape-fixes.ts';
 import type { Odometry } from '../odometry/link-nodes.ts';
 import type { FilterNodes } from '../odometry/nodes.ts';
-import { attitudeLagBehindSpeed, speedLagBehindPosition } from './lags.ts';
+import type { MeasuredLag } from './lags.ts';
 
-export interface CalibrationCheck {
-  /** What is so wrong that the run can have no bound, in words. */
-  faults: string[];
-  /** m that smaller lags add to every bound. */
-  lagMetres: number;
-}
-
-export function checkCalibration(
+/** What is so wrong that the run can have no bound, in words. Smaller errors only widen the bound. */
+export function calibrationFaults(
   comparison: AttitudeComparison,
   odometry: Odometry,
   shapeFixes: ShapeFix[],
   baliseFixes: Fix[],
-): CalibrationCheck {
-  const lags = checkLags(comparison.model.nodes, odometry, shapeFixes);
-  const faults = [
-    ...lags.faults,
+  speedLag: MeasuredLag,
+  attitudeLag: number,
+): string[] {
+  return [
+    ...lagFaults(comparison.model.nodes, speedLag, attitudeLag),
     ...mountingFaults(comparison),
     ...scaleFaults(odometry),
     ...baliseFaults(odometry, shapeFixes, baliseFixes),
   ];
-  return { faults, lagMetres: lags.lagMetres };
 }
 
-function checkLags(nodes: FilterNodes, odometry: Odometry, shapeFixes: ShapeFix[]): CalibrationCheck {
+function lagFaults(nodes: FilterNodes, speedLag: MeasuredLag, attitudeLag: number): string[] {
   const topSpeed = nodes.speed.reduce((top, speed) => Math.max(top, Math.abs(speed) || 0), 0);
+  const isSpeedLagClear = Math.abs(speedLag.seconds) > TUNED.speedLag.significantSigmas * speedLag.standardError;
   const lags = [
-    { channel: 'speed', reference: 'position', seconds: speedLagBehindPosition(nodes, odometry) },
-    { channel: 'attitude', reference: 'speed', seconds: attitudeLagBehindSpeed(odometry, shapeFixes) },
+    { channel: 'speed', reference: 'position', seconds: isSpeedLagClear ? speedLag.seconds : 0 },
+    { channel: 'attitude', reference: 'speed', seconds: attitudeLag },
   ];
-  const check: CalibrationCheck = { faults: [], lagMetres: 0 };
-  for (const { channel, reference, seconds } of lags) {
-    const metres = Math.abs(seconds) * topSpeed;
-    const verb = seconds > 0 ? 'lags' : 'leads';
-    if (metres <= TUNED.calibration.mostLagMetres) check.lagMetres += metres;
-    else check.faults.push(`the ${channel} ${verb} the ${reference} by about ${Math.abs(seconds).toFixed(2)} s`);
-  }
-  return check;
+  return lags
+    .filter(({ seconds }) => Math.abs(seconds) * topSpeed > TUNED.calibration.mostLagMetres)
+    .map(
+      ({ channel, reference, seconds }) =>
+        `the ${channel} ${seconds > 0 ? 'lags' : 'leads'} the ${reference} by about ${Math.abs(seconds).toFixed(2)} s`,
+    );
 }
 
 function mountingFaults(comparison: AttitudeComparison): string[] {

@@ -9,12 +9,18 @@ import type { FilterNodes } from '../odometry/nodes.ts';
 /** The standard error of a median over that of a mean, for normal errors: about √(π / 2). */
 const MEDIAN_ERROR_RATIO = 1.25;
 
+/** In s. They are NaN if the run does not tell. */
+export interface MeasuredLag {
+  seconds: number;
+  standardError: number;
+}
+
 /**
- * Seconds by which the speed is recorded later than the position, or 0 if the run does not show it.
+ * By how much the speed is recorded later than the position.
  * In each step, a late odometer falls short of the INS by the lag times the rise in speed.
  */
-export function speedLagBehindPosition(nodes: FilterNodes, { scale }: Odometry): number {
-  const { leastSpeedChange, fewestSteps, blockSteps, significantSigmas } = TUNED.speedLag;
+export function speedLagBehindPosition(nodes: FilterNodes, { scale }: Odometry): MeasuredLag {
+  const { leastSpeedChange, fewestSteps, blockSteps } = TUNED.speedLag;
   const { length, speed, wheelStep, insStep } = nodes;
   const shortfallAt = (k: number): number => insStep[k] - scale * wheelStep[k];
   const lags: number[] = [];
@@ -35,7 +41,7 @@ export function speedLagBehindPosition(nodes: FilterNodes, { scale }: Odometry):
   }
   const riseNorm = Math.sqrt(rises.reduce((sum, rise) => sum + rise * rise, 0));
   const standardError = (MEDIAN_ERROR_RATIO * spreadOf(residuals.length, (block) => residuals[block])) / riseNorm;
-  return Math.abs(lag) > significantSigmas * standardError ? lag : 0;
+  return { seconds: lag, standardError };
 }
 
 /**

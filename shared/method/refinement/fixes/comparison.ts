@@ -1,10 +1,10 @@
 import { medianOf, spreadOf } from '../../../base/robust.ts';
 import { PHYSICAL, TUNED } from '../constants.ts';
-import { type AttitudeModel, Residuals } from './residuals.ts';
+import { type AttitudeModel, type ChannelResiduals, Residuals } from './residuals.ts';
 
 /** The statistics of one channel's residuals over a run. Bias and σ are NaN if too few residuals are known. */
 export interface ChannelNoise {
-  /** b: their median. */
+  /** b: their median. For the yaw, it is that which straight track would have. */
   readonly bias: number;
   /** σ: their standard deviation about it. */
   readonly sigma: number;
@@ -41,7 +41,9 @@ export function compareAttitude(model: AttitudeModel, correction: Float64Array):
     most: PHYSICAL.mostSquat,
     leastLoad: leastAcceleration,
   });
-  const noise = residuals.channels.map(({ residual }, channel) => noiseOf(residual, leastSigmas[channel]));
+  const noise = residuals.channels.map((channel, i) =>
+    noiseOf(channel.residual, channel === residuals.yaw ? biasWithoutShift(channel) : biasOf(channel), leastSigmas[i]),
+  );
   return { model: { ...model, springs: { lean, squat } }, correction, residuals, noise };
 }
 
@@ -63,9 +65,58 @@ function refitSpring(
   return factor;
 }
 
-function noiseOf(residual: Float64Array, leastSigma: number): ChannelNoise {
-  const { fewestNodes, highestCorrelation } = TUNED.channels;
-  const bias = medianOf(residual.length, (k) => residual[k], fewestNodes);
+/** The median of the residuals that a further `shift` (m) of the whole run would leave. */
+function biasOf({ residual, slope }: ChannelResiduals, shift = 0): number {
+  return medianOf(residual.length, (k) => residual[k] - shift * slope[k], TUNED.channels.fewestNodes);
+}
+
+/**
+ * If a run turns mostly one way, a shift moves most of its yaw residuals alike. Their median would take that for a
+ * bias, and the search would stop short. So the shift is first fitted to how the residuals vary with the curvature.
+ */
+function biasWithoutShift(channel: ChannelResiduals): number {
+  const { residual, slope } = channel;
+  const median = biasOf(channel);
+  const sigma = spreadOf(residual.length, (k) => residual[k] - median);
+  let [count, r, h, rh, hh] = [0, 0, 0, 0, 0];
+  for (let k = 0; k < residual.length; k++) {
+    if (!(Math.abs(residual[k] - median) <= TUNED.channels.outlierSigmas * sigma)) continue;
+    count++;
+    r += residual[k];
+    h += slope[k];
+    rh += residual[k] * slope[k];
+    hh += slope[k] * slope[k];
+  }
+  // The prior keeps the shift near 0 where the curvature never changes.
+  const prior = (count * sigma * sigma) / TUNED.search.largestCorrection ** 2;
+  return biasOf(channel, (rh - (r * h) / count) / (hh - (h * h) / count + prior) || 0);
+}
+
+/**
+ * σ_b, m: how far all fixes may be off together because the channels' biases are taken from the same run.
+ * It is about 0 unless the run keeps to one curvature.
+ */
+export function sigmaFromBiases({ residuals, noise }: AttitudeComparison): number {
+  let [withBiases, withoutBiases] = [0, 0];
+  residuals.channels.forEach(({ residual, slope }, channel) => {
+    const { sigma, correlation } = noise[channel];
+    let [count, h, hh] = [0, 0, 0];
+    for (let k = 0; k < slope.length; k++) {
+      if (Number.isNaN(residual[k] + slope[k])) continue;
+      count++;
+      h += slope[k];
+      hh += slope[k] * slope[k];
+    }
+    const weight = (1 - correlation) / (1 + correlation) / (sigma * sigma) || 0;
+    withBiases += weight * (hh - ((h * h) / count || 0));
+    withoutBiases += weight * hh;
+  });
+  const prior = 1 / TUNED.search.largestCorrection ** 2;
+  return Math.sqrt(Math.max(0, 1 / (withBiases + prior) - 1 / (withoutBiases + prior)));
+}
+
+function noiseOf(residual: Float64Array, bias: number, leastSigma: number): ChannelNoise {
+  const { highestCorrelation } = TUNED.channels;
   const spread = spreadOf(residual.length, (k) => residual[k] - bias);
   const sigma = Math.max(spread, leastSigma);
   // The difference of two neighbouring residuals has the variance 2σ² (1 - ρ).

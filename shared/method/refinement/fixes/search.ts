@@ -6,7 +6,6 @@ import { solve } from '../estimation/solve.ts';
 import type { Chain } from '../odometry/chain.ts';
 import type { Coach } from '../track/coach.ts';
 import { type AttitudeComparison, compareAttitude } from './comparison.ts';
-import { withReleasedRounding } from './released-rounding.ts';
 import { type AttitudeModel, Residuals } from './residuals.ts';
 import { isMapRough } from './roughness.ts';
 import { findShapeFixes } from './shape-fixes.ts';
@@ -23,10 +22,7 @@ export interface SearchResult {
 export function searchCorrection(model: AttitudeModel, chain: Chain, windows: NodeWindow[]): SearchResult {
   const atIns = compareAttitude(model, new Float64Array(chain.length));
   const shift = bestCommonShift(atIns);
-  const start =
-    shift === 0
-      ? withReleasedRounding(atIns, TUNED.search.shiftNodes)
-      : compareAttitude(atIns.model, new Float64Array(chain.length).fill(shift));
+  const start = shift === 0 ? atIns : compareAttitude(atIns.model, new Float64Array(chain.length).fill(shift));
   const result = iterate(start, chain, windows);
   if (model.coach.isSpacingGiven) return result;
   const { comparison } = result;
@@ -38,7 +34,7 @@ export function searchCorrection(model: AttitudeModel, chain: Chain, windows: No
 function iterate(start: AttitudeComparison, chain: Chain, windows: NodeWindow[]): SearchResult {
   const { mostRounds, settledMetres, unsettledShare } = TUNED.search;
   const isRough = isMapRough(start);
-  let comparison = withReleasedRounding(start, TUNED.roughness.nodes);
+  let comparison = start;
   for (let round = 0; round < mostRounds; round++) {
     const fixes = findShapeFixes(comparison, windows, isRough);
     const before = comparison.correction;

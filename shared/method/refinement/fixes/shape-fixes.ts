@@ -17,6 +17,8 @@ export interface ShapeFix extends Fix {
   weights: number[];
 }
 
+export const isShapeFix = (fix: Fix): fix is ShapeFix => 'window' in fix;
+
 /** Where the least-squares fit of a window starts. */
 interface FitStart {
   /** m from the corrections of the comparison, and the m² by which that choice is uncertain. */

@@ -2,6 +2,7 @@ import { medianOf, spreadOf } from '../../../base/robust.ts';
 import { TUNED } from '../constants.ts';
 import { type Chain, UNKNOWN_VARIANCE } from './chain.ts';
 import type { FilterNodes } from './nodes.ts';
+import { shareOfIns } from './slides.ts';
 
 /** The chain of all nodes, as the odometer links them. */
 export interface Odometry extends Chain {
@@ -24,7 +25,7 @@ export function linkNodes(nodes: FilterNodes): Odometry {
   }
   const stepSigma = Math.max(spreadOf(length, (k) => change[k]) || 0, TUNED.links.leastStepSigma);
   for (let k = 0; k < length; k++) if (extraVariance[k] === UNKNOWN_VARIANCE) change[k] = advance[k] = travel[k] = 0;
-  settleDisputes(change, extraVariance, stepSigma);
+  settleDisputes(nodes, change, extraVariance, stepSigma);
   return { length, change, advance, travel, extraVariance, scale, stepSigma };
 }
 
@@ -40,9 +41,15 @@ function guessScale({ length, wheelStep, insStep }: FilterNodes): number {
  * A dispute is a series of steps in which wheel and INS disagree. Either may be at fault, so the links take the middle,
  * and get enough variance that both lie within one σ. A slide errs the same way in all its steps. So the variance is
  * the square of half their sum, and the links share it in proportion to their size (equation 3).
+ * Where the wheel is plainly the one at fault, the links follow the INS, and keep only the doubt that remains.
  */
-function settleDisputes(change: Float64Array, extraVariance: Float64Array, stepSigma: number): void {
-  const { disputeEdgeSigmas, disputePeakSigmas } = TUNED.links;
+function settleDisputes(
+  nodes: FilterNodes,
+  change: Float64Array,
+  extraVariance: Float64Array,
+  stepSigma: number,
+): void {
+  const { disputeEdgeSigmas, disputePeakSigmas, mostShareOfIns } = TUNED.links;
   for (let from = 0; from < change.length; from++) {
     let to = from;
     let total = 0;
@@ -51,10 +58,19 @@ function settleDisputes(change: Float64Array, extraVariance: Float64Array, stepS
       total += Math.abs(change[to]);
       largest = Math.max(largest, Math.abs(change[to]));
     }
-    if (largest > disputePeakSigmas * stepSigma) {
+    const peak = disputePeakSigmas * stepSigma;
+    if (largest > peak) {
+      // A slide begins and ends at once, though the link at either end may hold only a part of it.
+      const isSudden = (end: number, next: number): boolean =>
+        Math.max(Math.abs(change[end]), Math.abs(change[next])) > peak;
+      const mayBeSlide = isSudden(from, Math.min(from + 1, to - 1)) && isSudden(to - 1, Math.max(to - 2, from));
+      const share = mayBeSlide ? shareOfIns(nodes, from, to) : 1;
+      const isSlide = share < mostShareOfIns;
       for (let k = from; k < to; k++) {
-        change[k] /= 2;
-        extraVariance[k] = Math.min(extraVariance[k] + (Math.abs(change[k]) * total) / 2, UNKNOWN_VARIANCE);
+        const undecided = (Math.abs(change[k]) * total) / 4;
+        const variance = isSlide ? share * share * undecided + TUNED.bound.insInflation * stepSigma ** 2 : undecided;
+        change[k] = isSlide ? 0 : change[k] / 2;
+        extraVariance[k] = Math.min(extraVariance[k] + variance, UNKNOWN_VARIANCE);
       }
     }
     from = to;

@@ -9,6 +9,8 @@ import { accelerationReader, insStep } from './steps.ts';
 export interface FilterNodes {
   length: number;
   sample: Int32Array;
+  /** Since the run's start. */
+  seconds: Float64Array;
   /** The INS's track point. NaN in a gap or off the map. */
   station: Float64Array;
   /** See `facingAt`. */
@@ -32,6 +34,7 @@ export function chooseNodes(run: PlacedRun, wheel: Float64Array): FilterNodes {
   const nodes: FilterNodes = {
     length,
     sample: new Int32Array(steps.sample),
+    seconds: column(),
     station: column(),
     facing: column(),
     speed: column(),
@@ -44,6 +47,7 @@ export function chooseNodes(run: PlacedRun, wheel: Float64Array): FilterNodes {
   for (let k = 0; k < length; k++) {
     const i = nodes.sample[k];
     nodes.station[k] = isTrackEnd(trajectory, segment[i], station[i]) ? NaN : station[i];
+    nodes.seconds[k] = (run.recording.epochUs[i] - run.recording.epochUs[0]) / 1e6;
     nodes.facing[k] = facingAt(run, i);
     nodes.speed[k] = run.recording.speed[i];
     nodes.acceleration[k] = accelerationAt(i);
