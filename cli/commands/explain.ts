@@ -22,7 +22,7 @@ export function register(program: Command): void {
         const explainer = await Explainer.open(engine, lake, selection);
         for await (const run of readRuns(engine, selection)) {
           const findings = await explainer.explain(run);
-          const json = { ...id, points: run.length, rejected: rejectedIn(findings), findings };
+          const json = { ...id, points: run.length, rejected: rejectedIn(findings), findings, warnings };
           return print(options.format === 'json' ? JSON.stringify(json, null, 2) : findingsText(run, findings));
         }
         throw new UserError(`${runName(id)} has no points in the table "points". See "railtruth status".`);

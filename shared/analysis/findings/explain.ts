@@ -1,11 +1,13 @@
 import type { ObjectStore } from '../../lake/object-store.ts';
 import type { SqlEngine } from '../../lake/sql/engine.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
+import { readRunState } from '../../lake/state.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
 import { explainAttitude } from './causes/attitude-faults.ts';
-import { diagnoseMissingBounds, spreadOverFailedBounds } from './causes/bounds.ts';
+import { diagnoseMissingBounds, diagnoseWideBounds, spreadOverFailedBounds } from './causes/bounds.ts';
 import { explainCurveShifts } from './causes/curve-shifts.ts';
 import { explainDrifts } from './causes/drifts.ts';
+import { diagnoseMapOffset, explainMapOffset } from './causes/map-offset.ts';
 import { explainOffsets } from './causes/offsets.ts';
 import { type Describe, Remainder } from './causes/remainder.ts';
 import { explainPauses, explainSlips } from './causes/slips.ts';
@@ -35,10 +37,21 @@ export class Explainer {
   async explain(run: RunPoints): Promise<Finding[]> {
     if (run.status.every((status) => status === VERIFIED)) return [];
     const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
+    const state = await readRunState(this.lake, run);
+    const mapOffset = diagnoseMapOffset(state?.mapOffset);
+    const doubtedBounds = diagnoseWideBounds(state, mapOffset);
+    explainTrackEnds(inquiry);
+    explainMapOffset(inquiry, state?.mapOffset, mapOffset);
     await explainEvents(inquiry, this.otherRuns);
+    // A doubt of the whole run widens its bounds everywhere, and not only around its faults.
+    if (!doubtedBounds) spreadOverFailedBounds(inquiry);
 
     const lacksBounds = run.boundFailed.some((failed, row) => failed && Number.isNaN(run.alongTrackBound[row]));
-    const remainder = new Remainder(inquiry, lacksBounds ? await diagnoseMissingBounds(run, this.lake) : undefined);
+    const remainder = new Remainder(
+      inquiry,
+      lacksBounds ? await diagnoseMissingBounds(run, state, this.lake) : undefined,
+      doubtedBounds,
+    );
     const groups = new Map<Diagnosis | Describe, number[]>();
     for (let row = 0, step = 0; row < run.length; row++) {
       if (row > inquiry.seconds.lastRow[step]) step++;
@@ -56,7 +69,6 @@ export class Explainer {
 
 /** Each fault here also upsets the checks that the later ones look at, so the order matters. */
 async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
-  explainTrackEnds(inquiry);
   explainPauses(inquiry);
   explainDrifts(inquiry);
   await explainOffsets(inquiry, otherRuns);
@@ -64,5 +76,4 @@ async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns): Promise<vo
   explainCurveShifts(inquiry);
   await explainAttitude(inquiry, otherRuns);
   for (const [span, diagnosis] of shifts) inquiry.settle(span, diagnosis);
-  spreadOverFailedBounds(inquiry);
 }

@@ -3,6 +3,7 @@ import { queryRows, type Row, type SqlEngine } from '../../lake/sql/engine.ts';
 import { selectedSource, type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { type ViewDefinition, type ViewName, VIEWS, viewSql } from '../../lake/sql/views.ts';
 import { THRESHOLD_SIGMAS } from '../../method/checks/thresholds.ts';
+import { offsetsOfMaps } from '../../method/refinement/doubt/offset-findings.ts';
 import { readStatus } from '../../pipeline/status/lake-status.ts';
 import { Explainer } from '../findings/explain.ts';
 import { readRuns } from '../findings/run-points.ts';
@@ -10,7 +11,7 @@ import { CORRELATED_COLUMNS } from './correlation-input.ts';
 import type { DayThreshold, ReportData } from './data.ts';
 import { layersOf, mapFaultOf, weakPlacesOf } from './network.ts';
 import { pack } from './packing.ts';
-import { holdsSimulation, qualityOf } from './quality.ts';
+import { chosenRuns, holdsSimulation, qualityOf } from './quality.ts';
 import { RunDigest } from './run-digest.ts';
 import { verdictOf } from './verdict.ts';
 
@@ -93,7 +94,9 @@ export async function collectReport(
   { lake, uploads }: { lake: ObjectStore; uploads?: ObjectStore },
   selection: Selection,
 ): Promise<ReportData> {
-  const quality = qualityOf(await readStatus(lake, uploads), selection);
+  const status = await readStatus(lake, uploads);
+  const quality = qualityOf(status, selection);
+  const mapOffsets = offsetsOfMaps(chosenRuns(status, selection));
   const views: ReportData['views'] = {};
   for (const name of SMALL_VIEWS) views[name] = await readView(engine, selection, name);
   const network = await readNetwork(engine, selection);
@@ -111,7 +114,7 @@ export async function collectReport(
   return {
     scope: scopeOf(selection),
     isSimulated: await holdsSimulation(uploads),
-    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length }),
+    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets }),
     views,
     ...network,
     ...quality,

@@ -10,14 +10,24 @@ const OUT_OF_DATE = {
   pending: 'Its tables are not yet those of its runs. Process the uploads again.',
 };
 
-/** What `railtruth status` tells of the selection. What has no day yet may belong to any. */
-export function qualityOf(status: LakeStatus, { vehicle, run, from, to }: Selection): Quality {
-  const matches = (name: string, chosen?: string): boolean => name === (chosen?.normalize() ?? name);
-  const isChosenDay = (day: string): boolean => day >= (from ?? day) && day <= (to ?? day);
-  const runs = status.runs.filter(
-    (own) =>
-      matches(own.vehicle, vehicle) && matches(own.run, run) && (own.status !== 'done' || own.days.some(isChosenDay)),
+const matches = (name: string, chosen?: string): boolean => name === (chosen?.normalize() ?? name);
+const isInPeriod = (day: string, { from, to }: Selection): boolean => day >= (from ?? day) && day <= (to ?? day);
+
+/** What has no day yet may belong to any. */
+export function chosenRuns({ runs }: LakeStatus, selection: Selection): LakeStatus['runs'] {
+  return runs.filter(
+    ({ vehicle, run, status, days }) =>
+      matches(vehicle, selection.vehicle) &&
+      matches(run, selection.run) &&
+      (status !== 'done' || days.some((day) => isInPeriod(day, selection))),
   );
+}
+
+/** What `railtruth status` tells of the selection. */
+export function qualityOf(status: LakeStatus, selection: Selection): Quality {
+  const { vehicle } = selection;
+  const isChosenDay = (day: string): boolean => isInPeriod(day, selection);
+  const runs = chosenRuns(status, selection);
   return {
     problems: [
       ...runs

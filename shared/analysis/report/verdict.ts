@@ -1,5 +1,6 @@
 // The report's opening words. They claim only what the checks that ran support.
 import { countOf, formatCount } from '../../base/wording.ts';
+import type { OffsetFinding } from '../../method/refinement/doubt/offset-findings.ts';
 import { CHECK_NAMES, type CheckName, type PerCheck } from '../../model/checks.ts';
 import type { Cause } from '../findings/finding.ts';
 import type { ReportVerdict, RunSummary, Statement } from './data.ts';
@@ -22,6 +23,8 @@ export interface Evidence {
   /** Balise passages that were judged, and those of them that failed. */
   passages: { judged: number; failed: number };
   problems: number;
+  /** One for each map that is offset from the positions. */
+  mapOffsets?: OffsetFinding[];
 }
 
 /** Faults that the checks see only in part, so that verified points of the same run may have them too. */
@@ -126,13 +129,15 @@ function doubts({ runs, passages, support }: Evidence, verified: number): Statem
 }
 
 export function verdictOf(evidence: Evidence): ReportVerdict {
-  const { runs, support, problems } = evidence;
+  const { runs, support, problems, mapOffsets = [] } = evidence;
   const points = runs.reduce((sum, run) => sum + run.points, 0);
   const verified = runs.reduce((sum, run) => sum + run.verified, 0);
   const statements =
     verified > 0
       ? [checksStatement(support, verified), alongTrackStatement(support, verified), ...doubts(evidence, verified)]
       : [];
+  for (const offset of mapOffsets)
+    statements.push({ tone: 'caution', lead: 'The map is offset.', text: `${offset.evidence} ${offset.remedy}` });
   if (problems > 0) {
     statements.push({
       tone: 'caution',

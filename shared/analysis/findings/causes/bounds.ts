@@ -1,7 +1,8 @@
 // Why the refined method gave no bound, or too wide a one.
 import type { ObjectStore } from '../../../lake/object-store.ts';
-import { readIntegrityState, readRunState } from '../../../lake/state.ts';
-import { byCost, REASONS } from '../../../method/refinement/reasons.ts';
+import { readIntegrityState, type RunState } from '../../../lake/state.ts';
+import { byCost, type Reason, REASONS, WIDENING_REASONS } from '../../../method/refinement/reasons.ts';
+import type { Cause } from '../finding.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
 import type { RunPoints } from '../run-points.ts';
 
@@ -36,8 +37,11 @@ export function spreadOverFailedBounds(inquiry: Inquiry): void {
 export const hasNoBounds = (run: RunPoints): boolean => run.alongTrackBound.every(Number.isNaN);
 
 /** Why some points have no bound at all. The stages record the reason in their states. */
-export async function diagnoseMissingBounds(run: RunPoints, lake: ObjectStore): Promise<Diagnosis> {
-  const state = await readRunState(lake, run);
+export async function diagnoseMissingBounds(
+  run: RunPoints,
+  state: RunState | undefined,
+  lake: ObjectStore,
+): Promise<Diagnosis> {
   const day = await readIntegrityState(lake, { vehicle: run.vehicle, day: run.days[0].day });
   const calibration = [...(state?.warnings ?? []), ...(day?.warnings ?? [])]
     .map((warning) => /there is a calibration fault: (.*?)\. Use /.exec(warning)?.[1])
@@ -50,17 +54,35 @@ export async function diagnoseMissingBounds(run: RunPoints, lake: ObjectStore): 
     };
   }
   const [reason] = byCost(state?.unbounded ?? {}).find(([name]) => name !== 'offTrack' && name !== 'otherTrack') ?? [];
+  if (reason) return diagnosisOf(reason, 'No along-track bound is given');
+  return {
+    cause: 'unknown',
+    evidence: 'No along-track bound is given, and the lake does not record why.',
+    remedy: 'Use "railtruth run" on the uploads, and then "railtruth status".',
+  };
+}
+
+/** Why bounds are above the limit, if that is mostly for doubt of the calibration or the map. */
+export function diagnoseWideBounds(
+  state: RunState | undefined,
+  mapOffset: Diagnosis | undefined,
+): Diagnosis | undefined {
+  const [reason] = byCost(state?.unbounded ?? {}).find(([name]) => WIDENING_REASONS.includes(name)) ?? [];
+  if (!reason || reason === 'farFromFixes') return undefined;
+  return (reason === 'mapOffset' && mapOffset) || diagnosisOf(reason, 'The along-track bound is above alongTrackLimit');
+}
+
+const CAUSES_OF_REASONS: Partial<Record<Reason, Cause>> = {
+  farOff: 'position-fault',
+  undecided: 'along-track-shift',
+  looseCalibration: 'along-track-shift',
+  coarseMap: 'map-fault',
+  misplacedFeatures: 'map-fault',
+  mapOffset: 'map-fault',
+};
+
+function diagnosisOf(reason: Reason, effect: string): Diagnosis {
   // A reason's first sentence is the cause, and the rest is the remedy.
-  const [, why, remedy] = /^(.*?\.) (.*)$/.exec(reason ? REASONS[reason] : '') ?? [];
-  return why
-    ? {
-        cause: reason === 'farOff' ? 'position-fault' : 'missing-data',
-        evidence: `No along-track bound is given, since ${why}`,
-        remedy,
-      }
-    : {
-        cause: 'unknown',
-        evidence: 'No along-track bound is given, and the lake does not record why.',
-        remedy: 'Use "railtruth run" on the uploads, and then "railtruth status".',
-      };
+  const [, why, remedy] = /^(.*?\.) (.*)$/.exec(REASONS[reason]) ?? [];
+  return { cause: CAUSES_OF_REASONS[reason] ?? 'missing-data', evidence: `${effect}, since ${why}`, remedy };
 }

@@ -22,6 +22,7 @@ const isAttitude = (name: CheckName): name is AttitudeName => ATTITUDE_NAMES.som
 export class Remainder {
   private readonly inquiry: Inquiry;
   private readonly missingBounds: Diagnosis | undefined;
+  private readonly doubtedBounds: Diagnosis | undefined;
   private readonly lasting: LastingFault[];
   /** The lasting fault for which the refined method gave the whole run no bound. */
   private readonly grossFault: LastingFault | undefined;
@@ -31,9 +32,10 @@ export class Remainder {
         this.describeOutliers(name, rows),
   );
 
-  constructor(inquiry: Inquiry, missingBounds: Diagnosis | undefined) {
+  constructor(inquiry: Inquiry, missingBounds: Diagnosis | undefined, doubtedBounds: Diagnosis | undefined) {
     this.inquiry = inquiry;
     this.missingBounds = missingBounds;
+    this.doubtedBounds = doubtedBounds;
     this.lasting = lastingFaults(inquiry);
     this.grossFault = hasNoBounds(inquiry.run) ? this.lasting.find(({ isGross }) => isGross) : undefined;
   }
@@ -56,7 +58,7 @@ export class Remainder {
     if (run.boundFailed[row] && Number.isNaN(run.alongTrackBound[row]))
       return this.grossFault?.diagnosis ?? this.missingBounds ?? this.noise;
     if (run.baliseFailed[row] && integrity === 0) return this.failedBalises;
-    return integrity === 0 ? this.wideBounds : this.noise;
+    return integrity === 0 ? (this.doubtedBounds ?? this.wideBounds) : this.noise;
   }
 
   /** The error, less what the coach's length and springs can cause, as a multiple of the threshold. */
@@ -135,6 +137,8 @@ export class Remainder {
       return run.epochUs[row] === run.epochUs[row - 1] ? 'the recording repeats a time' : 'the recording has no speed';
     if (!Number.isNaN(run[name][row])) return `the map has no ${MAP_FEATURES[name]}`;
     if (name !== 'curvature') return `the recording has no ${name}`;
-    return `the recording has no ${lacksSpeed ? 'speed' : Number.isNaN(run.roll[row]) ? 'roll' : 'yaw_rate'}`;
+    // The refined method takes a missing roll from the map.
+    const lacksRoll = Number.isNaN(run.roll[row]) && Number.isNaN(run.alongTrackCorrection[row]);
+    return `the recording has no ${lacksSpeed ? 'speed' : lacksRoll ? 'roll' : 'yaw_rate'}`;
   }
 }

@@ -37,6 +37,9 @@ export class Seconds {
   readonly offset: Float64Array;
   /** m that the position lies to the right of the track. */
   readonly aside: Float64Array;
+  /** The unit vector of the way that the coach faces. It is 0 until that is known. */
+  readonly axisEast: Float64Array;
+  readonly axisNorth: Float64Array;
   /** How far the track bends to the right in this step: its turn (rad) times the step's length (m). */
   readonly trackTurn: Float64Array;
   /** m from the position before to this one. */
@@ -61,6 +64,8 @@ export class Seconds {
     this.way = column();
     this.offset = column();
     this.aside = column();
+    this.axisEast = column();
+    this.axisNorth = column();
     this.trackTurn = column();
     this.moved = column();
     this.wheelStep = column();
@@ -179,6 +184,9 @@ export class Seconds {
       const right =
         east(longitude[row], trackLongitude[row]) * axisNorth - north(latitude[row], trackLatitude[row]) * axisEast;
       this.aside[step] = (right < 0 ? -1 : 1) * run.errors.geometry[row];
+      const axisLength = Math.sqrt(axisEast * axisEast + axisNorth * axisNorth) || 1;
+      this.axisEast[step] = axisEast / axisLength;
+      this.axisNorth[step] = axisNorth / axisLength;
     }
   }
 }
