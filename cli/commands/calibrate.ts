@@ -1,16 +1,29 @@
 import type { Command } from 'commander';
 import { appliedCalibration } from '../../shared/analysis/calibration/applied.ts';
-import { calibrate, type CalibratedValue } from '../../shared/analysis/calibration/calibrate.ts';
+import { calibrate, type CalibratedValue, type SettingName } from '../../shared/analysis/calibration/calibrate.ts';
 import { selectRuns } from '../../shared/analysis/report/collect.ts';
 import { refusalOf, UsageError, UserError } from '../../shared/base/errors.ts';
 import type { ObjectStore } from '../../shared/lake/object-store.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
 import type { AppliedCalibration } from '../../shared/lake/state.ts';
-import { resolveSettings, vehicleSettings } from '../../shared/model/settings.ts';
+import { resolveSettings, type VehicleSettings, vehicleSettings } from '../../shared/model/settings.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { type ResultsOptions, withEngine } from '../support/results.ts';
 import { withSelectionOptions } from '../support/selection.ts';
 import { note, print } from '../support/terminal.ts';
+
+const IN_CURVES = 'runs through curves, with a yaw and the map’s azimuth';
+
+const NEEDS: Record<SettingName, string> = {
+  roll: 'enough points with a roll and the map’s cant',
+  pitch: 'enough points with a pitch and the map’s gradient',
+  yaw: 'enough points with a yaw and the map’s azimuth',
+  odometerScale: 'enough points with a speed',
+  bogieDistance: IN_CURVES,
+  positionOffset: IN_CURVES,
+  attitudeLag: `${IN_CURVES}, at different speeds`,
+  speedLag: 'runs with a speed that accelerate and brake',
+};
 
 export function register(program: Command): void {
   withSelectionOptions(program.command('calibrate'))
@@ -25,9 +38,18 @@ export function register(program: Command): void {
         const [vehicle] = vehicles;
         const applied = (await appliedCalibration(engine, lake, options)) ?? (await presentSettings(uploads, vehicle));
         const values: Record<string, number | undefined> = {};
-        for (const [name, estimate] of Object.entries(await calibrate(engine, options, applied)))
-          values[name] = usableValue(name, estimate);
-        print(JSON.stringify(settingsWith(vehicle, values), null, 2));
+        const found = await calibrate(engine, lake, options, applied);
+        for (const [name, estimate] of Object.entries(found.values))
+          values[name] = usableValue(name as SettingName, estimate);
+        // The stated errors are those of the printed values, so they do not hold if one of those is left out.
+        const isLeftOut = (name: SettingName): boolean =>
+          values[name] === undefined && found.values[name] !== undefined && !found.values[name].kept;
+        const { calibratedTo, notes } = (['bogieDistance', 'positionOffset', 'attitudeLag'] as const).some(isLeftOut)
+          ? { calibratedTo: undefined, notes: ['A value that it rests on is left out.'] }
+          : found.accuracy;
+        const stated = calibratedTo ? `position ${calibratedTo.position} m, lag ${calibratedTo.lag} s.` : 'not given.';
+        note(['calibratedTo:', stated, ...notes].join(' '));
+        print(JSON.stringify(settingsWith(vehicle, values, calibratedTo), null, 2));
       }),
     );
 }
@@ -44,14 +66,16 @@ async function presentSettings(uploads: ObjectStore | undefined, vehicle: string
 function settingsWith(
   vehicle: string,
   { roll, pitch, yaw, attitudeLag, speedLag, ...rest }: Record<string, number | undefined>,
+  calibratedTo?: VehicleSettings['calibratedTo'],
 ): unknown {
   const lags = (attitudeLag ?? speedLag) === undefined ? undefined : { attitude: attitudeLag, speed: speedLag };
-  return { vehicles: { [vehicle]: { mountingOffsets: { roll, pitch, yaw }, ...rest, lags } } };
+  return { vehicles: { [vehicle]: { mountingOffsets: { roll, pitch, yaw }, ...rest, lags, calibratedTo } } };
 }
 
 /** Shows an estimate, and returns its value unless settings.json would be refused for it. */
-function usableValue(name: string, estimate: CalibratedValue | undefined): number | undefined {
-  if (!estimate || !Number.isFinite(estimate.value)) return void note(`${name}: too little data`);
+function usableValue(name: SettingName, estimate: CalibratedValue | undefined): number | undefined {
+  if (!estimate || !Number.isFinite(estimate.value))
+    return void note(`${name}: not estimated. It needs ${NEEDS[name]}.`);
   const value = Number(estimate.value.toFixed(5));
   const shown = `${name}: ${value} ± ${estimate.uncertainty.toPrecision(2)}`;
   if (estimate.kept) {

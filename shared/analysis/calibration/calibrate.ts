@@ -1,9 +1,12 @@
 import { standardDeviation } from 'simple-statistics';
+import type { ObjectStore } from '../../lake/object-store.ts';
 import type { SqlEngine } from '../../lake/sql/engine.ts';
 import type { Selection } from '../../lake/sql/selection.ts';
 import type { AppliedCalibration } from '../../lake/state.ts';
+import { type Accuracy, accuracyOf } from './accuracy.ts';
 import { FITS, type FittedValue, fitWithoutOutliers } from './fit.ts';
 import { attitudeLag, speedLag } from './lags.ts';
+import { mapShare } from './map-share.ts';
 import { type CalibrationPoint, calibrationPoints } from './points.ts';
 
 export interface CalibratedValue extends FittedValue {
@@ -11,7 +14,7 @@ export interface CalibratedValue extends FittedValue {
   kept?: { value: number; because: string };
 }
 
-type SettingName =
+export type SettingName =
   'roll' | 'pitch' | 'yaw' | 'odometerScale' | 'bogieDistance' | 'positionOffset' | 'attitudeLag' | 'speedLag';
 
 export type CalibratedValues = Record<SettingName, CalibratedValue | undefined>;
@@ -41,9 +44,10 @@ function calibratedLag(applied: number, left: FittedValue | undefined): Calibrat
 /** The vehicle's true values: those with which its points were made, corrected by what its errors still show. */
 export async function calibrate(
   engine: SqlEngine,
+  lake: ObjectStore,
   selection: Selection,
   applied: AppliedCalibration,
-): Promise<CalibratedValues> {
+): Promise<{ values: CalibratedValues; accuracy: Accuracy }> {
   const points = await calibrationPoints(engine, selection);
   const pairs = (pairOf: (point: CalibrationPoint) => number[]): number[][] =>
     points.map(pairOf).filter(([x, y]) => !Number.isNaN(x + y));
@@ -56,8 +60,8 @@ export async function calibrate(
   const yawLag = attitudeLag(points);
   const lagged = (point: CalibrationPoint): number =>
     isSignificant(yawLag) ? yawLag.value * point.turnPerMetre * point.speed : 0;
-  const inCurves = pairs((point) => [point.turnPerMetre, point.yaw + lagged(point)]);
-  const curvatures = pairs(({ curvature, yaw }) => [curvature, yaw]).map(([curvature]) => curvature);
+  const inCurves = pairs((point) => [point.turnPerMetre, point.turnError + lagged(point)]);
+  const curvatures = pairs(({ curvature, turnError }) => [curvature, turnError]).map(([curvature]) => curvature);
   const isWinding = curvatures.length > 0 && standardDeviation(curvatures) > LEAST_CURVATURE;
   // Its slope is the metres by which the coach's centre lies further forward than the settings say (equation 1).
   const yawLine = isWinding ? fitWithoutOutliers(inCurves, FITS.line) : undefined;
@@ -70,10 +74,11 @@ export async function calibrate(
   const [asDistance, asOffset] = [plus(bogieDistance, 2, yawLine?.m), plus(positionOffset, -1, yawLine?.m)];
   // The slope fits either setting, so only one may change. The refined method needs the true bogie distance.
   const movesOffset = positionOffset !== 0 || points.some(({ isRefined }) => isRefined);
-  return {
+  const yawLevel = levelOf('yaw');
+  const values = {
     roll: plus(mountingOffsets.roll, 1, levelOf('roll')),
     pitch: plus(mountingOffsets.pitch, 1, levelOf('pitch')),
-    yaw: plus(mountingOffsets.yaw, 1, yawLine?.b ?? levelOf('yaw')),
+    yaw: plus(mountingOffsets.yaw, 1, yawLevel && (yawLine?.b ?? yawLevel)),
     odometerScale: plus(odometerScale, odometerScale, scaleError),
     bogieDistance: movesOffset
       ? keeping(bogieDistance, 'positionOffset takes the same finding', asDistance)
@@ -82,4 +87,10 @@ export async function calibrate(
     attitudeLag: calibratedLag(lags.attitude, yawLag),
     speedLag: calibratedLag(lags.speed, speedLag(points, scaleError?.value ?? 0)),
   };
+  const printed = {
+    centre: yawLine?.m.value,
+    lag: isSignificant(yawLag) ? yawLag.value : 0,
+    isLagMeasured: yawLag !== undefined,
+  };
+  return { values, accuracy: accuracyOf(points, printed, await mapShare(engine, lake, selection, points)) };
 }

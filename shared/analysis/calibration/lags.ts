@@ -39,26 +39,39 @@ const FEWEST_CURVED = 100;
 /** The robust fit is slow, so it takes at most so many points, evenly spread. */
 const MOST_FITTED_POINTS = 10_000;
 
+export const isCurved = ({ curvature }: CalibrationPoint): boolean => Math.abs(curvature) > CURVED;
+
+/** Those of the points that the robust fit takes. */
+export function thinned(points: CalibrationPoint[]): CalibrationPoint[] {
+  const stride = Math.ceil(points.length / MOST_FITTED_POINTS);
+  return points.filter(
+    ({ turnError, turnPerMetre, speed }, i) => i % stride === 0 && !Number.isNaN(turnError + turnPerMetre + speed),
+  );
+}
+
+/**
+ * The m by which the coach's centre lies further forward than the settings say, and the s by which the attitude lags.
+ * In a curve, a late yaw falls behind by the lag times the rate of turn, so by more at a higher speed.
+ * An offset along the coach gives the same error at every speed. That tells the two apart.
+ */
+export function fitCentreAndLag(points: CalibrationPoint[]): { centre: number; lag: number } {
+  const columns = [
+    points.map(() => 1),
+    points.map((point) => point.turnPerMetre),
+    points.map((point) => -point.turnPerMetre * point.speed),
+  ];
+  const [, centre, lag] = huberFit(
+    columns,
+    points.map(({ turnError }) => turnError),
+  );
+  return { centre, lag };
+}
+
 /** Seconds by which the attitude is recorded later than the position. */
 export function attitudeLag(points: CalibrationPoint[]): FittedValue | undefined {
-  // In a curve, a late yaw falls behind by the lag times the rate of turn, so by more at a higher speed.
-  // An offset along the coach gives the same error at every speed. That tells the two apart.
-  const stride = Math.ceil(points.length / MOST_FITTED_POINTS);
-  const known = points.filter(
-    ({ yaw, turnPerMetre, speed }, i) => i % stride === 0 && !Number.isNaN(yaw + turnPerMetre + speed),
-  );
-  const speeds = known.flatMap(({ curvature, speed }) => (Math.abs(curvature) > CURVED ? speed : []));
+  const known = thinned(points);
+  const speeds = known.filter(isCurved).map(({ speed }) => speed);
   if (speeds.length < FEWEST_CURVED || standardDeviation(speeds) < LEAST_SPEED_SIGMA) return undefined;
-  const lagOf = (some: CalibrationPoint[]): number => {
-    const columns = [
-      some.map(() => 1),
-      some.map((point) => point.turnPerMetre),
-      some.map((point) => -point.turnPerMetre * point.speed),
-    ];
-    return huberFit(
-      columns,
-      some.map(({ yaw }) => yaw),
-    )[2];
-  };
+  const lagOf = (some: CalibrationPoint[]): number => fitCentreAndLag(some).lag;
   return { value: lagOf(known), uncertainty: jackknifeError(known, JACKKNIFE_BLOCKS, lagOf) };
 }
