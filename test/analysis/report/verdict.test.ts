@@ -58,6 +58,7 @@ test('failed jobs and out-of-date days of the selection are problems', () => {
   const status = {
     runs: [{ vehicle: 'B', run: 'x', status: 'refused', reason: 'of another vehicle', days: [], warnings: [] }],
     refusals: ['a bad map'],
+    damagedTables: [],
     warnings: [],
     failures: [{ work: { stage: 'integrity', vehicle: 'A', day: '2020-01-02' }, cause: 'out of memory' }],
     outOfDate: ['2020-01-01', '2020-01-02'].map((day) => ({ vehicle: 'A', day, cause: 'upgrade' })),
