@@ -4,6 +4,7 @@ import all from './jest.config.js';
 /** Searches, simulated campaigns, and files that start a command or a stack many times. Each takes over 10 s. */
 const LONG = [
   'analysis/calibration/calibrate',
+  'analysis/calibration/calibrated-to',
   'analysis/evaluation/command',
   'analysis/export/export',
   'analysis/findings/simulated',
@@ -17,8 +18,10 @@ const LONG = [
   'lambdas/operations',
   'method/inference/pipeline',
   'method/refinement/simulated',
+  'method/refinement/wrong-setup',
   'pipeline/chaos',
   'pipeline/healing',
+  'pipeline/map-offset',
   'pipeline/refined',
   'runtime/aws/deployed-commands',
   'runtime/local/invariant',

@@ -9,6 +9,13 @@ function section([name, { description, columns }]: [string, TableDefinition | Vi
 /** The text of docs/tables.md. */
 export function referencePage(): string {
   return `# Tables and views
+Look here for the meaning and the unit of a column. For example, this reads the ground truth of one day:
+
+\`\`\`sh
+railtruth query "SELECT recorded_at, edge_id, edge_position FROM ground_truth WHERE operating_day = '2025-01-13'"
+\`\`\`
+\`kilometrage\` is the distance run since the start of a run. It is not the kilometres that are marked along a line.
+
 \`npm run docs\` writes this page from the declarations in \`shared/model/tables.ts\` and \`shared/lake/sql\`.
 
 A table's files are \`tables/<table>/operating_day=<YYYY-MM-DD>/<vehicle>.parquet\`, so every table also has the string

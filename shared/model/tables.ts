@@ -111,7 +111,11 @@ export const TABLES = {
       column('along_edge', 'boolean', 'The coach drives the way the edge points'),
       column('track_latitude', 'double', 'Latitude of the track point (°)'),
       column('track_longitude', 'double', 'Longitude of the track point (°)'),
-      column('kilometrage', 'double', 'Distance travelled since the first track point of the run (m)'),
+      column(
+        'kilometrage',
+        'double',
+        'Distance run since the first track point of the run (m), not a line’s kilometres',
+      ),
       ...perCheckColumns('error', 'double', ({ error, unit }) => `${error} (${unit}); null if skipped`),
       integrity,
       column('skipped', 'int', 'Sum of the values of the checks that did not run'),

@@ -54,10 +54,11 @@ test.each([
   [{ runs: [run({ verified: 0 })] }, /^There is no ground truth here: 0 of 100 points verified.$/],
 ])('the verdict on %j', (evidence, words) => expect(verdict(evidence)).toMatch(words));
 
-test('failed jobs and out-of-date days of the selection are problems', () => {
+test('damaged tables, failed jobs and out-of-date days of the selection are problems', () => {
   const status = {
     runs: [{ vehicle: 'B', run: 'x', status: 'refused', reason: 'of another vehicle', days: [], warnings: [] }],
     refusals: ['a bad map'],
+    damagedTables: ['A', 'B'].map((vehicle) => ({ vehicle, day: '2020-01-02', message: 'it is missing' })),
     damagedTables: [],
     warnings: [],
     failures: [{ work: { stage: 'integrity', vehicle: 'A', day: '2020-01-02' }, cause: 'out of memory' }],
@@ -65,6 +66,7 @@ test('failed jobs and out-of-date days of the selection are problems', () => {
   };
   expect(qualityOf(status, { vehicle: 'A', from: '2020-01-02' }).problems).toMatchObject([
     { status: 'refused', reason: 'a bad map' },
+    { status: 'damaged', run: 'A on 2020-01-02', reason: 'it is missing' },
     { status: 'failed job', reason: 'out of memory' },
     { status: 'out of date', run: 'A on 2020-01-02' },
   ]);
