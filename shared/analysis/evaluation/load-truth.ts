@@ -9,7 +9,7 @@ import type { Candidate } from './candidate.ts';
 import { DrivenTrack } from './track.ts';
 import { RunTruth, type TruthPoint } from './truth.ts';
 
-interface RunRow {
+interface DayOfRun {
   vehicle: string;
   run_id: string;
   operating_day: string;
@@ -22,7 +22,7 @@ interface RunRow {
 const MARGIN = 1800e6;
 
 const spanText = (from: number, to: number): string => `${formatInstant(from)} to ${formatInstant(to)}`;
-const spanOf = (row: RunRow): [number, number] => [
+const spanOf = (row: DayOfRun): [number, number] => [
   1000 * Date.parse(row.started_at),
   1000 * Date.parse(row.ended_at) + 999,
 ];
@@ -36,7 +36,7 @@ export async function loadTruth(
   shiftUs: number,
   maxGap: number,
 ): Promise<RunTruth[]> {
-  const all = await queryRows<RunRow>(
+  const all = await queryRows<DayOfRun>(
     engine,
     'SELECT vehicle, run_id, operating_day, map_version, started_at, ended_at FROM runs ORDER BY started_at',
   );
@@ -48,10 +48,10 @@ export async function loadTruth(
     );
   }
   const [from, to] = candidate.span.map((time) => time - shiftUs);
-  const within = (margin: number): RunRow[] =>
+  const within = (margin: number): DayOfRun[] =>
     own.filter((row) => spanOf(row)[0] <= to + margin && spanOf(row)[1] >= from - margin);
   if (within(0).length === 0) {
-    const distance = (row: RunRow): number => Math.max(spanOf(row)[0] - to, from - spanOf(row)[1]);
+    const distance = (row: DayOfRun): number => Math.max(spanOf(row)[0] - to, from - spanOf(row)[1]);
     const nearest = own.reduce((a, b) => (distance(b) < distance(a) ? b : a));
     const end = own.reduce((latest, row) => Math.max(latest, spanOf(row)[1]), 0);
     throw new UserError(
