@@ -12,10 +12,7 @@ type Read<Reader extends (...args: never[]) => unknown> = Awaited<ReturnType<Rea
 
 const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
 
-export const hasGyroWithoutRoll = ({ yawRate, speed, roll }: Recording): boolean =>
-  has(yawRate) && has(speed) && !has(roll);
-
-/** The checks for which a recording has the channels, under either method. */
+/** The checks for which a recording has the channels. */
 export function supportedChecks(recording: Recording): CheckName[] {
   const [roll, pitch, yaw, yawRate, speed] = [
     recording.roll,
@@ -24,7 +21,7 @@ export function supportedChecks(recording: Recording): CheckName[] {
     recording.yawRate,
     recording.speed,
   ].map(has);
-  const supported = { roll, pitch, yaw, curvature: roll && yawRate && speed, longitudinal: speed, geometry: true };
+  const supported = { roll, pitch, yaw, curvature: yawRate && speed, longitudinal: speed, geometry: true };
   return CHECK_NAMES.filter((name) => supported[name]);
 }
 
@@ -41,7 +38,6 @@ export function describeRecording({ recording, bindings, format, timeScale }: Re
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
     `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
     `checks it supports: ${supportedChecks(recording).join(', ')}`,
-    ...(hasGyroWithoutRoll(recording) ? ['curvature: only under the refined method, since there is no roll'] : []),
   ];
 }
 

@@ -83,13 +83,8 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
     const shares = (method === 'refined' && placed?.refined?.shares) || placed?.shares;
     return shares ? shares[check] >= ENOUGH_SAMPLES : recorded.includes(check);
   };
-  const hasRollFreeGyro = runs.some(({ hasGyroWithoutRoll }) => hasGyroWithoutRoll);
   const requiredChecks = CHECK_NAMES.filter((check) => deciding.some((run) => supports(run, check)));
-  const unrecorded = CHECK_NAMES.filter(
-    (check) =>
-      !runs.some(({ recorded }) => recorded.includes(check)) &&
-      !(check === 'curvature' && hasRollFreeGyro && method === 'refined'),
-  );
+  const unrecorded = CHECK_NAMES.filter((check) => !runs.some(({ recorded }) => recorded.includes(check)));
   const unmapped = CHECK_NAMES.filter((check) => !requiredChecks.includes(check) && !unrecorded.includes(check));
   const poorer = deciding.filter((run) => !requiredChecks.every((check) => supports(run, check))).map(({ run }) => run);
   const reasons = [
@@ -102,13 +97,8 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
     reasons.push(
       `  ${listSome(poorer)} cannot meet them, and will be mostly incomplete. A poorer sensor's logs need a --vehicle of their own.`,
     );
-  if (hasRollFreeGyro) {
-    reasons.push(
-      method === 'refined'
-        ? '  The curvature check takes the missing roll from the map, or as level.'
-        : '  The yaw rate is not used without a roll. The method "refined" takes that from the map. Or add a roll column of zeros, which errs by under 1%.',
-    );
-  }
+  if (requiredChecks.includes('curvature') && unrecorded.includes('roll'))
+    reasons.push('  The curvature check takes the missing roll from the map, or as level.');
   reasons.push(`method for ${vehicle}: ${method}. ${reason}`);
 
   const { bogieDistance, timestampZone } = vehicleSettings(draft.settings(), vehicle);

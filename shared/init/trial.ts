@@ -1,7 +1,7 @@
 // Tries each run on its map, to see which checks have data and whether the refined method finds a bound.
 import { InputError, refusalOf, UserError, type Warned } from '../base/errors.ts';
 import { operatingDayAt } from '../base/operating-day.ts';
-import { hasGyroWithoutRoll, supportedChecks } from '../formats/describe.ts';
+import { supportedChecks } from '../formats/describe.ts';
 import { readPassages } from '../formats/runs/passages.ts';
 import { readRecording, recordingOptionsOf } from '../formats/runs/recording.ts';
 import { readRoute } from '../formats/runs/route.ts';
@@ -24,8 +24,6 @@ export interface TriedRun extends RunId {
   samples: number;
   /** The checks for which the recording has channels. */
   recorded: CheckName[];
-  /** Only the refined method can check its curvature. */
-  hasGyroWithoutRoll: boolean;
   /** Only if it lies on a map. */
   placed?: {
     /** The share of its samples for which each check has data. */
@@ -89,7 +87,6 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
     isZoneAssumed,
     samples: recording.length,
     recorded: supportedChecks(recording),
-    hasGyroWithoutRoll: hasGyroWithoutRoll(recording),
   };
   trial.runs.push(tried);
   const map = maps.get(versionValidOn(operatingDayAt(recording.epochUs[0], settings).day, maps.keys()) ?? '');

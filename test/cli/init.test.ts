@@ -166,13 +166,15 @@ test('a simulated INS on a full map gets the refined method, and a word on its b
   ]);
 });
 
-test('a gyro without a roll is required under the refined method, and otherwise init says why it is not used', async () => {
+test('a gyro without a roll is required under either method, and init says where the roll comes from', async () => {
   const { cwd, init, settings } = desk();
   await writeSimulation(join(cwd, 'sim'), { preset: 'tiny', runsPerDay: 1, balises: false });
   const withoutColumn = (text, column) => text.replace(/.+/g, (line) => line.split(',').toSpliced(column, 1).join());
   const recording = readFileSync(join(cwd, 'sim/recordings/SIM1/2025-01-13-1.csv'), 'utf8');
   writeFiles(cwd, { 'gyro.csv': withoutColumn(recording, 4) });
-  expect((await init('--recording gyro.csv')).stdout).toMatch(/The yaw rate is not used without a roll/);
+  expect((await init('--recording gyro.csv')).stdout).toMatch(
+    /requiredChecks for train: pitch, yaw, curvature[^]*missing roll/,
+  );
   const other = desk({ 'gyro.csv': withoutColumn(recording, 4) });
   const { stdout } = await other.init(`--map ${join(cwd, 'sim/maps/2025-01-13')} --recording gyro.csv`);
   expect(stdout).toMatch(/takes the missing roll from the map/);

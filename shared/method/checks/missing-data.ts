@@ -1,5 +1,5 @@
 import { CHECK_VALUES } from '../../model/checks.ts';
-import { curvatureNeedsRoll, type PlacedRun, type Samples } from './samples.ts';
+import type { PlacedRun, Samples } from './samples.ts';
 
 /** Why required checks lacked data in these samples, which start at the run's sample `from`. */
 export function missingDataCauses(
@@ -12,11 +12,7 @@ export function missingDataCauses(
     { check: CHECK_VALUES.roll, channels: ['roll'], otherwise: 'the map has no cant there' },
     { check: CHECK_VALUES.pitch, channels: ['pitch'], otherwise: 'the map has no gradient there' },
     { check: CHECK_VALUES.yaw, channels: ['yaw'], otherwise: 'the map has no azimuth or no radius there' },
-    {
-      check: CHECK_VALUES.curvature,
-      channels: curvatureNeedsRoll(samples) ? (['roll', 'yawRate', 'speed'] as const) : (['yawRate', 'speed'] as const),
-      otherwise: 'the map has no radius there',
-    },
+    { check: CHECK_VALUES.curvature, channels: ['yawRate', 'speed'], otherwise: 'the map has no radius there' },
     {
       check: CHECK_VALUES.longitudinal,
       channels: ['speed'],

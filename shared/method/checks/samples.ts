@@ -50,7 +50,7 @@ export interface PlacedRun {
 export function measureSamples(run: PlacedRun, model: AttitudeSettings, from: number, to: number): Samples {
   const samples = startSamples(run, from, to);
   const features = featuresAt(run.match.trajectory.edges, samples, model);
-  measureAttitude(samples, expectedAttitude(features, samples, model));
+  measureAttitude(samples, expectedAttitude(features, samples, model), run.recording.yawRate.subarray(from, to));
   measureLongitudinal(samples, run, features.gradient, gradientBefore(run.match, from, model), from);
   markSkipped(samples, run.recording, from);
   return samples;
@@ -133,11 +133,21 @@ function turnIntoDrivingFrame(samples: Samples, recording: Recording, from: numb
   }
 }
 
-function measureAttitude(
-  { errors, roll, pitch, yaw, curvature, length }: Samples,
-  expected: ReturnType<typeof expectedAttitude>,
+/** A gyro needs the roll only for its cosine. So where none is recorded, the map's will do. Level track errs by under 1%. */
+export function standInForRoll(
+  { roll, speed, curvature }: Samples,
+  row: number,
+  yawRate: number,
+  mapRoll: number,
 ): void {
+  if (Number.isNaN(roll[row]) && Math.abs(speed[row]) >= CURVATURE_SPEED)
+    curvature[row] = curvatureFromYawRate(yawRate, mapRoll || 0, speed[row]);
+}
+
+function measureAttitude(samples: Samples, expected: ReturnType<typeof expectedAttitude>, yawRate: Float64Array): void {
+  const { errors, roll, pitch, yaw, curvature, length } = samples;
   for (let row = 0; row < length; row++) {
+    standInForRoll(samples, row, yawRate[row], expected.roll[row]);
     errors.roll[row] = roll[row] - expected.roll[row];
     errors.pitch[row] = pitch[row] - expected.pitch[row];
     errors.yaw[row] = wrap180(yaw[row] - expected.yaw[row]);
@@ -179,9 +189,6 @@ function measureLongitudinal(
   }
 }
 
-/** The refined method takes a missing roll from the map. The report's equation 8 needs the recorded one. */
-export const curvatureNeedsRoll = ({ alongTrackBound }: Samples): boolean => alongTrackBound === undefined;
-
 function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): void {
   for (let row = 0; row < masks.length; row++) if (Number.isNaN(errors[row])) masks[row] |= value;
 }
@@ -190,14 +197,12 @@ function flagUnknown(errors: Float64Array, value: number, masks: Uint8Array): vo
  * A check with no error was skipped. Every skipped check lacked data, except curvature at low speed and longitudinal on
  * the first sample. Even those count as lacking if the recording has no values for them.
  */
-export function markSkipped(samples: Samples, { roll, yawRate, speed }: Recording, from: number): void {
+export function markSkipped(samples: Samples, { yawRate, speed }: Recording, from: number): void {
   const { skipped, lacking, length } = samples;
   for (const { name, value } of CHECKS) flagUnknown(samples.errors[name], value, skipped);
   lacking.set(skipped);
-  const needsRoll = curvatureNeedsRoll(samples);
   if (from === 0 && !Number.isNaN(speed[0])) lacking[0] &= ~CHECK_VALUES.longitudinal;
   for (let row = 0, i = from; row < length; row++, i++) {
-    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN((needsRoll ? roll[i] : 0) + yawRate[i]))
-      lacking[row] &= ~CHECK_VALUES.curvature;
+    if (Math.abs(speed[i]) < CURVATURE_SPEED && !Number.isNaN(yawRate[i])) lacking[row] &= ~CHECK_VALUES.curvature;
   }
 }

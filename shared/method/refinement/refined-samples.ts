@@ -1,10 +1,8 @@
 // The errors of the six checks, as the refined method measures them.
 import { ABOUT_A_SECOND_US } from '../../base/about-a-second.ts';
 import { wrap180 } from '../../base/geometry/angles.ts';
-import { CURVATURE_SPEED } from '../../model/checks.ts';
-import { curvatureFromYawRate } from '../checks/equations.ts';
 import type { Placement } from '../checks/place-run.ts';
-import { markSkipped, type Samples, setTrackPoint, startSamples } from '../checks/samples.ts';
+import { markSkipped, type Samples, setTrackPoint, standInForRoll, startSamples } from '../checks/samples.ts';
 import { legAt, segmentWithin } from '../matching/trajectory.ts';
 import { TUNED } from './constants.ts';
 import { accelerationReader, insStep } from './odometry/steps.ts';
@@ -60,10 +58,7 @@ function measureOnBogies(
     const facing = facingAt(run, i);
     const driving = samples.backwards[row] ? -1 : 1;
     coach.place(run.match.station[i] + facing * correction[i], facing);
-    if (Number.isNaN(samples.roll[row]) && Math.abs(samples.speed[row]) >= CURVATURE_SPEED) {
-      // A gyro needs the roll only for its cosine. The map's roll will do, and level track errs by less than 1%.
-      samples.curvature[row] = curvatureFromYawRate(run.recording.yawRate[i], coach.roll || 0, samples.speed[row]);
-    }
+    standInForRoll(samples, row, run.recording.yawRate[i], coach.roll);
     const lean = springs.lean * coach.unbalancedAngle(samples.speed[row]);
     errors.roll[row] = samples.roll[row] - driving * (coach.roll - lean);
     errors.pitch[row] = samples.pitch[row] - driving * (coach.pitch + springs.squat * accelerationAt(i));
