@@ -59,7 +59,6 @@ test('damaged tables, failed jobs and out-of-date days of the selection are prob
     runs: [{ vehicle: 'B', run: 'x', status: 'refused', reason: 'of another vehicle', days: [], warnings: [] }],
     refusals: ['a bad map'],
     damagedTables: ['A', 'B'].map((vehicle) => ({ vehicle, day: '2020-01-02', message: 'it is missing' })),
-    damagedTables: [],
     warnings: [],
     failures: [{ work: { stage: 'integrity', vehicle: 'A', day: '2020-01-02' }, cause: 'out of memory' }],
     outOfDate: ['2020-01-01', '2020-01-02'].map((day) => ({ vehicle: 'A', day, cause: 'upgrade' })),
