@@ -13,6 +13,7 @@ export default {
   collectCoverageFrom: ['shared/**/*.ts'],
   coverageProvider: 'v8',
   coverageReporters: ['text-summary', 'html'],
-  testTimeout: 180_000,
+  // The longest simulation takes minutes with coverage on a busy machine. This only ends a test that hangs.
+  testTimeout: 600_000,
   maxWorkers: 2,
 };
