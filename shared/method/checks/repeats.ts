@@ -42,12 +42,12 @@ const STEPS_TO_INTERRUPT = 2.5;
 
 /** In µs. A shorter step is no interruption at any rate, and a longer one always is. */
 const SHORTEST_INTERRUPTION = 2.5e6;
-const LONGEST_USUAL_STEP = 60e6;
+const MOST_MEDIAN_STEP = 60e6;
 
 /** The median time from one sample to the next, in µs. */
 export function usualStepUs(epochUs: Float64Array): number {
   const step = medianOf(epochUs.length - 1, (i) => epochUs[i + 1] - epochUs[i] || NaN);
-  return step < LONGEST_USUAL_STEP ? step : LONGEST_USUAL_STEP;
+  return step < MOST_MEDIAN_STEP ? step : MOST_MEDIAN_STEP;
 }
 
 /** The times that a recording covers, each from a first to a last sample with no interruption between them. */
