@@ -2,10 +2,10 @@ import { type Command, Option } from 'commander';
 import { UserError } from '../../shared/base/errors.ts';
 import { countOf, formatCount, listSome } from '../../shared/base/wording.ts';
 import { dayName } from '../../shared/lake/layout.ts';
-import { readMarker, readMemory } from '../../shared/lake/marker.ts';
+import { readMarker } from '../../shared/lake/marker.ts';
 import { isSelectedDay, type Selection } from '../../shared/lake/sql/selection.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
-import { lakeSettings } from '../../shared/pipeline/source.ts';
+import { presentFreeze } from '../../shared/pipeline/source.ts';
 import { describeFaults } from '../../shared/pipeline/status/table-faults.ts';
 import { dayOption, openResults, type ResultsOptions, withResultsOptions } from '../support/results.ts';
 import { print } from '../support/terminal.ts';
@@ -31,8 +31,7 @@ async function verify(options: Options): Promise<void> {
   // A mistyped folder or name must not pass for a whole lake.
   if (days.length + foreignKeys.length === 0 && (isNarrowed || (await readMarker(lake)) === 'absent'))
     throw new UserError('There are no tables to verify. Check the lake, the days and the vehicle.');
-  const settings = uploads && (await lakeSettings({ uploads, lake }).catch(() => undefined));
-  const damagedTables = await describeFaults(lake, days, settings ?? (await readMemory(lake)) ?? {});
+  const damagedTables = await describeFaults(lake, days, await presentFreeze(lake, uploads));
   const unfinishedDays = days.filter(({ isChanging }) => isChanging).map(dayName);
   const files = days.reduce((sum, day) => sum + day.files.length, 0);
   const withoutChecksum = days.reduce((sum, day) => sum + day.unchecked, 0);

@@ -24,6 +24,12 @@ export async function lakeSettings({ uploads, lake }: Stores): Promise<Settings>
   return withFreeze(await loadSettings(uploads), await readMemory(lake));
 }
 
+/** For a command that only reads. Where the uploads or their settings cannot be had, the lake's memory answers alone. */
+export async function presentFreeze(lake: ObjectStore, uploads?: ObjectStore): Promise<{ frozenBefore?: string }> {
+  const settings = uploads && (await lakeSettings({ uploads, lake }).catch(() => undefined));
+  return { frozenBefore: (settings ?? (await readMemory(lake)))?.frozenBefore ?? undefined };
+}
+
 /**
  * What has a stack look at its uploads. Each `event` of its own bucket counts, even the deletion of the last file.
  * But an empty bucket at an `inspection`, such as a deployment, is more likely a mistake.

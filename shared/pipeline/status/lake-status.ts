@@ -18,7 +18,7 @@ import { jobsForKey, type Stores } from '../inventory.ts';
 import { type Job, unitOf } from '../jobs.ts';
 import { type PublishedDay, readPublished } from '../published.ts';
 import { RESULTS_REVISION } from '../results-revision.ts';
-import { lakeSettings, settingsOfOwnUploads } from '../source.ts';
+import { presentFreeze, settingsOfOwnUploads } from '../source.ts';
 import { type DamagedTable, describeFaults } from './table-faults.ts';
 import { vehicleNameWarnings } from './vehicle-names.ts';
 
@@ -58,9 +58,7 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     { concurrency: 32 },
   );
   const runs = states.filter(({ isNoLog }) => !isNoLog);
-  const memory = await readMemory(lake);
-  const settings = uploads && (await lakeSettings({ uploads, lake }).catch(() => undefined));
-  const frozenBefore = (settings ?? memory)?.frozenBefore ?? undefined;
+  const { frozenBefore } = await presentFreeze(lake, uploads);
   const frozenDays = days.filter(({ day, isChanging }) => isBeforeFreeze(day, { frozenBefore }) && !isChanging);
   const frozen = new Set(frozenDays.map(dayName));
   const status: LakeStatus = {
@@ -69,7 +67,7 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
     outOfDate: outOfDateDays(days, runs).filter((day) => !frozen.has(dayName(day))),
     failures: await readFailures(lake),
     damagedTables: await describeFaults(lake, days, { frozenBefore }),
-    writtenBy: memory?.writtenBy,
+    writtenBy: (await readMemory(lake))?.writtenBy,
     frozenBefore,
     refusals: [],
     warnings: [
