@@ -22,6 +22,10 @@ export function isDay(text: string): boolean {
   return /^\d{4}-\d\d-\d\d$/.test(text) && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
 }
 
+/** Whether a day lies from one day to another, both included. An end that is not given is open. */
+export const isInPeriod = (day: string, { from = day, to = day }: { from?: string; to?: string }): boolean =>
+  day >= from && day <= to;
+
 /** The day that is so many days later, or earlier. */
 export const addDays = (day: string, days: number): string =>
   new Date(Date.parse(day) + days * 86_400_000).toISOString().slice(0, 10);

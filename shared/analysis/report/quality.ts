@@ -1,5 +1,6 @@
+import { isInPeriod } from '../../base/operating-day.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
-import type { Selection } from '../../lake/sql/selection.ts';
+import { isSelectedDay, type Selection } from '../../lake/sql/selection.ts';
 import { nameOfWork } from '../../pipeline/attempts.ts';
 import type { LakeStatus } from '../../pipeline/status/lake-status.ts';
 import type { Quality } from './data.ts';
@@ -11,7 +12,6 @@ const OUT_OF_DATE = {
 };
 
 const matches = (name: string, chosen?: string): boolean => name === (chosen?.normalize() ?? name);
-const isInPeriod = (day: string, { from, to }: Selection): boolean => day >= (from ?? day) && day <= (to ?? day);
 
 /** What has no day yet may belong to any. */
 export function chosenRuns({ runs }: LakeStatus, selection: Selection): LakeStatus['runs'] {
@@ -25,8 +25,7 @@ export function chosenRuns({ runs }: LakeStatus, selection: Selection): LakeStat
 
 /** What `railtruth status` tells of the selection. */
 export function qualityOf(status: LakeStatus, selection: Selection): Quality {
-  const { vehicle } = selection;
-  const isChosenDay = (day: string): boolean => isInPeriod(day, selection);
+  const isChosen = isSelectedDay(selection);
   const runs = chosenRuns(status, selection);
   return {
     problems: [
@@ -35,11 +34,11 @@ export function qualityOf(status: LakeStatus, selection: Selection): Quality {
         .map((own) => ({ run: `${own.vehicle}/${own.run}`, status: own.status, reason: own.reason ?? '' })),
       ...status.refusals.map((reason) => ({ run: '', status: 'refused', reason })),
       ...status.damagedTables
-        .filter((file) => matches(file.vehicle, vehicle) && isChosenDay(file.day))
+        .filter(isChosen)
         .map((file) => ({ run: `${file.vehicle} on ${file.day}`, status: 'damaged', reason: file.message })),
       ...status.failures.map(({ work, cause }) => ({ run: nameOfWork(work), status: 'failed job', reason: cause })),
       ...status.outOfDate
-        .filter((day) => matches(day.vehicle, vehicle) && isChosenDay(day.day))
+        .filter(isChosen)
         .map((day) => ({ run: `${day.vehicle} on ${day.day}`, status: 'out of date', reason: OUT_OF_DATE[day.cause] })),
     ],
     warnings: pack([

@@ -1,6 +1,6 @@
 // Athena lists every projected day of a table on S3, empty or not, unless the query names its days.
 import pMap from 'p-map';
-import { isDay } from '../../base/operating-day.ts';
+import { addDays, isDay, isInPeriod } from '../../base/operating-day.ts';
 import { TABLE_NAMES, type TableName } from '../../model/tables.ts';
 import { LAKE_FOLDERS } from '../layout.ts';
 import { runOfStateKey } from '../listing.ts';
@@ -10,14 +10,12 @@ import { type ResultPage, type SqlEngine, sqlText } from './engine.ts';
 import type { Selection } from './selection.ts';
 import { VIEW_NAMES, type ViewName, viewSql } from './views.ts';
 
-const DAY_MS = 86_400_000;
-
 /** A condition that holds for exactly these days. Runs of days become ranges, to keep the statement short. */
 export function daysSql(days: string[]): string {
   const ranges: [string, string][] = [];
   for (const day of days.toSorted()) {
     const last = ranges.at(-1);
-    if (last && Date.parse(day) - Date.parse(last[1]) <= DAY_MS) last[1] = day;
+    if (last && day <= addDays(last[1], 1)) last[1] = day;
     else ranges.push([day, day]);
   }
   const single = ranges.flatMap(([from, to]) => (from === to ? sqlText(from) : []));
@@ -62,8 +60,7 @@ export function namingDays(engine: SqlEngine, lake: ObjectStore, selection: Sele
     const folders = await foldersIn(lake, `${LAKE_FOLDERS.tables}${table}/`);
     const days = folders.flatMap((folder) => /operating_day=([^/]+)\/$/.exec(folder)?.[1] ?? []).filter(isDay);
     const runDays = await (ofRun ??= daysOfRun(lake, selection));
-    const { from, to } = selection;
-    return daysSql(days.filter((day) => day >= (from ?? day) && day <= (to ?? day) && (runDays?.has(day) ?? true)));
+    return daysSql(days.filter((day) => isInPeriod(day, selection) && (runDays?.has(day) ?? true)));
   }
   return {
     async *pages(sql: string): AsyncIterable<ResultPage> {

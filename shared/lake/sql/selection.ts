@@ -1,3 +1,4 @@
+import { isInPeriod } from '../../base/operating-day.ts';
 import type { DayId } from '../layout.ts';
 import { sqlText } from './engine.ts';
 import type { TableSource } from './views.ts';
@@ -25,9 +26,9 @@ export function whereSql({ from, to, vehicle, run }: Selection): string {
 
 /** Whether a vehicle's day may hold something of the selection. */
 export const isSelectedDay =
-  ({ from, to, vehicle }: Selection) =>
+  (selection: Selection) =>
   (id: DayId): boolean =>
-    id.day >= (from ?? id.day) && id.day <= (to ?? id.day) && id.vehicle === (vehicle?.normalize() ?? id.vehicle);
+    isInPeriod(id.day, selection) && id.vehicle === (selection.vehicle?.normalize() ?? id.vehicle);
 
 /** The binned tables have no run_id, so a selected run selects its vehicle's whole days there. */
 export function selectedSource(selection: Selection): TableSource {

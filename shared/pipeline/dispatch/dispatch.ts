@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { isInPeriod } from '../../base/operating-day.ts';
 import { versionValidOn } from '../../lake/find-uploads.ts';
 import { readRunState } from '../../lake/state.ts';
 import { misplacedWarnings, SETTINGS_KEY } from '../../model/uploads.ts';
@@ -47,8 +48,8 @@ export async function dispatchSweep(context: StageContext, message: Sweep): Prom
 }
 
 /** Jobs that redo every run with a sample in the span of days, and its map, changed or not. Tables that stay are read through. */
-export async function reprocessJobs(stores: Stores, { from, to }: { from?: string; to?: string }): Promise<Job[]> {
-  const isInSpan = (day: string): boolean => day >= (from ?? day) && day <= (to ?? day);
+export async function reprocessJobs(stores: Stores, period: { from?: string; to?: string }): Promise<Job[]> {
+  const isInSpan = (day: string): boolean => isInPeriod(day, period);
   const runs: Job[] = [];
   const firstDays = new Set<string>();
   for (const job of await allRunJobs(stores)) {
