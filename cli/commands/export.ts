@@ -116,7 +116,7 @@ function criterionOf({ tolerate = [], maxFlags, maxBound }: Options): string {
     counted.map(({ value }) => `CASE WHEN ${mask} % ${2 * value} >= ${value} THEN 1 ELSE 0 END`).join(' + ') || '0';
   return [
     `${countIn('integrity')} <= ${maxFlags} AND ${countIn('missing')} = 0`,
-    'NOT balise_failed AND NOT coalesce(bound_failed, false)',
+    'NOT balise_failed AND NOT coalesce(bound_failed, false) AND NOT coalesce(fix_refused, false)',
     ...(maxBound === undefined ? [] : [`along_track_bound <= ${maxBound}`]),
   ].join(' AND ');
 }

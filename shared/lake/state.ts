@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { isDay } from '../base/operating-day.ts';
 import { type Reason, REASONS } from '../method/refinement/reasons.ts';
 import { CHECK_NAMES, perCheck } from '../model/checks.ts';
+import { FIX_KINDS } from '../model/fix-kinds.ts';
 import { COUNT_COLUMNS, type CountName } from '../model/tables.ts';
 import { lakeKeys } from './layout.ts';
 import type { ObjectStore } from './object-store.ts';
@@ -186,6 +187,7 @@ const integrityStateSchema = dayStateSchema.extend({
   criteria: z.object({
     thresholds: z.object(perCheck(() => thresholdSchema)),
     requiredChecks: z.array(z.enum(CHECK_NAMES)),
+    refusedFixKinds: z.array(z.enum(FIX_KINDS)).optional(),
     alongTrackLimit: z.number().nullable().optional(),
     boundsWithheld: z.boolean().optional(),
   }),

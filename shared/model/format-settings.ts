@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { FIX_KINDS } from './fix-kinds.ts';
 
 const column = z.union([
   z.string().transform((name) => ({ name })),
@@ -26,7 +27,7 @@ export const RECORDING_COLUMNS = [
   ...TIME_COLUMNS,
   ...place,
   ...HEMISPHERES,
-  ...'height roll pitch yaw yaw_rate speed direction'.split(' '),
+  ...'height roll pitch yaw yaw_rate speed direction fix_kind'.split(' '),
 ];
 
 /** One value for all of a vehicle's files, or one for each by its run's name. */
@@ -55,10 +56,14 @@ const startSchema = z.object({
   startDay: perRun(z.iso.date()),
 });
 
+const fixNumbering = z.enum(['nmea', 'rtklib', 'ubx']);
+
 export const recordingFormatSchema = z.strictObject({
   ...common,
   /** The values of the direction column that mean running backwards. */
   backwardsValues: z.array(z.string()).optional(),
+  /** What the values of the column of fix kinds mean: the numbers of a format, or a kind for each value. */
+  fixKinds: z.union([fixNumbering, z.record(z.string(), z.enum(FIX_KINDS))]).optional(),
   ...timeFormatSchema.shape,
   ...startSchema.shape,
   /** Spreads the rows that share a whole second over that second. */
@@ -95,6 +100,7 @@ export function columnsIn(format: RecordingFormat | FeatureFormat): Record<strin
   return { ...(format.preset && EGNSS_MATE), ...format.columns };
 }
 
+export type FixNumbering = z.output<typeof fixNumbering>;
 export type TimeFormat = z.output<typeof timeFormatSchema> & z.output<typeof startSchema>;
 export type PassageFormat = z.output<typeof passageFormatSchema>;
 export type RecordingFormat = z.output<typeof recordingFormatSchema>;

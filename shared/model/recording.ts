@@ -18,6 +18,8 @@ export interface Recording {
   yawRate: Float64Array;
   /** m/s, negative when running backwards */
   speed: Float64Array;
+  /** Codes of `FIX_KIND_BY_CODE`. It is absent if the log tells no kind of fix. */
+  fixKind?: Uint8Array;
 }
 
 export interface RouteEntry {

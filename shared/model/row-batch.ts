@@ -2,7 +2,7 @@ import type { Column } from './tables.ts';
 
 /** Text with few distinct values: each row's place in `values`. */
 export interface CodedText {
-  values: readonly string[];
+  values: readonly (string | null)[];
   codes: ArrayLike<number>;
 }
 

@@ -2,6 +2,7 @@ import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { isDay } from '../base/operating-day.ts';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
+import { FIX_KINDS } from './fix-kinds.ts';
 import { passageFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
 import { mapSettingsSchema } from './map-settings.ts';
 import { validate } from './validate.ts';
@@ -12,6 +13,8 @@ export const zoneSchema = z
     error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
   });
 const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
+/** A point with one of these kinds of fix is never verified. */
+const refusedFixKinds = z.array(z.enum(FIX_KINDS)).optional();
 const sigmaCaps = z.strictObject(perCheck(() => z.number().positive().optional()));
 const angle = z.number().min(-180).max(180).default(0);
 
@@ -27,6 +30,7 @@ const vehicleSchema = z.strictObject({
   method: method.optional(),
   alongTrackLimit: alongTrackLimit.optional(),
   requiredChecks: requiredChecks.optional(),
+  refusedFixKinds,
   sigmaCaps: sigmaCaps.optional(),
   mountingOffsets: z.strictObject({ roll: angle, pitch: angle, yaw: angle }).prefault({}),
   odometerScale: z.number().min(0.5).max(2).default(1),
@@ -47,6 +51,7 @@ const settingsSchema = z.strictObject({
   method: method.default('report'),
   alongTrackLimit: alongTrackLimit.default(5),
   requiredChecks: requiredChecks.default([...CHECK_NAMES]),
+  refusedFixKinds,
   sigmaCaps: sigmaCaps.default({}),
   featureLookup: z.enum(['interpolate', 'nearest']).default('interpolate'),
   railDistance: z.number().min(0.3).max(3).default(1.5),
@@ -96,6 +101,7 @@ export function vehicleSettings(settings: Settings, vehicle: string): VehicleSet
     method: own.method ?? settings.method,
     alongTrackLimit: own.alongTrackLimit === undefined ? settings.alongTrackLimit : own.alongTrackLimit,
     requiredChecks: own.requiredChecks ?? settings.requiredChecks,
+    refusedFixKinds: own.refusedFixKinds ?? settings.refusedFixKinds,
     sigmaCaps: perCheck((check) => own.sigmaCaps?.[check.name] ?? settings.sigmaCaps[check.name] ?? check.cap),
   };
 }

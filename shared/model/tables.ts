@@ -1,4 +1,5 @@
 import { type Check, type CheckName, CHECKS } from './checks.ts';
+import { FIX_KINDS } from './fix-kinds.ts';
 
 /** Glue's names. A timestamp is UTC, to the millisecond. */
 export type ColumnType = 'string' | 'double' | 'int' | 'bigint' | 'boolean' | 'timestamp';
@@ -8,7 +9,7 @@ export interface Column {
   type: ColumnType;
   /** With the unit. */
   comment: string;
-  /** Files of the first release lack it, and give null. */
+  /** Files of an earlier release lack it, and give null. */
   isAdded?: boolean;
 }
 
@@ -90,6 +91,10 @@ const SEGMENT_COLUMNS = [
   ),
 ];
 
+const deadReckonedPasses = added(
+  column('dead_reckoned_passes', 'int', 'Passes on which a third or more of the points have no fix from satellites'),
+);
+
 export const TABLES = {
   points: {
     description: 'A row per sample. Angles, curvature and errors are in the driving frame.',
@@ -140,6 +145,8 @@ export const TABLES = {
           'double',
           'How far the track point may be wrong along the track (m); null under the report’s method, and where nothing supports one',
         ),
+        column('fix_refused', 'boolean', 'Its kind of fix is among refusedFixKinds'),
+        column('fix_kind', 'string', `Kind of fix, if the recording tells it: ${FIX_KINDS.join(', ')}`),
       ].map(added),
     ],
   },
@@ -184,6 +191,7 @@ export const TABLES = {
         column('superseded', 'boolean', 'A later map changed this edge, so the views count it from carried_segments'),
       ),
       ...BOUND_COLUMNS.map(added),
+      deadReckonedPasses,
     ],
   },
   runs: {
@@ -223,6 +231,7 @@ export const TABLES = {
       ...SEGMENT_COLUMNS,
       column('last_map_version', 'string', 'Null if the newest map has this track, or else the last map that does'),
       ...BOUND_COLUMNS,
+      deadReckonedPasses,
     ],
   },
 } satisfies Record<string, TableDefinition>;
@@ -233,6 +242,13 @@ export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
 
 export function tablesOf(stage: TableStage): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
+}
+
+const SINCE_FORMAT_3 = ['fix_refused', 'fix_kind', 'dead_reckoned_passes'];
+
+/** The columns that a table's files had in lakes of format 2. */
+export function format2Columns(table: TableName): Column[] {
+  return TABLES[table].columns.filter(({ name }) => !SINCE_FORMAT_3.includes(name));
 }
 
 /** Released columns keep their places, so those added since follow the partition column. */

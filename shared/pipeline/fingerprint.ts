@@ -45,15 +45,17 @@ export function runFingerprint(files: string | undefined, settings: Settings, ve
     vehicles: 0,
     segmentLength: 0,
     h3Resolutions: 0,
+    refusedFixKinds: undefined,
     frozenBefore: undefined,
     mapOffset: undefined,
   };
-  return fingerprintOf(files, { ...settings, ...blank }, { ...vehicleSettings(settings, vehicle), sigmaCaps: 0 });
+  const own = { ...vehicleSettings(settings, vehicle), sigmaCaps: 0, refusedFixKinds: undefined };
+  return fingerprintOf(files, { ...settings, ...blank }, own);
 }
 
 export function integrityFingerprint(slicesFingerprint: string, settings: Settings, vehicle: string): string {
-  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, vehicle);
-  return fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks, alongTrackLimit);
+  const { sigmaCaps, requiredChecks, alongTrackLimit, refusedFixKinds = [] } = vehicleSettings(settings, vehicle);
+  return fingerprintOf(slicesFingerprint, sigmaCaps, requiredChecks, alongTrackLimit, ...refusedFixKinds);
 }
 
 export function aggregateFingerprint(integrity: IntegrityState, { segmentLength, h3Resolutions }: Settings): string {

@@ -46,6 +46,8 @@ const COMPRESSORS = { SNAPPY: compress, GZIP: (bytes: Uint8Array): Uint8Array =>
 /** A smaller row group gets no statistics: reading it is as quick as reading them. */
 const ROWS_WORTH_SKIPPING = 5000;
 
+const NULL_CODE = -1;
+
 /** The page being put together. It is used again and again, since filling fresh memory is several times slower. */
 const page = new ByteWriter();
 
@@ -127,16 +129,23 @@ export class ColumnChunk {
 
   private writeCodes({ values, codes }: CodedText): void {
     const { dictionary } = this;
-    const ownCodes = new Int32Array(values.length);
-    for (let i = 0; i < values.length; i++) {
-      ownCodes[i] = dictionary.get(values[i]) ?? dictionary.size;
-      dictionary.set(values[i], ownCodes[i]);
-    }
+    const ownCodes = Int32Array.from(values, (value) => {
+      if (value === null) return NULL_CODE;
+      if (!dictionary.has(value)) dictionary.set(value, dictionary.size);
+      return dictionary.get(value) ?? NULL_CODE;
+    });
     const bits = Math.max(1, 32 - Math.clz32(dictionary.size - 1));
-    this.writeLevels(codes.length);
+    if (values.length === 1 && values[0] !== null && bits <= 8) {
+      this.writeLevels(codes.length);
+      page.appendUint8(bits);
+      return writeRun(codes.length, ownCodes[0]);
+    }
+    const all = lookUp(ownCodes, codes);
+    const { known, levels } = values.includes(null) ? withoutNulls(all) : { known: all, levels: undefined };
+    this.nulls += all.length - known.length;
+    this.writeLevels(all.length, levels);
     page.appendUint8(bits);
-    if (values.length === 1 && bits <= 8) writeRun(codes.length, ownCodes[0]);
-    else writeRleBitPackedHybrid(page, lookUp(ownCodes, codes), bits);
+    if (known.length > 0) writeRleBitPackedHybrid(page, known, bits);
   }
 
   private writeBytes(values: readonly (string | Uint8Array | null)[]): void {
@@ -199,6 +208,18 @@ export const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((size, pie
 function writeRun(count: number, byte: number): void {
   page.appendVarInt(2 * count);
   page.appendUint8(byte);
+}
+
+/** Moves the codes that are not null to the front. A level is 1 where a row has one. */
+function withoutNulls(codes: Int32Array): { known: Int32Array; levels: Int32Array } {
+  const levels = new Int32Array(codes.length);
+  let count = 0;
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] === NULL_CODE) continue;
+    levels[row] = 1;
+    codes[count++] = codes[row];
+  }
+  return { known: codes.subarray(0, count), levels };
 }
 
 function lookUp(table: Int32Array, codes: ArrayLike<number>): Int32Array {

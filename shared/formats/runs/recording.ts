@@ -7,6 +7,7 @@ import { turnToTrueNorth } from '../coordinates/grid-north.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field, TableSpec } from '../tables/fields.ts';
+import { FIX_FIELD, fixKindsOf } from './fix-column.ts';
 import { requireBoundedJourney } from './journey.ts';
 import { looksLikeLog, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
 import { type ChannelSettings, plausibilityWarnings } from './plausibility/plausibility.ts';
@@ -33,6 +34,7 @@ const FIELDS: Field[] = [
   { name: 'yaw', kind: 'angle', aliases: 'heading' },
   { name: 'yaw_rate', kind: 'rate' },
   SPEED_FIELD,
+  FIX_FIELD,
 ];
 
 function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
@@ -64,6 +66,7 @@ export async function readRecording(
   if (format.spreadTimes) spreadOverSeconds(epochUs);
   const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
   const channel = (name: string): Float64Array => withoutInfinities(numbers[name] ?? unknownColumn(length));
+  const fixes = fixKindsOf(file.name, table, format);
   const columns = {
     epochUs,
     latitude,
@@ -74,6 +77,7 @@ export async function readRecording(
     yaw: channel('yaw'),
     yawRate: channel('yaw_rate'),
     speed: channel('speed'),
+    ...(fixes.codes && { fixKind: fixes.codes }),
   };
   const { rows, unusable } = usableRows(columns);
   if (rows.length === 0) {
@@ -93,13 +97,16 @@ export async function readRecording(
   return {
     recording,
     // RTKLIB's "ns" counts satellites, and is no hemisphere.
-    bindings: table.bindings.filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? '')),
+    bindings: table.bindings
+      .filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? ''))
+      .filter(({ field }) => field !== FIX_FIELD || fixes.codes),
     format: table.format,
     timeScale: table.timeScale,
     isZoneAssumed: table.times.seen.unzoned && table.times.clock.source === 'by default',
     warnings: [
       ...rowsWarning(file.name, table, unusable, 'with no usable time or position left out'),
       ...table.warnings,
+      ...fixes.warnings,
       ...ordered.warnings,
       ...placeWarnings,
       ...doubts.map((doubt) => `${file.name}: ${doubt}`),

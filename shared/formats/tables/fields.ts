@@ -28,6 +28,8 @@ export interface Field {
   name: string;
   kind: 'text' | 'time' | 'date' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
   aliases?: string;
+  /** Names that are tried last, in this order. The first that one column alone has is taken, and none is refused. */
+  likely?: string;
   /** For a column that is only an aid: the first header whose bare form matches is taken, and none is refused. */
   resembles?: RegExp;
 }
@@ -39,6 +41,8 @@ export interface Binding {
   unit: string;
   /** The unit as the file gives it, whatever the settings say. */
   statedUnit?: string;
+  /** It was taken for one of its field's `likely` names. */
+  isGuess?: boolean;
   factor: number;
 }
 
@@ -127,7 +131,9 @@ export function bindColumns(fileName: string, headers: string[], spec: TableSpec
         `The columns ${found.map(({ header }) => `"${header}"`).join(' and ')} could each be ${field.name}. Name one in settings.json, under columns.${field.name}.`,
       );
     }
-    return found;
+    if (found.length > 0 || given) return found;
+    const guesses = field.likely?.split(' ').map((name) => find([bare(name)])) ?? [];
+    return guesses.find(({ length }) => length === 1)?.map((binding) => ({ ...binding, isGuess: true })) ?? [];
   });
   return spec.rebind?.(headers, bindings) ?? bindings;
 }

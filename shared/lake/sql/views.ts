@@ -125,6 +125,15 @@ const SCATTER_PENALTY = 10;
 const joinedLine = `'LINESTRING (' || translate(concat_ws(', ', array_agg(replace(wkt, 'LINESTRING (', '') ORDER BY segment_index)), ')[]''', '') || ')'`;
 
 /**
+ * The passes that say nothing about the map, for a check. Dead reckoning drifts, so its positions cannot show that a
+ * line is misplaced. Its attitude can still show a wrong cant or gradient.
+ */
+const blindPasses = `CASE WHEN check_name IN ('longitudinal', 'geometry') THEN coalesce(dead_reckoned_passes, 0) ELSE 0 END`;
+
+/** Any blind pass may be among the failed ones, so only those beyond their number are sure to count. */
+const tellingFailures = 'greatest(failures - blind_passes, 0)';
+
+/**
  * A row for each segment of the newest map, and each check that keeps failing on it. Along a row of neighbours,
  * segment_index and its rank rise together, so their difference, `stretch`, names that row.
  */
@@ -133,10 +142,12 @@ const failingSegments = (source: TableSource): string => `(
     segment_index - row_number() OVER (PARTITION BY edge_id, check_name ORDER BY segment_index) AS stretch,
     ${SHAPE.map((name) => `${latest(name)} AS ${name}`).join(', ')},
     sum(passes) AS pass_count, sum(failures) AS failed_passes, count(DISTINCT failed_day) AS failed_days,
+    sum(dead_reckoned_passes) AS dead_reckoned_passes,
     sum(errors) AS error_sum, sum(errors / threshold) AS threshold_sum,
     stddev_pop(errors / NULLIF(failures, 0)) / avg(errors / NULLIF(failures, 0)) AS day_scatter
   FROM (
     SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count AS passes, check_name, threshold,
+      dead_reckoned_passes, ${blindPasses} AS blind_passes,
       ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failures,
       ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
       ${byCheckName(({ name }) => `${name}_error_sum`)} AS errors
@@ -145,7 +156,8 @@ const failingSegments = (source: TableSource): string => `(
     WHERE last_map_version IS NULL
   ) by_day
   GROUP BY edge_id, segment_index, check_name
-  HAVING 2 * sum(failures) > sum(passes) AND sum(failures) >= 3 AND count(DISTINCT failed_day) >= 2
+  HAVING 2 * sum(${tellingFailures}) > sum(passes - blind_passes) AND sum(${tellingFailures}) >= 3
+    AND count(DISTINCT CASE WHEN failures > blind_passes THEN failed_day END) >= 2
 ) failing`;
 
 const segmentFailedShare = ratio('failed_passes', 'pass_count');
@@ -304,7 +316,7 @@ export const VIEWS = {
   },
   map_faults: {
     description:
-      'Stretches of the newest map where one check fails on most passes, at least three times and on at least two days: there it is probably wrong. Neighbouring segments of an edge are one fault.',
+      'Stretches of the newest map where one check fails on most passes, at least three times and on at least two days: there it is probably wrong. For the longitudinal and geometry checks, dead-reckoned passes are no evidence. Neighbouring segments of an edge are one fault.',
     columns: [
       computed(
         'fault_rank',
@@ -332,6 +344,12 @@ export const VIEWS = {
       computed('severity', 'double', severity, 'The disagreement, in thresholds'),
       computed('segment_count', 'int', 'count(*)', 'Number of its segments'),
       computed('scatter', 'double', scatter, 'Standard deviation of the disagreement from day to day, over its mean'),
+      computed(
+        'dead_reckoned_passes',
+        'bigint',
+        ofWorstSegment('dead_reckoned_passes'),
+        'Number of the passes of pass_count that were dead-reckoned',
+      ),
     ],
     from: (source) => `${failingSegments(source)}
 GROUP BY edge_id, check_name, stretch`,

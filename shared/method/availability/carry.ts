@@ -48,7 +48,7 @@ export function carryOver(
   successions: (Succession | undefined)[],
   model: CarryModel,
 ): { courses: Course[]; points: PlacedPoints } {
-  const { length, speed, atTrackEnd, offRoute } = samples;
+  const { length, speed, atTrackEnd, offRoute, fixKind } = samples;
   const courses = new Map<Course, number>();
   const [edge, edgePosition] = [new Int32Array(length).fill(-1), samples.edgePosition.slice()];
   const errors = perCheck(({ name }) => samples.errors[name].slice());
@@ -91,7 +91,7 @@ export function carryOver(
   );
   return {
     courses: [...courses.keys()],
-    points: { edge, edgePosition, speed, atTrackEnd, offRoute, errors, failures, ...verdicts },
+    points: { edge, edgePosition, speed, atTrackEnd, offRoute, fixKind, errors, failures, ...verdicts },
   };
 }
 

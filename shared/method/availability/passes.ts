@@ -1,13 +1,14 @@
 import { CHECKS } from '../../model/checks.ts';
 import { NumberRows } from './tally.ts';
 
-// A row starts with a total, of points or of passes. Then each check has two numbers: its failures and its error sum.
-const TOTAL = 0;
-const failuresOf = (check: number): number => 1 + 2 * check;
-const errorSumOf = (check: number): number => 2 + 2 * check;
-const WIDTH = 1 + 2 * CHECKS.length;
+// A row starts with a total, of points or of passes. Next come those without satellites. Then each check has two
+// numbers: its failures and its error sum.
+const [TOTAL, DEAD_RECKONED] = [0, 1];
+const failuresOf = (check: number): number => 2 + 2 * check;
+const errorSumOf = (check: number): number => 3 + 2 * check;
+const WIDTH = 2 + 2 * CHECKS.length;
 
-/** A pass fails a check when at least one in so many of its points does. */
+/** A pass fails a check when at least one in so many of its points does. So many also make it dead-reckoned. */
 const ONE_IN = 3;
 
 /** Counts, per segment, the runs that moved over it, and those of them that failed each check. */
@@ -23,11 +24,12 @@ export class Passes {
     this.ended.addRow();
   }
 
-  /** `errors` has a column per check. */
-  add(row: number, integrity: number, errors: Float64Array[], sample: number): void {
+  /** `errors` has a column per check. `lacksSatellites` is 0 or 1. */
+  add(row: number, integrity: number, errors: Float64Array[], sample: number, lacksSatellites: number): void {
     const { values } = this.run;
     const start = row * WIDTH;
     if (values[start + TOTAL]++ === 0) this.passedRows.push(row);
+    values[start + DEAD_RECKONED] += lacksSatellites;
     for (let check = 0; integrity >> check; check++) {
       if (!((integrity >> check) & 1)) continue;
       values[start + failuresOf(check)]++;
@@ -40,6 +42,7 @@ export class Passes {
     for (const row of this.passedRows) {
       const start = row * WIDTH;
       ended[start + TOTAL]++;
+      if (ONE_IN * run[start + DEAD_RECKONED] >= run[start + TOTAL]) ended[start + DEAD_RECKONED]++;
       for (let check = 0; check < CHECKS.length; check++) {
         const violations = run[start + failuresOf(check)];
         if (ONE_IN * violations < run[start + TOTAL]) continue;
@@ -56,6 +59,10 @@ export class Passes {
       [`${name}_failed_passes`, this.ended.column(failuresOf(check), rows)],
       [`${name}_error_sum`, this.ended.column(errorSumOf(check), rows)],
     ]);
-    return { pass_count: this.ended.column(TOTAL, rows), ...Object.fromEntries(perCheck) };
+    return {
+      pass_count: this.ended.column(TOTAL, rows),
+      dead_reckoned_passes: this.ended.column(DEAD_RECKONED, rows),
+      ...Object.fromEntries(perCheck),
+    };
   }
 }

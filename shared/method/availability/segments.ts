@@ -3,6 +3,7 @@ import { lengthOf, pointAt, type Polyline, segmentAt } from '../../base/geometry
 import { wktPoint } from '../../base/geometry/wkt.ts';
 import { compareText } from '../../base/text-order.ts';
 import { CHECKS, STANDSTILL_SPEED } from '../../model/checks.ts';
+import { LACKS_SATELLITES } from '../../model/fix-kinds.ts';
 import { type ColumnData, repeated, type RowBatch } from '../../model/row-batch.ts';
 import { type Verdicts, VERIFIED } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
@@ -24,7 +25,9 @@ export interface Course {
 
 /** Points on courses. One whose `edge` is -1 is passed over. */
 export interface PlacedPoints
-  extends Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'offRoute' | 'errors'>, Verdicts {
+  extends
+    Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'offRoute' | 'fixKind' | 'errors'>,
+    Verdicts {
   /** The checks that count against a pass, if they are not those of `integrity`. */
   failures?: Uint8Array;
 }
@@ -114,7 +117,7 @@ export class SegmentBins {
   }
 
   private count(rows: Int32Array, points: PlacedPoints): void {
-    const { integrity, status, bound, offRoute, failures = integrity } = points;
+    const { integrity, status, bound, offRoute, fixKind, failures = integrity } = points;
     const errors = CHECKS.map(({ name }) => points.errors[name]);
     for (let i = 0; i < rows.length; i++) {
       if (rows[i] < 0) continue;
@@ -122,7 +125,7 @@ export class SegmentBins {
       if (bound) this.bounds.add(rows[i], status[i] === VERIFIED ? bound[i] : NaN);
       // A coach that stands, or is off the route, says nothing about this segment's place on the map.
       if (points.atTrackEnd[i] || offRoute?.[i] || Math.abs(points.speed[i]) < STANDSTILL_SPEED) continue;
-      this.passes.add(rows[i], failures[i], errors, i);
+      this.passes.add(rows[i], failures[i], errors, i, fixKind ? LACKS_SATELLITES[fixKind[i]] : 0);
     }
   }
 

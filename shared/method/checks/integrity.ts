@@ -1,5 +1,6 @@
 import { unknownColumn } from '../../base/columns.ts';
 import { type CheckName, CHECKS, encodeFlags, MASK_COUNT, type PerCheck, STATUSES } from '../../model/checks.ts';
+import { fixFlagsOf, type FixKind } from '../../model/fix-kinds.ts';
 import { isViolation } from './equations.ts';
 import type { Samples } from './samples.ts';
 import type { Threshold } from './thresholds.ts';
@@ -18,6 +19,7 @@ export const FLAG_COUNTS = Uint8Array.from(
 export interface Criteria {
   thresholds: PerCheck<Threshold>;
   requiredChecks: readonly CheckName[];
+  refusedFixKinds?: readonly FixKind[];
   /** m. It concerns only samples of the refined method, and null or none sets no limit. */
   alongTrackLimit?: number | null;
   /** The day's runs together show a calibration fault, so none of their bounds holds. */
@@ -28,6 +30,8 @@ export interface Verdicts {
   integrity: Uint8Array;
   /** Per sample, an index into `STATUSES`. */
   status: Uint8Array;
+  /** Only if some kinds of fix are refused, and the samples have theirs: 1 for a sample of such a kind. */
+  fixRefused?: Uint8Array;
   /** Only under the refined method: the bound as it is published, and 1 where it does not meet the limit. */
   bound?: Float64Array;
   boundFailed?: Uint8Array;
@@ -39,16 +43,26 @@ export function judgeSamples(
     errors,
     lacking,
     baliseFailed,
+    fixKind,
     alongTrackBound,
-  }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed' | 'alongTrackBound'>,
-  { thresholds, requiredChecks, alongTrackLimit = null, boundsWithheld }: Criteria,
+  }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed' | 'fixKind' | 'alongTrackBound'>,
+  { thresholds, requiredChecks, refusedFixKinds, alongTrackLimit = null, boundsWithheld }: Criteria,
 ): Verdicts {
   const integrity = new Uint8Array(length);
   for (const { name, value } of CHECKS) flagViolations(errors[name], thresholds[name].threshold, value, integrity);
   const status = statusesOf(integrity, lacking, encodeFlags(requiredChecks), baliseFailed);
-  if (!alongTrackBound) return { integrity, status };
+  const fixRefused = fixKind && refusedFixKinds && refuseFixes(fixKind, refusedFixKinds, status);
+  if (!alongTrackBound) return { integrity, status, fixRefused };
   const bound = boundsWithheld ? unknownColumn(length) : alongTrackBound;
-  return { integrity, status, bound, boundFailed: applyLimit(bound, alongTrackLimit, status) };
+  return { integrity, status, fixRefused, bound, boundFailed: applyLimit(bound, alongTrackLimit, status) };
+}
+
+/** Makes a verified sample incomplete if its kind of fix is refused, and marks every sample of such a kind. */
+function refuseFixes(fixKind: Uint8Array, kinds: readonly FixKind[], status: Uint8Array): Uint8Array {
+  const isRefused = fixFlagsOf(kinds);
+  const refused = fixKind.map((code) => isRefused[code]);
+  for (let i = 0; i < status.length; i++) if (refused[i] && status[i] === VERIFIED) status[i] = INCOMPLETE;
+  return refused;
 }
 
 /** Makes a verified sample incomplete if its bound is missing or above the limit, and marks every such sample. */

@@ -68,6 +68,7 @@ export function startSamples(run: PlacedRun, from: number, to: number): Samples 
     longitude: recording.longitude.subarray(from, to),
     height: recording.height.subarray(from, to),
     speed: recording.speed.subarray(from, to),
+    ...(recording.fixKind && { fixKind: recording.fixKind.subarray(from, to) }),
     alongEdge: motion.alongEdge.subarray(from, to),
     backwards: motion.backwards.subarray(from, to),
     kilometrage: motion.kilometrage.subarray(from, to),

@@ -12,9 +12,10 @@ import {
   type TableFault,
 } from '../../lake/manifest.ts';
 import { type ObjectStore, writeJson } from '../../lake/object-store.ts';
+import type { IntegrityState } from '../../lake/state.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import type { RowBatch } from '../../model/row-batch.ts';
-import { type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
+import { format2Columns, type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
 import type { JobOf, Outcome } from '../jobs.ts';
 
 /** The files that one stage publishes for one vehicle and day, and their manifest. */
@@ -71,15 +72,15 @@ export class DayTables {
     await this.writeManifest({ files: {}, changingTo: runs });
   }
 
-  /** A table with no rows has no file. */
-  async write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>): Promise<void> {
+  /** A table with no rows has no file. `published` is the day's state, if its points are published already. */
+  async write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>, published?: IntegrityState): Promise<void> {
     const key = lakeKeys.table(table, this.id);
     if ('length' in rows && rows.length === 0) {
       await this.lake.delete(key);
       this.files[table] = undefined;
     } else {
       const meter = new FileMeter();
-      await this.lake.write(key, meter.through(encoded(table, rows)));
+      await this.lake.write(key, meter.through(encoded(table, rows, published)));
       this.files[table] = { size: meter.size, checksum: meter.checksum, version: (await this.lake.head(key))?.version };
     }
     this.faults = this.faults.filter((fault) => (fault.table ?? table) !== table);
@@ -124,9 +125,19 @@ export class DayTables {
   }
 }
 
-const encoded = (table: TableName, rows: RowBatch | AsyncIterable<RowBatch>): AsyncIterable<Uint8Array> =>
-  encodeParquet(TABLES[table].columns, 'length' in rows ? [rows] : rows);
+/** A day that was published before format 3 gets none of the later columns, so that its files can be made again exactly. */
+function encoded(
+  table: TableName,
+  rows: RowBatch | AsyncIterable<RowBatch>,
+  published?: IntegrityState,
+): AsyncIterable<Uint8Array> {
+  const columns = published && !published.skipsOverlaps ? format2Columns(table) : TABLES[table].columns;
+  return encodeParquet(columns, 'length' in rows ? [rows] : rows);
+}
 
 /** The size and the checksum that a table's file would have with these rows. */
-export const measureTable = (table: TableName, rows: AsyncIterable<RowBatch>): ReturnType<typeof measure> =>
-  measure(encoded(table, rows));
+export const measureTable = (
+  table: TableName,
+  rows: AsyncIterable<RowBatch>,
+  published: IntegrityState,
+): ReturnType<typeof measure> => measure(encoded(table, rows, published));

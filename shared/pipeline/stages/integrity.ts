@@ -72,13 +72,19 @@ async function publish(
   fingerprints: Pick<IntegrityState, 'fingerprint' | 'slicesFingerprint'>,
   settings: Settings,
 ): Promise<Outcome> {
-  const { sigmaCaps, requiredChecks, alongTrackLimit } = vehicleSettings(settings, id.vehicle);
+  const { sigmaCaps, requiredChecks, refusedFixKinds, alongTrackLimit } = vehicleSettings(settings, id.vehicle);
   const day = await DaySamples.open(lake, await readSlices(lake, objects));
   const estimator = new ThresholdEstimator(sigmaCaps, day.count);
   for (const slice of day.slices) for await (const { samples } of day.of(slice)) estimator.add(samples);
   const thresholds = estimator.finish();
   const calibrationFault = calibrationFaultOf(day);
-  const criteria = { thresholds, requiredChecks, alongTrackLimit, boundsWithheld: calibrationFault !== undefined };
+  const criteria = {
+    thresholds,
+    requiredChecks,
+    refusedFixKinds,
+    alongTrackLimit,
+    boundsWithheld: calibrationFault !== undefined,
+  };
 
   await tables.beginChange(day.slices.map(({ run }) => run));
   await tables.write('points', pointBatches(id.vehicle, day, criteria));
@@ -113,7 +119,7 @@ async function mend(
   const [lacksPoints, lacksThresholds] = [tables.isDamaged('points'), tables.isDamaged('thresholds')];
   const writePoints = async (): Promise<void> => {
     const day = await publishedSamples(lake, id, state);
-    if (day) await tables.write('points', pointBatches(id.vehicle, day, state.criteria));
+    if (day) await tables.write('points', pointBatches(id.vehicle, day, state.criteria), state);
   };
   if (lacksPoints) await writePoints().catch(ignoreDamage);
   // Earlier formats did not note their caps. They fill one column, and change no verdict.
@@ -134,7 +140,7 @@ async function measurePublishedPoints(
   const measurePoints = async (): ReturnType<typeof measurePublishedPoints> => {
     const day = await publishedSamples(lake, id, state);
     const isChecked = day?.slices.every(({ checksums }) => checksums !== undefined);
-    return day && isChecked ? measureTable('points', pointBatches(id.vehicle, day, state.criteria)) : undefined;
+    return day && isChecked ? measureTable('points', pointBatches(id.vehicle, day, state.criteria), state) : undefined;
   };
   return measurePoints().catch(ignoreDamage);
 }

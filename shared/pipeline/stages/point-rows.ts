@@ -4,6 +4,7 @@ import type { Slice } from '../../lake/state.ts';
 import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
 import type { Samples } from '../../method/checks/samples.ts';
 import { CHECKS, encodeFlags, type PerCheck, STATUSES } from '../../model/checks.ts';
+import { FIX_KIND_BY_CODE } from '../../model/fix-kinds.ts';
 import { batchOfRows, repeated, type RowBatch } from '../../model/row-batch.ts';
 import { TABLES } from '../../model/tables.ts';
 import type { DaySamples } from './day-samples.ts';
@@ -20,8 +21,9 @@ export async function* pointBatches(vehicle: string, day: DaySamples, criteria: 
 
 function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: Criteria): RowBatch {
   const { length, latitude, longitude, height, speed, roll, pitch, yaw, curvature, kilometrage, skipped } = samples;
-  const { integrity, status, bound, boundFailed } = judgeSamples(samples, criteria);
+  const { integrity, status, fixRefused, bound, boundFailed } = judgeSamples(samples, criteria);
   const unknown = unknownColumn(bound ? 0 : length);
+  const zeros = new Uint8Array(length);
   const derived = {
     recordedAt: new Float64Array(length),
     flagCount: new Float64Array(length),
@@ -50,6 +52,8 @@ function pointBatch(vehicle: string, slice: Slice, samples: Samples, criteria: C
       bound_failed: boundFailed ?? unknown,
       along_track_correction: samples.alongTrackCorrection ?? unknown,
       along_track_bound: bound ?? unknown,
+      fix_refused: fixRefused ?? zeros,
+      fix_kind: { values: FIX_KIND_BY_CODE, codes: samples.fixKind ?? zeros },
     },
   };
 }

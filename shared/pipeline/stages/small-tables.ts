@@ -134,7 +134,7 @@ export class SmallTables {
   }
 
   private async write({ rows }: BinnedDay, chosen: SmallTable[]): Promise<void> {
-    const write = (table: SmallTable): Promise<void> => this.day.tables.write(table, rows[table]());
+    const write = (table: SmallTable): Promise<void> => this.day.tables.write(table, rows[table](), this.day.integrity);
     await settleAll(chosen.filter((table) => table !== 'runs').map(write));
     // Last, since this file shows that the day is published.
     if (chosen.includes('runs')) await write('runs');

@@ -1,12 +1,21 @@
+import { fixCodeOf } from '../../../model/fix-kinds.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import { walkXml } from '../../files/xml-walk.ts';
 import { timeParserFor } from '../../tables/clock.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
+import { fixKindOfWord } from './fix-words.ts';
 import { GrowingColumns, tableOf } from './point-log.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes
 
-const SOURCES = { timestamp: 'time', latitude: 'lat', longitude: 'lon', height: 'ele', speed: 'speed' };
+const SOURCES = {
+  timestamp: 'time',
+  latitude: 'lat',
+  longitude: 'lon',
+  height: 'ele',
+  speed: 'speed',
+  fix_kind: 'fix',
+};
 
 export async function readGpx(file: InputFile, spec: TableSpec): Promise<Table> {
   // GPX defines its times as UTC.
@@ -27,6 +36,7 @@ export async function readGpx(file: InputFile, spec: TableSpec): Promise<Table> 
       if (name === 'speed' && path.includes('trkpt')) points.columns.speed[row] = parseFloat(text);
       if (path.at(-2) !== 'trkpt') return;
       if (name === 'time') points.columns.timestamp[row] = times.fromText(text.trim());
+      if (name === 'fix') points.columns.fix_kind[row] = fixCodeOf(fixKindOfWord(text));
       if (name === 'ele') points.columns.height[row] = parseFloat(text);
     },
   });

@@ -1,7 +1,9 @@
 // Gathers the sentences of each epoch into one row.
 import { wrap180, wrap360 } from '../../../base/geometry/angles.ts';
 import { lastAtOrBefore } from '../../../base/search.ts';
+import { DEAD_RECKONING, fixCodeOf, type FixKind } from '../../../model/fix-kinds.ts';
 import { utcDayUs } from '../../tables/time-scales.ts';
+import { FIX_NUMBERS } from './fix-numbers.ts';
 import { nearestAt, sinceTimeOfDay } from './nmea-dates.ts';
 import { dayIn, degreesIn, numberIn, type Sentence, timeOfDayIn } from './nmea-sentences.ts';
 import { GrowingColumns } from './point-log.ts';
@@ -20,6 +22,22 @@ const NEAR_US = 60e6;
 /** The modes of a measured position: autonomous, differential, precise, RTK, float and dead reckoning. */
 const MEASURED = /[ADPRFE]/;
 
+/** The best first, since GNS has a mode for each system of satellites. */
+const MODES: [string, FixKind][] = [
+  ['R', 'rtk-fixed'],
+  ['F', 'rtk-float'],
+  ['D', 'differential'],
+  ['P', 'single'],
+  ['A', 'single'],
+  ['E', DEAD_RECKONING],
+];
+
+function fixKindIn({ type, fields }: Sentence): FixKind | undefined {
+  if (type === 'GGA') return FIX_NUMBERS.nmea[Number(fields[5])];
+  const modes = fields[type === 'GNS' ? 5 : type === 'RMC' ? 11 : 6] ?? '';
+  return MODES.find(([mode]) => modes.includes(mode))?.[1];
+}
+
 /** Where each type has its time and its latitude, and whether it has a fix. Typed-in and simulated places are none. */
 const POSITIONS: Record<string, { time: number; place: number; hasFix(fields: string[]): boolean } | undefined> = {
   GGA: { time: 0, place: 1, hasFix: (fields) => /^0?[1-69]$/.test(fields[5]) },
@@ -29,7 +47,17 @@ const POSITIONS: Record<string, { time: number; place: number; hasFix(fields: st
 };
 
 /** `address` tells which sentence gave the position, and `timestamp` is set only where one gave the date. */
-const COLUMNS = ['timeOfDay', 'address', 'timestamp', 'latitude', 'longitude', 'height', 'speed', 'yaw'] as const;
+const COLUMNS = [
+  'timeOfDay',
+  'address',
+  'timestamp',
+  'latitude',
+  'longitude',
+  'height',
+  'speed',
+  'yaw',
+  'fix_kind',
+] as const;
 
 export class NmeaEpochs {
   /** By field, the types of sentence that gave it. */
@@ -73,11 +101,8 @@ export class NmeaEpochs {
     return this.attitudes.length === 0 ? columns : { ...columns, ...this.attitudeAt(columns) };
   }
 
-  private addPosition(
-    { address, type, fields }: Sentence,
-    layout: NonNullable<(typeof POSITIONS)[string]>,
-    line: number,
-  ): void {
+  private addPosition(sentence: Sentence, layout: NonNullable<(typeof POSITIONS)[string]>, line: number): void {
+    const { address, type, fields } = sentence;
     const timeOfDay = timeOfDayIn(fields[layout.time]);
     if (Number.isNaN(timeOfDay)) {
       // An epoch without a time gets an empty row, so that it is reported. Only one type of sentence adds that row.
@@ -107,6 +132,11 @@ export class NmeaEpochs {
     this.fill('timestamp', 'ZDA', nearestAt(this.pendingDate, timeOfDay));
     this.pendingDate = NaN;
     if (!hasFix) return;
+    // GGA and GNS tell more kinds apart than older RMC does. Any sentence is believed that admits to dead reckoning.
+    const kind = fixKindIn(sentence);
+    const isSurer =
+      kind === DEAD_RECKONING || (/GGA|GNS/.test(type) && columns.fix_kind[row] !== fixCodeOf(DEAD_RECKONING));
+    if (kind) this.fill('fix_kind', type, fixCodeOf(kind), isSurer);
     if (type === 'RMC') this.fill('speed', type, numberIn(fields[6]) * KNOT);
     // Both give the height above the geoid, and the geoid's above the ellipsoid. GNS has no units between them.
     const geoid = numberIn(fields[type === 'GGA' ? 10 : 9]) || 0;

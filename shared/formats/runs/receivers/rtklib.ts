@@ -1,12 +1,14 @@
 // RTKLIB's solution files are tables, with a header and coordinates of their own kind.
 import { InputError } from '../../../base/errors.ts';
 import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
+import { fixCodeOf } from '../../../model/fix-kinds.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import { decodeText, forEachLine } from '../../files/text.ts';
 import { BLANK } from '../../tables/cells.ts';
 import type { Field, Table, TableSpec } from '../../tables/fields.ts';
 import { LineReader } from '../../tables/lines.ts';
 import { parseDms } from '../../tables/numbers.ts';
+import { FIX_NUMBERS } from './fix-numbers.ts';
 import { inversionsIn, settingName } from './point-log.ts';
 import { RTKLIB_HEADER, RTKLIB_ROW } from './signatures.ts';
 
@@ -19,7 +21,7 @@ const CARTESIAN: Record<string, string[] | undefined> = {
 };
 const COORDINATES = ['longitude', 'latitude', 'height'];
 
-const QUALITY: Field = { name: 'Q', kind: 'number' };
+const QUALITY: Field = { name: 'fix_kind', kind: 'number', aliases: 'Q' };
 const VELOCITIES = ['vn', 've', 'vx', 'vy', 'vz'].map((name): Field => ({ name, kind: 'speed' }));
 
 /** The tolerance covers the Earth's flattening and any height. A point beyond it is a placeholder, such as 0, 0, 0. */
@@ -77,7 +79,7 @@ export async function readRtklib(file: InputFile, spec: TableSpec): Promise<Tabl
   if (!reader || !layout) throw refusal('It has no header of an RTKLIB solution. Export it again.');
 
   const table = reader.finish(holes);
-  const { Q: quality, ...numbers } = table.numbers;
+  const { numbers } = table;
   const [longitude, latitude, height] = COORDINATES.map((name) => numbers[name]);
   if (!longitude || !latitude) throw refusal('It has no coordinates. Export it again.');
   if (CARTESIAN[layout.coordinates]) {
@@ -90,23 +92,25 @@ export async function readRtklib(file: InputFile, spec: TableSpec): Promise<Tabl
     }
     await toGeodetic([longitude, latitude, height], origin);
   }
-  // A quality of 0 means no solution.
-  quality?.forEach((value, row) => {
-    if (value === 0) latitude[row] = NaN;
+  numbers.fix_kind?.forEach((quality, row, codes) => {
+    const kind = FIX_NUMBERS.rtklib[quality];
+    if (kind === 'no-fix') latitude[row] = NaN;
+    codes[row] = fixCodeOf(kind);
   });
   if (spec.takesGnssSpeed) numbers.speed ??= groundSpeeds(numbers, longitude, latitude);
-  const bindings = table.bindings.filter(({ field }) => field !== QUALITY);
-  return { ...table, format: 'RTKLIB', isWgs84: true, numbers, bindings };
+  return { ...table, format: 'RTKLIB', isWgs84: true };
 }
 
 function specFor(header: string, coordinates: string, spec: TableSpec): TableSpec {
   // A setting is about this file if it names one of its columns.
   const named = Object.entries(spec.columns ?? {}).filter(
-    ([, format]) => format?.name && !format.isOptional && header.includes(format.name),
+    ([name, format]) => name !== QUALITY.name && format?.name && !format.isOptional && header.includes(format.name),
   );
   const cartesian = CARTESIAN[coordinates]?.map((name, i) => [COORDINATES[i], { name }]) ?? [];
   // "ns" counts satellites, and is no hemisphere.
-  const fields = spec.fields.filter(({ name, resembles }) => !resembles && !COORDINATES.includes(name));
+  const fields = spec.fields.filter(
+    ({ name, resembles }) => !resembles && ![...COORDINATES, QUALITY.name].includes(name),
+  );
   const places = COORDINATES.map((name): Field => ({
     name,
     kind: name === 'height' || cartesian.length > 0 ? 'length' : 'angle',

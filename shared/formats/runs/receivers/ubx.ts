@@ -1,6 +1,7 @@
 // u-blox's binary protocol. Offsets are those of the interface description, within a message's payload.
 import { InputError } from '../../../base/errors.ts';
 import { countOf } from '../../../base/wording.ts';
+import { type FixKind, fixCodeOf } from '../../../model/fix-kinds.ts';
 import { withBytes } from '../../files/byte-reader.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
@@ -13,6 +14,7 @@ const SOURCES = {
   longitude: 'NAV-PVT lon',
   height: 'NAV-PVT height',
   speed: 'NAV-PVT gSpeed',
+  fix_kind: 'NAV-PVT fixType and flags',
   roll: 'NAV-ATT roll',
   pitch: 'NAV-ATT pitch',
   yaw: 'NAV-ATT heading',
@@ -83,6 +85,14 @@ function checkedPayload(bytes: Buffer, at: number): Buffer | undefined {
   return sum % 256 === bytes[end] && sumOfSums % 256 === bytes[end + 1] ? bytes.subarray(at + HEADER, end) : undefined;
 }
 
+/** The flags have diffSoln in bit 1, and carrSoln in bits 6 and 7. */
+function fixKindOf(fixType: number, flags: number): FixKind {
+  if (fixType === FIX.deadReckoning) return 'dead-reckoning';
+  if (flags >> 6 === 2) return 'rtk-fixed';
+  if (flags >> 6 === 1) return 'rtk-float';
+  return flags & 2 ? 'differential' : 'single';
+}
+
 /** The two messages of an epoch come in either order, and share its time of week (iTOW). */
 class Epochs {
   readonly points: GrowingColumns<string>;
@@ -95,7 +105,7 @@ class Epochs {
 
   addSolution(pvt: Buffer): void {
     const row = this.points.add(this.points.length + 1);
-    const { timestamp, latitude, longitude, height, speed } = this.points.columns;
+    const { timestamp, latitude, longitude, height, speed, fix_kind } = this.points.columns;
     this.timeOfWeek = pvt.readUInt32LE(0);
     if (this.earlyAttitude) this.addAttitude(this.earlyAttitude);
     const [hour, minute, second, valid] = [pvt[8], pvt[9], pvt[10], pvt[11]];
@@ -109,6 +119,7 @@ class Epochs {
     latitude[row] = pvt.readInt32LE(28) / 1e7;
     if (fixType !== FIX.flat) height[row] = pvt.readInt32LE(32) / 1000;
     speed[row] = pvt.readInt32LE(60) / 1000;
+    fix_kind[row] = fixCodeOf(fixKindOf(fixType, pvt[21]));
   }
 
   addAttitude(att: Buffer): void {
