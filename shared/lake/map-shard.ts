@@ -36,7 +36,7 @@ export function unpackShard(shard: StoredShard | Edge[]): Edge[] {
 
 /** An edge whose columns are of any kind. */
 interface EdgeOf<Column>
-  extends Pick<Edge, 'id' | 'links' | 'coarse'>, Record<'longitude' | 'latitude' | 'position', Column> {
+  extends Pick<Edge, 'id' | 'links' | 'coarse' | 'survey'>, Record<'longitude' | 'latitude' | 'position', Column> {
   height: Column | undefined;
   features: Partial<
     Record<FeatureName, Pick<Profile, 'exact' | 'misplacement'> & Record<'position' | 'value', Column>>
@@ -44,7 +44,7 @@ interface EdgeOf<Column>
 }
 
 function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To): EdgeOf<To> {
-  const { id, links, coarse, height } = edge;
+  const { id, links, coarse, survey, height } = edge;
   const [longitude, latitude, position] = [edge.longitude, edge.latitude, edge.position].map(convert);
   const features: EdgeOf<To>['features'] = {};
   for (const name of FEATURE_NAMES) {
@@ -62,5 +62,6 @@ function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To)
     features,
     links,
     coarse,
+    survey,
   };
 }

@@ -1,4 +1,5 @@
 import type { Polyline } from '../base/geometry/polyline.ts';
+import type { EdgeSurvey } from './edge-survey.ts';
 
 /** Seen along the edge: cant (mm), gradient (‰), curvature (1/m, positive to the right), azimuth (° from true north). */
 export const FEATURE_NAMES = ['cant', 'gradient', 'curvature', 'azimuth'] as const;
@@ -45,6 +46,8 @@ export interface Edge extends Polyline {
   links: Link[];
   /** Traced from aerial images, to a metre or worse. Features derived from it are means over a long stretch. */
   coarse?: boolean;
+  /** Only if some of it was made from passes. */
+  survey?: EdgeSurvey;
 }
 
 /** How two edge ends meet, as in RailTopoModel. `navigability` says which way a train may pass. */

@@ -1,11 +1,12 @@
 import type { MapFileContent } from '../../model/map-content.ts';
-import type { MapSettings } from '../../model/map-settings.ts';
+import { type MapSettings, mapSettingsSchema } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
 import { notRead } from './lines/other-formats.ts';
 import { isNamedBy, type MapReading } from './lines/reading.ts';
 import { readMapTable } from './map-table.ts';
 import { type MapFileKind, recogniseMap } from './recognise.ts';
+import { addSurveys, isSurveyedTable, isSurveyedTrack } from './surveyed-map.ts';
 
 type MapReader = (file: InputFile, reading: MapReading) => Promise<MapFileContent>;
 
@@ -40,6 +41,9 @@ export function readMapFile(
 }
 
 async function readAny(file: InputFile, reading: MapReading): Promise<MapFileContent> {
+  const asWritten = { ...reading, settings: mapSettingsSchema.parse({}), override: undefined };
+  if (await isSurveyedTrack(file)) return addSurveys(file, await READERS.geojson(file, asWritten));
+  if (await isSurveyedTable(file, reading.siblings)) return readMapTable(file, asWritten);
   const kind = await recogniseMap(file);
   if (typeof kind === 'object') throw notRead(file.name, kind);
   return (kind ? READERS[kind] : readMapTable)(file, reading);

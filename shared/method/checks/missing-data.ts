@@ -1,10 +1,12 @@
 import { CHECK_VALUES } from '../../model/checks.ts';
-import type { PlacedRun, Samples } from './samples.ts';
+import type { Placement } from './place-run.ts';
+import type { Samples } from './samples.ts';
+import { UNSUPPORTED } from './support.ts';
 
 /** Why required checks lacked data in these samples, which start at the run's sample `from`. */
 export function missingDataCauses(
   samples: Samples,
-  { recording }: PlacedRun,
+  { recording, unsupported }: Pick<Placement, 'recording' | 'unsupported'>,
   from: number,
   required: number,
 ): Set<string> {
@@ -21,13 +23,15 @@ export function missingDataCauses(
   ] as const;
   const lacked = required & unionOf(samples.lacking);
   const causes = new Set<string>();
+  if (unsupported?.subarray(from, from + samples.length).includes(1)) causes.add(UNSUPPORTED.replace(/\.$/, ''));
   for (const { check, channels, otherwise } of needs) {
     if (!(check & lacked)) continue;
     const columns = channels.map((channel) => recording[channel]);
     // The first channel that each sample lacks, or -1 if it has them all.
     const missing = new Set<number>();
     for (let row = 0; row < samples.length; row++) {
-      if (samples.lacking[row] & check) missing.add(columns.findIndex((column) => Number.isNaN(column[from + row])));
+      if (samples.lacking[row] & check && !unsupported?.[from + row])
+        missing.add(columns.findIndex((column) => Number.isNaN(column[from + row])));
     }
     for (const i of missing)
       causes.add(i < 0 ? otherwise : `the recording has no ${channels[i].replace('yawRate', 'yaw_rate')}`);

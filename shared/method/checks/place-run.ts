@@ -14,6 +14,7 @@ import { calibrated } from './calibrated.ts';
 import type { AttitudeSettings } from './expected-attitude.ts';
 import { gradientUnitWarnings } from './gradient-unit.ts';
 import type { PlacedRun } from './samples.ts';
+import { findUnsupported } from './support.ts';
 
 export interface RunInputs {
   /** What messages call the two. */
@@ -29,6 +30,8 @@ export interface RunInputs {
 export interface Placement extends PlacedRun {
   model: AttitudeSettings;
   passages: CheckedPassage[];
+  /** See `findUnsupported`. */
+  unsupported?: Uint8Array;
   warnings: string[];
 }
 
@@ -74,6 +77,7 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
     ...run,
     baliseFailed,
     passages,
+    unsupported: findUnsupported(match, recording),
     warnings,
     model: {
       bogieDistance: vehicle.bogieDistance,

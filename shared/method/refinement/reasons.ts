@@ -1,4 +1,5 @@
 import { countOf } from '../../base/wording.ts';
+import { UNSUPPORTED } from '../checks/support.ts';
 import { TUNED } from './constants.ts';
 
 const CALIBRATE = 'Use "railtruth calibrate", and put what it finds into settings.json.';
@@ -29,6 +30,9 @@ export const REASONS = {
     'the map’s feature table is misplaced along its line. Correct the rows of the edges that the map’s warning names.',
   mapOffset:
     'the positions lie beside the map for the whole run. Check the route, and set mapOffset if "railtruth run" gives one.',
+  unsupported: UNSUPPORTED,
+  looseSurvey:
+    'the map was surveyed from too few days to place its features exactly. Record more days, and use "railtruth survey" again.',
 } as const;
 
 export type Reason = keyof typeof REASONS;
@@ -42,6 +46,7 @@ export const WIDENING_REASONS: Reason[] = [
   'looseCalibration',
   'misplacedFeatures',
   'mapOffset',
+  'looseSurvey',
 ];
 
 export type ReasonCounts = Partial<Record<Reason, number>>;

@@ -1,3 +1,4 @@
+import type { Placement } from '../checks/place-run.ts';
 import type { PlacedRun } from '../checks/samples.ts';
 import { isTrackEnd, type Leg, legAt, type Trajectory } from '../matching/trajectory.ts';
 import { TUNED } from './constants.ts';
@@ -36,7 +37,7 @@ export function reasonOfWholeRun(
  * Returns their number by reason. Samples whose bound is above the limit (m) keep it, but are counted too.
  */
 export function withholdBounds(
-  run: PlacedRun,
+  run: Placement,
   { correction, bound, narrowBound, doubtedNode }: DoubtedCorrections,
   { ofWholeRun, isMapCoarse, notTaken, doubt }: RunFaults,
   limit: number | null,
@@ -50,6 +51,7 @@ export function withholdBounds(
     return isDoubted ? doubt.reasonAt(doubtedNode[i]) : 'farFromFixes';
   };
   const reasonAt = (i: number): Reason | undefined => {
+    if (run.unsupported?.[i]) return 'unsupported';
     if (Number.isNaN(run.recording.speed[i])) return 'noOdometer';
     if (ofWholeRun) return ofWholeRun;
     const leg = legAt(trajectory, segment[i]);

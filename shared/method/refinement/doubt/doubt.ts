@@ -2,6 +2,7 @@
 // show it. What nothing decides goes into the bound.
 import type { MapOffset } from '../../../model/map-settings.ts';
 import type { VehicleSettings } from '../../../model/settings.ts';
+import { surveyedStretchOf } from '../../checks/support.ts';
 import { TUNED } from '../constants.ts';
 import { sigmaFromBiases } from '../fixes/comparison.ts';
 import type { Reason } from '../reasons.ts';
@@ -31,16 +32,19 @@ export class Doubt {
   private readonly bias: Float64Array;
   private readonly features: Float64Array;
   private readonly offset: Float64Array;
-  /** The standard deviations of that measurement, and of what no witness measures: σ_b, and `calibratedTo`. */
+  /** The standard deviations of that measurement, and of what no witness measures: σ_b, `calibratedTo` and σ_u. */
   private readonly sigma: Float64Array;
   private readonly statedSigma: Float64Array;
+  /** σ_u, the part of that which comes from a surveyed map. */
+  private readonly surveySigma: Float64Array;
   /** σ_b outweighs `calibratedTo`: the run keeps to one curvature. */
   private readonly isMonotonous: boolean;
 
   constructor(solved: SolvedRun, stated: VehicleSettings['calibratedTo']) {
     const { run, comparison, chain, fixes, model } = solved;
     const { nodes } = comparison.model;
-    const onFixes = influenceOnFixes(fixes, nodes, misplacementOfFixes(run, comparison, fixes));
+    const surveyErrors = fixes.map(({ node }) => surveyedStretchOf(run.match, nodes.sample[node])?.errors.along ?? 0);
+    const onFixes = influenceOnFixes(fixes, nodes, misplacementOfFixes(run, comparison, fixes), surveyErrors);
     const onNodes = influenceOnNodes(onFixes, chain, model, nodes);
     const errors = estimateCalibration(solved, onFixes, onNodes, stated);
     const likelyOffset = alongTrack(solved, { east: errors.mean[OFFSET_EAST], north: errors.mean[OFFSET_NORTH] });
@@ -53,6 +57,7 @@ export class Doubt {
     this.isMonotonous = ofBiases > (stated?.position ?? 0);
     this.ofMap = onNodes.features.map((metres, k) => metres - likelyOffset[k]);
     this.features = onNodes.unsignedFeatures.map(Math.abs);
+    this.surveySigma = onNodes.survey.map(Math.abs);
     this.offset = alongTrack(solved, isClearOffset(measuredOffset, offsetSigmas) ? measuredOffset : NO_OFFSET).map(
       Math.abs,
     );
@@ -62,7 +67,7 @@ export class Doubt {
       factors[LEVER_ARM] = onNodes.leverArm[k];
       factors[ATTITUDE_LAG] = onNodes.attitudeLag[k];
       factors[SPEED_LAG] = onNodes.speedLag[k];
-      this.statedSigma[k] = Math.abs(ofBiases * factors[LEVER_ARM]);
+      this.statedSigma[k] = lengthOf(ofBiases * factors[LEVER_ARM], this.surveySigma[k]);
       if (stated && errors.decidedBy === 'calibratedTo') {
         const ofStated = lengthOf(stated.position * factors[LEVER_ARM], stated.lag * factors[ATTITUDE_LAG]);
         this.statedSigma[k] = lengthOf(this.statedSigma[k], ofStated);
@@ -91,6 +96,7 @@ export class Doubt {
     const most = Math.max(measured, TUNED.bound.sigmas * this.statedSigma[node], features, offset);
     if (most === features) return 'misplacedFeatures';
     if (most === offset) return 'mapOffset';
+    if (most !== measured && this.surveySigma[node] > Math.SQRT1_2 * this.statedSigma[node]) return 'looseSurvey';
     if (most !== measured && this.isMonotonous) return 'noFixes';
     return this.decidedBy === undefined ? 'undecided' : 'looseCalibration';
   }

@@ -14,10 +14,17 @@ export interface Influence {
   features: Float64Array;
   /** The same if they all lay forward. Where their direction changes from edge to edge, that of a fix is not sure. */
   unsignedFeatures: Float64Array;
+  /** By one standard error of a surveyed map, if that moved all its features the same way. */
+  survey: Float64Array;
 }
 
 /** Against the odometer, a late speed looks as if every fix were early. The other errors spare the balises. */
-export function influenceOnFixes(fixes: Fix[], nodes: FilterNodes, misplacement: number[]): Influence {
+export function influenceOnFixes(
+  fixes: Fix[],
+  nodes: FilterNodes,
+  misplacement: number[],
+  surveyErrors: number[],
+): Influence {
   const speedOf = (fix: Fix): number => (isShapeFix(fix) ? fix.speed : nodes.speed[fix.node]) || 0;
   const ofShape = (metresOf: (fix: Fix) => number): Float64Array =>
     Float64Array.from(fixes, (fix) => (isShapeFix(fix) ? metresOf(fix) : 0));
@@ -27,6 +34,7 @@ export function influenceOnFixes(fixes: Fix[], nodes: FilterNodes, misplacement:
     speedLag: Float64Array.from(fixes, speedOf),
     features: Float64Array.from(misplacement),
     unsignedFeatures: Float64Array.from(misplacement, Math.abs),
+    survey: Float64Array.from(surveyErrors),
   };
 }
 
@@ -44,5 +52,6 @@ export function influenceOnNodes(onFixes: Influence, chain: Chain, model: ErrorM
     speedLag: smoothed(onFixes.speedLag).map((metres, k) => metres - (nodes.speed[k] || 0)),
     features: smoothed(onFixes.features),
     unsignedFeatures: smoothed(onFixes.unsignedFeatures),
+    survey: smoothed(onFixes.survey),
   };
 }

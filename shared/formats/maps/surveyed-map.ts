@@ -1,0 +1,55 @@
+// The files that `railtruth survey` writes. They have the default columns, units and coordinates, whatever
+// settings.json says of the user's other maps.
+import { basename } from 'node:path';
+import * as z from 'zod';
+import { edgeSurveySchema, SURVEY_FILES, SURVEY_PROPERTY } from '../../model/edge-survey.ts';
+import type { MapFileContent } from '../../model/map-content.ts';
+import { headOf } from '../files/byte-reader.ts';
+import type { InputFile } from '../files/input-file.ts';
+
+/** Bytes. A GIS that saves the file again puts the first edge's properties near the start too. */
+const HEAD = 8192;
+
+const propertySchema = edgeSurveySchema.extend({ coarse: z.boolean().optional() });
+
+export async function isSurveyedTrack(file: InputFile): Promise<boolean> {
+  return /json(\.gz)?$/i.test(file.name) && (await headOf(file, HEAD)).includes(`"${SURVEY_PROPERTY}"`);
+}
+
+export async function isSurveyedTable(file: InputFile, siblings: InputFile[]): Promise<boolean> {
+  const name = basename(file.name).replace(/\.gz$/, '');
+  if (name !== SURVEY_FILES.features && name !== SURVEY_FILES.balises) return false;
+  for (const sibling of siblings) if (await isSurveyedTrack(sibling)) return true;
+  return false;
+}
+
+/** Gives the edges of a surveyed track what its file says of them. */
+export async function addSurveys(file: InputFile, content: MapFileContent): Promise<MapFileContent> {
+  const { forEachFeature } = await import('./geojson/features.ts');
+  const { featureRefusal } = await import('./lines/line-layer.ts');
+  const edges = new Map(content.edges?.map((edge) => [edge.id, edge]));
+  await forEachFeature(file, (feature) => {
+    const value = feature.properties[SURVEY_PROPERTY];
+    if (value === undefined || value === null) return;
+    const edge = edges.get(feature.id ?? '');
+    const { data } = propertySchema.safeParse(typeof value === 'string' ? parsedOrNothing(value) : value);
+    // Without it, the runs that made the edge would verify themselves.
+    if (!edge || !data) {
+      const problem = `has a property ${SURVEY_PROPERTY} that is damaged, or is not one line with an id. Use the file as railtruth wrote it.`;
+      throw featureRefusal(file.name, feature, problem);
+    }
+    const { coarse, ...survey } = data;
+    if (coarse) edge.coarse = true;
+    if (survey.stretches.length > 0) edge.survey = survey;
+  });
+  return { ...content, coarse: content.edges?.every(({ coarse }) => coarse) };
+}
+
+/** A GIS may save a nested property as text. */
+function parsedOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
