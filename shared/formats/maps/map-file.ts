@@ -6,7 +6,7 @@ import { notRead } from './lines/other-formats.ts';
 import { isNamedBy, type MapReading } from './lines/reading.ts';
 import { readMapTable } from './map-table.ts';
 import { type MapFileKind, recogniseMap } from './recognise.ts';
-import { addSurveys, isSurveyedTable, isSurveyedTrack } from './surveyed-map.ts';
+import { addSurveys, isSurveyedTable, isSurveyedTrack, withUnescapedIds } from './surveyed-map.ts';
 
 type MapReader = (file: InputFile, reading: MapReading) => Promise<MapFileContent>;
 
@@ -43,7 +43,7 @@ export function readMapFile(
 async function readAny(file: InputFile, reading: MapReading): Promise<MapFileContent> {
   const asWritten = { ...reading, settings: mapSettingsSchema.parse({}), override: undefined };
   if (await isSurveyedTrack(file)) return addSurveys(file, await READERS.geojson(file, asWritten));
-  if (await isSurveyedTable(file, reading.siblings)) return readMapTable(file, asWritten);
+  if (await isSurveyedTable(file, reading.siblings)) return withUnescapedIds(await readMapTable(file, asWritten));
   const kind = await recogniseMap(file);
   if (typeof kind === 'object') throw notRead(file.name, kind);
   return (kind ? READERS[kind] : readMapTable)(file, reading);

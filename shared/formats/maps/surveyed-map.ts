@@ -53,3 +53,16 @@ function parsedOrNothing(text: string): unknown {
     return undefined;
   }
 }
+
+/** A spreadsheet would run an id that starts like a formula, so it gets an apostrophe. A plain number is no formula. */
+export const escapedId = (id: string): string => (/^(['=@]|[+-](?!\d+(\.\d+)?$))/.test(id) ? `'${id}` : id);
+
+const unescapedId = (id: string): string => id.replace(/^'/, '');
+
+export function withUnescapedIds({ features, balises, ...rest }: MapFileContent): MapFileContent {
+  return {
+    ...rest,
+    features: features && { ...features, edgeIds: features.edgeIds.map(unescapedId) },
+    balises: balises?.map((balise) => ({ ...balise, id: unescapedId(balise.id), edgeId: unescapedId(balise.edgeId) })),
+  };
+}
