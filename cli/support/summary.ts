@@ -123,6 +123,8 @@ function printAvailability({ runs, days: published }: LakeStatus): void {
   if (nearBalises > 0) print(`  Around failed balise passages: ${formatCount(nearBalises)}.`);
   const failedBounds = sum((day) => day.failedBounds);
   if (failedBounds > 0) print(`  With no along-track bound within alongTrackLimit: ${formatCount(failedBounds)}.`);
+  const refusedFixes = sum((day) => day.refusedFixes);
+  if (refusedFixes > 0) print(`  With a kind of fix among refusedFixKinds: ${formatCount(refusedFixes)}.`);
 }
 
 /** Why points of the refined method, whatever their status, lack a bound within the limit, and what to do. */

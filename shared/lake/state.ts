@@ -212,6 +212,8 @@ const aggregateStateSchema = dayStateSchema.extend({
   nearFailedBalises: count,
   /** Incomplete points whose along-track bound is missing or above the limit. */
   failedBounds: count.default(0),
+  /** Incomplete points whose kind of fix is refused. */
+  refusedFixes: count.default(0),
 });
 
 export type Compilation = z.output<typeof compilationSchema>;

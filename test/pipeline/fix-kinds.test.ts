@@ -1,3 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { findingsIn } from '../analysis/findings/support.ts';
+import { railtruth } from '../support/cli.ts';
+import { scratchFolder, writeFiles } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
 import { runFiles, straightLineMap, straightLineRecording } from '../support/straight-line.ts';
 
@@ -37,6 +42,41 @@ test('a refused kind is never verified, and a violation stays one', async () => 
     ['r1', 'rtk-fixed', false, 'verified', 39],
     ['r1', null, false, 'verified', 1],
   ]);
+});
+
+test('a refusal that is set later is counted, explained, and kept out of an export that tolerates a check', async () => {
+  const uploads = scratchFolder();
+  const lake = join(scratchFolder(), 'lake');
+  const out = join(scratchFolder(), 'truth.csv');
+  writeFiles(uploads, {
+    ...straightLineMap(),
+    ...runWithFixes(1, throughTunnel, (i) => ([7, 20].includes(i) ? { roll: 5 } : {})),
+  });
+  await railtruth(['run', uploads, '--lake', lake]);
+  writeFiles(uploads, {
+    'settings.json': JSON.stringify({ vehicles: { V: { refusedFixKinds: ['dead-reckoning'] } } }),
+  });
+  expect((await railtruth(['run', uploads, '--lake', lake])).stdout).toContain('among refusedFixKinds: 4.');
+  expect((await findingsIn(lake))['V/r1']).toContainEqual(
+    expect.objectContaining({
+      cause: 'missing-data',
+      points: 4,
+      evidence: expect.stringMatching(/refusedFixKinds.*dead-reckoning/),
+    }),
+  );
+  await railtruth(['export', '--lake', lake, '--out', out, '--tolerate', 'roll']);
+  expect(readFileSync(out, 'utf8').trim().split('\n')).toHaveLength(1 + 40);
+});
+
+test.each([
+  ['PROPAGATED', 'position-fault', /The receiver reports dead reckoning for (\d+) of the \1 points/],
+  ['SINGLE', 'map-fault', /by about as much\.$/],
+])('explain calls a smooth swerve on every pass, under %s, a %s', async (word, cause, evidence) => {
+  const isSwerving = (i) => i >= 10 && i < 40;
+  const swerve = (i) => (isSwerving(i) ? { north: 9 * Math.sin((Math.PI * (i - 10)) / 30) ** 2 } : {});
+  const runs = [1, 2].map((day) => runWithFixes(day, (i) => (isSwerving(i) ? word : 'SINGLE'), swerve));
+  const findings = await findingsIn(await lakeFrom(Object.assign(straightLineMap(), ...runs)));
+  expect(findings['V/r1'][0]).toMatchObject({ cause, evidence: expect.stringMatching(evidence) });
 });
 
 describe('map_faults', () => {

@@ -6,6 +6,7 @@ import { VERIFIED } from '../../method/checks/integrity.ts';
 import { explainAttitude } from './causes/attitude-faults.ts';
 import { diagnoseMissingBounds, diagnoseWideBounds, spreadOverFailedBounds } from './causes/bounds.ts';
 import { explainCurveShifts } from './causes/curve-shifts.ts';
+import { withDeadReckoning } from './causes/dead-reckoning.ts';
 import { explainDrifts } from './causes/drifts.ts';
 import { diagnoseMapOffset, explainMapOffset } from './causes/map-offset.ts';
 import { explainOffsets } from './causes/offsets.ts';
@@ -62,7 +63,10 @@ export class Explainer {
       else groups.set(diagnosis, [row]);
     }
     return [...groups]
-      .map(([diagnosis, rows]) => findingOf(run, rows, typeof diagnosis === 'function' ? diagnosis(rows) : diagnosis))
+      .map(([diagnosis, rows]) => {
+        const described = typeof diagnosis === 'function' ? diagnosis(rows) : diagnosis;
+        return findingOf(run, rows, withDeadReckoning(run, rows, described));
+      })
       .sort((a, b) => b.points - a.points);
   }
 }

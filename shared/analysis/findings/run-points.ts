@@ -1,6 +1,7 @@
 import { queryRows, type SqlEngine, sqlText, type SqlValue } from '../../lake/sql/engine.ts';
 import { type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck, type Status, STATUSES } from '../../model/checks.ts';
+import { fixCodeOf, type FixKind } from '../../model/fix-kinds.ts';
 import type { RunId } from '../../model/uploads.ts';
 
 const NUMBERS = {
@@ -29,6 +30,7 @@ const BYTES = {
   backwards: 'running_backwards',
   baliseFailed: 'balise_failed',
   boundFailed: 'bound_failed',
+  fixRefused: 'fix_refused',
 } as const;
 
 /** A run's share of one operating day. */
@@ -52,6 +54,8 @@ export interface RunPoints
   errors: PerCheck<Float64Array>;
   /** An index into `STATUSES`. */
   status: Uint8Array;
+  /** An index into `FIX_KIND_BY_CODE`. */
+  fixKind: Uint8Array;
   /** An index into `edgeIds`. */
   edge: Int32Array;
   edgeIds: string[];
@@ -74,7 +78,7 @@ interface RunThresholdRow {
 const BATCH_POINTS = 250_000;
 const BATCH_RUNS = 1000;
 
-const LABELS = ['vehicle', 'run_id', 'operating_day', 'edge_id', 'status'];
+const LABELS = ['vehicle', 'run_id', 'operating_day', 'edge_id', 'status', 'fix_kind'];
 const VALUES = [...Object.values(NUMBERS), ...CHECK_NAMES.map((name) => `${name}_error`), ...Object.values(BYTES)];
 
 /** Neither name can hold a slash. */
@@ -141,13 +145,13 @@ class RunBuilder {
   private readonly shares: RunThresholdRow[];
   private readonly days: DayOfRun[] = [];
   private readonly edgeNumbers = new Map<string, number>();
-  /** Those of `VALUES`, then the edge and the status. */
+  /** Those of `VALUES`, then the edge, the status and the kind of fix. */
   private columns: Float64Array[];
   private length = 0;
 
   constructor(shares: RunThresholdRow[]) {
     this.shares = shares;
-    this.columns = Array.from({ length: VALUES.length + 2 }, () => new Float64Array(pointCountOf(shares)));
+    this.columns = Array.from({ length: VALUES.length + 3 }, () => new Float64Array(pointCountOf(shares)));
   }
 
   isRunOf([vehicle, run]: SqlValue[]): boolean {
@@ -167,6 +171,7 @@ class RunBuilder {
       columns[column][i] = Number(row[LABELS.length + column] ?? NaN);
     columns[VALUES.length][i] = edgeNumbers.get(edgeId) ?? 0;
     columns[VALUES.length + 1][i] = STATUSES.indexOf(row[4] as Status);
+    columns[VALUES.length + 2][i] = fixCodeOf(row[5] as FixKind | null);
   }
 
   finish(): RunPoints {
@@ -188,6 +193,7 @@ class RunBuilder {
       edge: new Int32Array(columns[VALUES.length]),
       edgeIds: [...this.edgeNumbers.keys()],
       status: new Uint8Array(columns[VALUES.length + 1]),
+      fixKind: new Uint8Array(columns[VALUES.length + 2]),
     };
   }
 

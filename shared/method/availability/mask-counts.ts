@@ -10,11 +10,13 @@ export class MaskCounts {
   nearFailedBalises = 0;
   /** Incomplete points whose along-track bound is missing or above the limit. */
   failedBounds = 0;
+  /** Incomplete points whose kind of fix is refused. */
+  refusedFixes = 0;
   private readonly byStatusAndIntegrity = new Float64Array(STATUSES.length * MASK_COUNT);
   private readonly bySkipped = new Float64Array(MASK_COUNT);
   private readonly incompleteByLacking = new Float64Array(MASK_COUNT);
 
-  add({ skipped, lacking, baliseFailed }: Samples, { integrity, status, boundFailed }: Verdicts): void {
+  add({ skipped, lacking, baliseFailed }: Samples, { integrity, status, boundFailed, fixRefused }: Verdicts): void {
     for (let i = 0; i < status.length; i++) {
       this.byStatusAndIntegrity[status[i] * MASK_COUNT + integrity[i]]++;
       this.bySkipped[skipped[i]]++;
@@ -22,12 +24,14 @@ export class MaskCounts {
       this.incompleteByLacking[lacking[i]]++;
       this.nearFailedBalises += baliseFailed[i];
       this.failedBounds += boundFailed?.[i] ?? 0;
+      this.refusedFixes += fixRefused?.[i] ?? 0;
     }
   }
 
   include(other: MaskCounts): void {
     this.nearFailedBalises += other.nearFailedBalises;
     this.failedBounds += other.failedBounds;
+    this.refusedFixes += other.refusedFixes;
     other.byStatusAndIntegrity.forEach((count, i) => (this.byStatusAndIntegrity[i] += count));
     other.bySkipped.forEach((count, mask) => (this.bySkipped[mask] += count));
     other.incompleteByLacking.forEach((count, mask) => (this.incompleteByLacking[mask] += count));

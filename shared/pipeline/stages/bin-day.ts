@@ -16,7 +16,9 @@ import type { LaterMaps } from './later-maps.ts';
 export type SmallTable = Exclude<TableName, 'points' | 'thresholds'>;
 
 type TableRow = Parameters<typeof batchOfRows>[1][number];
-type Totals = Required<Pick<AggregateState, 'runs' | 'counts' | 'incomplete' | 'nearFailedBalises' | 'failedBounds'>>;
+type Totals = Required<
+  Pick<AggregateState, 'runs' | 'counts' | 'incomplete' | 'nearFailedBalises' | 'failedBounds' | 'refusedFixes'>
+>;
 
 export interface BinnedDay {
   /** Each table's rows are made only when they are asked for. */
@@ -74,6 +76,7 @@ export async function binDay(
       runs,
       nearFailedBalises: total.nearFailedBalises,
       failedBounds: total.failedBounds,
+      refusedFixes: total.refusedFixes,
       counts: total.tally(),
       incomplete: perCheck((check) =>
         criteria.requiredChecks.includes(check.name) ? total.incompleteLacking(check) : 0,

@@ -11,6 +11,7 @@ import {
 import type { OtherRuns } from '../evidence/other-runs.ts';
 import { countIn, peakIn, someIn, type StepSpan, type ValueAt } from '../evidence/spans.ts';
 import { extentOf, mapFolder, metres, placeOf } from '../evidence/words.ts';
+import { isDeadReckoned } from './dead-reckoning.ts';
 import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
 import { isSlipping, positionFault } from './slips.ts';
 import { explainWrongTrack, HALF_SPACING, onUnlistedTrack } from './wrong-track.ts';
@@ -187,6 +188,8 @@ async function diagnose(
   if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);
   if (isLeap || (hasYaw && leap > 0))
     return positionFault(`${facts} It leaps sideways by ${metres(leap)}, where the track is smooth.`);
+  // Other runs may drift alike in the same tunnel.
+  if (isDeadReckoned(inquiry, span)) return positionFault(facts);
   if (others.verdict === 'alike') return mapFault('');
   // With no switch in sight and no edge to name, a coach on another track looks the same.
   const mayBeOtherTrack = isWholeRun || !(hasYaw || inquiry.track);

@@ -1,11 +1,13 @@
 // The rejected points that belong to no one event. They are judged one by one, and gathered by kind.
 import { formatCount, formatPercent } from '../../../base/wording.ts';
-import { type CheckName, CHECKS, decodeFlags, perCheck } from '../../../model/checks.ts';
+import { CHECK_VALUES, type CheckName, CHECKS, decodeFlags, perCheck } from '../../../model/checks.ts';
 import { ATTITUDE_NAMES, type AttitudeName, MAP_FEATURES } from '../evidence/attitude.ts';
 import { type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
 import { peakIn } from '../evidence/spans.ts';
 import { amount, errorSize, mapFolder, metres, recordingFile } from '../evidence/words.ts';
 import { hasNoBounds } from './bounds.ts';
+import { diagnoseRefusedFixes, lacksSatellites } from './dead-reckoning.ts';
+import { positionFault } from './slips.ts';
 import { type LastingFault, lastingFaults } from './whole-run.ts';
 
 /** A diagnosis whose words depend on all of its rows. */
@@ -48,9 +50,11 @@ export class Remainder {
     // The refined method also lacks the map's features where the other bogie is in a gap.
     const isAtGap = event?.cause === 'route-gap' || event?.cause === 'off-map';
     if (integrity === 0 && run.missing[row] && !isAtGap) return this.missingData;
+    if (integrity === 0 && run.fixRefused[row]) return this.refusedFixes;
     if (event) return event;
     const fault = this.lasting.find(({ checks }) => checks & integrity);
     if (fault) return fault.diagnosis;
+    if (integrity & CHECK_VALUES.geometry && lacksSatellites(run, row)) return this.drift;
     const outlier = decodeFlags(integrity).find((name) => this.excessOf(name, row, step) >= OUTLIER_THRESHOLDS);
     // A fault upsets the checks for up to a second around it.
     if (outlier) return diagnoses[step - 1] ?? diagnoses[step + 1] ?? this.outliers[outlier];
@@ -98,6 +102,16 @@ export class Remainder {
         : `None is needed: thresholds of 3 σ reject some good points.${isOfBody ? ' With method "refined" in settings.json, fewer fail in curves.' : ''}`,
     };
   };
+
+  private readonly drift: Describe = (rows) => {
+    const { errors, days } = this.inquiry.run;
+    const worst = rows.reduce((most, row) => Math.max(most, errors.geometry[row]), 0);
+    return positionFault(
+      `The position lies up to ${metres(worst)} beside the track (threshold ${metres(days[0].thresholds.geometry)}).`,
+    );
+  };
+
+  private readonly refusedFixes: Describe = (rows) => diagnoseRefusedFixes(this.inquiry.run, rows);
 
   private readonly wideBounds: Describe = (rows) => {
     const bounds = Float64Array.from(rows, (row) => this.inquiry.run.alongTrackBound[row]).sort();
