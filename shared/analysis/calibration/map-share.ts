@@ -11,7 +11,7 @@ import { ignoreDamage } from '../../lake/work-files.ts';
 import { TUNED } from '../../method/refinement/constants.ts';
 import { pooledOffset } from '../../method/refinement/doubt/offset-findings.ts';
 import type { Edge } from '../../model/edge.ts';
-import { isCurved, thinned } from './lags.ts';
+import { CURVED } from './estimator.ts';
 import type { CalibrationPoint } from './points.ts';
 
 interface RunRow {
@@ -27,7 +27,7 @@ export async function mapShare(
   selection: Selection,
   points: CalibrationPoint[],
 ): Promise<number> {
-  const curved = thinned(points).filter(isCurved);
+  const curved = points.filter(({ error, turnPerMetre }) => !Number.isNaN(error) && Math.abs(turnPerMetre) > CURVED);
   if (curved.length === 0) return 0;
   const used = new Set(curved.map(({ run }) => run));
   const sql = `SELECT DISTINCT vehicle, run_id AS run, map_version FROM runs WHERE ${whereSql(selection)} ORDER BY 2`;
@@ -35,11 +35,11 @@ export async function mapShare(
   const edges = await edgesByRun(lake, runs, new Set(curved.map(({ edgeId }) => edgeId)));
 
   // The fit weights a point by its squared curvature.
-  const total = curved.reduce((sum, { curvature }) => sum + curvature ** 2, 0);
+  const total = curved.reduce((sum, { turnPerMetre }) => sum + turnPerMetre ** 2, 0);
   const facingByEdge = new Map<string, number>();
   let [misplaced, east, north] = [0, 0, 0];
-  for (const { curvature, run, edgeId, edgePosition, facingOnEdge, heading } of curved) {
-    const weight = curvature ** 2 / total;
+  for (const { turnPerMetre, run, edgeId, edgePosition, facingOnEdge, heading } of curved) {
+    const weight = turnPerMetre ** 2 / total;
     const { position = [], metres = [] } = edges.get(run)?.get(edgeId)?.features.azimuth?.misplacement ?? {};
     facingByEdge.set(edgeId, (facingByEdge.get(edgeId) ?? 0) + weight * facingOnEdge);
     misplaced += weight * facingOnEdge * (metres[lastAtOrBefore(position, edgePosition)] ?? 0);

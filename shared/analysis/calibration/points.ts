@@ -2,33 +2,25 @@ import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, wrap180 } from '../../base/geom
 import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
 import { type Selection, whereSql } from '../../lake/sql/selection.ts';
 import { curvatureWeight } from '../../method/refinement/refined-samples.ts';
+import { balancingAngle } from '../../method/refinement/track/coach.ts';
+import type { StepReading, TurnReading } from './estimator.ts';
 
 /** A point as the INS placed it, whatever the method. Unknown values are NaN. */
-export interface CalibrationPoint {
+export interface CalibrationPoint extends TurnReading, StepReading {
   isRefined: boolean;
-  day: string;
   run: string;
   edgeId: string;
   edgePosition: number;
   /** 1 if the coach's x-axis points along the edge, else -1, and its azimuth (°). */
   facingOnEdge: number;
   heading: number;
-  /** Errors in the coach's frame, °. */
+  /** Errors in the coach's frame, °. With no yaw, `error` is what the refined method's correction is worth in this curve. */
   roll: number;
   pitch: number;
   yaw: number;
-  /** The yaw's error. With no yaw, it is what the refined method's correction is worth in this curve. */
-  turnError: number;
-  /** Along the x-axis: m/s, and the track's curvature in 1/m. */
-  speed: number;
-  curvature: number;
-  /** The curvature in ° per metre. */
-  turnPerMetre: number;
-  /** Since the sample before: the time, the INS's metres, the odometer's metres beyond those, and the m/s gained. */
-  seconds: number;
-  step: number;
-  excess: number;
-  gain: number;
+  /** What moves the body on its springs: the unbalanced angle (°), and the acceleration along the x-axis (m/s²). */
+  unbalanced: number;
+  acceleration: number;
 }
 
 /** The points are held as objects, so this bounds the memory. */
@@ -51,6 +43,14 @@ const sinceBefore = (value: string): string => `${value} - lag(${value}) ${inRun
 /** From the sample before to the one after. */
 const across = (value: string): string => `lag(${value}) ${inRun('DESC')} - lag(${value}) ${inRun('ASC')}`;
 
+/** Neighbours share their errors, so the angles are fitted to at most so many points, evenly spread. */
+const MOST_FITTED_POINTS = 30_000;
+
+export function thinned(points: CalibrationPoint[]): CalibrationPoint[] {
+  const stride = Math.ceil(points.length / MOST_FITTED_POINTS);
+  return points.filter((_, i) => i % stride === 0);
+}
+
 /** The latest points that move near the track, in order of time. */
 export async function calibrationPoints(engine: SqlEngine, selection: Selection): Promise<CalibrationPoint[]> {
   const [{ days }] = await queryRows<{ days: number }>(
@@ -59,7 +59,7 @@ export async function calibrationPoints(engine: SqlEngine, selection: Selection)
   );
   const rows = await queryRows(
     engine,
-    `SELECT facing, roll_error, pitch_error, yaw_error, curvature_error, longitudinal_error, pitch, yaw, curvature, speed,
+    `SELECT facing, roll_error, pitch_error, yaw_error, curvature_error, longitudinal_error, roll, pitch, yaw, curvature, speed,
       along_track_correction, microseconds, step, gain, map_turn, map_metres,
       operating_day, run_id, edge_id, edge_position, along_edge
     FROM (
@@ -94,8 +94,12 @@ export async function calibrationPoints(engine: SqlEngine, selection: Selection)
     // Its longitudinal error spans several samples, so the odometer's way is computed anew.
     const yawOfCorrection = turnPerMetre * facing * of('along_track_correction') || 0;
     const wheel = (Math.abs(speed) - gain / 2) * seconds * Math.cos((of('pitch') || 0) * RADIANS_PER_DEGREE);
+    const excess = isRefined ? wheel - step : of('longitudinal_error');
     return {
-      ...{ isRefined, speed, curvature, turnPerMetre, seconds, step, gain },
+      ...{ isRefined, speed, turnPerMetre, seconds, gain, excess },
+      wheel: step + excess,
+      unbalanced: balancingAngle(speed, curvature) - facing * (of('roll') - of('roll_error')),
+      acceleration: seconds > 0 ? (facing * gain) / seconds : 0,
       day: String(row.operating_day),
       run: String(row.run_id),
       edgeId: String(row.edge_id),
@@ -105,8 +109,7 @@ export async function calibrationPoints(engine: SqlEngine, selection: Selection)
       roll: facing * of('roll_error'),
       pitch: facing * of('pitch_error'),
       yaw: of('yaw_error') + yawOfCorrection,
-      turnError: (row.yaw === null && row.along_track_correction ? 0 : of('yaw_error')) + yawOfCorrection,
-      excess: isRefined ? wheel - step : of('longitudinal_error'),
+      error: (row.yaw === null && row.along_track_correction ? 0 : of('yaw_error')) + yawOfCorrection,
     };
   });
 }

@@ -50,6 +50,7 @@ export class NormalEquations {
     // The matrix is symmetric, so only its lower half is kept.
     for (let i = 0; i < vector.length; i++) {
       const [row, weighted] = [matrix[i], weight * factors[i]];
+      if (weighted === 0) continue;
       vector[i] += weighted * value;
       for (let j = 0; j <= i; j++) row[j] += weighted * factors[j];
     }

@@ -9,6 +9,10 @@ import type { RouteProfiles } from './route-profile.ts';
 
 const GRAVITY = 9.81; // m/s²
 
+/** The roll (°) that would balance the sideways acceleration at a speed (m/s) and a curvature (1/m). */
+export const balancingAngle = (speed: number, curvature: number): number =>
+  ((speed * speed * curvature) / GRAVITY) * DEGREES_PER_RADIAN;
+
 /** How the body moves on its springs. */
 export interface Springs {
   /** It leans outwards by this share of the unbalanced angle. */
@@ -82,7 +86,7 @@ export class Coach {
    * It is positive in a right curve, and 0 where it is unknown.
    */
   unbalancedAngle(speed: number): number {
-    return ((speed * speed * this.curvature) / GRAVITY) * DEGREES_PER_RADIAN - this.roll || 0;
+    return balancingAngle(speed, this.curvature) - this.roll || 0;
   }
 }
 
