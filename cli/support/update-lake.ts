@@ -1,5 +1,4 @@
 import { extname } from 'node:path';
-import { SingleBar } from 'cli-progress';
 import { UserError } from '../../shared/base/errors.ts';
 import { countOf, formatCount, listSome } from '../../shared/base/wording.ts';
 import { runName } from '../../shared/lake/layout.ts';
@@ -10,6 +9,7 @@ import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { localContext } from '../../shared/runtime/local/batch.ts';
 import { withScratchFolder } from '../../shared/runtime/local/interruption.ts';
 import { type LocalRunOptions, runLocally } from '../../shared/runtime/local/run.ts';
+import { ProgressBar } from './progress.ts';
 import { printSummary } from './summary.ts';
 import { canAsk, isConfirmed, note, print } from './terminal.ts';
 
@@ -31,7 +31,7 @@ export function updateLake(uploads: string, options: UpdateOptions): Promise<voi
 }
 
 async function update(uploads: string, { lake, reprocess, yes }: UpdateOptions, scratch?: string): Promise<void> {
-  const bar = new SingleBar({ format: '{label} {bar} {value}/{total}', clearOnComplete: true, linewrap: true });
+  const bar = new ProgressBar();
   let before: PublishedDay[] = [];
   const reports = await runLocally(uploads, lake, {
     reprocess,
@@ -42,13 +42,7 @@ async function update(uploads: string, { lake, reprocess, yes }: UpdateOptions, 
       before = published;
       if (!yes && scratch === undefined) await confirmRemovals(lake, pointsIn(published), removals);
     },
-    onProgress(stage, done, total) {
-      if (done === 1) bar.start(total, 0, { label: LABELS[stage] });
-      bar.update(done);
-      if (done < total) return;
-      bar.stop();
-      note(`${LABELS[stage]}: ${done}/${total}`);
-    },
+    onProgress: (stage, done, total) => bar.show(LABELS[stage] ?? stage, done, total),
   }).finally(() => bar.stop());
   const stores = localContext({ uploads, lake, scratch });
   if (scratch !== undefined) print(`This is a dry run: ${lake} is unchanged. A real run would end like this.`);

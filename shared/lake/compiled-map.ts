@@ -106,6 +106,11 @@ export class CompiledMap {
     return new Map((await this.file<Balise[]>('balises')).map((balise) => [balise.id, balise]));
   }
 
+  async allEdges(): Promise<Edge[]> {
+    const { bounds } = await this.file<ShardIndex>('index');
+    return [...(await this.shards(new Set(bounds.keys()))).values()].flatMap((shard) => [...shard.values()]);
+  }
+
   /** Every edge that can still be read, a shard at a time. None is kept in memory. */
   async *readableShards(): AsyncGenerator<Edge[]> {
     const index = await this.file<ShardIndex>('index').catch(ignoreDamage);

@@ -42,10 +42,10 @@ export interface Page {
   places: Int32Array;
 }
 
-export async function metadataOf(file: InputFile): Promise<FileMetaData> {
+export async function metadataOf(file: InputFile, maxBytes = LARGEST_PARQUET): Promise<FileMetaData> {
   const tail: Buffer[] = [];
   let size = 0;
-  for await (const chunk of byteChunks(file, LARGEST_PARQUET)) {
+  for await (const chunk of byteChunks(file, maxBytes)) {
     size += chunk.length;
     tail.push(chunk);
     while (size - tail[0].length >= LARGEST_FOOTER) size -= tail.shift()?.length ?? 0;
@@ -70,6 +70,7 @@ export async function forEachPage(
   metadata: FileMetaData,
   elements: SchemaElement[],
   onPage: (page: Page) => void,
+  maxBytes?: number,
 ): Promise<void> {
   const chunks = decoding(file, () => chunksOf(metadata, elements));
   await withBytes(file, async (stream) => {
@@ -98,7 +99,7 @@ export async function forEachPage(
         });
       }
     }
-  });
+  }, maxBytes);
 }
 
 function assert(isSo: unknown, problem: string): asserts isSo {

@@ -1,0 +1,134 @@
+// What differs from the present map, beyond doubt.
+import { unknownColumn } from '../../../base/columns.ts';
+import { wrap180 } from '../../../base/geometry/angles.ts';
+import { rounded } from '../../../base/rounding.ts';
+import { profileAt } from '../../../method/map/profile.ts';
+import { QUANTITIES, type Quantity, QUANTITY_UNITS, surveyedStretchAt } from '../../../model/edge-survey.ts';
+import type { FeatureName } from '../../../model/edge.ts';
+import { CHANGES } from '../constants.ts';
+import { movingMean, rangesOf } from '../fit/chain.ts';
+import type { MeasuredEdge } from '../fit/combine.ts';
+import type { Survey } from '../survey.ts';
+
+export interface MapChange {
+  edge_id: string;
+  /** m along the edge of the present map. */
+  from_position: number;
+  to_position: number;
+  quantity: Quantity;
+  /** Measured less mapped, seen along the edge, where it is largest. The other two are of that place too. */
+  difference: number;
+  standard_error: number;
+  passes: number;
+  unit: string;
+}
+
+/** Digits beyond these are noise. */
+export const DECIMALS: Record<Quantity, number> = { lateral: 3, along: 3, cant: 1, gradient: 3, azimuth: 4, curvature: 7 };
+
+/** Per gate. */
+interface Difference {
+  values: Float64Array;
+  errors: Float64Array;
+}
+
+/** By edge, and then by position. */
+export function changesOf({ map, edges }: Survey): MapChange[] {
+  return [...map.edges.keys()].flatMap((id) => {
+    const edge = edges.get(id);
+    return edge ? changesOn(edge).sort((a, b) => a.from_position - b.from_position) : [];
+  });
+}
+
+function changesOn(measured: MeasuredEdge): MapChange[] {
+  const { edge, spacing } = measured.gates;
+  const shift = featureShift(measured);
+  // A coarse edge's azimuth and curvature are only means of its line, which `lateral` compares.
+  const compared = QUANTITIES.filter((name) => !edge.coarse || ['lateral', 'cant', 'gradient'].includes(name));
+  return compared.flatMap((quantity) => {
+    const difference = quantity === 'along' ? shift : differenceOf(measured, quantity, shift);
+    const values = movingMean(difference.values, Math.round(CHANGES.smoothing / 2 / spacing));
+    const errors = difference.errors.map((error, k) => Math.hypot(error, mappedError(measured, quantity, k)));
+    const limitAt = (k: number): number => Math.hypot(CHANGES.tolerance[quantity], CHANGES.sigmas * errors[k]);
+    return rangesOf(values.length, (k) => (Math.abs(values[k]) > limitAt(k) / 2 ? Math.sign(values[k]) : 0))
+      .filter(({ key }) => key !== 0)
+      .flatMap(({ from, to }): MapChange[] => {
+        const clear = Array.from({ length: to - from }, (_, i) => from + i).filter((k) => Math.abs(values[k]) > limitAt(k));
+        // At an edge's end the mean is of fewer gates, so a difference must last for some of them.
+        if (clear.length < Math.min(values.length, CHANGES.smoothing / 2 / spacing)) return [];
+        const worst = clear.reduce((a, b) => (Math.abs(values[b]) > Math.abs(values[a]) ? b : a));
+        return [
+          {
+            edge_id: edge.id,
+            from_position: rounded(from * spacing, 1),
+            to_position: rounded((to - 1) * spacing, 1),
+            quantity,
+            difference: rounded(values[worst], DECIMALS[quantity]),
+            standard_error: rounded(errors[worst], DECIMALS[quantity] + 1),
+            passes: measured.passes[worst],
+            unit: QUANTITY_UNITS[quantity],
+          },
+        ];
+      });
+  });
+}
+
+/** A map that was surveyed states its own error. A line that was only drawn claims nothing, so nothing differs from it. */
+function mappedError({ gates }: MeasuredEdge, quantity: Quantity, k: number): number {
+  const stretch = surveyedStretchAt(gates.edge.survey, k * gates.spacing);
+  return stretch?.passes === 0 ? Infinity : (stretch?.errors[quantity] ?? 0);
+}
+
+/** The measured feature at a gate, less the mapped one that lies `shift` m before it. */
+function featureDifference({ gates, values }: MeasuredEdge, name: FeatureName, k: number, shift: number): number {
+  const mapped = profileAt(gates.edge.features[name], k * gates.spacing - shift, false, name === 'azimuth');
+  return name === 'azimuth' ? wrap180(values[name][k] - mapped) : values[name][k] - mapped;
+}
+
+/** A shift of all features is one change, and not also a change of each. */
+function differenceOf(measured: MeasuredEdge, name: FeatureName | 'lateral', shift: Difference): Difference {
+  const errors = measured.errors[name];
+  if (name === 'lateral') return { values: measured.values.lateral, errors };
+  const isSure = (k: number): boolean =>
+    shift.errors[k] < CHANGES.tolerance.along || Math.abs(shift.values[k]) > CHANGES.sigmas * shift.errors[k];
+  return { values: errors.map((_, k) => featureDifference(measured, name, k, isSure(k) ? shift.values[k] : 0)), errors };
+}
+
+/** The m by which the features lie further along the edge than the map has them. Only curves show that. */
+function featureShift(measured: MeasuredEdge): Difference {
+  const { count, spacing, edge } = measured.gates;
+  const shift = { values: unknownColumn(count), errors: unknownColumn(count) };
+  const windows = edge.features.azimuth ? Math.max(1, Math.round((count * spacing) / CHANGES.shiftWindow)) : 0;
+  for (let window = 0; window < windows; window++) {
+    const [from, to] = [window, window + 1].map((own) => Math.round((own * count) / windows));
+    const { metres, error } = fitShift(measured, from, to);
+    shift.values.fill(metres, from, to);
+    shift.errors.fill(error, from, to);
+  }
+  return shift;
+}
+
+const SHIFT_ROUNDS = 4;
+
+/** Gauss-Newton on the azimuth. NaN if no shift makes the two azimuths agree. */
+function fitShift(measured: MeasuredEdge, from: number, to: number): { metres: number; error: number } {
+  const tolerance = CHANGES.tolerance.azimuth;
+  let [metres, error, misfit] = [0, NaN, NaN];
+  for (let round = 0; round < SHIFT_ROUNDS && Math.abs(metres) < CHANGES.largestShift; round++) {
+    let [known, squares, slopes, products, variances] = [0, 0, 0, 0, 0];
+    for (let k = from; k < to; k++) {
+      const difference = featureDifference(measured, 'azimuth', k, metres);
+      const slope = featureDifference(measured, 'azimuth', k, metres + 1) - difference;
+      if (Number.isNaN(slope)) continue;
+      known++;
+      squares += difference * difference;
+      slopes += slope * slope;
+      products += slope * difference;
+      variances += measured.errors.azimuth[k] ** 2 + (tolerance / CHANGES.sigmas) ** 2;
+    }
+    metres -= products / slopes;
+    // The errors of neighbouring gates are the same, so they do not average out.
+    [error, misfit] = [Math.sqrt(variances / slopes), Math.sqrt(squares / known)];
+  }
+  return Math.abs(metres) < CHANGES.largestShift && misfit < tolerance ? { metres, error } : { metres: NaN, error: NaN };
+}

@@ -1,0 +1,59 @@
+// Reads a table file as columns, without SQL. That is many times quicker than rows, and needs no query engine.
+import { unknownColumn } from '../base/columns.ts';
+import { forEachPage, metadataOf } from '../formats/parquet/pages.ts';
+import { inputFile, type ObjectStore, type StoredObject } from './object-store.ts';
+
+/** A null is NaN, or empty text. So is every value of a column that an older file lacks. Booleans are 0 and 1. */
+export interface RowGroup<Numbers extends string, Texts extends string> {
+  length: number;
+  numbers: Record<Numbers, Float64Array>;
+  texts: Record<Texts, string[]>;
+}
+
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+/** Gives some columns of a table file, one row group after the other. */
+export async function forEachRowGroup<Numbers extends string, Texts extends string>(
+  lake: ObjectStore,
+  object: StoredObject,
+  names: { numbers: readonly Numbers[]; texts: readonly Texts[] },
+  onGroup: (group: RowGroup<Numbers, Texts>) => void,
+): Promise<void> {
+  const file = inputFile(lake, object);
+  const metadata = await metadataOf(file, Infinity);
+  const sizes = metadata.row_groups.map((own) => Number(own.num_rows)).filter((size) => size > 0);
+  const emptyGroup = (length = 0): RowGroup<string, string> => ({
+    length,
+    numbers: Object.fromEntries(names.numbers.map((name) => [name, unknownColumn(length)])),
+    texts: Object.fromEntries(names.texts.map((name) => [name, new Array<string>(length).fill('')])),
+  });
+  let [group, start] = [emptyGroup(sizes.shift()), 0];
+  const wanted = metadata.schema.slice(1).filter(({ name }) => name in group.numbers || name in group.texts);
+  await forEachPage(
+    file,
+    metadata,
+    wanted,
+    ({ element: { name }, firstRow, values, places }) => {
+      if (firstRow >= start + group.length) {
+        onGroup(group);
+        start += group.length;
+        group = emptyGroup(sizes.shift());
+      }
+      if (name in group.numbers) fillNumbers(group.numbers[name], firstRow - start, values, places);
+      else fillTexts(group.texts[name], firstRow - start, values, places);
+    },
+    Infinity,
+  );
+  onGroup(group);
+}
+
+function fillNumbers(column: Float64Array, start: number, stored: ArrayLike<unknown>, places: Int32Array): void {
+  const values = stored instanceof Float64Array ? stored : Float64Array.from(stored, Number);
+  for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = values[places[i]];
+}
+
+function fillTexts(column: string[], start: number, stored: ArrayLike<unknown>, places: Int32Array): void {
+  const decoded = new Array<string | undefined>(stored.length);
+  for (let i = 0; i < places.length; i++)
+    if (places[i] >= 0) column[start + i] = decoded[places[i]] ??= decoder.decode(stored[places[i]] as Uint8Array);
+}
