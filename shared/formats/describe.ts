@@ -1,4 +1,4 @@
-import { boundsOf, lengthOf } from '../base/geometry/polyline.ts';
+import { type Bounds, boundsOf, lengthOf, type Polyline } from '../base/geometry/polyline.ts';
 import { countOf, formatInstant, listSome } from '../base/wording.ts';
 import { CHECK_NAMES, type CheckName } from '../model/checks.ts';
 import { FEATURE_NAMES } from '../model/edge.ts';
@@ -11,6 +11,16 @@ import type { readRoute } from './runs/route.ts';
 type Read<Reader extends (...args: never[]) => unknown> = Awaited<ReturnType<Reader>>;
 
 const has = (channel: Float64Array): boolean => channel.some((value) => !Number.isNaN(value));
+
+function extentLine(bounds: Bounds): string {
+  const [west, south, east, north] = bounds.map((degrees) => degrees.toFixed(6));
+  return `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`;
+}
+
+const boundsOfAll = (lines: Polyline[]): Bounds =>
+  lines
+    .map(boundsOf)
+    .reduce((a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])]);
 
 /** The checks for which a recording has the channels. */
 export function supportedChecks(recording: Recording): CheckName[] {
@@ -28,7 +38,6 @@ export function supportedChecks(recording: Recording): CheckName[] {
 /** How a recording was read, as lines for a person. */
 export function describeRecording({ recording, bindings, format, timeScale }: Read<typeof readRecording>): string[] {
   const { length, epochUs } = recording;
-  const [west, south, east, north] = boundsOf(recording).map((degrees) => degrees.toFixed(6));
   const seconds = (epochUs[length - 1] - epochUs[0]) / 1e6;
   return [
     `format: ${format}`,
@@ -36,7 +45,7 @@ export function describeRecording({ recording, bindings, format, timeScale }: Re
     `${countOf(length, 'sample')} from ${formatInstant(epochUs[0])} to ${formatInstant(epochUs[length - 1])}`,
     `time scale: ${timeScale}`,
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,
-    `extent: latitude ${south} to ${north}, longitude ${west} to ${east}`,
+    extentLine(boundsOf(recording)),
     `checks it supports: ${supportedChecks(recording).join(', ')}`,
   ];
 }
@@ -52,7 +61,8 @@ export function describePassages({ passages, timeScale }: Read<typeof readPassag
   return [countOf(passages.length, 'balise passage') + span, `time scale: ${timeScale}`];
 }
 
-export function describeMapFile({ format, coarse, edges, relations, features, balises }: MapFileContent): string[] {
+export function describeMapFile(content: MapFileContent): string[] {
+  const { format, placement = [], coarse, edges, relations, features, balises } = content;
   const km = (edges ?? []).reduce((sum, edge) => sum + lengthOf(edge) / 1000, 0);
   const given = FEATURE_NAMES.filter((name) => edges?.some((edge) => edge.features[name]));
   const ranges = Object.entries(features?.values ?? {}).flatMap(([name, values]) => {
@@ -64,9 +74,11 @@ export function describeMapFile({ format, coarse, edges, relations, features, ba
     format && `format: ${format}`,
     edges?.length ? `ids: ${listSome(edges.map(({ id }) => id))}` : undefined,
     edges?.length ? `features: ${given.join(', ') || 'none'}` : undefined,
+    edges?.length ? extentLine(boundsOfAll(edges)) : undefined,
     coarse ? 'coarse: its lines may lie metres from the track' : undefined,
     features && `${countOf(features.length, 'feature point')} on ${countOf(features.edgeIds.length, 'edge')}`,
     balises && countOf(balises.length, 'balise'),
     ...ranges,
+    ...placement,
   ].filter((line) => line !== undefined);
 }

@@ -1,6 +1,7 @@
 // Decides in which folder a map's files go, so that every recording has a valid map.
 import { basename, resolve } from 'node:path';
 import { InputError, UserError } from '../base/errors.ts';
+import { isGridFile } from '../formats/coordinates/ntv2.ts';
 import { splitName, TABLE_FILES } from '../model/upload-names.ts';
 import { classifyUpload } from '../model/uploads.ts';
 import { sidecarPaths } from '../runtime/local/local-file.ts';
@@ -28,7 +29,7 @@ export async function addMapFiles(layout: Layout, { map = [], validFrom, days }:
   const startsNewMap = versions.length > 0 && [...versions, ...days.earlier].every((day) => day < firstAdded);
   const version =
     knownVersion ??
-    (startsNewMap && !paths.every(isTable) ? firstAdded : (versions.at(-1) ?? firstDay ?? EARLIEST_DAY));
+    (startsNewMap && !paths.every(isAddition) ? firstAdded : (versions.at(-1) ?? firstDay ?? EARLIEST_DAY));
   for (const path of paths) {
     const key = `maps/${version}/${basename(path)}`;
     const sameName = (layout.maps().get(version) ?? []).filter((upload) => upload.key === key);
@@ -57,9 +58,11 @@ export async function addMapFiles(layout: Layout, { map = [], validFrom, days }:
   return notes;
 }
 
-const isTable = (path: string): boolean => TABLE_FILES.includes(splitName(basename(path)).extension);
+/** Tables and correction grids add to a map, and are none by themselves. */
+const isAddition = (path: string): boolean =>
+  isGridFile(path) || TABLE_FILES.includes(splitName(basename(path)).extension);
 
-/** With a Shapefile's other parts, and without what no map has, such as a spatial index. */
+/** With a Shapefile's other parts and correction grids, and without what no map has, such as a spatial index. */
 function mapFilesAt(layout: Layout, given: string[]): string[] {
   const paths = layout.filesAt(given).flatMap((path) => [path, ...sidecarPaths(path)].map((one) => resolve(one)));
   const problems: InputError[] = [];
@@ -77,7 +80,7 @@ function mapFilesAt(layout: Layout, given: string[]): string[] {
 
 /** The latest map that already has all the given track files. Tables that are given with them join that map. */
 async function versionWith(layout: Layout, paths: string[]): Promise<string | undefined> {
-  const track = paths.filter((path) => !isTable(path));
+  const track = paths.filter((path) => !isAddition(path));
   for (const [version, uploads] of [...layout.maps()].reverse()) {
     const copies = await Promise.all(track.map((path) => layout.copyOf(path, uploads)));
     if (track.length > 0 && copies.every(Boolean)) return version;

@@ -40,6 +40,8 @@ export interface MapFileContent extends Warned {
   format?: MapFormat;
   /** Its lines are from OpenStreetMap, or cut the curves with long chords. They may lie metres from the track. */
   coarse?: boolean;
+  /** Lines for a person: its coordinate system, and how well that is transformed. */
+  placement?: string[];
   edges?: Edge[];
   relations?: NetRelation[];
   features?: FeaturePoints;

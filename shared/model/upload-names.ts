@@ -5,7 +5,7 @@ const TEXT_TABLES = ['csv', 'tsv', 'txt'];
 export const TABLE_FILES = [...TEXT_TABLES, 'xlsx'];
 export const MAP_FILES = [
   ...TABLE_FILES,
-  ...words('geojson json xml landxml osm pbf shp shx dbf prj cpg zip gpkg ifc ifczip railml'),
+  ...words('geojson json xml landxml osm pbf shp shx dbf prj cpg zip gpkg ifc ifczip railml gsb'),
 ];
 
 /** An export is read in preference to the original that lies beside it under the same name. */
@@ -20,7 +20,7 @@ const NO_LOGS = new Set(
   words(`md rst rtf pdf doc docx odt pages ppt pptx odp xls xlsx xlsm xlsb ods numbers htm html eml msg text
   jpg jpeg png gif bmp tif tiff heic heif webp svg dng mp4 mov avi mkv mts m4v mp3 m4a wav
   zip 7z rar tar tgz bz2 xz zst json yaml yml toml ini cfg conf xml py ipynb js sh bat ps1 m r exe dll lnk url
-  kml kmz geojson shp shx dbf prj cpg gpkg qgz dwg dxf
+  kml kmz geojson shp shx dbf prj cpg gpkg gsb qgz dwg dxf
   bak old orig tmp temp swp part partial filepart crdownload download lock md5 sha1 sha256 crc`),
 );
 

@@ -65,12 +65,12 @@ export function geometryBlob(parts, lineType = 2) {
   return Buffer.concat([Buffer.from([0x47, 0x50, 0, 0b11]), ints(1), Buffer.alloc(32), ...group, ...parts.map(line)]);
 }
 
-/** `layers` has each table's lines by its name. `system` is an EPSG code, or well-known text. */
-export async function geoPackage(layers, system = 4326) {
+/** `layers` has each table's lines by its name. `system` is an EPSG code with its `definition`, or well-known text. */
+export async function geoPackage(layers, system = 4326, definition = 'undefined') {
   const database = new (await initSqlJs()).Database();
   database.run(`BEGIN; CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
     CREATE TABLE gpkg_geometry_columns (table_name, column_name, geometry_type_name, srs_id)`);
-  const systemRow = typeof system === 'number' ? ['epsg', system, 'undefined'] : ['NONE', 1, system];
+  const systemRow = typeof system === 'number' ? ['epsg', system, definition] : ['NONE', 1, system];
   database.run('INSERT INTO gpkg_spatial_ref_sys VALUES (1, ?, ?, ?)', systemRow);
   for (const [name, lines] of Object.entries(layers)) {
     const table = `"${name.replaceAll('"', '""')}"`;

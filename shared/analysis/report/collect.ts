@@ -9,6 +9,7 @@ import { Explainer } from '../findings/explain.ts';
 import { readRuns } from '../findings/run-points.ts';
 import { CORRELATED_COLUMNS } from './correlation-input.ts';
 import type { DayThreshold, ReportData } from './data.ts';
+import { misplacedFiles } from './misplaced-files.ts';
 import { layersOf, mapFaultOf, weakPlacesOf } from './network.ts';
 import { pack } from './packing.ts';
 import { chosenRuns, holdsSimulation, qualityOf } from './quality.ts';
@@ -97,6 +98,7 @@ export async function collectReport(
   const status = await readStatus(lake, uploads);
   const quality = qualityOf(status, selection);
   const mapOffsets = offsetsOfMaps(chosenRuns(status, selection));
+  const misplaced = misplacedFiles(status, selection);
   const views: ReportData['views'] = {};
   for (const name of SMALL_VIEWS) views[name] = await readView(engine, selection, name);
   const network = await readNetwork(engine, selection);
@@ -114,7 +116,7 @@ export async function collectReport(
   return {
     scope: scopeOf(selection),
     isSimulated: await holdsSimulation(uploads),
-    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets }),
+    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets, misplaced }),
     views,
     ...network,
     ...quality,

@@ -1,9 +1,10 @@
 // The report's opening words. They claim only what the checks that ran support.
-import { countOf, formatCount } from '../../base/wording.ts';
+import { countOf, formatCount, listSome } from '../../base/wording.ts';
 import type { OffsetFinding } from '../../method/refinement/doubt/offset-findings.ts';
 import { CHECK_NAMES, type CheckName, type PerCheck } from '../../model/checks.ts';
 import type { Cause } from '../findings/finding.ts';
 import type { ReportVerdict, RunSummary, Statement } from './data.ts';
+import type { MisplacedFiles } from './misplaced-files.ts';
 
 /** Of the verified points. */
 export interface Support {
@@ -25,6 +26,7 @@ export interface Evidence {
   problems: number;
   /** One for each map that is offset from the positions. */
   mapOffsets?: OffsetFinding[];
+  misplaced?: MisplacedFiles[];
 }
 
 /** Faults that the checks see only in part, so that verified points of the same run may have them too. */
@@ -129,13 +131,19 @@ function doubts({ runs, passages, support }: Evidence, verified: number): Statem
 }
 
 export function verdictOf(evidence: Evidence): ReportVerdict {
-  const { runs, support, problems, mapOffsets = [] } = evidence;
+  const { runs, support, problems, mapOffsets = [], misplaced = [] } = evidence;
   const points = runs.reduce((sum, run) => sum + run.points, 0);
   const verified = runs.reduce((sum, run) => sum + run.verified, 0);
   const statements =
     verified > 0
       ? [checksStatement(support, verified), alongTrackStatement(support, verified), ...doubts(evidence, verified)]
       : [];
+  for (const { fileNames, doubt } of misplaced)
+    statements.push({
+      tone: 'bad',
+      lead: 'The coordinates may be metres off.',
+      text: `${listSome(fileNames)}: ${doubt}`,
+    });
   for (const offset of mapOffsets)
     statements.push({ tone: 'caution', lead: 'The map is offset.', text: `${offset.evidence} ${offset.remedy}` });
   if (problems > 0) {

@@ -1,8 +1,12 @@
 import { DEGREES_PER_RADIAN, wrap180 } from '../../base/geometry/angles.ts';
 import { measureLine } from '../../base/geometry/polyline.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
+import { adverseCantWarnings } from '../../method/map/adverse-cant.ts';
 import type { Edge } from '../../model/edge.ts';
+import type { MapFileContent, MapFormat } from '../../model/map-content.ts';
 import type { MapSettings } from '../../model/map-settings.ts';
+import type { Crs } from '../coordinates/crs.ts';
+import type { DatumShifts } from '../coordinates/datum-shifts.ts';
 import type { MapBudget } from '../files/map-budget.ts';
 import { distance, type PlanElement } from './plan.ts';
 import { fitToAlignment, knownLength, type ProfilePiece, SAME_STATION, traceProfile } from './profile-pieces.ts';
@@ -28,8 +32,8 @@ const CANT_OVERRUN = 1;
 /** How closely the profiles follow the design: far below what the checks resolve. */
 const TOLERANCE = { cant: 0.02 /* mm */, gradient: 0.001 /* ‰ */ };
 
-/** `override` is the coordinate system that wins over the file's own. */
-export type DesignSettings = Pick<MapSettings, 'mapCrs' | 'cantShifts'> & { override?: string };
+/** `override` is the coordinate system that wins over the file's own, and `shifts` are those of its map. */
+export type DesignSettings = Pick<MapSettings, 'mapCrs' | 'cantShifts'> & { override?: string; shifts?: DatumShifts };
 
 /** An alignment, whatever file it comes from. Stations are metres from its start. */
 export interface Design {
@@ -95,6 +99,19 @@ export function edgeOf(
   );
   addProfile('cant', cant);
   return edge;
+}
+
+/** What a design file holds, with the warnings that need all its edges. */
+export function designContent(
+  format: MapFormat,
+  fileName: string,
+  edges: Edge[],
+  crs: Crs,
+  warnings: string[],
+): MapFileContent {
+  const { placement, warnings: doubts } = crs.assess();
+  const adverse = adverseCantWarnings(edges, `${fileName}:`, 'Check which rail the export raises.');
+  return { format, placement, edges, warnings: [...doubts, ...warnings, ...adverse] };
 }
 
 /** `overrun` is in metres, and the shift in the file's `unit`. */

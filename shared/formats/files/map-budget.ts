@@ -31,6 +31,7 @@ const KINDS = Object.keys(MAP_LIMITS) as (keyof Amounts)[];
 /** The room in one map, which all its files share. Readers ask before they take memory. */
 export class MapBudget {
   private readonly spent = { edges: 0, points: 0, rows: 0, records: 0, megabytes: 0 };
+  private keptMegabytes = 0;
 
   /** Refuses the file unless there is room for so much more. */
   require(fileName: string, amounts: Amounts): void {
@@ -50,7 +51,13 @@ export class MapBudget {
     for (const kind of KINDS) this.spent[kind] += amounts[kind] ?? 0;
   }
 
+  /** For a file that stays in memory while the others are read. */
+  keep(fileName: string, megabytes: number): void {
+    this.spend(fileName, { megabytes });
+    this.keptMegabytes += megabytes;
+  }
+
   finishFile(): void {
-    this.spent.megabytes = 0;
+    this.spent.megabytes = this.keptMegabytes;
   }
 }

@@ -3,6 +3,8 @@ import { listSome } from '../../base/wording.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapOffset, MapSettings } from '../../model/map-settings.ts';
+import { DatumShifts } from '../coordinates/datum-shifts.ts';
+import { isGridFile } from '../coordinates/ntv2.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
 import { isNamedBy } from './lines/reading.ts';
@@ -32,11 +34,23 @@ export async function readMapFolder(
 }
 
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {
+  const shifts = new DatumShifts(files);
+  const read = await shifts.settle(() => readEach(files, settings, shifts));
+  const unused = files.filter(({ name }) => isGridFile(name) && !shifts.usedGrids.has(name));
+  for (const { name } of unused) {
+    read.warnings.push(
+      `${name} is not used, since no file of the map is in the datum and the area of this correction grid. Check the map’s coordinate system, or remove the grid.`,
+    );
+  }
+  return read;
+}
+
+async function readEach(files: InputFile[], settings: MapSettings, shifts: DatumShifts): Promise<MapContents> {
   const budget = new MapBudget();
   const contents: MapContents['contents'] = [];
   const unread: InputFile[] = [];
   const read = async (file: InputFile): Promise<number> =>
-    contents.push({ ...(await readMapFile(file, settings, files, budget)), name: file.name });
+    contents.push({ ...(await readMapFile(file, settings, files, budget, shifts)), name: file.name });
   const withTrack = (): typeof contents => contents.filter(({ edges }) => edges?.length);
 
   for (const file of files) if (!MAY_BE_ORIGINAL.test(file.name)) await read(file);

@@ -30,7 +30,7 @@ const LARGEST_TABLE = 512 * 2 ** 20;
 /** A table of features or of balises. */
 export async function readMapTable(
   file: InputFile,
-  { settings, override, budget }: MapReading,
+  { settings, override, budget, shifts }: MapReading,
 ): Promise<MapFileContent> {
   const format = settings.features;
   budget.require(file.name, { rows: await countLines(file) });
@@ -41,17 +41,14 @@ export async function readMapTable(
   });
   const { numbers, texts, length, lines } = table;
   budget.spend(file.name, texts.balise_id ? { records: length } : { rows: length });
-  const {
-    longitude,
-    latitude,
-    crs,
-    warnings: placeWarnings,
-  } = await placesOf(table, override ?? format.crs, file.name);
-  const warnings = [...table.warnings, ...placeWarnings];
+  const places = await placesOf(table, override ?? format.crs, file.name, shifts);
+  const { longitude, latitude, crs } = places;
+  const placement = numbers.easting || numbers.latitude ? places.placement : undefined;
+  const warnings = [...table.warnings, ...places.warnings];
   const position = numbers.position ?? unknownColumn(length);
   const ids = texts.edge_id ?? [];
   const bad = ids.findIndex(
-    (id, i) => id === '' || (Number.isNaN(position[i]) && Number.isNaN(longitude[i] + latitude[i])),
+    (id, i) => id === '' || !Number.isFinite(Number.isNaN(position[i]) ? longitude[i] + latitude[i] : position[i]),
   );
   if (bad >= 0)
     throw new InputError(file.name, 'The row has no edge_id or no position. Mend or delete it.', lines[bad]);
@@ -64,7 +61,7 @@ export async function readMapTable(
       latitude: latitude[i],
       nominal: directionOf(texts.direction?.[i], file.name, lines[i]),
     }));
-    return { balises, warnings };
+    return { balises, placement, warnings };
   }
   const { azimuth, cant, easting, northing } = numbers;
   if (format.gridAzimuth && azimuth) {
@@ -93,7 +90,7 @@ export async function readMapTable(
     curvature: numbers.radius?.map(curvatureOf),
   };
   const numbered = numberEdges(ids, () => budget.spend(file.name, { records: 1 }));
-  return { features: { length, ...numbered, position, longitude, latitude, values }, warnings };
+  return { features: { length, ...numbered, position, longitude, latitude, values }, placement, warnings };
 }
 
 /**

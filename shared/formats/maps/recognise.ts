@@ -1,9 +1,10 @@
+import { isGridFile } from '../coordinates/ntv2.ts';
 import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { type OtherFormat, otherFormatNamed, otherFormatWithRoot } from './lines/other-formats.ts';
 import { isSidecar } from './shapefile/sidecars.ts';
 
-export type MapFileKind = 'geojson' | 'landxml' | 'osm' | 'pbf' | 'shp' | 'sidecar' | 'gpkg' | 'ifc' | 'zip';
+export type MapFileKind = 'geojson' | 'landxml' | 'osm' | 'pbf' | 'shp' | 'sidecar' | 'gpkg' | 'ifc' | 'zip' | 'ntv2';
 
 const HEAD = 8192; // bytes
 /** A .shp starts with this code, and has its version at byte 28 of its header. */
@@ -30,6 +31,7 @@ const KIND_OF_EXTENSION: Record<string, MapFileKind | undefined> = {
 /** What kind of map a file is, by its start or else by its name. Undefined for any other file, such as a table. */
 export async function recogniseMap(file: InputFile): Promise<MapFileKind | OtherFormat | undefined> {
   if (isSidecar(file.name)) return 'sidecar';
+  if (isGridFile(file.name)) return 'ntv2';
   const head = await headOf(file, HEAD);
   if (head.toString('latin1', 6, 15) === 'OSMHeader') return 'pbf';
   const hasShapefileCode = head.toString('hex', 0, 4) === SHAPEFILE.code && head.length >= SHAPEFILE.headerBytes;

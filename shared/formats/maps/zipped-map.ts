@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { listSome } from '../../base/wording.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
+import { isGridFile } from '../coordinates/ntv2.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { zipMembers } from '../files/zip-members.ts';
 import { readLayers } from './lines/layers.ts';
@@ -15,7 +16,7 @@ const TABLE_FILE = /\.(csv|tsv|xlsx)$/i;
 /** Each file with track in a zip is a layer, named without its folder and extension. */
 export async function readZippedMap(
   file: InputFile,
-  { settings, budget }: MapReading,
+  { settings, budget, shifts }: MapReading,
   read: (member: InputFile, siblings: InputFile[]) => Promise<MapFileContent>,
 ): Promise<MapFileContent> {
   const members = await zipMembers(file);
@@ -33,6 +34,8 @@ export async function readZippedMap(
       'It holds no Shapefile with lines, and no other track that is read from a zip. Unpack it.',
     );
   }
+  shifts.addGridsAmong(members);
+  for (const member of members) if (isGridFile(member.name)) await read(member, members);
   // The layers of a GeoPackage are chosen inside it.
   const content =
     layers.length === 1

@@ -6,6 +6,7 @@ import { countOf, listSome } from '../../base/wording.ts';
 import { type Balise, type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
 import type { FeaturePoints, MapFileContent } from '../../model/map-content.ts';
 import type { MapOffset } from '../../model/map-settings.ts';
+import { adverseCantWarnings } from './adverse-cant.ts';
 import { featuresFromCoarseLine } from './coarse-features.ts';
 import { featureUnitWarnings } from './feature-units.ts';
 import { featuresFromLine } from './line-features.ts';
@@ -46,6 +47,9 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean, offs
     for (const edge of edges)
       edge.features = { ...(edge.coarse ? featuresFromCoarseLine : featuresFromLine)(edge), ...edge.features };
   }
+  const tabled = edges.filter(({ features }) => !features.cant?.exact);
+  const signs = 'The cant is positive where the left rail is higher, and the radius in a curve to the right.';
+  warnings.push(...adverseCantWarnings(tabled, 'In the feature table,', signs));
   warnings.push(
     ...linkEdges(
       edges,

@@ -2,6 +2,7 @@ import { createReadStream, readdirSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../base/errors.ts';
+import { isGridFile } from '../../formats/coordinates/ntv2.ts';
 import type { InputFile } from '../../formats/files/input-file.ts';
 import { sidecarsOf } from '../../formats/maps/shapefile/sidecars.ts';
 
@@ -12,12 +13,11 @@ export async function localFile(path: string): Promise<InputFile> {
   return { name: path, size: found.size, open: () => createReadStream(path, { highWaterMark: 1 << 20 }) };
 }
 
-/** The other parts of a Shapefile, with their folder spelled as in `path`. None for any other file. */
+/** The files that a map file is read with: a Shapefile's other parts, and correction grids. Spelled as in `path`. */
 export function sidecarPaths(path: string): string[] {
-  if (!/\.shp(\.gz)?$/i.test(path)) return [];
   const folder = path.slice(0, -basename(path).length);
-  return sidecarsOf(
-    path,
-    readdirSync(dirname(path)).map((name) => folder + name),
-  );
+  const beside = readdirSync(dirname(path))
+    .filter((name) => !name.startsWith('.'))
+    .map((name) => folder + name);
+  return [...sidecarsOf(path, beside), ...beside.filter(isGridFile)];
 }

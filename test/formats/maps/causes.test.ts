@@ -154,3 +154,9 @@ test.each([
 test.each(['B-1,E8,', 'B-1,E8,n/a', 'North,Main,'])('the first row %s is not taken for a row of units', (row) =>
   expect(readMap(`balise_id,edge_id,position\n${row}\nB-2,E8,5\n`, 'b.csv')).rejects.toThrow(/line 2.*no position/),
 );
+
+test.each(['inf', '-Infinity'])('a feature at the position %s is refused', (position) =>
+  expect(readMap(`edge_id,position,radius\nA,0,inf\nA,${position},500\n`, 'a.csv')).rejects.toThrow(
+    /line 3.*no position/,
+  ),
+);

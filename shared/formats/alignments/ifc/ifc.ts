@@ -3,7 +3,15 @@ import { lastAtOrBefore } from '../../../base/search.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { MapBudget } from '../../files/map-budget.ts';
-import { checkPlan, type Design, type DesignSettings, edgeOf, lengthOfPlan, warnOfCantOverrun } from '../alignment.ts';
+import {
+  checkPlan,
+  type Design,
+  designContent,
+  type DesignSettings,
+  edgeOf,
+  lengthOfPlan,
+  warnOfCantOverrun,
+} from '../alignment.ts';
 import type { CantShift } from '../cant.ts';
 import { DesignWarnings } from '../design-warnings.ts';
 import type { Warn } from '../source.ts';
@@ -60,7 +68,7 @@ export async function readIfc(file: InputFile, settings: DesignSettings, budget:
     const placement = map.placementOf(alignment);
     return edgeOf(designOf(id, alignment, placement, context, warn), placement.toWgs84, budget, warn) ?? [];
   });
-  return { format: 'IFC', edges, warnings: [...map.warnings, ...warnings.list(file.name)] };
+  return designContent('IFC', file.name, edges, map.crs, warnings.list(file.name));
 }
 
 /** Its name, or else its GlobalId. */

@@ -1,5 +1,5 @@
 // Where on Earth an IFC alignment lies: its placement in the project, and the project's on the map.
-import type { Warned } from '../../../base/errors.ts';
+import type { Crs, StatedCrs } from '../../coordinates/crs.ts';
 import type { DesignSettings } from '../alignment.ts';
 import { placeInGrid, resolveGrid } from '../grid.ts';
 import type { Warn } from '../source.ts';
@@ -47,7 +47,7 @@ export async function georeference(
   unit: number,
   settings: DesignSettings,
   warn: Warn,
-): Promise<{ placementOf: (alignment: StepEntity) => Georeference } & Warned> {
+): Promise<{ placementOf: (alignment: StepEntity) => Georeference; crs: Crs }> {
   const contexts = model.all('IFCGEOMETRICREPRESENTATIONCONTEXT');
   const context = contexts.find((candidate) => candidate.text(1).toLowerCase() === 'model') ?? contexts.at(0);
   const operations = model.all('IFCMAPCONVERSION', 'IFCMAPCONVERSIONSCALED', 'IFCRIGIDOPERATION');
@@ -67,7 +67,7 @@ export async function georeference(
   const toMap = operation ? [conversionOf(operation, unit, mapUnit, warn)] : world;
   const inGrid = placeInGrid(system ?? project, grid, mapUnit);
   return {
-    warnings: grid.warnings,
+    crs: grid,
     placementOf(alignment) {
       const transforms = [
         ...placementsOf(alignment).map((placement) => transformOf(placement.entity(1), unit)),
@@ -84,14 +84,13 @@ export async function georeference(
   };
 }
 
-function nameOfSystem(model: IfcModel, system: StepEntity): string | undefined {
+function nameOfSystem(model: IfcModel, system: StepEntity): StatedCrs | undefined {
   const code = /EPSG\W*(\d+)/i.exec(system.text(0))?.[1] ?? /^\d{4,5}$/.exec(system.text(0))?.[0];
-  return code
-    ? `EPSG:${code}`
-    : model
-        .all('IFCWELLKNOWNTEXT')
-        .find((text) => text.ids(1)[0] === system.id)
-        ?.text(0);
+  const wkt = model
+    .all('IFCWELLKNOWNTEXT')
+    .find((text) => text.ids(1)[0] === system.id)
+    ?.text(0);
+  return code ? { code: `EPSG:${code}`, wkt } : wkt;
 }
 
 function transformOf(axes: StepEntity, unit: number): GridTransform {

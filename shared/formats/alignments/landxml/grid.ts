@@ -1,27 +1,17 @@
-import type { Warned } from '../../../base/errors.ts';
-import { epsgCodeOfWkt } from '../../coordinates/well-known-text.ts';
+import type { StatedCrs } from '../../coordinates/crs.ts';
+import { readWkt } from '../../coordinates/well-known-text.ts';
 import type { DesignSettings } from '../alignment.ts';
-import { placeInGrid, resolveGrid } from '../grid.ts';
-import type { ToWgs84 } from '../trace.ts';
 import type { XmlElement } from './element.ts';
 
-/** The grid of a LandXML file. */
-export async function gridOf(
-  root: XmlElement,
-  settings: DesignSettings,
-  unit: number,
-): Promise<{ toWgs84: ToWgs84 } & Warned> {
-  const system = root.first('CoordinateSystem');
-  const own = system && epsgCodeOf(system);
-  const grid = await resolveGrid(root, own ? `EPSG:${own}` : undefined, settings);
-  return { toWgs84: placeInGrid(root, grid, unit), warnings: grid.warnings };
-}
-
-function epsgCodeOf({ attributes }: XmlElement): string | undefined {
+/** The coordinate system that a LandXML file names or defines. */
+export function statedGrid(root: XmlElement, { mapCrs }: DesignSettings): StatedCrs | undefined {
+  const attributes = root.first('CoordinateSystem')?.attributes ?? {};
+  const wkt = /^\s*(PROJC|COMP|BOUND)/.test(attributes.ogcWktCode ?? '') ? attributes.ogcWktCode : undefined;
   // Programs write 0 or nothing for a system without a code.
-  const code = attributes.epsgCode?.trim().replace(/^EPSG:*\s*/i, '');
-  if (code && code !== '0') return code;
+  const given = attributes.epsgCode?.trim().replace(/^EPSG:*\s*/i, '');
   const names = `${attributes.horizontalCoordinateSystemName} ${attributes.name}`;
-  const { ogcWktCode = '' } = attributes;
-  return /EPSG[:\s]*(\d+)/i.exec(names)?.[1] ?? (/^\s*PROJC/.test(ogcWktCode) ? epsgCodeOfWkt(ogcWktCode) : undefined);
+  const code = given && given !== '0' ? given : /EPSG[:\s]*(\d+)/i.exec(names)?.[1];
+  if (code) return { code: `EPSG:${code}`, wkt };
+  // A text with no code does not overrule a grid that the user has set, as in earlier releases.
+  return wkt && (readWkt(wkt).code || mapCrs === 'EPSG:4326') ? wkt : undefined;
 }

@@ -2,14 +2,15 @@ import type { Edge } from '../../../model/edge.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import { MapBudget } from '../../files/map-budget.ts';
-import { type DesignSettings, edgeOf, MISS } from '../alignment.ts';
+import { designContent, type DesignSettings, edgeOf, MISS } from '../alignment.ts';
 import { DesignWarnings } from '../design-warnings.ts';
+import { placeInGrid, resolveGrid } from '../grid.ts';
 import type { PlanElement } from '../plan.ts';
 import type { Warn } from '../source.ts';
 import { designOf } from './alignment.ts';
 import { cantUnitOf } from './cant.ts';
 import type { XmlElement } from './element.ts';
-import { gridOf } from './grid.ts';
+import { statedGrid } from './grid.ts';
 import { readPlan } from './plan.ts';
 import { unitsOf } from './units.ts';
 import { parseLandXml } from './xml.ts';
@@ -28,7 +29,8 @@ export async function readLandXml(
   const warnings = new DesignWarnings();
   const units = unitsOf(root, warnings.about());
   const plans = readPlans(root, alignments, units.length, warnings.about());
-  const grid = await gridOf(root, settings, units.length);
+  const grid = await resolveGrid(root, statedGrid(root, settings), settings);
+  const toWgs84 = placeInGrid(root, grid, units.length);
   const context = {
     units,
     cantUnit: cantUnitOf(alignments, units.imperial),
@@ -42,11 +44,11 @@ export async function readLandXml(
     if (ids.has(id)) alignment.refuse(`Another alignment is already named "${id}". Names are edge ids, so rename one.`);
     ids.add(id);
     const warn = warnings.about(id);
-    const edge = edgeOf(designOf(id, alignment, plans[i], context, warn), grid.toWgs84, budget, warn);
+    const edge = edgeOf(designOf(id, alignment, plans[i], context, warn), toWgs84, budget, warn);
     if (edge) edges.push(edge);
   });
 
-  return { format: 'LandXML', edges, warnings: [...grid.warnings, ...warnings.list(file.name)] };
+  return designContent('LandXML', file.name, edges, grid, warnings.list(file.name));
 }
 
 /** The schema puts northing first. The other order mirrors the plan, so that curves turn against their `rot`. */

@@ -82,8 +82,9 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
     reading,
     !mayHaveRoutes,
   );
+  const { placement, warnings: doubts } = crs.assess();
   const warnings = [
-    ...crs.warnings,
+    ...doubts,
     ...network.warnings,
     ...madeUp.warn(
       file.name,
@@ -91,7 +92,7 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
       'Export with ids, as by "osmium export -u type_id".',
     ),
   ];
-  return { ...network, format: 'OpenStreetMap GeoJSON', warnings };
+  return { ...network, format: 'OpenStreetMap GeoJSON', placement, warnings };
 }
 
 /** The feature's own id, or else the one that the exporter put into a property. */

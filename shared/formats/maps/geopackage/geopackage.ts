@@ -1,6 +1,7 @@
 import initSqlJs, { type Database, type ParamsObject } from 'sql.js';
 import { InputError, messageOf } from '../../../base/errors.ts';
 import type { MapFileContent } from '../../../model/map-content.ts';
+import type { StatedCrs } from '../../coordinates/crs.ts';
 import { readBytes } from '../../files/byte-reader.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import { tooManyVertices } from '../lines/edge-line.ts';
@@ -100,8 +101,8 @@ async function readLayer(
 }
 
 /** The systems 0 and -1 stand for an unknown one, and so does GDAL's engineering system. */
-function systemOf({ system, organization, code, definition }: ParamsObject): string | undefined {
+function systemOf({ system, organization, code, definition }: ParamsObject): StatedCrs | undefined {
   if (Number(system) <= 0) return undefined;
-  if (String(organization).toUpperCase() === 'EPSG') return `EPSG:${Number(code)}`;
-  return typeof definition === 'string' && !/^(undefined|LOCAL_CS|$)/i.test(definition) ? definition : undefined;
+  const wkt = typeof definition === 'string' && !/^(undefined|LOCAL_CS|$)/i.test(definition) ? definition : undefined;
+  return String(organization).toUpperCase() === 'EPSG' ? { code: `EPSG:${Number(code)}`, wkt } : wkt;
 }

@@ -26,6 +26,7 @@ export async function readLayers<Layer extends { name: string }>(
   return {
     format: contents[0].format,
     coarse: contents.some(({ coarse }) => coarse),
+    placement: [...new Set(contents.flatMap(({ placement = [] }) => placement))],
     edges: contents.flatMap(({ edges = [] }) => edges),
     relations: contents.flatMap(({ relations = [] }) => relations),
     warnings: contents.flatMap(({ warnings }) => warnings),

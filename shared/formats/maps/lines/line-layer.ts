@@ -6,7 +6,7 @@ import { countOf, listSome } from '../../../base/wording.ts';
 import { SHARED_POINT } from '../../../method/map/topology.ts';
 import type { Edge } from '../../../model/edge.ts';
 import type { MapFileContent, MapFormat } from '../../../model/map-content.ts';
-import { type Crs, resolveCrs } from '../../coordinates/crs.ts';
+import { type Crs, resolveCrs, type StatedCrs } from '../../coordinates/crs.ts';
 import { METRES_PER_DEGREE } from '../../coordinates/place.ts';
 import { precisionWarnings } from '../../coordinates/precision.ts';
 import { MOST_VERTICES_OF_EDGE } from '../../files/map-budget.ts';
@@ -43,10 +43,14 @@ interface JoinedParts {
 export type LayerCrs = Crs & { setting: string };
 
 /** The system from `mapCrsOverrides`, or else the one that the file states, or else `mapCrs`. */
-export async function layerCrs(fileName: string, stated: string | undefined, reading: MapReading): Promise<LayerCrs> {
+export async function layerCrs(
+  fileName: string,
+  stated: StatedCrs | undefined,
+  reading: MapReading,
+): Promise<LayerCrs> {
   const own = reading.override ?? stated;
   const setting = own ? "this file's coordinate system under mapCrsOverrides" : 'mapCrs';
-  return { ...(await resolveCrs(own ?? reading.settings.mapCrs, fileName)), setting };
+  return { ...(await resolveCrs(own ?? reading.settings.mapCrs, fileName, reading.shifts)), setting };
 }
 
 export function featureRefusal(
@@ -154,8 +158,9 @@ export class LineLayer {
         `No line has a value for "${idProperty}". Correct edges.idProperty in settings.json; its properties are ${names}.`,
       );
     const axes = [0, 1].map((axis) => this.sample.map((point) => point[axis]));
+    const { placement, warnings: doubts } = crs.assess();
     const warnings = [
-      ...crs.warnings,
+      ...doubts,
       ...precisionWarnings(fileName, axes, crs.isGeographic ? METRES_PER_DEGREE : crs.metresPerUnit),
       ...odd.wild.warn(
         fileName,
@@ -192,6 +197,7 @@ export class LineLayer {
     return {
       format: this.format,
       coarse: this.isFromOsm || this.chords.isCoarse,
+      placement,
       edges: [...this.edges.values()],
       warnings,
     };

@@ -1,4 +1,5 @@
 import type { MapSettings } from '../../../model/map-settings.ts';
+import type { DatumShifts } from '../../coordinates/datum-shifts.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import type { MapBudget } from '../../files/map-budget.ts';
 
@@ -10,6 +11,7 @@ export interface MapReading {
   /** The files beside it, among which a Shapefile finds its other parts. */
   siblings: InputFile[];
   budget: MapBudget;
+  shifts: DatumShifts;
 }
 
 /** Whether a key in the settings names this file: by its name alone, or with some of its last folders. */
