@@ -20,7 +20,7 @@ const LAYERS = {
   'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
-    folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'],
+    folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration'],
   },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
   'shared/init': { on: ['shared/runtime'], folders: ['.'] },

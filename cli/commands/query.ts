@@ -7,7 +7,7 @@ import { expandQuery, VIEW_NAMES, VIEWS } from '../../shared/lake/sql/views.ts';
 import { TABLE_NAMES, TABLES } from '../../shared/model/tables.ts';
 import { damageText, findDamage } from '../../shared/pipeline/status/table-faults.ts';
 import { type ResultsOptions, withEngine, withResultsOptions } from '../support/results.ts';
-import { note, print } from '../support/terminal.ts';
+import { note, print, printAll } from '../support/terminal.ts';
 import { terminalWidth, textTable } from '../support/text-table.ts';
 
 const TABLE_ROWS = 1000;
@@ -16,8 +16,8 @@ const NAME_WIDTH = 23;
 
 const WRITERS: Record<string, (pages: AsyncIterable<ResultPage>) => Promise<void>> = {
   table: writeTable,
-  csv: (pages) => writeAll(csvChunks(pages)),
-  json: (pages) => writeAll(jsonChunks(pages)),
+  csv: (pages) => printAll(csvChunks(pages)),
+  json: (pages) => printAll(jsonChunks(pages)),
 };
 
 export function register(program: Command): void {
@@ -41,11 +41,6 @@ export function register(program: Command): void {
         if (damage.length > 0) note(`warning: the result may be wrong.\n${damageText(damage)}`);
       });
     });
-}
-
-/** Stops early, and quietly, once standard output takes no more. */
-async function writeAll(chunks: AsyncIterable<string>): Promise<void> {
-  for await (const text of chunks) if (await new Promise((resolve) => process.stdout.write(text, resolve))) return;
 }
 
 async function* jsonChunks(pages: AsyncIterable<ResultPage>): AsyncGenerator<string> {

@@ -10,6 +10,11 @@ export function print(text: string): void {
   process.stdout.write(`${printable(text)}\n`);
 }
 
+/** For rows of data, which are printed as they are. It stops early, and quietly, once standard output takes no more. */
+export async function printAll(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  for await (const text of chunks) if (await new Promise((resolve) => process.stdout.write(text, resolve))) return;
+}
+
 /** Progress, warnings and errors go to standard error. */
 export function note(text: string): void {
   process.stderr.write(`${printable(text)}\n`);

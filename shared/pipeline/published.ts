@@ -32,6 +32,8 @@ export interface ReadingOptions {
   /** Chooses the days, and the tables whose files are inspected. */
   tables?: TableName[];
   isChosen?: (id: DayId) => boolean;
+  /** Only these are looked for, and the lake is not listed. */
+  days?: DayId[];
 }
 
 /** Every day that has a table file or a state, in order of vehicle and day; and the files in `tables/` that are not ours. */
@@ -39,9 +41,9 @@ export async function readPublished(
   lake: ObjectStore,
   options: ReadingOptions = {},
 ): Promise<{ days: PublishedDay[]; foreignKeys: string[] }> {
-  const { files, others } = await listTables(lake);
+  const { files, others } = options.days ? await findTables(lake, options.days) : await listTables(lake);
   const byName = new Map<string, DayId & { files: TableFile[] }>();
-  for (const { vehicle, day } of [...files, ...(await listDaysWithState(lake))])
+  for (const { vehicle, day } of [...files, ...(options.days ?? (await listDaysWithState(lake)))])
     if (options.isChosen?.({ vehicle, day }) ?? true)
       byName.set(dayName({ vehicle, day }), { vehicle, day, files: [] });
   for (const file of files) byName.get(dayName(file))?.files.push(file);
@@ -53,6 +55,11 @@ export async function readPublished(
     days: days.filter(isOurs).sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.day, b.day)),
     foreignKeys: [...others, ...days.flatMap((day) => (isOurs(day) ? [] : day.files.map(({ key }) => key)))],
   };
+}
+
+async function findTables(lake: ObjectStore, days: DayId[]): ReturnType<typeof listTables> {
+  const files = await pMap(days, (id) => findTableFiles(lake, id, TABLE_NAMES), { concurrency: 8 });
+  return { files: files.flat(), others: [] };
 }
 
 /** The pipeline may have replaced a day's files since they were listed. So what looks like damage gets a second look. */

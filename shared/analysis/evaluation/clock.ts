@@ -1,6 +1,7 @@
 import { standardDeviation } from 'simple-statistics';
 import { jackknifeError } from '../../base/statistics.ts';
-import type { ComparedSample } from './compare.ts';
+import type { SampleErrors } from './compare.ts';
+import type { Measurements } from './measure.ts';
 import { huberFit } from './statistics.ts';
 
 export interface ClockEstimate {
@@ -30,40 +31,75 @@ const CLOCK_BLOCKS = 8;
  */
 const CONVERGENCE = { rounds: 20, settled: 1e-3, acceptable: 0.05 };
 
-const usable = (samples: ComparedSample[]): ComparedSample[] =>
-  samples.filter((sample) => Number.isFinite(sample.axisError + sample.velocity));
+/** s. An odometer's samples are compared with those about so long before them. */
+const COUNT_INTERVAL = 5;
 
-/** Fits error = antenna − offset × velocity + drift × way from the balise, all along the coach's x-axis. */
-function fit(samples: ComparedSample[], withAntenna: boolean): number[] {
+/** m, m/s and m, all in one direction. */
+interface ClockSample {
+  error: number;
+  velocity: number;
+  way: number;
+}
+
+/** The samples that have a verified truth, along the coach's x-axis. */
+export function clockSamples(measured: Measurements, errors: SampleErrors): ClockSample[] {
+  const { outcome, epochUs, velocity, travel } = measured;
+  const { alongTrack, fromReference, counts } = errors;
+  const compared = [...outcome.keys()].filter((k) => outcome[k] === 'compared' && Number.isFinite(velocity[k]));
+  if (!counts)
+    return compared.map((k) => ({ error: travel[k] * alongTrack[k], velocity: velocity[k], way: fromReference[k] }));
+  // An odometer keeps every error that it has made. So each sample is its change since an earlier one.
+  let earlier = 0;
+  return compared.flatMap((k) => {
+    while (epochUs[k] - epochUs[compared[earlier + 1]] >= 1e6 * COUNT_INTERVAL) earlier++;
+    const from = compared[earlier];
+    if (from === k || counts.reference[from] !== counts.reference[k]) return [];
+    return {
+      error: alongTrack[k] - alongTrack[from],
+      velocity: Math.abs(velocity[k]) - Math.abs(velocity[from]),
+      way: fromReference[k] - fromReference[from],
+    };
+  });
+}
+
+/** Fits error = antenna − offset × velocity + drift × way from the balise group. */
+function fit(samples: ClockSample[], withAntenna: boolean): number[] {
   return huberFit(
     [
       samples.map(({ velocity }) => -velocity),
       samples.map(() => Number(withAntenna)),
-      samples.map(({ fromBalise }) => fromBalise || 0),
+      samples.map(({ way }) => way || 0),
     ],
-    samples.map(({ axisError }) => axisError),
+    samples.map(({ error }) => error),
   );
 }
 
-/** `samplesAt` compares the log with an offset (s) removed. The search begins at `start`. */
-export function estimateClock(samplesAt: (offset: number) => ComparedSample[], start: number): ClockEstimate {
+/**
+ * `samplesAt` compares the log with an offset (s) removed. The search begins at `start`.
+ * An odometer counts the same wherever it is on the train, so it has no antenna.
+ */
+export function estimateClock(
+  samplesAt: (offset: number) => ClockSample[],
+  start: number,
+  hasAntenna: boolean,
+): ClockEstimate {
   const unknown = { offset: NaN, standardError: NaN, separable: false, antennaResidual: NaN, drift: NaN };
   let offset = start;
   // The fit is linear only for small offsets, so it is repeated on what is left.
   for (let round = 1; round <= CONVERGENCE.rounds; round++) {
-    const samples = usable(samplesAt(offset));
+    const samples = samplesAt(offset);
     if (samples.filter(({ velocity }) => Math.abs(velocity) >= LEAST_SPEED).length < FEWEST_SAMPLES) break;
-    const separable = standardDeviation(samples.map(({ velocity }) => velocity)) >= LEAST_SPEED;
-    const [step, antenna, drift] = fit(samples, separable);
+    const withAntenna = hasAntenna && standardDeviation(samples.map(({ velocity }) => velocity)) >= LEAST_SPEED;
+    const [step, antenna, drift] = fit(samples, withAntenna);
     offset += step;
     if (Math.abs(step) > CONVERGENCE.settled && round < CONVERGENCE.rounds) continue;
     if (Math.abs(step) > CONVERGENCE.acceptable) break;
     return {
       offset,
-      standardError: jackknifeError(samples, CLOCK_BLOCKS, (some) => fit(some, separable)[0]),
-      separable,
-      antennaResidual: separable ? antenna : NaN,
-      drift: Number.isNaN(samples[0].fromBalise) ? NaN : drift,
+      standardError: jackknifeError(samples, CLOCK_BLOCKS, (some) => fit(some, withAntenna)[0]),
+      separable: withAntenna || !hasAntenna,
+      antennaResidual: withAntenna ? antenna : NaN,
+      drift: Number.isNaN(samples[0].way) ? NaN : drift,
     };
   }
   return unknown;

@@ -1,14 +1,30 @@
+// Judges a candidate's log against runs that are in memory. It does no I/O.
 import { UserError } from '../../base/errors.ts';
 import { countOf, formatCount, formatInstant } from '../../base/wording.ts';
+import type { MapOffset } from '../../model/map-settings.ts';
+import { positionAt } from '../location/track.ts';
+import type { RunTruth } from '../location/truth.ts';
+import { type CabChanges, followCabs } from './cabs.ts';
 import type { Candidate } from './candidate.ts';
-import { type ClockEstimate, estimateClock } from './clock.ts';
-import { type ComparedSample, type CompareOptions, compareSample } from './compare.ts';
-import { period, type Period, type Presence, presenceOf } from './presence.ts';
-import { type Bounded, boundSample, type IntegrityClass } from './protection.ts';
-import { errorStatistics, type ErrorStatistics, meanOf } from './statistics.ts';
-import type { RunTruth } from './truth.ts';
+import { type ClockEstimate, clockSamples, estimateClock } from './clock.ts';
+import { errorsOf, type LogContext } from './compare.ts';
+import { V_TRAIN } from './etcs.ts';
+import { type EvaluatedSamples, figuresOf, type SampleFigures } from './figures.ts';
+import { measure, type Measurements } from './measure.ts';
+import { driftOf, resetsOf } from './odometer.ts';
+import type { PlacingOptions } from './placing.ts';
+import { type ExpectedRuns, period, type Period, type Presence, presenceOf } from './presence.ts';
+import { protectionOf } from './protection.ts';
+import type { ErrorStatistics } from './statistics.ts';
+import { findUndecided, type Undecided } from './undecided.ts';
 
-export interface EvaluationOptions extends CompareOptions {
+export interface EvaluationOptions extends PlacingOptions {
+  /** m forward of the INS position, along the track */
+  antennaOffset: number;
+  /** m between the train's two ends, for position reports */
+  trainLength?: number;
+  /** s */
+  maxGap: number;
   /** s, or true for the estimate */
   removeClockOffset?: number | true;
   /** m */
@@ -17,36 +33,48 @@ export interface EvaluationOptions extends CompareOptions {
   outage?: number;
 }
 
+/** What an evaluation needs of the ground truth. */
+export interface TruthAroundLog {
+  runs: RunTruth[];
+  expected: ExpectedRuns;
+  /** See `GroundTruth.offsetsOf`. */
+  mapOffsets: string[];
+}
+
 /** Neighbouring samples that were not compared for one reason, and the track point at which they begin. */
 interface UncomparedPeriod extends Period {
   samples: number;
+  /** So many of them were compared with a bridged truth. */
+  bridged: number;
   reason: string;
   runId?: string;
   edgeId?: string;
   edgePosition?: number;
 }
 
-/** The result as `--format json` prints it, with null for NaN. */
-export interface Evaluation extends Presence {
+/** The result as `--format json` prints it, with null for NaN. Its own figures are of the samples with a verified truth. */
+export interface Evaluation extends SampleFigures, Presence {
   kind: Candidate['kind'];
-  samples: { total: number; compared: number; share: number; notCompared: Record<string, number> };
-  alongTrack: ErrorStatistics;
-  crossTrack: ErrorStatistics;
-  speed: ErrorStatistics;
-  rightTrackShare: number;
+  /** Empty if the truth can decide every sample. */
+  undecided: Undecided[];
+  samples: SampleFigures['samples'] & { notCompared: Record<string, number> };
+  withBridged: SampleFigures;
+  bridgedOnly: SampleFigures;
   antennaOffset: number;
+  antennaRight: number;
+  mapOffset: MapOffset | null;
   clockOffset: number;
   clock: Omit<ClockEstimate, 'offset' | 'drift'> & { removed: number };
   odometryDrift: number;
-  integrity:
-    ({ of: string; alertLimit: number; breaches: number; unresolved: number } & Record<IntegrityClass, number>) | null;
+  /** Only for position reports. */
+  cabs: CabChanges | null;
+  /** Only for an odometer: how often its count was reset, and how many samples its errors are counted from. */
+  odometer: { resets: number; references: number } | null;
+  /** m/s, if the log's speeds come in steps. */
+  speedStep: number;
   notCompared: UncomparedPeriod[];
   truthLimit: string;
-  /** Of the truth's own along-track bound, over the compared samples that have one. */
-  truthBound: ErrorStatistics;
 }
-
-export type EvaluatedSample = ComparedSample & Partial<Bounded>;
 
 function truthLimitOf(bounds: ErrorStatistics, compared: number): string {
   const unbounded = compared - bounds.count;
@@ -59,106 +87,124 @@ function truthLimitOf(bounds: ErrorStatistics, compared: number): string {
 /** The clock is fitted to at most so many samples, evenly spread. */
 const CLOCK_SAMPLES = 10_000;
 
-function uncomparedPeriodsOf(samples: ComparedSample[]): UncomparedPeriod[] {
+function uncomparedPeriodsOf({ measured, alongTrack }: EvaluatedSamples): UncomparedPeriod[] {
+  const { length, outcome, run, before, epochUs } = measured;
   const periods: UncomparedPeriod[] = [];
-  let first = 0;
-  samples.forEach(({ outcome, runId, epochUs }, i) => {
-    if (samples[i + 1]?.outcome === outcome && samples[i + 1].runId === runId) return;
-    const { edgeId, edgePosition, epochUs: from } = samples[first];
-    if (outcome !== 'compared') {
-      periods.push({
-        ...period(from, epochUs),
-        samples: i + 1 - first,
-        reason: outcome,
-        runId,
-        edgeId,
-        edgePosition,
-      });
-    }
-    first = i + 1;
-  });
+  for (let first = 0, last = 0; first < length; first = ++last) {
+    while (outcome[last + 1] === outcome[first] && run[last + 1] === run[first]) last++;
+    if (outcome[first] === 'compared') continue;
+    const [course, point] = [run[first]?.course, before[first]];
+    const pass = course?.passes[point];
+    periods.push({
+      ...period(epochUs[first], epochUs[last]),
+      samples: last + 1 - first,
+      bridged: alongTrack.subarray(first, last + 1).filter(Number.isFinite).length,
+      reason: outcome[first],
+      runId: run[first]?.id,
+      edgeId: pass?.edge.id,
+      edgePosition: course && pass && positionAt(pass, course.axis[point]),
+    });
+  }
   return periods;
 }
 
-function integrityOf(samples: EvaluatedSample[], of: string, alertLimit = NaN): Evaluation['integrity'] {
-  const count = (name: IntegrityClass): number =>
-    Number.isNaN(alertLimit) ? NaN : samples.filter(({ integrity }) => integrity === name).length;
-  return {
-    of,
-    alertLimit,
-    breaches: samples.filter(({ provenError = NaN, level = NaN }) => provenError > level).length,
-    unresolved: samples.filter(
-      ({ error = NaN, provenError = NaN, level = NaN }) => error > level && provenError <= level,
-    ).length,
-    nominal: count('nominal'),
-    unavailable: count('unavailable'),
-    misleading: count('misleading'),
-    hazardouslyMisleading: count('hazardouslyMisleading'),
-  };
+/** `measured` has an entry for each row of the log. */
+function contextOf(
+  candidate: Candidate,
+  measured: Measurements,
+  options: EvaluationOptions,
+): LogContext & { cabs?: CabChanges } {
+  if (candidate.kind === 'position reports') return { ...followCabs(candidate, measured, options), resets: [] };
+  const resets = candidate.kind === 'odometer readings' ? resetsOf(candidate) : [];
+  return { offsets: new Float64Array(measured.length).fill(options.antennaOffset), resets };
 }
 
-export function evaluate(
+export function evaluateCandidate(
   candidate: Candidate,
-  runs: RunTruth[],
+  { runs, expected, mapOffsets }: TruthAroundLog,
   options: EvaluationOptions,
-): { evaluation: Evaluation; samples: EvaluatedSample[] } {
-  const { removeClockOffset = 0, alertLimit } = options;
-  const { bounds } = candidate;
+): { evaluation: Evaluation; samples: EvaluatedSamples } {
+  const { removeClockOffset = 0, alertLimit, mapOffset } = options;
+  const { bounds, kind } = candidate;
   if (alertLimit !== undefined && !bounds) {
     throw new UserError(
       '--alert-limit needs protection_level, along_track_protection_level, or L_DOUBTOVER and L_DOUBTUNDER in the log.',
     );
   }
-  const rows = [...candidate.epochUs.keys()];
+  const rows = new Uint32Array(candidate.epochUs.length).map((_, i) => i);
+  const measureAll = (clockOffset: number): Measurements =>
+    measure(candidate, rows, runs, { ...options, clockOffset, withSelectivity: true });
   const stated = removeClockOffset === true ? 0 : removeClockOffset;
-  const recorded = rows.filter((i) => runs.some((run) => run.covers(candidate.epochUs[i] - stated * 1e6)));
+  let measured = measureAll(stated);
+  let context = contextOf(candidate, measured, options);
+
+  const recorded = rows.filter((i) => measured.run[i]);
   const spread = recorded.filter((i) => i % Math.ceil(recorded.length / CLOCK_SAMPLES) === 0);
   const { offset, drift, ...clock } = estimateClock(
-    (trial) => spread.map((i) => compareSample(candidate, i, runs, options, trial)),
+    (clockOffset) => {
+      const trial = measure(candidate, spread, runs, { ...options, clockOffset });
+      return clockSamples(trial, errorsOf(candidate, trial, context));
+    },
     stated,
+    kind !== 'odometer readings',
   );
   const removed = removeClockOffset === true ? offset : stated;
   if (Number.isNaN(removed)) {
     throw new UserError('The clock offset cannot be estimated from this log. State it: --remove-clock-offset <s>.');
   }
-  const samples = rows.map((i): EvaluatedSample => {
-    const sample = compareSample(candidate, i, runs, options, removed);
-    return Object.assign(sample, bounds && boundSample(bounds, i, sample, alertLimit));
-  });
+  if (removed !== stated) {
+    measured = measureAll(removed);
+    context = contextOf(candidate, measured, options);
+  }
 
-  const counts: Record<string, number> = {};
-  for (const { outcome } of samples) counts[outcome] = (counts[outcome] ?? 0) + 1;
-  const { compared = 0, ...notCompared } = counts;
+  const errors = errorsOf(candidate, measured, context);
+  const unallowed = kind === 'coordinates' && !mapOffset ? mapOffsets : [];
+  const { bySample, undecided } = findUndecided(candidate, measured, errors, unallowed);
+  const samples: EvaluatedSamples = {
+    ...errors,
+    ...protectionOf(candidate, errors, alertLimit),
+    measured,
+    log: candidate.log,
+    offsets: context.offsets,
+    undecided: bySample,
+  };
+  const figuresFor = (...bases: ('verified' | 'bridged')[]): SampleFigures =>
+    figuresOf(samples, bases, bounds?.of, alertLimit);
+  const [verified, withBridged] = [figuresFor('verified'), figuresFor('verified', 'bridged')];
+  const notCompared: Record<string, number> = {};
+  for (const outcome of measured.outcome) if (outcome !== 'compared') notCompared[outcome] = (notCompared[outcome] ?? 0) + 1;
   const [from, to] = candidate.span.map((time) => time - Math.round(removed * 1e6));
-  if (compared === 0) {
+  if (withBridged.samples.compared === 0) {
     const reasons = Object.entries(notCompared).map(([reason, count]) => `${formatCount(count)} ${reason}`);
     throw new UserError(
       `No sample of the log (${formatInstant(from)} to ${formatInstant(to)}) could be compared: ${reasons.join(', ')}. Check the log's times and names against "railtruth query ground_truth".`,
     );
   }
-  const truthBound = errorStatistics(samples.map((sample) => sample.truthBound));
+  const { counts } = errors;
   const evaluation: Evaluation = {
-    kind: candidate.kind,
-    samples: { total: samples.length, compared, share: compared / samples.length, notCompared },
-    alongTrack: errorStatistics(samples.map(({ alongTrack }) => alongTrack)),
-    crossTrack: errorStatistics(samples.map(({ crossTrack }) => crossTrack)),
-    speed: errorStatistics(samples.map(({ speedError }) => speedError)),
-    rightTrackShare: meanOf(
-      samples.flatMap(({ rightTrack }) => (rightTrack === undefined ? [] : [Number(rightTrack)])),
-    ),
+    kind,
+    undecided,
+    ...verified,
+    samples: { ...verified.samples, notCompared },
+    withBridged,
+    bridgedOnly: figuresFor('bridged'),
     antennaOffset: options.antennaOffset,
+    antennaRight: options.antennaRight,
+    mapOffset: mapOffset ?? null,
     clockOffset: offset,
     clock: { ...clock, removed },
-    odometryDrift: drift,
-    integrity: bounds ? integrityOf(samples, bounds.of, alertLimit) : null,
-    ...presenceOf(
-      [from, ...samples.map(({ epochUs }) => epochUs), to],
-      runs.map((run) => run.span),
-      options.outage,
-    ),
+    odometryDrift: counts ? driftOf(counts) : drift,
+    cabs: context.cabs ?? null,
+    odometer: counts
+      ? {
+          resets: context.resets.length,
+          references: rows.filter((k) => counts.reference[k] === k && counts.way[k] === 0).length,
+        }
+      : null,
+    speedStep: candidate.hasSteppedSpeed ? V_TRAIN.step : NaN,
+    ...presenceOf(measured.epochUs, [from, to], expected, options),
     notCompared: uncomparedPeriodsOf(samples),
-    truthLimit: truthLimitOf(truthBound, compared),
-    truthBound,
+    truthLimit: truthLimitOf(verified.truthBound, verified.samples.compared),
   };
   return { evaluation, samples };
 }

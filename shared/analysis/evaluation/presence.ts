@@ -1,9 +1,7 @@
 // When the candidate gave positions, and when it did not, while the vehicle was recorded.
 import { formatInstant } from '../../base/wording.ts';
+import { hasTimeWithin, type RecordedRun, type TimeRange } from '../location/source.ts';
 import { percentile } from './statistics.ts';
-
-/** From and to, in µs. */
-export type TimeRange = [number, number];
 
 /** By default, a step of over so many usual ones is an outage. So one lost sample is none, and two are. */
 const OUTAGE_IN_STEPS = 2.5;
@@ -17,10 +15,10 @@ export interface Period {
 export interface Presence {
   outages: { threshold: number; count: number; seconds: number; longest: number; periods: Period[] };
   /**
-   * Of the time of the runs that the log meets: the share in which it gives positions, and the seconds before and after
-   * it.
+   * Of the time of the runs that count: the share in which the log gives positions, the seconds before and after it,
+   * and the runs in which it gives none.
    */
-  coverage: { share: number; runSeconds: number; secondsBefore: number; secondsAfter: number };
+  coverage: { share: number; runSeconds: number; secondsBefore: number; secondsAfter: number; missedRuns: string[] };
 }
 
 export const period = (from: number, to: number): Period => ({
@@ -29,42 +27,72 @@ export const period = (from: number, to: number): Period => ({
   seconds: (to - from) / 1e6,
 });
 
-/** Time that two runs share counts once. */
-function joined(spans: TimeRange[]): TimeRange[] {
+/** Each run from its first time to its last, over all its days. */
+function wholeRuns(runs: RecordedRun[]): Map<string, TimeRange> {
+  const spans = new Map<string, TimeRange>();
+  for (const { id, span } of runs) {
+    const [from, to] = spans.get(id) ?? span;
+    spans.set(id, [Math.min(from, span[0]), Math.max(to, span[1])]);
+  }
+  return spans;
+}
+
+/** Time that two runs share counts once. So does a step of up to `maxGap` (s) from one to the next. */
+function joined(spans: TimeRange[], maxGap: number): TimeRange[] {
   const result: TimeRange[] = [];
   for (const [from, to] of spans.toSorted(([a], [b]) => a - b)) {
     const last = result.at(-1);
-    if (last && from <= last[1]) last[1] = Math.max(last[1], to);
+    if (last && from <= last[1] + 1e6 * maxGap) last[1] = Math.max(last[1], to);
     else result.push([from, to]);
   }
   return result;
 }
 
+/** The runs in whose time the log should give positions. */
+export interface ExpectedRuns {
+  runs: RecordedRun[];
+  /** They all count. Otherwise only those do that lie between the log's first and last row. */
+  areRequired: boolean;
+}
+
 const total = (periods: Period[]): number => periods.reduce((sum, { seconds }) => sum + seconds, 0);
 
 /**
- * `times` are the log's first, those with a position, and its last. `stated` is the longest step (s) that is no outage.
- * Only time within a run counts: a log may rest while the vehicle does.
+ * `positioned` are the times with a position, and `span` is that of all the log's rows. `outage` is the longest step (s)
+ * that is no outage. Only time within a run counts: a log may rest while the vehicle does.
  */
-export function presenceOf(times: number[], runs: TimeRange[], stated: number | undefined): Presence {
-  const [first, last] = [times[0], times[times.length - 1]];
-  const spans = joined(runs).filter(([from, to]) => from <= last && to >= first);
-  const steps = times.slice(1).map((time, i) => (time - times[i]) / 1e6);
+export function presenceOf(
+  positioned: Float64Array,
+  [first, last]: TimeRange,
+  { runs, areRequired }: ExpectedRuns,
+  { outage, maxGap }: { outage?: number; maxGap: number },
+): Presence {
+  const times = new Float64Array(positioned.length + 2);
+  times.set(positioned, 1);
+  [times[0], times[times.length - 1]] = [first, last];
+  const counts = ([from, to]: TimeRange): boolean => areRequired || (from <= last && to >= first);
+  const byRun = wholeRuns(runs);
+  const spans = joined([...byRun.values()], maxGap).filter(counts);
+  const steps = times.subarray(1).map((time, i) => (time - times[i]) / 1e6);
   // The median is taken by rank. In a short log, the mean of the two middle steps could be half an outage.
-  const usualStep = percentile(Float64Array.from(steps.filter((step) => step > 0)).sort(), 50);
-  const threshold = stated ?? OUTAGE_IN_STEPS * usualStep;
+  const usualStep = percentile(steps.filter((step) => step > 0).sort(), 50);
+  const threshold = outage ?? OUTAGE_IN_STEPS * usualStep;
   const absences = (start: number, end: number): Period[] =>
     spans
-      .map(([from, to]) => period(Math.min(Math.max(start, from), to), Math.max(Math.min(end, to), from)))
-      .filter(({ seconds }) => seconds > (threshold || 0));
+      .map(([from, to]): TimeRange => [Math.max(start, from), Math.min(end, to)])
+      .filter(([from, to]) => to - from > 1e6 * (threshold || 0))
+      .map((span) => period(...span));
 
-  const periods = steps.flatMap((step, i) => (step > threshold ? absences(times[i], times[i + 1]) : []));
-  const longest = periods.reduce((most, outage) => Math.max(most, outage.seconds), 0);
+  const periods: Period[] = [];
+  steps.forEach((step, i) => step > threshold && periods.push(...absences(times[i], times[i + 1])));
+  const longest = periods.reduce((most, { seconds }) => Math.max(most, seconds), 0);
   const runSeconds = total(spans.map((span) => period(...span)));
   const [secondsBefore, secondsAfter] = [total(absences(-Infinity, first)), total(absences(last, Infinity))];
   const share = 1 - (total(periods) + secondsBefore + secondsAfter) / runSeconds;
+  const isMissed = (span: TimeRange): boolean => counts(span) && !hasTimeWithin(positioned, span);
+  const missedRuns = [...byRun].flatMap(([id, span]) => (isMissed(span) ? id : []));
   return {
     outages: { threshold, count: periods.length, seconds: total(periods), longest, periods },
-    coverage: { share, runSeconds, secondsBefore, secondsAfter },
+    coverage: { share, runSeconds, secondsBefore, secondsAfter, missedRuns },
   };
 }

@@ -16,16 +16,19 @@ export function percentile(sorted: Float64Array, percent: number): number {
   return sorted[Math.ceil((percent * sorted.length) / 100) - 1] ?? NaN;
 }
 
-/** NaN with no values. */
-export const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
-
 /** NaNs are left out. With no value, every figure is NaN. */
-export function errorStatistics(errors: number[]): ErrorStatistics {
-  const known = errors.filter(Number.isFinite);
-  const sizes = Float64Array.from(known, Math.abs).sort();
+export function errorStatistics(errors: ArrayLike<number>): ErrorStatistics {
+  const all = new Float64Array(errors.length);
+  let [count, sum, squares] = [0, 0, 0];
+  for (let i = 0; i < errors.length; i++) {
+    if (!Number.isFinite(errors[i])) continue;
+    all[count++] = Math.abs(errors[i]);
+    sum += errors[i];
+    squares += errors[i] * errors[i];
+  }
+  const sizes = all.subarray(0, count).sort();
   const [p50, p95, p99, max] = [50, 95, 99, 100].map((percent) => percentile(sizes, percent));
-  const rms = Math.sqrt(meanOf(known.map((error) => error * error)));
-  return { count: known.length, mean: meanOf(known), rms, p50, p95, p99, max };
+  return { count, mean: sum / count, rms: Math.sqrt(squares / count), p50, p95, p99, max };
 }
 
 /** A column whose remaining sum of squares is below this is explained by the earlier ones, but for rounding. */

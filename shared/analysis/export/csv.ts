@@ -9,6 +9,11 @@ const PLAIN_NUMBER = /^[+-]\d+(\.\d+)?$/;
 const harmless = (text: string): string =>
   FORMULA_STARTS.includes(text[0]) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
 
+/** One cell of text, as `csvChunks` prints it. */
+export function csvCell(text: string): string {
+  return /[",\r\n]/.test(text) ? stringify([[harmless(text)]], { eof: false }) : harmless(text);
+}
+
 export async function* csvChunks(pages: Iterable<ResultPage> | AsyncIterable<ResultPage>): AsyncGenerator<string> {
   const cast = { string: harmless, boolean: String };
   let isFirst = true;

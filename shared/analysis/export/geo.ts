@@ -33,7 +33,7 @@ export async function* geoJsonChunks(pages: AsyncIterable<ResultPage>): AsyncGen
   yield '\n]}\n';
 }
 
-function wkbOf({ type, coordinates }: Geometry): Uint8Array {
+export function wkbOf({ type, coordinates }: Geometry): Uint8Array {
   const littleEndian = Buffer.of(1);
   const head = (...words: number[]): Buffer[] => [littleEndian, Buffer.from(new Uint32Array(words).buffer)];
   const doubles = (values: number[]): Buffer => Buffer.from(new Float64Array(values).buffer);

@@ -4,7 +4,7 @@ import { InputError } from '../../base/errors.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { timeParserFor } from '../tables/clock.ts';
 import { applyUnit, bindColumns, type Binding, lackingColumn, type Table, type TableSpec } from '../tables/fields.ts';
-import { RowLimit, TextPool } from '../tables/limits.ts';
+import { RowLimit, type TextKeeper, TextPool } from '../tables/limits.ts';
 import { decoding, forEachPage, metadataOf, type Page } from './pages.ts';
 import { isInstant, numbersOf, textsOf } from './values.ts';
 
@@ -49,7 +49,7 @@ export async function readParquet(file: InputFile, spec: TableSpec): Promise<Tab
     const { name, kind } = binding.field;
     if (kind === 'text') {
       table.texts[name] = new Array<string>(length).fill('');
-      fillers.set(binding, textFiller(table.texts[name], pool));
+      fillers.set(binding, textFiller(table.texts[name], pool.keeperOf(binding.field)));
     } else if (kind === 'date') fillers.set(binding, () => {});
     else if (kind !== 'time') {
       table.numbers[name] = unknownColumn(length);
@@ -114,7 +114,7 @@ function numberFiller(column: Float64Array, factor: number): Filler {
   };
 }
 
-function textFiller(column: string[], pool: TextPool): Filler {
+function textFiller(column: string[], pool: TextKeeper): Filler {
   const textsIn = remembering(textsOf);
   return (page) => {
     const { firstRow, places } = page;

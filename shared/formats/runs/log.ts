@@ -20,7 +20,10 @@ function withTimeFields(given: TableSpec): TableSpec {
   return {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],
-    rebind: (headers, bindings) => withLikelyTimeColumns(headers, bindings, given),
+    rebind(headers, bindings) {
+      const timed = withLikelyTimeColumns(headers, bindings, given);
+      return given.rebind?.(headers, timed) ?? timed;
+    },
     lacks: (has) => given.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
   };
 }

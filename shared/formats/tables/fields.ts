@@ -30,6 +30,8 @@ export interface Field {
   aliases?: string;
   /** For a column that is only an aid: the first header whose bare form matches is taken, and none is refused. */
   resembles?: RegExp;
+  /** Text that is only passed on. Unlike an id, it may be long, and differ in every row. */
+  isFreeText?: boolean;
 }
 
 export interface Binding {

@@ -49,6 +49,8 @@ export class RowLimit {
   }
 }
 
+export type TextKeeper = Pick<TextPool, 'shared'>;
+
 /** Keeps one string for each different text of a table. */
 export class TextPool {
   private readonly fileName: string;
@@ -57,6 +59,11 @@ export class TextPool {
 
   constructor(fileName: string) {
     this.fileName = fileName;
+  }
+
+  /** Free text is kept as it comes. */
+  keeperOf({ isFreeText }: { isFreeText?: boolean }): TextKeeper {
+    return isFreeText ? { shared: (text) => text } : this;
   }
 
   shared(text: string, line: number): string {

@@ -4,7 +4,7 @@ import { decodeText } from '../files/text.ts';
 import { BLANK, Cells, COMMA, QUOTE, SEMICOLON } from './cells.ts';
 import type { Binding, Table } from './fields.ts';
 import type { Header } from './header.ts';
-import { RowLimit, TextPool } from './limits.ts';
+import { RowLimit, type TextKeeper, TextPool } from './limits.ts';
 import { EXACT_DIGITS, type Marks, parseDms, parseNumber, parseWithHemisphere, POWERS_OF_TEN } from './numbers.ts';
 import { isDated, type TimeParser } from './times.ts';
 
@@ -41,7 +41,8 @@ export class RowReader {
   private readonly dateIndex: number | undefined;
   private readonly plainCells: PlainCell[];
   private readonly limit: RowLimit;
-  private readonly pool: TextPool;
+  /** Per binding. */
+  private readonly keepers: TextKeeper[];
   private readonly cells = new Cells();
   private readonly marks: Marks = { point: false, comma: false };
   private readonly unreadable = new Map<string, { count: number; line: number }>();
@@ -64,7 +65,8 @@ export class RowReader {
     this.dateIndex = bindings.find(({ field }) => field.kind === 'date')?.index;
     this.texts = bindings.map(() => []);
     this.limit = new RowLimit(fileName, bindings.length, mostRows);
-    this.pool = new TextPool(fileName);
+    const pool = new TextPool(fileName);
+    this.keepers = bindings.map(({ field }) => pool.keeperOf(field));
     this.numbers = [...bindings, 'lines'].map(() => new Float64Array(this.limit.roomFor(expectedRows)));
     this.plainCells = plainCellsOf(header);
   }
@@ -138,7 +140,7 @@ export class RowReader {
       if (kind === 'time') {
         const time = (numbers[column][length] = this.times.fromBytes(bytes, from, at));
         if (this.dateIndex !== undefined && !isDated(time)) return false;
-      } else if (!this.readAscii(this.texts[column], bytes, from, at, line)) return false;
+      } else if (!this.readAscii(column, bytes, from, at, line)) return false;
     }
     return plainCells.length > 0 && at > end;
   }
@@ -167,14 +169,15 @@ export class RowReader {
   }
 
   /** A text that repeats the one above it shares its string. */
-  private readAscii(texts: string[], bytes: Buffer, from: number, to: number, line: number): boolean {
+  private readAscii(column: number, bytes: Buffer, from: number, to: number, line: number): boolean {
+    const texts = this.texts[column];
     const above = this.length > 0 ? texts[this.length - 1] : '';
     let isSame = above.length === to - from;
     for (let at = from; at < to; at++) {
       if (bytes[at] > TILDE) return false;
       isSame &&= bytes[at] === above.charCodeAt(at - from);
     }
-    texts[this.length] = isSame ? above : this.pool.shared(bytes.toString('latin1', from, to), line);
+    texts[this.length] = isSame ? above : this.keepers[column].shared(bytes.toString('latin1', from, to), line);
     return true;
   }
 
@@ -187,7 +190,7 @@ export class RowReader {
       const { field, index } = bindings[i];
       const isThere = isWhole && index < cells.count;
       if (field.kind === 'text')
-        this.texts[i][this.length] = isThere ? this.pool.shared(cells.text(index).normalize(), line) : '';
+        this.texts[i][this.length] = isThere ? this.keepers[i].shared(cells.text(index).normalize(), line) : '';
       else if (!isThere || field.kind === 'date') this.numbers[i][this.length] = NaN;
       else this.numbers[i][this.length] = field.kind === 'time' ? this.timeIn(index) : this.numberIn(bindings[i], line);
     }

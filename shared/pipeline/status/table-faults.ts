@@ -72,8 +72,9 @@ export function damageText(damage: DamagedTable[]): string {
 export async function requireWholeTables(
   lake: ObjectStore,
   tables: TableName[],
-  isChosen: ReadingOptions['isChosen'],
+  chosen: ReadingOptions['isChosen'] | ReadingOptions['days'],
 ): Promise<void> {
-  const damage = await findDamage(lake, tables, { isChosen, depth: lake.bucket === undefined ? 'all' : 'changed' });
+  const choice = Array.isArray(chosen) ? { days: chosen } : { isChosen: chosen };
+  const damage = await findDamage(lake, tables, { ...choice, depth: lake.bucket === undefined ? 'all' : 'changed' });
   if (damage.length > 0) throw new UserError(damageText(damage));
 }

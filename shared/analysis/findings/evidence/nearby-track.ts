@@ -41,7 +41,8 @@ export class NearbyTrack {
     }
   }
 
-  private constructor(edges: Edge[]) {
+  /** There must be at least one. */
+  constructor(edges: Edge[]) {
     this.edges = edges;
     this.lengths = new Map(edges.map((edge) => [edge.id, lengthOf(edge)]));
     this.index = new Flatbush(edges.length);

@@ -1,4 +1,5 @@
 // How the coach moved from sample to sample, along its x-axis: by the wheel, and by the INS.
+import type { Recording } from '../../../model/recording.ts';
 import { odometerDistance } from '../../checks/equations.ts';
 import type { PlacedRun } from '../../checks/samples.ts';
 import { TUNED } from '../constants.ts';
@@ -38,10 +39,14 @@ export function insStep({ motion: { kilometrage, backwards } }: PlacedRun, sampl
 }
 
 /**
- * Makes a function that gives a sample's acceleration (m/s²) from the speeds around it, or 0 if that is unknown.
+ * Makes a function that gives a sample's acceleration (m/s²) from the speeds around it, or `unknown`.
  * Call it with samples in rising order, from `first` on.
  */
-export function accelerationReader({ recording }: PlacedRun, first: number): (sample: number) => number {
+export function accelerationReader(
+  { recording }: { recording: Pick<Recording, 'length' | 'epochUs' | 'speed'> },
+  first: number,
+  unknown = 0,
+): (sample: number) => number {
   const { length, epochUs, speed } = recording;
   const reachUs = TUNED.odometer.accelerationReach * 1e6;
   let [early, late] = [first, first];
@@ -49,6 +54,7 @@ export function accelerationReader({ recording }: PlacedRun, first: number): (sa
   return (sample) => {
     while (early + 1 < sample && epochUs[sample] - epochUs[early + 1] >= reachUs) early++;
     while (late + 1 < length && epochUs[late] - epochUs[sample] < reachUs) late++;
-    return ((speed[late] - speed[early]) * 1e6) / (epochUs[late] - epochUs[early]) || 0;
+    const acceleration = ((speed[late] - speed[early]) * 1e6) / (epochUs[late] - epochUs[early]);
+    return Number.isNaN(acceleration) ? unknown : acceleration;
   };
 }

@@ -14,6 +14,22 @@ export interface EdgePass {
   /** 1 if the axis grows along the edge. */
   sign: Side;
   neighbours: Partial<Record<Side, EdgePass>>;
+  /** After a reversal: the side on which the neighbour is still that of the way in. */
+  staleSide?: Side;
+  /** The number of its points, and of those that have a truth. */
+  tally: { points: number; located: number };
+}
+
+/** A point's foot on the track. */
+export interface TrackFoot {
+  axis: number;
+  /** m that the point lies to the right of the way the coach faces. */
+  right: number;
+  edge: Edge;
+  longitude: number;
+  latitude: number;
+  /** The unit vector along the axis. */
+  ahead: { east: number; north: number };
 }
 
 /** Edge ends this close (m) meet, even if the map does not link them. */
@@ -32,10 +48,34 @@ const endAxis = (pass: EdgePass, side: Side): number => axisAt(pass, endPosition
 const linksOf = ({ edge, sign }: EdgePass, side: Side): Link[] =>
   edge.links.filter(({ end }) => end === Number(sign === side));
 
-function beyond(pass: EdgePass, side: Side, edge: Edge, sign: Side): EdgePass {
-  const next: EdgePass = { edge, origin: 0, sign, neighbours: { [-side]: pass } };
+export const positionAt = ({ edge, origin, sign }: EdgePass, axis: number): number =>
+  Math.min(Math.max(sign * (axis - origin), 0), lengthOf(edge));
+
+/** The side on which a place lies beyond a pass, or 0 if it lies on it. */
+export const sideOf = (pass: EdgePass, axis: number): Side | 0 =>
+  axis > endAxis(pass, 1) ? 1 : axis < endAxis(pass, -1) ? -1 : 0;
+
+export function firstPass(edge: Edge, sign: Side): EdgePass {
+  return { edge, origin: 0, sign, neighbours: {}, tally: { points: 0, located: 0 } };
+}
+
+/** The pass that an edge would be, if it were joined to this side. */
+export function beyond(pass: EdgePass, side: Side, edge: Edge, sign: Side): EdgePass {
+  const next = firstPass(edge, sign);
+  next.neighbours[-side as Side] = pass;
   next.origin = endAxis(pass, side) - endAxis(next, -side as Side);
   return next;
+}
+
+/** Whether most points on a pass have a truth. One that is too short for a point is judged by the next. */
+function isConfirmed(pass: EdgePass | undefined, side: Side): boolean {
+  while (pass?.tally.points === 0) pass = pass.neighbours[side];
+  return pass !== undefined && 2 * pass.tally.located > pass.tally.points;
+}
+
+function setNeighbour(pass: EdgePass, side: Side, next: EdgePass): void {
+  pass.neighbours[side] = next;
+  if (pass.staleSide === side) pass.staleSide = undefined;
 }
 
 /** The track that a run drove, with the switches set as it found them. */
@@ -50,6 +90,9 @@ export class DrivenTrack {
 
   /** Joins an edge to one side of a pass, or gives undefined if no track leads there. */
   join(pass: EdgePass, side: Side, edge: Edge, sign: Side, skips = SKIPPED_EDGES): EdgePass | undefined {
+    const known = pass.neighbours[side];
+    // Noise can take the track point back and forth over a joint.
+    if (known?.edge === edge && known.sign === sign && pass.staleSide !== side) return known;
     const direct = beyond(pass, side, edge, sign);
     const linked = this.linked(pass, side);
     const gap = distanceBetween(
@@ -57,16 +100,36 @@ export class DrivenTrack {
       ...pointAt(edge, endPosition(direct, -side as Side)),
     );
     if (gap <= JOINT || linked.some((next) => next.edge === edge && next.sign === sign)) {
-      pass.neighbours[side] = direct;
+      setNeighbour(pass, side, direct);
       return direct;
     }
     for (const next of skips > 0 ? linked : []) {
       const reached = this.join(next, side, edge, sign, skips - 1);
       if (!reached) continue;
-      pass.neighbours[side] = next;
+      setNeighbour(pass, side, next);
       return reached;
     }
     return undefined;
+  }
+
+  /**
+   * The pass that holds a place on the axis. Undefined if the track ends first, or if it branches and the run does not
+   * show which way the train stood. `isDriven` tells that the place lies between two points that have a truth.
+   */
+  passAt(pass: EdgePass, axis: number, isDriven: boolean): EdgePass | undefined {
+    const side = sideOf(pass, axis);
+    if (side === 0) return pass;
+    let isStale = false;
+    for (let count = 0; count < MOST_PASSES && sideOf(pass, axis) === side; count++) {
+      isStale ||= pass.staleSide === side;
+      const driven = pass.neighbours[side];
+      const branches = !isDriven && linksOf(pass, side).length > 1;
+      if (branches && (isStale || !isConfirmed(driven, side))) return undefined;
+      const next = driven ?? this.linked(pass, side).at(0);
+      if (!next) return undefined;
+      pass = next;
+    }
+    return sideOf(pass, axis) === side ? undefined : pass;
   }
 
   /**
@@ -87,8 +150,8 @@ export class DrivenTrack {
     return found;
   }
 
-  /** A point's place on the axis, and its distance (m) to the right of the way the coach faces. */
-  locate(pass: EdgePass, axis: number, reach: number, longitude: number, latitude: number): [number, number] {
+  /** Where a point lies beside the track, within `reach` (m) of a place on the axis. */
+  project(pass: EdgePass, axis: number, reach: number, longitude: number, latitude: number): TrackFoot {
     let best = { pass, position: 0, distance: Infinity };
     for (const near of this.around(pass, axis, reach)) {
       const { edge } = near;
@@ -114,10 +177,14 @@ export class DrivenTrack {
     const [x, y] = [(longitude - footLongitude) * east, (latitude - footLatitude) * north];
     const unit = sign / Math.hypot(aheadEast, aheadNorth);
     // Past the end of the known track, the rest is measured along its tangent.
-    return [
-      axisAt(best.pass, best.position) + unit * (x * aheadEast + y * aheadNorth),
-      unit * (x * aheadNorth - y * aheadEast),
-    ];
+    return {
+      axis: axisAt(best.pass, best.position) + unit * (x * aheadEast + y * aheadNorth),
+      right: unit * (x * aheadNorth - y * aheadEast),
+      edge,
+      longitude: footLongitude,
+      latitude: footLatitude,
+      ahead: { east: unit * aheadEast, north: unit * aheadNorth },
+    };
   }
 
   private linked(pass: EdgePass, side: Side): EdgePass[] {
