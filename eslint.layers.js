@@ -55,6 +55,7 @@ const SUBFOLDERS = {
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
+  'shared/analysis/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.', 'outputs'],
   'web/report': ['.', 'views', 'main.ts'],
 };
 

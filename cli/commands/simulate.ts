@@ -33,7 +33,17 @@ function faultList(text: string): string | string[] {
   return text === 'all' || text === 'none' ? text : text.split(',').map((name) => name.trim());
 }
 
-const CANDIDATE_ERRORS = ['antennaOffset', 'clockOffset', 'alongOffset', 'crossOffset', 'noise', 'drift', 'jump'];
+const CANDIDATE_ERRORS = [
+  'antennaOffset',
+  'antennaRight',
+  'trainLength',
+  'clockOffset',
+  'alongOffset',
+  'crossOffset',
+  'noise',
+  'drift',
+  'jump',
+];
 
 function candidateErrors(text: string): CandidateOptions {
   const pairs = text.split(',').map((pair) => pair.trim().split('='));

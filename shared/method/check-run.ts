@@ -2,18 +2,19 @@ import { unknownColumn } from '../base/columns.ts';
 import { InputError } from '../base/errors.ts';
 import { isInDegrees } from '../base/geometry/angles.ts';
 import { measureLine } from '../base/geometry/polyline.ts';
-import { splitIntoDays } from '../base/operating-day.ts';
-import { perCheck, type PerCheck, type Status, STATUSES } from '../model/checks.ts';
+import { type Calendar, calendarOf, splitIntoDays } from '../base/operating-day.ts';
+import { type CheckName, perCheck, type PerCheck, type Status, STATUSES } from '../model/checks.ts';
 import { curvatureOf, type Edge } from '../model/edge.ts';
 import type { FeaturePoints } from '../model/map-content.ts';
 import type { Recording, RouteEntry } from '../model/recording.ts';
 import { resolveSettings, type SettingsInput, vehicleSettings } from '../model/settings.ts';
-import { judgeSamples } from './checks/integrity.ts';
+import { judgeSamples, type Verdicts } from './checks/integrity.ts';
 import { placeRun } from './checks/place-run.ts';
+import type { Samples } from './checks/samples.ts';
 import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
 import { assembleMap } from './map/assemble.ts';
 import { measureRun } from './measure-run.ts';
-import { offsetWarnings } from './refinement/doubt/offset-findings.ts';
+import { offsetWarnings, type RunOffset } from './refinement/doubt/offset-findings.ts';
 
 /** Units and signs are those of the uploads. */
 export interface Sample {
@@ -83,8 +84,27 @@ export interface RunResult {
   warnings: string[];
 }
 
-/** Checks one run in memory, as the pipeline would if it were the vehicle's only run. */
-export function checkRun(input: RunInput): RunResult {
+/** A run's share of one operating day, as columns. */
+export interface JudgedDay {
+  day: string;
+  samples: Samples;
+  thresholds: PerCheck<Threshold>;
+  verdicts: Verdicts;
+}
+
+export interface RunInMemory {
+  edges: Map<string, Edge>;
+  /** What `Samples.edge` is an index into. */
+  edgeIds: string[];
+  days: JudgedDay[];
+  calendar: Calendar;
+  offset: RunOffset | undefined;
+  requiredChecks: CheckName[];
+  warnings: string[];
+}
+
+/** What `checkRun` finds, as columns. */
+export function judgeRun(input: RunInput): RunInMemory {
   const settings = resolveSettings(input.settings ?? {});
   const vehicle = vehicleSettings(settings, input.vehicle ?? '');
   const content = { name: 'edges', warnings: [], edges: input.edges.map(edgeOf), features: featuresOf(input.edges) };
@@ -112,28 +132,43 @@ export function checkRun(input: RunInput): RunResult {
   const run = placeRun(inputs, settings, vehicle);
   const measured = measureRun(run, vehicle);
 
-  const result: RunResult = {
-    points: [],
-    thresholds: {},
+  const runOffset = measured.offset && { ...measured.offset, mapVersion: version, applied: offset };
+  const judged = days.map(({ day, from, to }): JudgedDay => {
+    const samples = measured.samples(from, to);
+    const estimator = new ThresholdEstimator(vehicle.sigmaCaps, samples.length);
+    estimator.add(samples);
+    const thresholds = estimator.finish();
+    return { day, samples, thresholds, verdicts: judgeSamples(samples, { ...vehicle, thresholds }) };
+  });
+  return {
+    edges,
+    edgeIds: run.match.trajectory.edges.map(({ id }) => id),
+    days: judged,
+    calendar: calendarOf(settings),
+    offset: runOffset,
+    requiredChecks: vehicle.requiredChecks,
     warnings: [
       ...map.warnings,
       ...run.warnings,
       ...measured.warnings,
-      ...offsetWarnings(measured.offset && { ...measured.offset, mapVersion: version, applied: offset }),
+      ...offsetWarnings(runOffset),
+      ...judged.flatMap(({ thresholds }) => thresholdWarnings(thresholds)),
     ],
   };
-  for (const { day, from, to } of days) {
-    const samples = measured.samples(from, to);
-    const estimator = new ThresholdEstimator(vehicle.sigmaCaps, samples.length);
-    estimator.add(samples);
-    const thresholds = (result.thresholds[day] = estimator.finish());
-    result.warnings.push(...thresholdWarnings(thresholds));
-    const { integrity, status, bound } = judgeSamples(samples, { ...vehicle, thresholds });
+}
+
+/** Checks one run in memory, as the pipeline would if it were the vehicle's only run. */
+export function checkRun(input: RunInput): RunResult {
+  const { edgeIds, days, warnings } = judgeRun(input);
+  const result: RunResult = { points: [], thresholds: {}, warnings };
+  for (const { day, samples, thresholds, verdicts } of days) {
+    const { integrity, status, bound } = verdicts;
+    result.thresholds[day] = thresholds;
     for (let i = 0; i < samples.length; i++) {
       result.points.push({
         epochUs: samples.epochUs[i],
         operatingDay: day,
-        edgeId: run.match.trajectory.edges[samples.edge[i]].id,
+        edgeId: edgeIds[samples.edge[i]],
         edgePosition: samples.edgePosition[i],
         alongEdge: samples.alongEdge[i] === 1,
         trackLatitude: samples.trackLatitude[i],

@@ -5,13 +5,14 @@ import { Drive, edgeIndexAt, Progress, timeAt, upTheLine } from './drive.ts';
 import { type FaultEvent, type Leg, planFaults } from './faults.ts';
 import { planItinerary } from './itinerary.ts';
 import { mapPosition, type Network, type SimulatedBalise } from './railway/line.ts';
+import { TrackPoint } from './railway/track.ts';
 import type { MapFault } from './map-faults.ts';
 import { MINUTES_PER_DAY, type ResolvedOptions } from './options.ts';
 import { Random } from './random.ts';
 import { GEOID_HEIGHT, Sensor, type SimulatedSamples } from './sensor.ts';
 import type { SetupErrors } from './setup-errors.ts';
 
-/** The true state of one point on the coach's x-axis. */
+/** The true state of one point of the train. The angles are those of the coach. */
 export interface TrueState {
   latitude: number;
   longitude: number;
@@ -117,7 +118,7 @@ export class SimulatedRun {
     for (let left = this.sampleCount; left > 0; left -= blockLength) yield sensor.read(Math.min(left, blockLength));
   }
 
-  /** The point `offset` metres forward of the INS position (at most 200 either way), at any time of the run. */
+  /** The INS position, or the track `offset` metres forward of it (at most 200 either way), at any time of the run. */
   stateAt(epochUs: number, offset = 0): TrueState {
     const progress = this.drive.progressAt((epochUs - this.startUs) / 1e6, new Progress());
     const coach = (this.coach ??= new Coach(this.options, this.setupErrors)).place(progress);
@@ -125,12 +126,14 @@ export class SimulatedRun {
     const at = progress.at + trip.facing * offset;
     const index = edgeIndexAt(trip, at);
     const edge = trip.edges[index];
+    const position = upTheLine(trip, edge, at - trip.starts[index]);
+    const { latitude, longitude, height } = offset === 0 ? coach : edge.track.locate(position, 1, new TrackPoint());
     return {
-      latitude: coach.latitude + (offset * coach.north) / coach.scale.north,
-      longitude: coach.longitude + (offset * coach.east) / coach.scale.east,
-      height: coach.height + GEOID_HEIGHT - offset * coach.down,
+      latitude,
+      longitude,
+      height: height + GEOID_HEIGHT,
       edgeId: edge.id,
-      edgePosition: mapPosition(edge, upTheLine(trip, edge, at - trip.starts[index])),
+      edgePosition: mapPosition(edge, position),
       facesAlongEdge: trip.sense * trip.facing > 0 !== edge.reversed,
       backwards: trip.facing < 0,
       speed: coach.speed,

@@ -65,7 +65,13 @@ describe.each(RELEASES)('what worked with the release %s', (release) => {
     const now = await interfacesOf(projectRoot, unpackRelease(release));
     const flagPattern = (flag) => ({ ...flag, choices: expect.arrayContaining(flag.choices) });
     expect(now).toMatchObject({
-      commands: mapValues(old.commands, (command) => ({ ...command, flags: mapValues(command.flags, flagPattern) })),
+      commands: mapValues(old.commands, (command) => ({
+        // An argument may get another name, and may come to take several values.
+        arguments: expect.stringMatching(
+          `^${command.arguments.replace(/[[\]]/g, '\\$&').replace(/<[^>]*>/g, '<[^>]*>')}$`,
+        ),
+        flags: mapValues(command.flags, flagPattern),
+      })),
       settings: old.settings,
       library: mapValues(old.library, (names) => expect.arrayContaining(names)),
       stack: mapValues(old.stack, (ids) => expect.arrayContaining(ids)),

@@ -1,15 +1,18 @@
 import * as Plot from '@observablehq/plot';
-import type { Chart } from '../../shared/analysis/evaluation/outputs.ts';
+import type { Chart } from '../../shared/analysis/evaluation/outputs/page-data.ts';
 import { fitted } from '../fitted.ts';
 import { COLOURS } from '../palette.ts';
 import { card, type Child, formatValue, legend, note, swatch } from '../parts.ts';
 
 type Dot = Chart['dots'][number];
 
+export const BRIDGED_COLOUR = '#1b8a78';
+
 /** In the order of drawing, so that the worst lie on top. They are also darker and larger. */
 const GROUPS: Record<string, { label: string; colour: string; radius: number }> = {
   sample: { label: 'sample', colour: COLOURS.data, radius: 1.6 },
   nominal: { label: 'nominal', colour: '#6f9cc4', radius: 1.6 },
+  bridged: { label: 'bridged truth', colour: BRIDGED_COLOUR, radius: 2 },
   unavailable: { label: 'unavailable', colour: COLOURS.fair, radius: 2 },
   misleading: { label: 'misleading', colour: COLOURS.poor, radius: 2.6 },
   hazardouslyMisleading: { label: 'hazardously misleading', colour: COLOURS.bad, radius: 3.4 },
@@ -101,7 +104,7 @@ export function chartCard(chart: Chart, alertLimit?: number): HTMLElement {
   const caption =
     type === 'stanford'
       ? 'Below the diagonal, the error exceeds its bound; a sample there is still nominal if the truth’s own bound explains that.'
-      : `95% are within ${formatValue(errors.p95)} ${errors.unit}, and the largest is ${formatValue(errors.max)} ${errors.unit}.`;
+      : `Of the samples with a verified truth, 95% are within ${formatValue(errors.p95)} ${errors.unit}, and the largest is ${formatValue(errors.max)} ${errors.unit}.`;
   return card(
     title,
     note(caption),

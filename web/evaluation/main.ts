@@ -1,5 +1,6 @@
-import type { PageData } from '../../shared/analysis/evaluation/outputs.ts';
-import type { Section } from '../../shared/analysis/evaluation/summary.ts';
+import 'leaflet/dist/leaflet.css';
+import type { PageData } from '../../shared/analysis/evaluation/outputs/page-data.ts';
+import { type Section, UNDECIDED_TITLE } from '../../shared/analysis/evaluation/outputs/summary.ts';
 import { fitDrawings } from '../fitted.ts';
 import '../page.css';
 import {
@@ -18,8 +19,18 @@ import {
 } from '../parts.ts';
 import { type Column, table } from '../table.ts';
 import { chartCard } from './charts.ts';
+import { mapCard } from './error-map.ts';
 
-const { title, sections, charts, alertLimit, isSimulated = false } = embeddedData<PageData>();
+const {
+  title,
+  sections,
+  charts,
+  marks,
+  undecided,
+  isHazardous,
+  alertLimit,
+  isSimulated = false,
+} = embeddedData<PageData>();
 
 /** The terminal's short headings in plain words. */
 const HEADS: Record<string, string> = {
@@ -37,28 +48,20 @@ function tableOf({ head, rows }: NonNullable<Section['table']>): HTMLElement {
   const numberIn = (text: string): number => Number(text.replaceAll(',', ''));
   const columnOf = (name: string, i: number): Column<string[]> => ({
     head: HEADS[name] ?? capitalised(name),
-    cell: (row) =>
-      name === 'from'
-        ? row[i].replace('T', ' ').replace('Z', '')
-        : name === 'reason'
-          ? row[i].replaceAll('_', ' ')
-          : row[i],
+    cell: (row) => (name === 'from' ? row[i].replace('T', ' ').replace('Z', '') : row[i]),
     ...(!['error', 'from', 'reason', 'edge'].includes(name) && { value: (row) => numberIn(row[i]) }),
   });
   return table(rows, head.map(columnOf), { caption: head[0] === 'error' ? ERRORS_CAPTION : 'The longest come first.' });
 }
 
 function sectionCard({ title: name, lines, table: content }: Section): HTMLElement {
-  return card(
-    name,
-    ...lines.map((line) => element('p', line.replaceAll('_', ' '))),
-    ...(content?.rows.length ? [tableOf(content)] : []),
-  );
+  return card(name, ...lines.map((line) => element('p', line)), ...(content?.rows.length ? [tableOf(content)] : []));
 }
 
 const titled = (...starts: string[]): Section[] =>
   sections.filter((section) => starts.some((start) => section.title.startsWith(start)));
-const [errors] = sections;
+const [errors] = titled('Errors');
+const withBridged = titled('With bridged');
 const [limits] = titled('Limits');
 const aboutIntegrity = titled('Integrity', 'Clock');
 const [overTime, others] = [true, false].map((isTime) => charts.filter(({ type }) => (type === 'time') === isTime));
@@ -68,8 +71,10 @@ function conclusion(): string {
   const accuracy = along
     ? `95% of the compared samples are within ${formatValue(along.errors.p95)} m along the track.`
     : 'No sample could be compared.';
+  const areMet = limits?.lines.every((line) => line.startsWith('passed'));
+  if (undecided.length > 0) return `${UNDECIDED_TITLE}. As measured, ${accuracy}`;
   if (!limits) return accuracy;
-  return `${limits.lines.every((line) => line.startsWith('passed')) ? 'All limits are met.' : 'The limits are not met.'} ${accuracy}`;
+  return `${areMet ? 'All limits are met.' : 'The limits are not met.'} ${accuracy}`;
 }
 
 function verdict(): Child[] {
@@ -81,8 +86,8 @@ function verdict(): Child[] {
   const judged = (limits?.lines ?? []).map((line) => {
     const isMet = line.startsWith('passed');
     return {
-      tone: isMet ? ('good' as const) : ('bad' as const),
-      lead: isMet ? 'Met:' : 'Not met:',
+      tone: undecided.length > 0 ? ('caution' as const) : isMet ? ('good' as const) : ('bad' as const),
+      lead: `${isMet ? 'Met' : 'Not met'}${undecided.length > 0 ? ', as measured' : ''}:`,
       text: line.replace(/^\w+: /, ''),
     };
   });
@@ -91,19 +96,22 @@ function verdict(): Child[] {
     lead: 'Some samples are hazardously misleading.',
     text: 'Their error is above both their own bound and the alert limit.',
   };
-  const isHazardous = charts.some(({ dots }) => dots.some(([, , group]) => group === 'hazardouslyMisleading'));
+  const doubts = undecided.map(({ reason, remedy }) => ({ tone: 'caution' as const, lead: reason, text: remedy }));
   const concerns = [...judged, ...(isHazardous ? [hazard] : [])];
   return [
     element('div', headline(conclusion()), element('p.lead', `${compared} ${coverage}`)),
+    ...(doubts.length > 0 ? [card('Why, and what would decide it', statements(doubts))] : []),
     figures(sizes),
     ...(concerns.length > 0 ? [card('Verdict', statements(concerns))] : []),
     sectionCard({ ...errors, lines: rest }),
+    ...withBridged.map(sectionCard),
   ];
 }
 
 const cardsOf = (shown: typeof charts): HTMLElement[] => shown.map((chart) => chartCard(chart, alertLimit));
 const parts: [id: string, tab: string, content: Child[]][] = [
   ['verdict', 'Verdict', verdict()],
+  ['map', 'Map', [mapCard(marks)]],
   ['errors', 'Over time', cardsOf(overTime)],
   [
     'integrity',
@@ -119,11 +127,7 @@ const parts: [id: string, tab: string, content: Child[]][] = [
       ),
     ],
   ],
-  [
-    'gaps',
-    'Gaps',
-    sections.filter((section) => ![errors, limits, ...aboutIntegrity].includes(section)).map(sectionCard),
-  ],
+  ['gaps', 'Gaps', titled('Outages', 'Samples not').map(sectionCard)],
 ];
 const app = document.getElementById('app') ?? document.body;
 app.before(masthead(title, isSimulated, element('nav', ...parts.map(([id, tab]) => link(`#${id}`, tab)))));

@@ -2,6 +2,7 @@ import * as L from 'leaflet';
 import { onWidth } from '../fitted.ts';
 import { COLOURS } from '../palette.ts';
 import { element } from '../parts.ts';
+import './map.css';
 
 const MAX_ZOOM = 22;
 /** A fitted view shows some 500 m at least. */

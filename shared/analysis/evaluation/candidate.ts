@@ -86,7 +86,10 @@ function specOf(fileName: string, format: LogFormat): TableSpec {
     rebind: (headers, bindings) =>
       kindOf((name) => bindings.some(({ field }) => field.name === name))
         ? bindings
-        : [...bindings, ...bindColumns(fileName, headers, { fields: [DISTANCE_FIELD], columns, lacks: () => undefined })],
+        : [
+            ...bindings,
+            ...bindColumns(fileName, headers, { fields: [DISTANCE_FIELD], columns, lacks: () => undefined }),
+          ],
     lacks(has) {
       if (!kindOf(has))
         return 'latitude and longitude, or edge_id and edge_position, or NID_LRBG, D_LRBG and Q_DLRBG, or distance';
@@ -110,7 +113,8 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
 
   const all = [...times.keys()];
   // A row with no fix says nothing about where the vehicle was.
-  const places = kind !== 'coordinates' ? {} : { longitude, latitude: latitude.map((value, i) => (hasFix(i) ? value : NaN)) };
+  const places =
+    kind !== 'coordinates' ? {} : { longitude, latitude: latitude.map((value, i) => (hasFix(i) ? value : NaN)) };
   const ordered = inTimeOrder(
     file.name,
     { epochUs: times, lines, ...places },

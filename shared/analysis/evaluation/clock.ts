@@ -1,7 +1,7 @@
 import { standardDeviation } from 'simple-statistics';
 import { jackknifeError } from '../../base/statistics.ts';
-import type { SampleErrors } from './compare.ts';
-import type { Measurements } from './measure.ts';
+import type { SampleErrors } from './samples/compare.ts';
+import type { Measurements } from './samples/measure.ts';
 import { huberFit } from './statistics.ts';
 
 export interface ClockEstimate {

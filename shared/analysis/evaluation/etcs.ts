@@ -54,7 +54,11 @@ export function asNidLrbg(id: string): string {
   return isSplit ? String(Number(country) * GROUPS_PER_COUNTRY + Number(group)) : id;
 }
 
-export function readReports(fileName: string, table: Table, columns: Record<string, ColumnFormat | undefined>): Reports {
+export function readReports(
+  fileName: string,
+  table: Table,
+  columns: Record<string, ColumnFormat | undefined>,
+): Reports {
   const { numbers, texts, length, lines, bindings } = table;
   const column = (name: string): Float64Array => numbers[name] ?? unknownColumn(length);
   const refusal = (row: number, problem: string): InputError => new InputError(fileName, problem, lines[row]);
@@ -89,7 +93,8 @@ export function readReports(fileName: string, table: Table, columns: Record<stri
   const position = distances('d_lrbg').map((distance, row) => distance * side[row]);
   const bounds: Reports['bounds'] = numbers.l_doubtover && [distances('l_doubtover'), distances('l_doubtunder')];
   const unbounded = [...position.keys()].filter(
-    (row) => bounds && baliseId[row] !== '' && !Number.isNaN(position[row]) && Number.isNaN(bounds[0][row] + bounds[1][row]),
+    (row) =>
+      bounds && baliseId[row] !== '' && !Number.isNaN(position[row]) && Number.isNaN(bounds[0][row] + bounds[1][row]),
   );
   const speeds = numbers.speed ? undefined : speedsOf(fileName, table, columns.v_train);
   return {
@@ -101,13 +106,22 @@ export function readReports(fileName: string, table: Table, columns: Record<stri
     speed: speeds?.speed,
     warnings: [
       ...(speeds?.warnings ?? []),
-      ...rowsWarning(fileName, table, unbounded, 'with an unknown L_DOUBTOVER or L_DOUBTUNDER, taken as having no bound'),
+      ...rowsWarning(
+        fileName,
+        table,
+        unbounded,
+        'with an unknown L_DOUBTOVER or L_DOUBTUNDER, taken as having no bound',
+      ),
     ],
   };
 }
 
 /** V_TRAIN is in steps, unless its header or the log's format gives it a unit or a scale. */
-function speedsOf(fileName: string, table: Table, format?: ColumnFormat): ({ speed: Float64Array } & Warned) | undefined {
+function speedsOf(
+  fileName: string,
+  table: Table,
+  format?: ColumnFormat,
+): ({ speed: Float64Array } & Warned) | undefined {
   const values = table.numbers.v_train;
   if (!values) return undefined;
   const isDecoded = table.bindings.some(({ field, statedUnit }) => field.name === 'v_train' && statedUnit);

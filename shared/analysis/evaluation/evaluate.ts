@@ -4,19 +4,19 @@ import { countOf, formatCount, formatInstant } from '../../base/wording.ts';
 import type { MapOffset } from '../../model/map-settings.ts';
 import { positionAt } from '../location/track.ts';
 import type { RunTruth } from '../location/truth.ts';
-import { type CabChanges, followCabs } from './cabs.ts';
+import { type CabChanges, followCabs } from './samples/cabs.ts';
 import type { Candidate } from './candidate.ts';
 import { type ClockEstimate, clockSamples, estimateClock } from './clock.ts';
-import { errorsOf, type LogContext } from './compare.ts';
+import { errorsOf, type LogContext } from './samples/compare.ts';
 import { V_TRAIN } from './etcs.ts';
 import { type EvaluatedSamples, figuresOf, type SampleFigures } from './figures.ts';
-import { measure, type Measurements } from './measure.ts';
-import { driftOf, resetsOf } from './odometer.ts';
-import type { PlacingOptions } from './placing.ts';
+import { measure, type Measurements } from './samples/measure.ts';
+import { driftOf, resetsOf } from './samples/odometer.ts';
+import type { PlacingOptions } from './samples/placing.ts';
 import { type ExpectedRuns, period, type Period, type Presence, presenceOf } from './presence.ts';
-import { protectionOf } from './protection.ts';
+import { protectionOf } from './samples/protection.ts';
 import type { ErrorStatistics } from './statistics.ts';
-import { findUndecided, type Undecided } from './undecided.ts';
+import { findUndecided, type Undecided } from './samples/undecided.ts';
 
 export interface EvaluationOptions extends PlacingOptions {
   /** m forward of the INS position, along the track */
@@ -172,7 +172,8 @@ export function evaluateCandidate(
     figuresOf(samples, bases, bounds?.of, alertLimit);
   const [verified, withBridged] = [figuresFor('verified'), figuresFor('verified', 'bridged')];
   const notCompared: Record<string, number> = {};
-  for (const outcome of measured.outcome) if (outcome !== 'compared') notCompared[outcome] = (notCompared[outcome] ?? 0) + 1;
+  for (const outcome of measured.outcome)
+    if (outcome !== 'compared') notCompared[outcome] = (notCompared[outcome] ?? 0) + 1;
   const [from, to] = candidate.span.map((time) => time - Math.round(removed * 1e6));
   if (withBridged.samples.compared === 0) {
     const reasons = Object.entries(notCompared).map(([reason, count]) => `${formatCount(count)} ${reason}`);

@@ -25,7 +25,9 @@ const BATCH_ROWS = 8192;
 
 function* batchesOf(columns: OutputColumn[]): Generator<OutputColumn[]> {
   for (let from = 0; from < columns[0].values.length; from += BATCH_ROWS)
-    yield columns.map((column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn);
+    yield columns.map(
+      (column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn,
+    );
 }
 
 /** How a format writes text, a time, and null. */
@@ -71,6 +73,21 @@ const propertiesOf = (batch: OutputColumn[]): string[] =>
     IN_JSON,
     batch.map(({ name }, k) => `${k > 0 ? ',' : ''}${JSON.stringify(name)}:`),
   );
+
+/** The rows as objects, with names such as `edgeId` for `edge_id`. Numbers are not rounded, and a time is ISO text. */
+export function rowObjects<Row>(columns: OutputColumn[]): Row[] {
+  const names = columns.map(({ name }) => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()));
+  const valueOf = ({ type, values }: OutputColumn, row: number): unknown => {
+    const value = values[row];
+    if (typeof value !== 'number') return value;
+    if (!Number.isFinite(value)) return null;
+    return type === 'timestamp' ? new Date(value).toISOString() : type === 'boolean' ? value === 1 : value;
+  };
+  return Array.from(
+    columns[0].values as ArrayLike<unknown>,
+    (_, row) => Object.fromEntries(columns.map((column, k) => [names[k], valueOf(column, row)])) as Row,
+  );
+}
 
 function placeIn(batch: OutputColumn[]): OutputColumn[] {
   return ['track_longitude', 'track_latitude'].flatMap((name) => batch.filter((column) => column.name === name));

@@ -36,7 +36,11 @@ export function locationColumns(locations: Locations): OutputColumn[] {
     measure('speed', locations.speed),
     measure('acceleration', locations.acceleration),
     measure('along_track_bound', locations.bound),
-    { name: 'violated_checks', type: 'string', values: Array.from(locations.integrity, (mask) => VIOLATED_CHECKS[mask]) },
+    {
+      name: 'violated_checks',
+      type: 'string',
+      values: Array.from(locations.integrity, (mask) => VIOLATED_CHECKS[mask]),
+    },
   ];
 }
 
@@ -66,7 +70,8 @@ export function withNumbers(column: OutputColumn): OutputColumn {
     if (!text) continue;
     values[i] = DECIMAL.test(text) ? Number(text) : NaN;
     // A double would lose the last digits of a longer number.
-    if (!(Math.abs(values[i]) <= Number.MAX_SAFE_INTEGER)) return { ...column, values: texts.map((own) => own || null) };
+    if (!(Math.abs(values[i]) <= Number.MAX_SAFE_INTEGER))
+      return { ...column, values: texts.map((own) => own || null) };
     isWhole &&= !/[.e]/.test(text);
   }
   return { name, type: isWhole ? 'bigint' : 'double', values };

@@ -15,7 +15,16 @@ import { CONTEXT_US } from './constants.ts';
 import { joinPoints, slicePoints, type TruthPoints } from './points.ts';
 import { readMapAround, readSlice } from './read-map.ts';
 import { readDayPoints } from './read-points.ts';
-import { type DayRange, type GroundTruth, hasTimeWithin, type RecordedRun, rowsWithin, type RunsRequest, type TimeRange } from './source.ts';
+import {
+  type DayRange,
+  type GroundTruth,
+  hasTimeWithin,
+  type RecordedRun,
+  rowsWithin,
+  type RunsRequest,
+  spanText,
+  type TimeRange,
+} from './source.ts';
 import { RunTruth } from './truth.ts';
 
 interface RunInLake extends RecordedRun {
@@ -31,8 +40,9 @@ const DAY_REACH_US = { back: 36 * HOUR_US, ahead: 14 * HOUR_US };
 /** For more days than these, it is quicker to list which there are than to look for each. */
 const MOST_DAYS_TRIED = 100;
 
+const AT_ONCE = { concurrency: 32 };
+
 const dayInUtc = (epochUs: number): string => formatInstant(epochUs).slice(0, 10);
-const spanText = ([from, to]: TimeRange): string => `${formatInstant(from)} to ${formatInstant(to)}`;
 const widened = ([from, to]: TimeRange, marginUs: number): TimeRange => [from - marginUs, to + marginUs];
 
 /** The operating days in which a span may lie, whatever the time zone. */
@@ -62,7 +72,9 @@ export class LakeTruth implements GroundTruth {
     }
     const shares = await this.runsOn([...days]);
     const ids = new Set(shares.filter(({ span }) => hasTimeWithin(times, widened(span, reachUs))).map(({ id }) => id));
-    const needed = shares.filter(({ id, span }) => ids.has(id) && hasTimeWithin(times, widened(span, reachUs + CONTEXT_US)));
+    const needed = shares.filter(
+      ({ id, span }) => ids.has(id) && hasTimeWithin(times, widened(span, reachUs + CONTEXT_US)),
+    );
     await requireWholeTables(this.lake, ['points', 'thresholds'], this.idsOf(needed.map(({ day }) => day)));
 
     const read = new Map<string, Map<string, TruthPoints>>();
@@ -167,8 +179,6 @@ export class LakeTruth implements GroundTruth {
     return ids.filter(({ vehicle }) => vehicle === this.vehicle).map(({ day }) => day);
   }
 }
-
-const AT_ONCE = { concurrency: 32 };
 
 async function readRuns(lake: ObjectStore, id: DayId): Promise<RunInLake[]> {
   const columns = await readOwnTable(lake, 'runs', id, ['run_id', 'map_version', 'started_at', 'ended_at']);

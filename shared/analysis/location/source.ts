@@ -1,9 +1,12 @@
 import type { Calendar } from '../../base/operating-day.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
+import { formatInstant } from '../../base/wording.ts';
 import type { RunTruth } from './truth.ts';
 
 /** From and to, in µs. */
 export type TimeRange = [number, number];
+
+export const spanText = ([from, to]: TimeRange): string => `${formatInstant(from)} to ${formatInstant(to)}`;
 
 /** Operating days, both included. An end that is not given is open. */
 export interface DayRange {

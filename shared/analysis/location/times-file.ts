@@ -15,9 +15,11 @@ export interface TimesFile extends Warned {
 }
 
 /** What a receiver's own format holds. No header resembles them, since a table's columns are all kept as text. */
-const RECEIVER_FIELDS = ['latitude', 'longitude', 'height', 'roll', 'pitch', 'yaw', 'speed'].map(
-  (name): Field => ({ name, kind: 'number', resembles: /(?!)/ }),
-);
+const RECEIVER_FIELDS = ['latitude', 'longitude', 'height', 'roll', 'pitch', 'yaw', 'speed'].map((name): Field => ({
+  name,
+  kind: 'number',
+  resembles: /(?!)/,
+}));
 
 /** The times that railtruth writes, so that its own files need no format. The first is the more exact. */
 const OWN_TIME_COLUMNS = ['epoch_us', 'recorded_at'];

@@ -7,7 +7,10 @@ import { explained } from '../../base/system-errors.ts';
 import { withCleanup } from './interruption.ts';
 
 /** Writes a file that the user named. It appears whole or not at all, also after Ctrl-C. */
-export async function writeOutput(path: string, content: string | Iterable<string> | AsyncIterable<string | Uint8Array>): Promise<void> {
+export async function writeOutput(
+  path: string,
+  content: string | Iterable<string> | AsyncIterable<string | Uint8Array>,
+): Promise<void> {
   const chunks = typeof content === 'string' ? [content] : content;
   try {
     // A pipe or a device, such as /dev/stdout, cannot be replaced.

@@ -113,7 +113,7 @@ test('the page shows the summary’s figures, the Stanford diagram and the odome
   });
 });
 
-test('the page opens with the limits that failed, keeps an outlier from flattening a chart, and fits a phone', async () => {
+test('the page names the limits that failed, keeps an outlier from flattening a chart, and fits a phone', async () => {
   const [header, ...rows] = (await readFile(join(cwd, LOG), 'utf8')).trim().split('\n');
   const names = header.split(',');
   const moved = (row) => row.split(',').map((cell, i) => (names[i] === 'speed' ? Number(cell) + 600 : cell));
@@ -123,7 +123,8 @@ test('the page opens with the limits that failed, keeps an outlier from flatteni
   );
   expect((await evaluate('<b>.csv', '--max speed.max=1 --out outlier.html')).status).toBe(1);
   await withPage(join(cwd, 'outlier.html'), async (page) => {
-    expect(await page.locator('h1').textContent()).toMatch(/^The limits are not met/);
+    expect(await page.locator('h1').textContent()).toMatch(/^The result is undecided/);
+    expect(await page.locator('.statements').last().textContent()).toContain('Not met, as measured: speed.max');
     expect(await page.locator('header').textContent()).toContain('<b>.csv');
     const chart = page.locator('svg[aria-label="Speed error"]');
     expect(await chart.locator('path title').allTextContents()).toContain('600');

@@ -1,28 +1,7 @@
-import { Readable } from 'node:stream';
-import geographiclib from 'geographiclib-geodesic';
-import { readCandidate } from '../../../shared/analysis/evaluation/candidate.ts';
-import { evaluate } from '../../../shared/analysis/evaluation/evaluate.ts';
-import { samplePages } from '../../../shared/analysis/evaluation/outputs.ts';
 import { errorStatistics } from '../../../shared/analysis/evaluation/statistics.ts';
-import { DrivenTrack } from '../../../shared/analysis/evaluation/track.ts';
-import { RunTruth } from '../../../shared/analysis/evaluation/truth.ts';
-import { csvChunks } from '../../../shared/analysis/export/csv.ts';
-import { measureLine } from '../../../shared/base/geometry/polyline.ts';
-
-const START = Date.UTC(2025, 0, 1);
-const geodesic = geographiclib.Geodesic.WGS84;
-
-/** Latitude and longitude of a place so many metres north and east of 47° N, 8° E. */
-function place(north, east = 0) {
-  const foot = geodesic.Direct(47, 8, 0, north);
-  const { lat2, lon2 } = geodesic.Direct(foot.lat2, foot.lon2, 90, east);
-  return [lat2, lon2];
-}
-
-function edge(id, from, to, links = [], east = 0) {
-  const [a, b] = [place(from, east), place(to, east)];
-  return [id, { ...measureLine([a[1], b[1]], [a[0], b[0]]), id, features: {}, links }];
-}
+import { csvRows } from '../../../shared/analysis/export/row-files.ts';
+import { edge, place, runOf } from '../location/by-hand.ts';
+import { evaluatedOn, near } from './by-hand.ts';
 
 // A runs north to 100 m, the short S to 102 m, and B comes south to meet it. P lies 4 m east of A.
 const EDGES = new Map([
@@ -41,26 +20,16 @@ const BALISES = new Map([
 ]);
 
 /** The coach drives north at 10 m/s, from 5 m at second 0. */
-async function evaluated(header, rows, { backwards = false, status = {}, speed = 10, ...options } = {}) {
-  const run = new RunTruth('=r', new DrivenTrack(EDGES), BALISES);
-  for (let second = 0; second < 30; second++) {
+function evaluated(header, rows, { backwards = false, status = {}, speed = 10, change = () => ({}), ...options } = {}) {
+  const points = Array.from({ length: 30 }, (_, second) => {
     const north = 5 + 10 * second;
     const where =
-      north < 100
-        ? { edgeId: 'A', position: north, alongEdge: true }
-        : { edgeId: 'B', position: 400 - north, alongEdge: false };
-    if (status[second] === 'absent') continue;
-    run.add({ epochUs: 1000 * START + 1e6 * second, status: status[second] ?? 'verified', ...where, backwards, speed });
-  }
-  const lines = rows.map(([second, ...cells]) => [new Date(START + 1000 * second).toISOString(), ...cells].join());
-  const bytes = Buffer.from(`timestamp,${header}\n${lines.join('\n')}\n`);
-  const { candidate } = await readCandidate(
-    { name: 'log.csv', size: bytes.length, open: () => Readable.from([bytes]) },
-    {},
-  );
-  return evaluate(candidate, [run], { antennaOffset: 0, maxGap: 2.5, trackTolerance: 2, ...options });
+      north < 100 ? { edgeId: 'A', edgePosition: north } : { edgeId: 'B', edgePosition: 400 - north, alongEdge: false };
+    return { second, status: status[second], ...where, backwards, speed, ...change(second) };
+  });
+  const present = points.filter((point) => point.status !== 'absent');
+  return evaluatedOn(runOf(present, EDGES, { balises: BALISES }), header, rows, options);
 }
-const near = (...values) => values.map((value) => expect.closeTo(value, 2));
 
 test('statistics keep the sign in the mean only', () => {
   const errors = Array.from({ length: 100 }, (_, i) => -(i + 1));
@@ -83,7 +52,7 @@ test.each([
   const rows = [2, 9.5, 20.25].map((second) => [second, ...place(5 + 10 * second + 3, 0.5), 11]);
   const { samples } = await evaluated('latitude,longitude,speed', rows, { backwards, speed, antennaOffset: 2 });
   for (const sample of samples)
-    expect([sample.alongTrack, sample.crossTrack, sample.speedError]).toEqual(near(along, 0.5, 1));
+    expect([sample.alongTrackError, sample.crossTrackError, sample.speedError]).toEqual(near(along, 0.5, 1));
 });
 
 test('there is no truth next to a bad point, in a gap or outside the run', async () => {
@@ -106,7 +75,7 @@ test('an edge and a position are measured across joints, and a parallel edge is 
   ];
   const { samples } = await evaluated('edge_id,edge_position', rows);
   expect(samples.map(({ rightTrack }) => rightTrack)).toEqual([false, false, true, true]);
-  expect([samples[0].crossTrack, ...[0, 2, 3].map((i) => samples[i].alongTrack)]).toEqual(near(4, 1, 15, -4));
+  expect([samples[0].crossTrackError, ...[0, 2, 3].map((i) => samples[i].alongTrackError)]).toEqual(near(4, 1, 15, -4));
   expect(samples[1].outcome).toBe('unknown_edge');
 });
 
@@ -141,7 +110,7 @@ test.each([false, true])('position reports have a bound for each side (backwards
     backwards,
     alertLimit: 5,
   });
-  expect([0, 1].flatMap((i) => [samples[i].alongTrack, samples[i].odometryError])).toEqual(near(3, 3, -3, -3));
+  expect([0, 1].flatMap((i) => [samples[i].alongTrackError, samples[i].odometryError])).toEqual(near(3, 3, -3, -3));
   expect(samples.map(({ integrity, outcome }) => integrity ?? outcome)).toEqual([
     'nominal',
     'misleading',
@@ -165,8 +134,8 @@ test('outages count missing rows and rows with no fix, within the run', async ()
 });
 
 test('a name stays text in the CSV', async () => {
-  const { samples } = await evaluated('edge_id,edge_position', [[1, 'A', 14]]);
-  expect((await Array.fromAsync(csvChunks(samplePages(samples))))[0]).toContain(",compared,'=r,A,15,-1,0,,true,");
+  const { columns } = await evaluated('edge_id,edge_position', [[1, 'A', 14]]);
+  expect([...csvRows(columns)].join('')).toContain(",compared,'=r,A,15,-1,0,,true,");
 });
 
 test('a bad direction is refused with its line', async () => {

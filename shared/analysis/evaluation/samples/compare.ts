@@ -1,6 +1,6 @@
 // The errors of each sample, as columns. It does no I/O.
-import { unknownColumn } from '../../base/columns.ts';
-import type { Candidate } from './candidate.ts';
+import { unknownColumn } from '../../../base/columns.ts';
+import type { Candidate } from '../candidate.ts';
 import type { Measurements } from './measure.ts';
 import { type CountErrors, countErrors } from './odometer.ts';
 

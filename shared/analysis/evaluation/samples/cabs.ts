@@ -1,9 +1,9 @@
 // A position report is of the train's front end, which is that of the active cab. So the point that it means moves by
 // the train's length when the driver changes ends.
 import { median } from 'simple-statistics';
-import { unknownColumn } from '../../base/columns.ts';
-import { medianOf } from '../../base/robust.ts';
-import type { Candidate } from './candidate.ts';
+import { unknownColumn } from '../../../base/columns.ts';
+import { medianOf } from '../../../base/robust.ts';
+import type { Candidate } from '../candidate.ts';
 import type { Measurements } from './measure.ts';
 
 export interface CabChanges {

@@ -1,12 +1,12 @@
 // Where a candidate's sample lies on the track that the train drove.
-import { distanceBetween, LocalScale } from '../../base/geometry/ellipsoid.ts';
-import { pointAt } from '../../base/geometry/polyline.ts';
-import type { Balise } from '../../model/edge.ts';
-import type { MapOffset } from '../../model/map-settings.ts';
-import { axisAt, positionAt, type Side, type TrackFoot } from '../location/track.ts';
-import type { RunTruth, TrueState } from '../location/truth.ts';
-import type { Candidate } from './candidate.ts';
-import { asNidLrbg } from './etcs.ts';
+import { distanceBetween, LocalScale } from '../../../base/geometry/ellipsoid.ts';
+import { pointAt } from '../../../base/geometry/polyline.ts';
+import type { Balise } from '../../../model/edge.ts';
+import type { MapOffset } from '../../../model/map-settings.ts';
+import { axisAt, positionAt, type Side, type TrackFoot } from '../../location/track.ts';
+import type { RunTruth, TrueState } from '../../location/truth.ts';
+import type { Candidate } from '../candidate.ts';
+import { asNidLrbg } from '../etcs.ts';
 
 export interface PlacingOptions {
   /** m that the antenna lies to the right of the centre line, seen the way the coach faces. */
@@ -107,7 +107,10 @@ export function placeCoordinates(
   { antennaRight, mapOffset: { east, north } = { east: 0, north: 0 }, trackTolerance }: PlacingOptions,
 ): AxisPlace {
   const { east: perLongitude, north: perLatitude } = scale.at(candidate.latitude[i]);
-  const [longitude, latitude] = [candidate.longitude[i] - east / perLongitude, candidate.latitude[i] - north / perLatitude];
+  const [longitude, latitude] = [
+    candidate.longitude[i] - east / perLongitude,
+    candidate.latitude[i] - north / perLatitude,
+  ];
   const foot = run.track.project(truth.pass, truth.axis, reachTo(run, truth, longitude, latitude), longitude, latitude);
   const { ahead } = foot;
   // A truth with no bound is the INS's own position, which the offset has moved along the map just as the candidate's.

@@ -1,7 +1,7 @@
 // Track selectivity: where there is another track, is the driven one the nearest to the candidate's position?
-import { PHYSICAL } from '../../method/refinement/constants.ts';
-import { NearbyTrack } from '../findings/evidence/nearby-track.ts';
-import type { TruthMap } from '../location/truth.ts';
+import { PHYSICAL } from '../../../method/refinement/constants.ts';
+import { NearbyTrack } from '../../findings/evidence/nearby-track.ts';
+import type { TruthMap } from '../../location/truth.ts';
 import type { AxisPlace } from './placing.ts';
 
 /** m. A track this near is always a choice. A further one is if the position is off by half the way to it. */
@@ -24,6 +24,8 @@ export class TrackChoice {
       .within(reach, foot.longitude, foot.latitude)
       .filter(({ edge, isAbreast, distance }) => edge !== foot.edge && isAbreast && distance >= PHYSICAL.leastSidestep);
     if (others.length === 0) return NaN;
-    return Number(others.every(({ edge }) => this.nearby.passing(edge, longitude, latitude).distance > Math.abs(right)));
+    return Number(
+      others.every(({ edge }) => this.nearby.passing(edge, longitude, latitude).distance > Math.abs(right)),
+    );
   }
 }

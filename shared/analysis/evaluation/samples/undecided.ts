@@ -1,14 +1,14 @@
 // Where the ground truth cannot decide whether an error is the candidate's, and what would decide it.
-import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
-import { pointAt } from '../../base/geometry/polyline.ts';
-import { lastAtOrBefore } from '../../base/search.ts';
-import { ChordTally } from '../../formats/maps/lines/chords.ts';
-import { STANDSTILL_SPEED } from '../../model/checks.ts';
-import type { Edge } from '../../model/edge.ts';
-import { rowsWithin } from '../location/source.ts';
-import { positionAt } from '../location/track.ts';
-import type { RunTruth } from '../location/truth.ts';
-import type { Candidate } from './candidate.ts';
+import { distanceBetween } from '../../../base/geometry/ellipsoid.ts';
+import { pointAt } from '../../../base/geometry/polyline.ts';
+import { lastAtOrBefore } from '../../../base/search.ts';
+import { ChordTally } from '../../../formats/maps/lines/chords.ts';
+import { STANDSTILL_SPEED } from '../../../model/checks.ts';
+import type { Edge } from '../../../model/edge.ts';
+import { rowsWithin } from '../../location/source.ts';
+import { positionAt } from '../../location/track.ts';
+import type { RunTruth } from '../../location/truth.ts';
+import type { Candidate } from '../candidate.ts';
 import type { SampleErrors } from './compare.ts';
 import type { Measurements } from './measure.ts';
 
@@ -22,7 +22,8 @@ const CAUSES = {
     remedy: 'Use a surveyed map, or the track’s design.',
   },
   no_bound: {
-    reason: 'The ground truth has no bound. It may itself be metres off along the track, and that counts as the candidate’s error.',
+    reason:
+      'The ground truth has no bound. It may itself be metres off along the track, and that counts as the candidate’s error.',
     remedy: 'Set "method": "refined" in settings.json, keep an alongTrackLimit, and process the uploads again.',
   },
   map_offset: {

@@ -1,9 +1,9 @@
 // Lays each sample of a candidate beside the truth at its time. It does not yet know which point of the train is meant.
-import { unknownColumn } from '../../base/columns.ts';
-import { rowsWithin } from '../location/source.ts';
-import type { EdgePass } from '../location/track.ts';
-import { type Basis, hasTruth, type RunTruth, TrueState } from '../location/truth.ts';
-import type { Candidate } from './candidate.ts';
+import { unknownColumn } from '../../../base/columns.ts';
+import { rowsWithin } from '../../location/source.ts';
+import type { EdgePass } from '../../location/track.ts';
+import { type Basis, hasTruth, type RunTruth, TrueState } from '../../location/truth.ts';
+import type { Candidate } from '../candidate.ts';
 import {
   type AxisPlace,
   placeCoordinates,
@@ -127,7 +127,8 @@ export function measure(
       found.forward[k] = place.axis - truth.axis;
       found.right[k] = place.right;
       found.rightTrack[k] = Number(place.rightTrack);
-      if (options.withSelectivity && place.beside) found.nearestTrack[k] = (choice ??= new TrackChoice(run.map)).judge(place);
+      if (options.withSelectivity && place.beside)
+        found.nearestTrack[k] = (choice ??= new TrackChoice(run.map)).judge(place);
       if (!place.balise) continue;
       found.baliseAxis[k] = place.balise.axis;
       found.baliseSide[k] = place.balise.side;

@@ -1,5 +1,5 @@
-import { unknownColumn } from '../../base/columns.ts';
-import type { Candidate } from './candidate.ts';
+import { unknownColumn } from '../../../base/columns.ts';
+import type { Candidate } from '../candidate.ts';
 import type { SampleErrors } from './compare.ts';
 
 export type IntegrityClass = 'nominal' | 'unavailable' | 'misleading' | 'hazardouslyMisleading';

@@ -1,7 +1,7 @@
 // An odometer's count has no origin on the track. So its error is counted from a reference sample on.
-import { unknownColumn } from '../../base/columns.ts';
-import type { RunTruth } from '../location/truth.ts';
-import type { Candidate } from './candidate.ts';
+import { unknownColumn } from '../../../base/columns.ts';
+import type { RunTruth } from '../../location/truth.ts';
+import type { Candidate } from '../candidate.ts';
 import type { Measurements } from './measure.ts';
 
 /** For each entry, since its reference. Lengths are in m. */
