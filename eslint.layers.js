@@ -20,12 +20,12 @@ const LAYERS = {
   'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
-    folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration'],
+    folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration', 'survey'],
   },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
   'shared/init': { on: ['shared/runtime'], folders: ['.'] },
   'shared/simulation': { on: ['shared/model'], folders: ['random.ts', 'railway', '.'] },
-  web: { on: ['shared/analysis'], folders: ['.', 'report', 'evaluation'] },
+  web: { on: ['shared/analysis'], folders: ['.', 'report', 'evaluation', 'survey'] },
   lambdas: { on: ['shared/runtime'], folders: ['.'] },
   cdk: { on: ['shared/pipeline'], folders: ['.'] },
   cli: { on: ['shared/analysis', 'shared/init', 'shared/simulation'], folders: ['support', 'commands', '.'] },
@@ -56,6 +56,7 @@ const SUBFOLDERS = {
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
   'shared/analysis/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.', 'outputs'],
+  'shared/analysis/survey': ['constants.ts', 'passes', 'fit', '.', 'output'],
   'web/report': ['.', 'views', 'main.ts'],
 };
 

@@ -20,6 +20,7 @@ const GROUPS = {
     query: ['daily_availability --format csv', () => import('./commands/query.ts')],
     correlate: ['--vehicle SIM1', () => import('./commands/correlate.ts')],
     calibrate: ['--vehicle SIM1', () => import('./commands/calibrate.ts')],
+    survey: ['--out surveyed --report survey.html', () => import('./commands/survey.ts')],
     route: ['SIM1/2025-01-13-2 --out route.csv', () => import('./commands/route.ts')],
   },
   'Use the ground truth:': {

@@ -96,6 +96,9 @@ const NEEDS: Record<SettingName, string> = {
 /** An unknown that keeps more than this share of its prior variance is not separated from the track. */
 const UNSEPARATED = 0.25;
 
+/** s. A lag with a larger standard error leaves the position’s place in doubt by about a metre. */
+const LOOSE_LAG = 0.03;
+
 /** `channels` are the angles that the vehicle's passes have. */
 export function calibrationOfVehicle(
   vehicle: SurveyVehicle,
@@ -119,7 +122,7 @@ export function calibrationOfVehicle(
     channels.roll && !isSeparated(places.roll, 2 * index + 1) && 'the lean on the springs from the cant. Drive the curves at other speeds.',
     channels.pitch && !pitch && `a pitch offset from the gradient. Record heights. Or ${turnTheCoach.toLowerCase()}`,
     hasAttitude && !turns?.isWinding && 'the position’s place on the coach from the place of the features. Drive through curves, and record the yaw.',
-    turns?.isWinding && !turns.isLagMeasured && 'a lag of the attitude from the position’s place on the coach. Drive the curves at other speeds, or backwards.',
+    turns?.isWinding && valueOf(turns.whole, 2).uncertainty > LOOSE_LAG && 'a lag of the attitude from the position’s place on the coach. Drive the curves at other speeds, or backwards.',
   ].filter((text) => typeof text === 'string');
   return { vehicle: vehicle.name, ...calibrationOf(fits, NEEDS), inseparable };
 }

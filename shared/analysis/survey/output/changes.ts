@@ -47,7 +47,8 @@ function changesOn(measured: MeasuredEdge): MapChange[] {
   const compared = QUANTITIES.filter((name) => !edge.coarse || ['lateral', 'cant', 'gradient'].includes(name));
   return compared.flatMap((quantity) => {
     const difference = quantity === 'along' ? shift : differenceOf(measured, quantity, shift);
-    const values = movingMean(difference.values, Math.round(CHANGES.smoothing / 2 / spacing));
+    // A shift is the mean of its window already.
+    const values = movingMean(difference.values, quantity === 'along' ? 0 : Math.round(CHANGES.smoothing / 2 / spacing));
     const errors = difference.errors.map((error, k) => Math.hypot(error, mappedError(measured, quantity, k)));
     const limitAt = (k: number): number => Math.hypot(CHANGES.tolerance[quantity], CHANGES.sigmas * errors[k]);
     return rangesOf(values.length, (k) => (Math.abs(values[k]) > limitAt(k) / 2 ? Math.sign(values[k]) : 0))

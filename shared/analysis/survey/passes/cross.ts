@@ -8,13 +8,14 @@ import { Cubic } from './cubic.ts';
 import type { Gates } from './gates.ts';
 import type { Mounting } from './mounting.ts';
 import type { RunMovement } from './movements.ts';
+import { follows, onOtherTrack, type Visit } from './other-track.ts';
 import type { Way } from './steps.ts';
 import { type Crossings, emptyCrossings, type PassSource, type PassStore, type StoredPass } from './store.ts';
 
 /** Adds the passes of a movement to the store. */
 export function addPasses(store: PassStore, source: PassSource, movement: RunMovement, way: Way, mounting: Mounting): void {
   const { edgeId, edgePosition, alongEdge, seconds } = movement;
-  const passes: StoredPass[] = [];
+  const visits: (Visit & { store(): StoredPass })[] = [];
   let reader: GateReader | undefined;
   for (let from = 0, to = 0; from < edgeId.length; from = to) {
     while (edgeId[to] === edgeId[from]) to++;
@@ -36,8 +37,18 @@ export function addPasses(store: PassStore, source: PassSource, movement: RunMov
     // A recording without a yaw is taken to drive forwards, whichever way the coach stands.
     const facing = Number.isNaN(movement.yaw[from]) && !movement.roll[from] ? 0 : sense * movement.facing;
     const date = utcDateOf(seconds[from] * 1e6);
-    passes.push(store.add({ source, date, edge, first: low + first, count, sense, facing }, crossings, first));
+    const [entry, exit] = sense > 0 ? [0, 1] : [1, 0];
+    const isOffAt = (end: number): boolean =>
+      edge.otherBranches.some((branch) => branch.end === end && follows(branch, gates.count, (k) => crossings.lateral[k - low] ?? NaN));
+    visits.push({
+      ...{ partsAtEntry: isOffAt(entry), joinsAtExit: isOffAt(exit) },
+      entryLateral: crossings.lateral[first + entry * (count - 1)],
+      exitLateral: crossings.lateral[first + exit * (count - 1)],
+      store: () => store.add({ source, date, edge, first: low + first, count, sense, facing }, crossings, first),
+    });
   }
+  const isOff = onOtherTrack(visits);
+  const passes = visits.filter((_, i) => !isOff[i]).map((visit) => visit.store());
   if (passes.length > 0) store.movements.push(passes);
 }
 

@@ -4,6 +4,7 @@ import type { Edge } from '../../../model/edge.ts';
 import { GATES } from '../constants.ts';
 import { type Gates, gatesOf } from './gates.ts';
 import { Joints } from './joints.ts';
+import { type OtherBranch, otherBranchesOf } from './other-track.ts';
 
 /**
  * What a pass read at each gate, seen along the edge. The attitude is that of the moment when the coach's centre was there.
@@ -43,6 +44,7 @@ export type Pass = StoredPass & Crossings;
 
 export interface PassedEdge {
   gates: Gates;
+  otherBranches: OtherBranch[];
   /** The latest day first. */
   passes: StoredPass[];
   /** Per gate, the number of days with a pass, and the earliest of them as a number. */
@@ -92,6 +94,7 @@ export class PassStore {
       const gates = gatesOf(edge, this.joints);
       this.edges.set(id, {
         gates,
+        otherBranches: otherBranchesOf(gates, this.joints),
         passes: [],
         dayCount: new Uint8Array(gates.count),
         earliestDay: new Int32Array(gates.count),
