@@ -2,7 +2,7 @@
 import { BETWEEN_TRACKS, EXACT_EVIDENCE, STEADY } from './constants.ts';
 import { addTrace } from './new-track.ts';
 import { Sketch, type Vertex } from './sketch.ts';
-import { pointsOf, ROUGH, stretchesUpTo, type Trace } from './traces.ts';
+import { pointsOf, type Trace } from './traces.ts';
 
 export interface Agreement {
   /** Its distance from other passes is steady, as it is between two tracks. The errors of a rough receiver wander. */
@@ -21,30 +21,26 @@ export function agreementsOf(recordings: Trace[][]): Agreement[] {
   const tallies = recordings.map(() => ({ points: 0, squares: 0, comparisons: 0, steady: 0 }));
   for (const [recording, traces] of recordings.entries()) {
     for (const trace of traces) {
-      const points = pointsOf(trace, false);
-      for (const [start, end] of stretchesUpTo(points, ROUGH)) {
-        const distances = new Float64Array(end - start).fill(NaN);
-        const onTrack = addTrace(sketch, points.slice(start, end), recording);
-        const passes = onTrack.map(({ vertex, right, point }) => {
-          const drawn = vertex.asDrawn;
-          const sign = vertex.isAsDrawn ? 1 : -1;
-          const other = lastPasses.get(drawn) ?? { recording: drawn.recording, right: 0, mayBeExact: true };
-          const mayBeExact = trace.mayBeExact[start + point] === 1;
-          const distance = right - sign * other.right;
-          if (mayBeExact && other.mayBeExact) distances[point] = distance;
-          const change = Math.abs(distances[point] - distances[point - STEADY.points]);
-          const isBetween = Math.abs(distance) > BETWEEN_TRACKS.from && Math.abs(distance) < BETWEEN_TRACKS.to;
-          for (const tally of new Set([tallies[recording], tallies[other.recording]])) {
-            tally.points++;
-            tally.squares += distance * distance;
-            if (!Number.isNaN(change)) tally.comparisons++;
-            if (change < STEADY.metres && !isBetween) tally.steady++;
-          }
-          return { drawn, pass: { recording, right: sign * right, mayBeExact } };
-        });
-        // Two points may share a vertex, so these are noted only now.
-        for (const { drawn, pass } of passes) lastPasses.set(drawn, pass);
-      }
+      const distances = new Float64Array(trace.mayBeExact.length).fill(NaN);
+      const passes = addTrace(sketch, pointsOf(trace, false), recording).map(({ vertex, right, point }) => {
+        const pass = { recording, right: vertex.isAsDrawn ? right : -right, mayBeExact: trace.mayBeExact[point] === 1 };
+        const other = lastPasses.get(vertex.asDrawn) ?? { recording: vertex.recording, right: 0, mayBeExact: true };
+        const distance = Math.abs(pass.right - other.right);
+        if (pass.mayBeExact && other.mayBeExact) distances[point] = distance;
+        const change = point < STEADY.points ? NaN : Math.abs(distances[point] - distances[point - STEADY.points]);
+        const isSteady = change < STEADY.metres && (distance < BETWEEN_TRACKS.from || distance > BETWEEN_TRACKS.to);
+        const count = (tally: (typeof tallies)[number]): void => {
+          tally.points++;
+          tally.squares += distance * distance;
+          if (!Number.isNaN(change)) tally.comparisons++;
+          if (isSteady) tally.steady++;
+        };
+        count(tallies[recording]);
+        if (other.recording !== recording) count(tallies[other.recording]);
+        return { vertex, pass };
+      });
+      // Two points may share a vertex, so these are noted only now.
+      for (const { vertex, pass } of passes) lastPasses.set(vertex.asDrawn, pass);
     }
   }
   return tallies.map(({ points, squares, comparisons, steady }) => ({

@@ -58,6 +58,8 @@ export const CHANGE_COST = { atDeadEnd: 0.5, exact: 1.5, rough: 4 };
 export const PARTING = 0.15;
 /** A trace has drifted if it is already so many m further from a track than in so many points before, where it parts. */
 export const CREEP = { metres: 0.5, points: 60 };
+/** A loop is parallel to a track if, for this share of it, their distance changes by under so many m in so many points. */
+export const PARALLEL = { share: 0.25, metres: 0.25, points: 5 };
 /** m. Rough positions show a new branch only if they get this far from all drawn track. */
 export const CLEAR_OF_TRACK = 50;
 

@@ -2,13 +2,13 @@
 // follows a real pass, and none lies between two.
 import type { Edge } from '../../model/edge.ts';
 import { agreementsOf } from './agreement.ts';
-import { SHORTEST_ISLAND, SHORTEST_LINE, VERTEX_SPACING } from './constants.ts';
+import { BETWEEN_TRACKS } from './constants.ts';
 import { type DoubleTrack, RoughPasses } from './double-track.ts';
 import { edgesOf } from './edges.ts';
-import { areExact } from './follow.ts';
 import { addTrace } from './new-track.ts';
+import { removeScraps } from './scraps.ts';
 import { Sketch, type Vertex } from './sketch.ts';
-import { EXACT, GUESSED, pointsOf, ROUGH, stretchesUpTo, type Trace } from './traces.ts';
+import { EXACT, GUESSED, pointsOf, ROUGH, stretchesUpTo, type Trace, type TracePoint } from './traces.ts';
 
 export interface Drawing {
   edges: Edge[];
@@ -26,19 +26,21 @@ export function drawTrack(recordings: Trace[][]): Drawing {
   const sketch = new Sketch();
   const roughPasses = new RoughPasses();
   const confirmed = new Set<Vertex>();
+  const add = (points: TracePoint[], grade: number, recording: number, isExact: boolean): void => {
+    for (const on of addTrace(sketch, points, recording)) {
+      // Its better points have been counted before.
+      if (points[on.point].grade !== grade) continue;
+      if (!isExact) roughPasses.add(on);
+      const agrees = grade !== GUESSED && (!on.vertex.isExact || Math.abs(on.right) < BETWEEN_TRACKS.from);
+      if (agrees && on.vertex.recording !== recording) confirmed.add(on.vertex.asDrawn);
+    }
+  };
   // Worse points only add what better ones have left out.
   for (const grade of [EXACT, ROUGH, GUESSED]) {
     for (const { recording, isExact } of bestFirst) {
       for (const trace of recordings[recording]) {
         const points = pointsOf(trace, isExact);
-        for (const [start, end] of stretchesUpTo(points, grade)) {
-          const stretch = points.slice(start, end);
-          for (const on of addTrace(sketch, stretch, recording)) {
-            const point = stretch[on.point];
-            if (on.vertex.recording !== recording) confirmed.add(on.vertex.asDrawn);
-            if (point.grade === grade && grade !== GUESSED && !areExact(point, on.vertex)) roughPasses.add(on);
-          }
-        }
+        for (const [start, end] of stretchesUpTo(points, grade)) add(points.slice(start, end), grade, recording, isExact);
       }
     }
   }
@@ -50,18 +52,4 @@ export function drawTrack(recordings: Trace[][]): Drawing {
     exactShare: [...sketch.vertices].filter(({ isExact }) => isExact).length / sketch.vertices.size,
     doubleTrack: drawn.flatMap((edge) => roughPasses.doubleTrackOn(edge)),
   };
-}
-
-/** Removes short spurs and islands. The `confirmed` vertices have been passed by a second recording. */
-function removeScraps(sketch: Sketch, confirmed: Set<Vertex>): void {
-  for (const vertex of sketch.vertices)
-    for (const end of [vertex, vertex.opposite])
-      if (end.endsTrack) sketch.removeStub(end, SHORTEST_LINE / VERTEX_SPACING);
-  const allButLongest = sketch
-    .pieces()
-    .sort((a, b) => b.length - a.length)
-    .slice(1);
-  for (const piece of allButLongest)
-    if (piece.length * VERTEX_SPACING < SHORTEST_ISLAND && !piece.some((vertex) => confirmed.has(vertex)))
-      sketch.remove(piece);
 }

@@ -34,7 +34,7 @@ export function edgesOf(sketch: Sketch): DrawnEdge[] {
 }
 
 /** The vertices from each switch or dead end to the next. A ring with neither is cut in two. */
-function chainsOf({ vertices }: Sketch): Vertex[][] {
+export function chainsOf({ vertices }: Sketch): Vertex[][] {
   const chains: Vertex[][] = [];
   const passed = new Set<Vertex>();
   const ends = new Set([...vertices].flatMap((vertex) => (vertex.isPlain ? [] : [vertex, vertex.opposite])));

@@ -24,8 +24,8 @@ export type Fixes = Pick<Recording, 'length' | 'epochUs' | 'latitude' | 'longitu
 /** Samples, at least `SAMPLE_SPACING` apart, between which the vehicle ran one way with no jump and no hole. */
 export interface Move {
   samples: number[];
-  /** The positions jump at its end, and stay where they have jumped to. */
-  endsInJump: boolean;
+  /** The positions have jumped since the move before. */
+  followsJump: boolean;
 }
 
 /** Independent noise of 1 m in the positions gives a step's surprise a σ of this many m. */
@@ -38,33 +38,29 @@ export function movesOf(fixes: Fixes): { moves: Move[]; noise: number } {
   const samples = withSatellites(fixes);
   const steps = new Steps(fixes, samples);
   const surprises = steps.surprises();
-  const spread = spreadOf(samples.length, (k) => (steps.speed(k) >= CLEAR_SPEED ? surprises.sideways[k] : NaN)) || 0;
-  const jumps = (k: number): boolean => {
-    const exceeds = (metres: number, acceleration: number): boolean =>
-      Math.abs(metres) > Math.max(JUMP.sigmas * spread, acceleration * steps.seconds[k] ** 2);
-    const isFast = steps.speed(k) > TOP_SPEED;
-    return isFast || exceeds(surprises.sideways[k], JUMP.sideways) || exceeds(surprises.along[k], JUMP.along);
-  };
+  const spreadIn = (metres: Float64Array): number =>
+    spreadOf(samples.length, (k) => (steps.speed(k) >= CLEAR_SPEED ? metres[k] : NaN)) || 0;
+  const spreads = { sideways: spreadIn(surprises.sideways), along: spreadIn(surprises.along) };
+  const surprisesIn = (way: keyof typeof spreads, k: number): boolean =>
+    Math.abs(surprises[way][k]) > Math.max(JUMP.sigmas * spreads[way], JUMP[way] * steps.seconds[k] ** 2);
+  const jumps = (k: number): boolean =>
+    steps.speed(k) > TOP_SPEED || surprisesIn('sideways', k) || surprisesIn('along', k);
 
   const moves: Move[] = [];
   let start = 0;
   let followsJump = false;
-  let lastKeptEnd = 0;
   for (let k = 1; k <= samples.length; k++) {
     const isJump = k < samples.length && jumps(k);
     if (k < samples.length && !isJump && !steps.isHole(k)) continue;
     const seconds = (fixes.epochUs[samples[k - 1]] - fixes.epochUs[samples[start]]) / 1e6;
     if (!(followsJump && isJump && seconds <= LONGEST_EXCURSION)) {
-      // One jump surprises in its own step, and in the steps before and after it.
-      const last = moves.at(-1);
-      if (last && followsJump && start - lastKeptEnd <= 2) last.endsInJump = true;
       const moving = samples.slice(start, k).filter((_, i) => !stands(fixes, samples, start + i, start, k - 1));
-      for (const part of splitAtCorners(fixes, spacedOut(fixes, moving))) moves.push({ samples: part, endsInJump: false });
-      lastKeptEnd = k;
+      for (const [i, part] of splitAtCorners(fixes, spacedOut(fixes, moving)).entries())
+        moves.push({ samples: part, followsJump: followsJump && i === 0 });
     }
     [start, followsJump] = [k, isJump];
   }
-  return { moves, noise: spread / SURPRISE_PER_NOISE };
+  return { moves, noise: spreads.sideways / SURPRISE_PER_NOISE };
 }
 
 function withSatellites({ length, epochUs, fixKind }: Fixes): number[] {

@@ -108,6 +108,14 @@ export class Sketch {
     this.remove(stub);
   }
 
+  /** Removes the track through these vertices. The first and the last stay, and only they may be switches. */
+  removeLine(line: Vertex[]): void {
+    const [first, last] = [line[0], line[line.length - 1].opposite];
+    first.next = first.next.filter((vertex) => vertex !== line[1]);
+    last.next = last.next.filter((vertex) => vertex !== line[line.length - 2].opposite);
+    this.remove(line.slice(1, -1));
+  }
+
   /** No other vertex may lead to these. */
   remove(vertices: Vertex[]): void {
     for (const { asDrawn } of vertices) {

@@ -37,8 +37,7 @@ const IS_ROUGH_FIX = fixFlagsOf(['single', 'differential', 'rtk-float']);
 export function tracesOf(fixes: Fixes): Trace[] {
   const { moves, noise } = movesOf(fixes);
   const lines: FittedPoint[][] = [];
-  let followsJump = false;
-  for (const { samples, endsInJump } of moves) {
+  for (const { samples, followsJump } of moves) {
     const points = smoothed(fixes, samples, noise).map(({ pose, sample }) => ({
       pose,
       mayBeExact: !IS_ROUGH_FIX[fixes.fixKind?.[sample] ?? UNKNOWN_FIX],
@@ -50,7 +49,6 @@ export function tracesOf(fixes: Fixes): Trace[] {
     const line = lines.at(-1);
     if (line && followsJump) doubtDrift(line, points[0]);
     if (!line || !bridge(line, points)) lines.push(points);
-    followsJump = endsInJump;
   }
   return lines.filter(({ length }) => length * VERTEX_SPACING > SHORTEST_LINE).map(packed);
 }
@@ -117,7 +115,7 @@ export function pointsOf(trace: Trace, isExactRecording: boolean): TracePoint[] 
       north: north[i],
       grade: isGuessed[i] ? GUESSED : isExact ? EXACT : ROUGH,
       isExact,
-      keepsTrack: isGuessed[i] === 1 || isInHelix[i] === 1,
+      keepsTrack: (isExact && isGuessed[i] === 1) || isInHelix[i] === 1,
     });
   }
   return points;
