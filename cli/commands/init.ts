@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .command('init')
     .description('copy your files into a folder of uploads, and write the settings that fit them')
     .argument('<uploads>', 'the folder to make, or to add to')
-    .option('--map <file...>', 'track, features and balises')
+    .option('--map <file...>', 'track, features and balises (default: a line that is drawn from the recordings)')
     .option('--recording <file...>', 'logs, one for each run')
     .option('--vehicle <name>', 'whose recordings they are (default: the only one so far, or "train")')
     .option('--valid-from <day>', 'the first day of the map (default: that of the recordings)', dayOf)
@@ -43,7 +43,12 @@ async function init(folder: string, request: InitRequest): Promise<void> {
   printSection('What fits these files:', plan.reasons);
   printSection('What the files do not tell:', plan.unknowns);
   print(settings);
-  if (plan.canRun) print(`Next: railtruth run ${folder} --lake lake`);
+  if (!plan.canRun) return;
+  print(`Next: railtruth run ${folder} --lake lake`);
+  if (plan.needsSurvey) {
+    print('Then: railtruth survey --out <folder>, which makes a map from the passes over the drawn line.');
+    print(`Then: railtruth init ${folder} --map <folder>, and run again.`);
+  }
 }
 
 function printSection(title: string, lines: string[]): void {

@@ -1,6 +1,7 @@
 import { countOf, formatCount, formatPercent, listSome } from '../../shared/base/wording.ts';
 import { dayName, runName } from '../../shared/lake/layout.ts';
 import type { AggregateState } from '../../shared/lake/state.ts';
+import { ONLY_DRAWN, UNSUPPORTED } from '../../shared/method/checks/support.ts';
 import { offsetsOfMaps } from '../../shared/method/refinement/doubt/offset-findings.ts';
 import { commonCorrection } from '../../shared/method/refinement/lasting-correction.ts';
 import { byCost, calibrationReason, type ReasonCounts, REASONS } from '../../shared/method/refinement/reasons.ts';
@@ -28,6 +29,7 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   printMended(status, before);
   printLosses(status, before);
   printAvailability(status);
+  printUnsupported(status);
   printMissingBounds(status);
   for (const { evidence, remedy } of offsetsOfMaps(runs)) print(`Map offset: ${evidence} ${remedy}`);
   showSome(outOfDateLines(status.outOfDate));
@@ -112,11 +114,13 @@ function printAvailability({ runs, days: published }: LakeStatus): void {
   const lacking = CHECK_NAMES.map((name) => ({ name, count: sum((day) => day.incomplete[name]) })).filter(
     ({ count }) => count > 0,
   );
-  if (lacking.length > 0) {
+  const causes = causesOfMissingData(runs);
+  const otherCauses = causes.filter((cause) => !SURVEY_CAUSES.includes(cause));
+  if (lacking.length > 0 && (otherCauses.length > 0 || causes.length === 0)) {
     print(
       `  Required checks that lacked data: ${lacking.map(({ name, count }) => `${name} ${formatCount(count)}`).join(', ')}.`,
     );
-    print(`  Because ${[...new Set(runs.flatMap((run) => run.missingData ?? []))].join('; ')}.`);
+    print(`  Because ${otherCauses.join('; ')}.`);
     print('  Supply the data, or narrow requiredChecks in settings.json.');
   }
   const nearBalises = sum((day) => day.nearFailedBalises);
@@ -125,6 +129,16 @@ function printAvailability({ runs, days: published }: LakeStatus): void {
   if (failedBounds > 0) print(`  With no along-track bound within alongTrackLimit: ${formatCount(failedBounds)}.`);
   const refusedFixes = sum((day) => day.refusedFixes);
   if (refusedFixes > 0) print(`  With a kind of fix among refusedFixKinds: ${formatCount(refusedFixes)}.`);
+}
+
+const causesOfMissingData = (runs: RunStatus[]): string[] => [...new Set(runs.flatMap((run) => run.missingData ?? []))];
+
+/** No data and no setting helps against these. */
+const SURVEY_CAUSES = [ONLY_DRAWN, UNSUPPORTED];
+
+function printUnsupported({ runs }: LakeStatus): void {
+  for (const cause of causesOfMissingData(runs))
+    if (SURVEY_CAUSES.includes(cause)) print(`Some points cannot be verified, since ${cause}`);
 }
 
 /** Why points of the refined method, whatever their status, lack a bound within the limit, and what to do. */

@@ -1,7 +1,8 @@
 // A folder of uploads as it will be once the user's files are copied into it.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
 import { InputError, UsageError, UserError } from '../base/errors.ts';
 import { compareText } from '../base/text-order.ts';
 import type { InputFile } from '../formats/files/input-file.ts';
@@ -18,6 +19,7 @@ const DEFAULT_VEHICLE = 'train';
 export interface PlannedUpload extends StoredObject {
   /** Its content. A new upload is still read from the user's original. */
   file: InputFile;
+  /** Empty for a file that init has made. */
   path: string;
   /** It has yet to be copied into the folder. */
   isNew: boolean;
@@ -32,6 +34,8 @@ export class Layout {
   readonly warnings: string[] = [];
   private readonly folder: string;
   private uploads: PlannedUpload[] = [];
+  /** The keys of files that are in the folder, and are to go. */
+  private readonly removed = new Set<string>();
 
   private constructor(folder: string) {
     this.folder = folder;
@@ -125,9 +129,8 @@ export class Layout {
   }
 
   has(key: string): boolean {
-    return (
-      this.uploads.some((upload) => foldedName(upload.key) === foldedName(key)) || existsSync(join(this.folder, key))
-    );
+    const isInFolder = !this.removed.has(key) && existsSync(join(this.folder, key));
+    return isInFolder || this.uploads.some((upload) => foldedName(upload.key) === foldedName(key));
   }
 
   /** A file that is renamed is read under its new name, since settings refer to that. */
@@ -136,21 +139,34 @@ export class Layout {
     this.uploads.push({ key, size: file.size, version: '', path, file, isNew: true });
   }
 
+  addText(key: string, text: string): void {
+    const bytes = Buffer.from(text);
+    const file = { name: key, size: bytes.length, open: (): AsyncIterable<Uint8Array> => Readable.from([bytes]) };
+    this.uploads.push({ key, size: file.size, version: '', path: '', file, isNew: true });
+  }
+
   remove(upload: PlannedUpload): void {
+    if (!upload.isNew) this.removed.add(upload.key);
     this.uploads = this.uploads.filter((other) => other !== upload);
   }
 
-  /** Returns a line for each file. */
+  /** Returns a line for each file that is copied. Files are removed last, so that a failure leaves no less than before. */
   async copy(): Promise<string[]> {
     const added = this.uploads.filter(({ isNew }) => isNew);
     for (const { key, file } of added) {
       const target = join(this.folder, key);
       mkdirSync(dirname(target), { recursive: true });
-      if (existsSync(target))
+      if (existsSync(target) && !this.removed.has(key))
         throw new UserError(`${target} has appeared meanwhile, and is left as it is. Call init again.`);
       await writeOutput(target, file.open());
     }
-    return added.map(({ key, path }) => `${key} is a copy of ${path}`);
+    for (const key of this.removed) {
+      if (added.some((upload) => upload.key === key)) continue;
+      const target = join(this.folder, key);
+      rmSync(target, { force: true });
+      if (readdirSync(dirname(target)).length === 0) rmdirSync(dirname(target));
+    }
+    return added.filter(({ path }) => path !== '').map(({ key, path }) => `${key} is a copy of ${path}`);
   }
 }
 

@@ -1,6 +1,7 @@
 // What `railtruth init` does. docs/starting.md gives its rules.
 import type { Warned } from '../base/errors.ts';
 import { chooseSettings } from './choices.ts';
+import { drawLine, removeDrawnLines } from './drawn-map.ts';
 import { chooseEdgeSettings } from './edge-settings.ts';
 import { Layout } from './layout.ts';
 import { addMapFiles } from './map-version.ts';
@@ -30,6 +31,8 @@ export interface InitPlan extends Warned {
   unknowns: string[];
   /** Some run lies on a map, so the pipeline has something to do. */
   canRun: boolean;
+  /** The latest map is only a line that was drawn from the recordings. */
+  needsSurvey: boolean;
   /** Copies the files and saves the settings. It returns what became of each. */
   write(): Promise<{ copies: string[]; settings: string }>;
 }
@@ -40,7 +43,9 @@ export async function planInit(folder: string, request: InitRequest, tell: (line
   const draft = await SettingsDraft.open(folder, request.settings);
   if (request.mapCrs) draft.give({ mapCrs: request.mapCrs });
   const { days, refusedCount } = await addRecordings(layout, draft, request, tell);
-  const mapNotes = await addMapFiles(layout, { ...request, days });
+  const mapRequest = { ...request, days };
+  const mapNotes = [...(await removeDrawnLines(layout, mapRequest)), ...(await addMapFiles(layout, mapRequest))];
+  const drawn = await drawLine(layout, draft.settings(), mapRequest);
   const edgeReasons = await chooseEdgeSettings(layout, draft);
   const trial = await tryRuns(layout, draft.settings());
   const { chosen, reasons, unknowns } = chooseSettings(trial, draft);
@@ -48,10 +53,11 @@ export async function planInit(folder: string, request: InitRequest, tell: (line
     warnings: [...layout.warnings, ...trial.warnings],
     refusals: trial.refusals,
     hasRefusals: refusedCount > 0 || trial.refusals.length > 0,
-    mapNotes,
+    mapNotes: [...mapNotes, ...drawn.notes],
     reasons: [...reasons, ...edgeReasons],
-    unknowns,
+    unknowns: [...drawn.unknowns, ...unknowns],
     canRun: trial.runs.some(({ placed }) => placed),
+    needsSurvey: trial.isLatestMapDrawn,
     write: async () => ({ copies: await layout.copy(), settings: await draft.save(chosen) }),
   };
 }

@@ -2,6 +2,8 @@ import type { Warned } from '../base/errors.ts';
 import { boundsOf } from '../base/geometry/polyline.ts';
 import type { InputFile } from '../formats/files/input-file.ts';
 import { readMapFolder } from '../formats/maps/map-folder.ts';
+import { isOnlyDrawn } from '../model/edge-survey.ts';
+import type { Edge } from '../model/edge.ts';
 import type { Settings } from '../model/settings.ts';
 import type { RunMap } from '../pipeline/stages/prepare-run.ts';
 
@@ -11,8 +13,16 @@ const SEARCH_MARGIN = 0.02;
 /** A map that is held in memory, since init has no lake to compile it into. */
 export interface TrialMap extends RunMap, Warned {
   hasTrack: boolean;
+  /** All of it is a line that was drawn from the recordings. */
+  isDrawn: boolean;
   /** The edges that may lie metres from the real track. */
   coarseIds: Set<string>;
+}
+
+/** The trial asks what data a map has. That it cannot verify the runs which made it says nothing about that. */
+function asIfSupported(edge: Edge): Edge {
+  if (!edge.survey) return edge;
+  return { ...edge, survey: { days: {}, stretches: edge.survey.stretches.map((stretch) => ({ ...stretch, needs: 0 })) } };
 }
 
 export async function readTrialMap(files: InputFile[], settings: Settings, version: string): Promise<TrialMap> {
@@ -25,17 +35,18 @@ export async function readTrialMap(files: InputFile[], settings: Settings, versi
     },
     settings.mapOffset?.[version],
   );
-  const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
+  const edges = new Map(map.edges.map((edge) => [edge.id, asIfSupported(edge)]));
   const balises = new Map(map.balises.map((balise) => [balise.id, balise]));
   return {
     hasTrack: edges.size > 0,
+    isDrawn: edges.size > 0 && map.edges.every(({ survey }) => survey?.stretches.every(isOnlyDrawn)),
     coarseIds,
     warnings: map.warnings,
     edges: async () => edges,
     balises: async () => balises,
     async edgesNear(longitude, latitude) {
       const [west, south, east, north] = boundsOf({ longitude, latitude });
-      return map.edges.filter((edge) => {
+      return [...edges.values()].filter((edge) => {
         const [left, bottom, right, top] = boundsOf(edge);
         return (
           left < east + SEARCH_MARGIN &&

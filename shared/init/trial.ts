@@ -47,13 +47,14 @@ export interface RefinedTrial extends Warned {
 export interface Trial extends Warned {
   runs: TriedRun[];
   hasMap: boolean;
+  isLatestMapDrawn: boolean;
   /** What `railtruth run` would refuse too. */
   refusals: string[];
 }
 
 export async function tryRuns(layout: Layout, settings: Settings): Promise<Trial> {
   const maps = new Map<string, TrialMap>();
-  const trial: Trial = { runs: [], hasMap: false, warnings: [], refusals: [] };
+  const trial: Trial = { runs: [], hasMap: false, isLatestMapDrawn: false, warnings: [], refusals: [] };
   for (const [version, uploads] of layout.maps()) {
     const map = await readTrialMap(
       uploads.map(({ file }) => file),
@@ -66,6 +67,7 @@ export async function tryRuns(layout: Layout, settings: Settings): Promise<Trial
       );
     maps.set(version, map);
     trial.hasMap ||= map.hasTrack;
+    trial.isLatestMapDrawn = map.isDrawn;
     if (uploads.some(({ isNew }) => isNew)) trial.warnings.push(...map.warnings);
   }
   for (const run of layout.runs())
@@ -95,6 +97,10 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
   const route = run.route
     ? (await readRoute(run.route.file, settings.routes)).entries
     : await inferRouteOn(map, recording);
+  if (route.length === 0 && map.isDrawn) {
+    trial.warnings.push(`${file.name} follows no part of the drawn line, so run will refuse it until a map covers it.`);
+    return;
+  }
   if (route.length === 0)
     throw new InputError(file.name, 'It follows no track of the map. Add a --map that covers it.');
   const passages = run.passages ? (await readPassages(run.passages.file, options)).passages : [];

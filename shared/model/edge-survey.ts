@@ -50,3 +50,5 @@ export function surveyedStretchAt(survey: EdgeSurvey | undefined, position: numb
 }
 
 export const utcDateOf = (epochUs: number): string => new Date(Math.floor(epochUs / 1000)).toISOString().slice(0, 10);
+
+export const isOnlyDrawn = ({ passes }: SurveyedStretch): boolean => passes === 0;

@@ -5,6 +5,7 @@ import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapOffset, MapSettings } from '../../model/map-settings.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
+import { isDrawnLine } from './drawn-line.ts';
 import { isNamedBy } from './lines/reading.ts';
 import { readMapFile } from './map-file.ts';
 import { isSidecar, sidecarsOf } from './shapefile/sidecars.ts';
@@ -31,7 +32,23 @@ export async function readMapFolder(
   return { ...map, warnings: [...read.warnings, ...map.warnings] };
 }
 
+/** A line that was drawn for want of a map gives way to one that is put beside it. Both would double the track. */
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {
+  const others: InputFile[] = [];
+  for (const file of files) if (!(await isDrawnLine(file))) others.push(file);
+  if (others.length === files.length) return readFiles(files, settings);
+  const read = await readFiles(others, settings);
+  const withTrack = read.contents.flatMap(({ name, edges }) => (edges?.length ? name : []));
+  if (withTrack.length === 0) return readFiles(files, settings);
+  for (const { name } of files.filter((file) => !others.includes(file))) {
+    read.warnings.push(
+      `${name} is not read, since it is only a line that was drawn from the recordings, and ${listSome(withTrack)} has track. Remove it, and give the map to "railtruth init --map", which chooses the settings that fit it.`,
+    );
+  }
+  return read;
+}
+
+async function readFiles(files: InputFile[], settings: MapSettings): Promise<MapContents> {
   const budget = new MapBudget();
   const contents: MapContents['contents'] = [];
   const unread: InputFile[] = [];

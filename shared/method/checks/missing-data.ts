@@ -1,12 +1,13 @@
 import { CHECK_VALUES } from '../../model/checks.ts';
+import { isOnlyDrawn } from '../../model/edge-survey.ts';
 import type { Placement } from './place-run.ts';
 import type { Samples } from './samples.ts';
-import { UNSUPPORTED } from './support.ts';
+import { ONLY_DRAWN, surveyedStretchOf, UNSUPPORTED } from './support.ts';
 
 /** Why required checks lacked data in these samples, which start at the run's sample `from`. */
 export function missingDataCauses(
   samples: Samples,
-  { recording, unsupported }: Pick<Placement, 'recording' | 'unsupported'>,
+  { recording, match, unsupported }: Pick<Placement, 'recording' | 'match' | 'unsupported'>,
   from: number,
   required: number,
 ): Set<string> {
@@ -23,7 +24,10 @@ export function missingDataCauses(
   ] as const;
   const lacked = required & unionOf(samples.lacking);
   const causes = new Set<string>();
-  if (unsupported?.subarray(from, from + samples.length).includes(1)) causes.add(UNSUPPORTED.replace(/\.$/, ''));
+  for (let i = from; unsupported && i < from + samples.length; i++) {
+    const stretch = unsupported[i] ? surveyedStretchOf(match, i) : undefined;
+    if (stretch) causes.add(isOnlyDrawn(stretch) ? ONLY_DRAWN : UNSUPPORTED);
+  }
   for (const { check, channels, otherwise } of needs) {
     if (!(check & lacked)) continue;
     const columns = channels.map((channel) => recording[channel]);

@@ -9,6 +9,10 @@ import { edgePositionAt, legAt } from '../matching/trajectory.ts';
 export const UNSUPPORTED =
   'the map there was made from the recordings, with too few passes of other days, and no run verifies itself. Record more days, use "railtruth survey", and upload the map that it writes.';
 
+/** The same, where no survey has been made yet. */
+export const ONLY_DRAWN =
+  'the map there is only a line that was drawn from the recordings, and no run verifies itself. The next step is "railtruth survey --out <folder>", which makes a map from the passes.';
+
 /** What the survey of the map says at a sample's track point, if it has one there. */
 export function surveyedStretchOf(
   { trajectory, segment, station }: Match,

@@ -12,6 +12,8 @@ import { EXACT, GUESSED, pointsOf, ROUGH, stretchesUpTo, type Trace, type TraceP
 
 export interface Drawing {
   edges: Edge[];
+  /** The number of groups of edges that are not joined to each other. */
+  pieces: number;
   /** The share of the track that is drawn from positions which can tell neighbouring tracks apart. */
   exactShare: number;
   /** Where one line probably stands for two tracks. */
@@ -49,6 +51,7 @@ export function drawTrack(recordings: Trace[][]): Drawing {
   const drawn = edgesOf(sketch);
   return {
     edges: drawn.map(({ edge }) => edge),
+    pieces: sketch.pieces().length,
     exactShare: [...sketch.vertices].filter(({ isExact }) => isExact).length / sketch.vertices.size,
     doubleTrack: drawn.flatMap((edge) => roughPasses.doubleTrackOn(edge)),
   };
