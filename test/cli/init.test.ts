@@ -173,7 +173,7 @@ test('a gyro without a roll is required under either method, and init says where
   const recording = readFileSync(join(cwd, 'sim/recordings/SIM1/2025-01-13-1.csv'), 'utf8');
   writeFiles(cwd, { 'gyro.csv': withoutColumn(recording, 4) });
   expect((await init('--recording gyro.csv')).stdout).toMatch(
-    /requiredChecks for train: pitch, yaw, curvature[^]*missing roll/,
+    /requiredChecks for train: yaw, curvature[^]*missing roll/,
   );
   const other = desk({ 'gyro.csv': withoutColumn(recording, 4) });
   const { stdout } = await other.init(`--map ${join(cwd, 'sim/maps/2025-01-13')} --recording gyro.csv`);
