@@ -3,6 +3,8 @@ import { listSome } from '../../base/wording.ts';
 import { assembleMap, type TrackMap } from '../../method/map/assemble.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
 import type { MapOffset, MapSettings } from '../../model/map-settings.ts';
+import { DatumShifts } from '../coordinates/datum-shifts.ts';
+import { isGridFile } from '../coordinates/ntv2.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
 import { isDrawnLine } from './drawn-line.ts';
@@ -36,10 +38,10 @@ export async function readMapFolder(
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {
   const others: InputFile[] = [];
   for (const file of files) if (!(await isDrawnLine(file))) others.push(file);
-  if (others.length === files.length) return readFiles(files, settings);
-  const read = await readFiles(others, settings);
+  if (others.length === files.length) return readWithGrids(files, settings);
+  const read = await readWithGrids(others, settings);
   const withTrack = read.contents.flatMap(({ name, edges }) => (edges?.length ? name : []));
-  if (withTrack.length === 0) return readFiles(files, settings);
+  if (withTrack.length === 0) return readWithGrids(files, settings);
   for (const { name } of files.filter((file) => !others.includes(file))) {
     read.warnings.push(
       `${name} is not read, since it is only a line that was drawn from the recordings, and ${listSome(withTrack)} has track. Remove it, and give the map to "railtruth init --map", which chooses the settings that fit it.`,
@@ -48,12 +50,24 @@ export async function readMapContents(files: InputFile[], settings: MapSettings)
   return read;
 }
 
-async function readFiles(files: InputFile[], settings: MapSettings): Promise<MapContents> {
+async function readWithGrids(files: InputFile[], settings: MapSettings): Promise<MapContents> {
+  const shifts = new DatumShifts(files);
+  const read = await shifts.settle(() => readEach(files, settings, shifts));
+  const unused = files.filter(({ name }) => isGridFile(name) && !shifts.usedGrids.has(name));
+  for (const { name } of unused) {
+    read.warnings.push(
+      `${name} is not used, since no file of the map is in the datum and the area of this correction grid. Check the map’s coordinate system, or remove the grid.`,
+    );
+  }
+  return read;
+}
+
+async function readEach(files: InputFile[], settings: MapSettings, shifts: DatumShifts): Promise<MapContents> {
   const budget = new MapBudget();
   const contents: MapContents['contents'] = [];
   const unread: InputFile[] = [];
   const read = async (file: InputFile): Promise<number> =>
-    contents.push({ ...(await readMapFile(file, settings, files, budget)), name: file.name });
+    contents.push({ ...(await readMapFile(file, settings, files, budget, shifts)), name: file.name });
   const withTrack = (): typeof contents => contents.filter(({ edges }) => edges?.length);
 
   for (const file of files) if (!MAY_BE_ORIGINAL.test(file.name)) await read(file);
