@@ -10,19 +10,10 @@ import { type Trace, tracesOf } from '../method/drawing/traces.ts';
 import { SURVEY_FILES } from '../model/edge-survey.ts';
 import type { Edge } from '../model/edge.ts';
 import { type Settings, vehicleSettings } from '../model/settings.ts';
-import { splitName, TABLE_FILES } from '../model/upload-names.ts';
 import type { Layout, PlannedUpload } from './layout.ts';
-import type { FirstDays } from './recordings.ts';
+import { isAddition, type MapRequest } from './map-version.ts';
 
 const STRETCHES_SHOWN = 10;
-
-interface MapRequest {
-  map?: string[];
-  validFrom?: string;
-  days: FirstDays;
-}
-
-const firstOf = ({ earlier, added }: FirstDays): string | undefined => [...earlier, ...added].sort().at(0);
 
 /**
  * Removes the drawn lines that a map replaces, and those that further recordings outdate. A line that the user has
@@ -34,15 +25,15 @@ export async function removeDrawnLines(layout: Layout, { map, validFrom, days }:
   for (const [version, uploads] of layout.maps()) {
     for (const upload of uploads) {
       if (await isUneditedDrawnLine(upload.file)) lines.push({ version, upload });
-      else if (!isTable(upload)) otherVersions.push(version);
+      else if (!isAddition(upload.key)) otherVersions.push(version);
     }
   }
   const notes: string[] = [];
   const isOnlyMap = [...layout.maps().values()].flat().length === lines.length;
   for (const { version, upload } of lines) {
     // It is still needed for the days before a later map.
-    const isGivenAway = map !== undefined && (validFrom ?? version) <= version;
-    if (isGivenAway || otherVersions.some((other) => other <= version)) {
+    const isReplaced = map !== undefined && (validFrom ?? version) <= version;
+    if (isReplaced || otherVersions.some((other) => other <= version)) {
       layout.remove(upload);
       notes.push(`The line that was drawn for ${version} is removed, since there is a map now.`);
     } else if (map) {
@@ -55,8 +46,6 @@ export async function removeDrawnLines(layout: Layout, { map, validFrom, days }:
   return notes;
 }
 
-const isTable = ({ key }: PlannedUpload): boolean => TABLE_FILES.includes(splitName(key).extension);
-
 const hasRoutes = (layout: Layout): boolean => layout.runs().some(({ route }) => route);
 
 /** Draws the line if there is no map. Returns lines for a person: what it did, and what the recordings do not tell. */
@@ -65,7 +54,7 @@ export async function drawLine(
   settings: Settings,
   { validFrom, days }: MapRequest,
 ): Promise<Record<'notes' | 'unknowns', string[]>> {
-  const firstDay = firstOf(days);
+  const firstDay = [...days.earlier, ...days.added].sort().at(0);
   const without = (reason: string): Record<'notes' | 'unknowns', string[]> => ({
     notes: [`No line is drawn from the recordings, since ${reason}.`],
     unknowns: [],

@@ -11,7 +11,7 @@ import type { FirstDays } from './recordings.ts';
 /** GPS began on this day, so a map that is dated so is valid for any recording. */
 const EARLIEST_DAY = '1980-01-06';
 
-interface MapRequest {
+export interface MapRequest {
   map?: string[];
   validFrom?: string;
   days: FirstDays;
@@ -59,7 +59,7 @@ export async function addMapFiles(layout: Layout, { map = [], validFrom, days }:
 }
 
 /** Tables and correction grids add to a map, and are none by themselves. */
-const isAddition = (path: string): boolean =>
+export const isAddition = (path: string): boolean =>
   isGridFile(path) || TABLE_FILES.includes(splitName(basename(path)).extension);
 
 /** With a Shapefile's other parts and correction grids, and without what no map has, such as a spatial index. */

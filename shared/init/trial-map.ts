@@ -22,7 +22,10 @@ export interface TrialMap extends RunMap, Warned {
 /** The trial asks what data a map has. That it cannot verify the runs which made it says nothing about that. */
 function asIfSupported(edge: Edge): Edge {
   if (!edge.survey) return edge;
-  return { ...edge, survey: { days: {}, stretches: edge.survey.stretches.map((stretch) => ({ ...stretch, needs: 0 })) } };
+  return {
+    ...edge,
+    survey: { days: {}, stretches: edge.survey.stretches.map((stretch) => ({ ...stretch, needs: 0 })) },
+  };
 }
 
 export async function readTrialMap(files: InputFile[], settings: Settings, version: string): Promise<TrialMap> {

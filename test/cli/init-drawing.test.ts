@@ -40,7 +40,10 @@ const verifiedIn = async (lake) => (await select(lake, 'SELECT sum(verified_coun
 
 test('a line is drawn, it verifies nothing, and init and run name the next step', async () => {
   const { cwd, first, read } = await drawn();
-  expect([first.status, first.stdout]).toEqual([0, expect.stringMatching(/is drawn[^]*railtruth survey --out <folder>/)]);
+  expect([first.status, first.stdout]).toEqual([
+    0,
+    expect.stringMatching(/is drawn[^]*railtruth survey --out <folder>/),
+  ]);
   // The 45 samples are 20 m apart.
   expect(edgesIn(read(DRAWN)).map(({ properties }) => properties.railtruth_survey)).toMatchObject([
     { coarse: true, stretches: [{ from: 0, to: expect.closeTo(880, 1), passes: 0, needs: 3 }] },
@@ -50,7 +53,10 @@ test('a line is drawn, it verifies nothing, and init and run name the next step'
     missingRoute: 'infer',
   });
   const { status, stdout } = await railtruth(['run', 'up'], { cwd });
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/0 of 45 points[^]*next step is "railtruth survey --out/)]);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/0 of 45 points[^]*next step is "railtruth survey --out/),
+  ]);
   expect(stdout).not.toMatch(/requiredChecks/);
 });
 
@@ -98,7 +104,10 @@ test('routes keep its edges from changing', async () => {
   const { init, read, uploads } = await drawn({ 'on.csv': gnssLog('2019-05-04T12:00:00Z', 700, 41) });
   const before = read(DRAWN);
   writeFiles(uploads, { 'routes/train/ins.csv': 'edge_id\ndrawn-1\n' });
-  expect([(await init('--recording on.csv')).stdout, read(DRAWN)]).toEqual([expect.stringMatching(/not drawn anew/), before]);
+  expect([(await init('--recording on.csv')).stdout, read(DRAWN)]).toEqual([
+    expect.stringMatching(/not drawn anew/),
+    before,
+  ]);
 });
 
 test('a map that is copied beside it by hand is read alone, with a warning', async () => {

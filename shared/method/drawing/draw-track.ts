@@ -42,7 +42,8 @@ export function drawTrack(recordings: Trace[][]): Drawing {
     for (const { recording, isExact } of bestFirst) {
       for (const trace of recordings[recording]) {
         const points = pointsOf(trace, isExact);
-        for (const [start, end] of stretchesUpTo(points, grade)) add(points.slice(start, end), grade, recording, isExact);
+        for (const [start, end] of stretchesUpTo(points, grade))
+          add(points.slice(start, end), grade, recording, isExact);
       }
     }
   }

@@ -23,8 +23,7 @@ export function addTrace(sketch: Sketch, points: TracePoint[], recording: number
     const part = points.slice(start, end);
     let stretches = sharedStretches(sketch, part);
     const drifts = departuresOf(stretches).filter((departure) => isDrift(departure, part));
-    for (const departure of drifts)
-      for (const point of part.slice(...rangeOf(departure, part))) point.isExact = false;
+    for (const departure of drifts) for (const point of part.slice(...rangeOf(departure, part))) point.isExact = false;
     if (drifts.length > 0) stretches = sharedStretches(sketch, part);
 
     for (const stretch of stretches)
@@ -67,7 +66,10 @@ function isDrift({ before, after }: Departure, points: TracePoint[]): boolean {
   const creeps = (inward: OnTrack[]): boolean => {
     const [{ vertex, right, point }] = inward;
     const usual = median(inward.map((on) => on.right));
-    return areExact(points[point], vertex) && (Math.abs(right) - Math.abs(usual) > CREEP.metres || points[point].grade === GUESSED);
+    return (
+      areExact(points[point], vertex) &&
+      (Math.abs(right) - Math.abs(usual) > CREEP.metres || points[point].grade === GUESSED)
+    );
   };
   const leaving = before?.slice(-CREEP.points).reverse();
   if (leaving && !leaving[0].vertex.endsTrack && creeps(leaving)) return true;

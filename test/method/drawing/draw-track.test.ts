@@ -80,7 +80,9 @@ function expectSmooth(edges, degrees) {
     const chords = at.slice(1).map((end, i) => directionBetween(edge, at[i], end));
     const turns = chords.slice(1).map(([x, y], i) => (Math.asin(chords[i][0] * y - chords[i][1] * x) * 180) / Math.PI);
     steps.push(...at.slice(1).map((end, i) => end - at[i]));
-    zigzags.push(...turns.slice(1).map((turn, i) => (turn * turns[i] < 0 ? Math.min(...[turn, turns[i]].map(Math.abs)) : 0)));
+    zigzags.push(
+      ...turns.slice(1).map((turn, i) => (turn * turns[i] < 0 ? Math.min(...[turn, turns[i]].map(Math.abs)) : 0)),
+    );
   }
   expect(Math.min(...steps)).toBeGreaterThanOrEqual(10);
   expect(Math.max(...steps)).toBeLessThanOrEqual(30);
@@ -136,7 +138,9 @@ test('a long tunnel parts the line, and a few false fixes in it draw nothing', (
 });
 
 test('a vehicle that only stands draws nothing', () => {
-  expect(drawPaths(Array.from({ length: 600 }, (_, i) => [4 * Math.sin(i / 7), 4 * Math.cos(i / 11)])).edges).toEqual([]);
+  expect(drawPaths(Array.from({ length: 600 }, (_, i) => [4 * Math.sin(i / 7), 4 * Math.cos(i / 11)])).edges).toEqual(
+    [],
+  );
 });
 
 test('runs that overlap make one line', () => {
