@@ -10,7 +10,7 @@ const LAYERS = {
   'shared/model': { on: ['shared/base'], folders: ['.'] },
   'shared/method': {
     on: ['shared/model'],
-    folders: ['map', 'movement', 'matching', 'inference', 'checks', 'refinement', 'availability', '.'],
+    folders: ['map', 'movement', 'matching', 'inference', 'drawing', 'checks', 'refinement', 'availability', '.'],
   },
   'shared/formats': {
     on: ['shared/method'],

@@ -71,6 +71,8 @@ export const OUTLIERS = {
   alignmentSigma: 0.4,
   /** A feature's reading is an outlier from so many σ. */
   featureSigmas: 4.5,
+  /** A run misreads a feature if it is usually so many σ of one reading off. */
+  biasSigmas: 2.5,
   /** If this share of the passes is at fault, the others are no majority to trust. */
   disagreeingShare: 0.4,
   /** The two directions run on different tracks if they lie so many standard errors apart, over so many gates. */
@@ -93,6 +95,8 @@ export const CHANGES = {
   /** Sound track departs from its design by less than this: m, m, mm, ‰, ° and 1/m. */
   tolerance: { lateral: 0.5, along: 1, cant: 13, gradient: 1.2, azimuth: 0.12, curvature: 1e-4 } as Record<Quantity, number>,
   sigmas: 4,
+  /** A change's size is the median of the differences that reach this share of its largest. */
+  nearWorst: 0.75,
   /** m over which a difference is averaged, and over which a shift of the features is fitted. */
   smoothing: 50,
   shiftWindow: 200,

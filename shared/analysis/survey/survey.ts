@@ -6,6 +6,7 @@ import { FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
 import type { Settings } from '../../model/settings.ts';
 import { CALIBRATION_SAMPLE } from './constants.ts';
 import { alignMovement } from './fit/align.ts';
+import { biasedRuns } from './fit/biased-runs.ts';
 import { combinePasses, type MeasuredEdge } from './fit/combine.ts';
 import { type CorrectedPass, correctedPass } from './fit/corrected.ts';
 import { dayCountOf, positionScatter, sigmaBetweenPasses, trustedSigma } from './fit/noise.ts';
@@ -18,7 +19,7 @@ import { addPasses } from './passes/cross.ts';
 import type { Joints } from './passes/joints.ts';
 import { forEachRunIn } from './passes/movements.ts';
 import { waysOf } from './passes/steps.ts';
-import { type Pass, type PassedEdge, PassStore } from './passes/store.ts';
+import { type Pass, type PassedEdge, PassStore, receiverOf } from './passes/store.ts';
 import {
   calibrationOfVehicle,
   fitVehicle,
@@ -73,10 +74,10 @@ export async function surveyTrack(request: SurveyRequest): Promise<Survey> {
     onComparison();
   }
   const unaligned = readSample();
-  const scatter = vehicles.map((_, vehicle) => positionScatter(unaligned, vehicle));
+  const scatter = vehicles.flatMap((_, v) => [false, true].map((isRtk) => positionScatter(unaligned, receiverOf(v, isRtk))));
   for (const movement of store.movements) {
     const passes = movement.map((pass) => store.read(pass));
-    alignMovement(passes, medians, scatter[passes[0].source.vehicle]);
+    alignMovement(passes, medians, scatter);
     for (const pass of passes) store.writeAhead(pass);
     onComparison();
   }
@@ -86,12 +87,18 @@ export async function surveyTrack(request: SurveyRequest): Promise<Survey> {
   const places = fitPlaces({ sample, medians, climbs: vehicles.map(({ climbs }) => climbs), railDistance });
   const corrected = (passes: Pass[]): CorrectedPass[] =>
     passes.map((pass) => correctedPass(pass, medians.get(pass.edge) as MedianPass, places, railDistance));
-  const featureWeights = featureWeightsOf(sample.map(corrected), vehicles);
+  const correctedSample = sample.map(corrected);
+  const featureWeights = featureWeightsOf(correctedSample, vehicles);
+  const biased = biasedRuns(correctedSample, featureWeights);
+  const withoutBiased = (pass: CorrectedPass): CorrectedPass => {
+    for (const name of biased.get(pass.source) ?? []) pass[name].fill(NaN);
+    return pass;
+  };
   const how = { minPasses, scatter, featureWeights, places, turns: vehicles.map(turnDoubtOf), railDistance };
 
   const onEdge = progress('Surveying edges', passed.length);
   const combined = passed.map((edge) => {
-    const result = combinePasses(corrected(store.passesOf(edge)), how);
+    const result = combinePasses(corrected(store.passesOf(edge)).map(withoutBiased), how);
     onEdge();
     return result;
   });
@@ -140,23 +147,22 @@ async function readPasses(
   }
 }
 
-/** Some edges from all over the network, few enough for their passes to be in memory together. Each vehicle is among them. */
+/** Some edges from all over the network, few enough for their passes to be in memory together. Each receiver is among them. */
 function sampleOf(edges: PassedEdge[]): PassedEdge[] {
   const sizeOf = ({ passes }: PassedEdge): number => passes.reduce((sum, { count }) => sum + count, 0);
   const stride = Math.ceil(edges.reduce((sum, edge) => sum + sizeOf(edge), 0) / CALIBRATION_SAMPLE.crossings);
   const seen = new Map<number, number>();
   return edges.filter(({ passes }) => {
-    const vehicles = [...new Set(passes.map(({ source }) => source.vehicle))];
-    for (const vehicle of vehicles) seen.set(vehicle, (seen.get(vehicle) ?? -1) + 1);
-    const rarest = Math.min(...vehicles.map((vehicle) => seen.get(vehicle) ?? 0));
-    return rarest % stride === 0;
+    const receivers = [...new Set(passes.map(({ receiver }) => receiver))];
+    for (const receiver of receivers) seen.set(receiver, (seen.get(receiver) ?? -1) + 1);
+    return Math.min(...receivers.map((receiver) => seen.get(receiver) ?? 0)) % stride === 0;
   });
 }
 
 function featureWeightsOf(sample: CorrectedPass[][], vehicles: SurveyVehicle[]): Record<FeatureName, Float64Array> {
   const weightsOf = (name: FeatureName): Float64Array =>
     Float64Array.from(vehicles, (_, vehicle) => {
-      const sigma = sigmaBetweenPasses(sample, vehicle, (a, b, k) => a[name][k - a.first] - at(b[name], k - b.first));
+      const sigma = sigmaBetweenPasses(sample, ({ source }) => source.vehicle === vehicle, (a, b, k) => a[name][k - a.first] - at(b[name], k - b.first));
       return 1 / trustedSigma(name, sigma, dayCountOf(sample)) ** 2;
     });
   return Object.fromEntries(FEATURE_NAMES.map((name) => [name, weightsOf(name)])) as Record<FeatureName, Float64Array>;

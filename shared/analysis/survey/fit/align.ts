@@ -18,12 +18,13 @@ const JUMP_VARIANCE = 25;
 const LARGEST_SHIFT = 30;
 
 /** Fills `ahead` of a movement's passes. It is NaN where the position is at fault. */
-export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPass>, scatter: PositionScatter): void {
+export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPass>, scatters: PositionScatter[]): void {
   const length = passes.reduce((sum, { count }) => sum + count, 0);
-  const [levelWeight, stepWeight, level, step, aside, metres] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(length));
+  const [levelWeight, stepWeight, level, step, aside, metres, sigma] = [0, 1, 2, 3, 4, 5, 6].map(() => new Float64Array(length));
   let row = 0;
   passes.forEach((pass, p) => {
     const { first, count, sense, edge } = pass;
+    const scatter = scatters[pass.receiver];
     const { spacing } = edge.gates;
     const median = medians.get(edge) as MedianPass;
     const fading = fadingWeights(spacing, scatter.memory);
@@ -39,6 +40,7 @@ export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPas
       level[row] = (weight * byYaw) / levelWeight[row] || 0;
       aside[row] = pass.lateral[i] - median.lateral[first + i];
       metres[row] = spacing;
+      sigma[row] = scatter.sigma;
 
       const interval = sense > 0 ? i : i - 1;
       step[row] = j < count - 1 ? median.wheel[first + interval] - pass.wheel[interval] : 0;
@@ -50,7 +52,7 @@ export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPas
   const ahead = loadOf(chain, level, step);
   solveChain(chain, [ahead]);
 
-  const isFaulty = faultsOf(ahead, aside, metres, scatter.sigma);
+  const isFaulty = faultsOf(ahead, aside, metres, sigma);
   row = 0;
   for (const pass of passes) {
     for (let j = 0; j < pass.count; j++, row++)
@@ -65,10 +67,9 @@ function leadsInto(pass: Pass, next: Pass | undefined): boolean {
 }
 
 /** A drift begins and ends gently, so a fault takes in its fringes. */
-function faultsOf(ahead: Float64Array, aside: Float64Array, metres: Float64Array, sigma: number): Uint8Array {
+function faultsOf(ahead: Float64Array, aside: Float64Array, metres: Float64Array, sigma: Float64Array): Uint8Array {
   const { faultSigmas, fringeSigmas, longestFringe, alignmentSigma } = OUTLIERS;
-  const alongSigma = Math.hypot(sigma, alignmentSigma);
-  const sigmas = ahead.map((own, row) => Math.sqrt((own / alongSigma) ** 2 + (aside[row] / sigma) ** 2));
+  const sigmas = ahead.map((own, row) => Math.sqrt(own ** 2 / (sigma[row] ** 2 + alignmentSigma ** 2) + (aside[row] / sigma[row]) ** 2));
   const isFaulty = new Uint8Array(ahead.length);
   for (const direction of [1, -1]) {
     let left = 0;

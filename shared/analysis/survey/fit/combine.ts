@@ -31,8 +31,9 @@ export interface MeasuredEdge {
 
 export interface Combining extends CalibrationDoubt {
   minPasses: number;
-  /** By vehicle. The weights are one over the variance of one pass. */
+  /** By receiver. */
   scatter: PositionScatter[];
+  /** By vehicle, one over the variance of one pass. */
   featureWeights: Record<FeatureName, Float64Array>;
 }
 
@@ -68,13 +69,13 @@ function combineFeature(edge: MeasuredEdge, passes: CorrectedPass[], name: Featu
   const weights = how.featureWeights[name];
   const columns = passes.map((pass) => pass[name]);
   const limits = Float64Array.from(passes, ({ source }) => OUTLIERS.featureSigmas / Math.sqrt(weights[source.vehicle]));
-  const days = new DayMean(passes);
+  const days = new DayMean(passes, ({ source }) => weights[source.vehicle]);
   const { values } = days;
   for (let k = 0; k < edge.gates.count; k++) {
     if (edge.coverage[k] > 0) continue;
     for (let p = 0; p < values.length; p++) values[p] = at(columns[p], k - passes[p].first);
     dropOutliers(values, limits);
-    if (days.of(weights).passes < how.minPasses) continue;
+    if (days.average().passes < how.minPasses) continue;
     edge.values[name][k] = days.mean;
     edge.errors[name][k] = Math.sqrt(days.variance);
     edge.passes[k] = Math.min(edge.passes[k], days.passes);

@@ -12,7 +12,7 @@ export interface CorrectedPass extends StoredPass, Record<FeatureName | 'lateral
 }
 
 export function correctedPass(raw: Pass, median: MedianPass, fits: PlaceFits, railDistance: number): CorrectedPass {
-  const { source, date, edge, first, count, sense, facing, offset } = raw;
+  const { source, date, edge, first, count, sense, facing, receiver, offset } = raw;
   const [rollOffset, lean] = fits.roll.mean.slice(2 * source.vehicle);
   const [pitchOffset, squat] = fits.pitch.mean.slice(2 * source.vehicle);
   const side = fits.side.mean[source.vehicle];
@@ -29,5 +29,5 @@ export function correctedPass(raw: Pass, median: MedianPass, fits: PlaceFits, ra
     azimuth[i] = alignedValue(raw, raw.yaw, k);
     curvature[i] = alignedValue(raw, raw.curvature, k);
   }
-  return { source, date, edge, first, count, sense, facing, offset, raw, lateral, cant, gradient, azimuth, curvature };
+  return { source, date, edge, first, count, sense, facing, receiver, offset, raw, lateral, cant, gradient, azimuth, curvature };
 }

@@ -43,7 +43,7 @@ function runsOnTwoTracks(passes: Pass[], from: number, to: number, scatter: Posi
   const [along, against] = [1, -1].map((sense) => {
     const own = passes.filter((pass) => pass.sense === sense && !Number.isNaN(at(pass.lateral, middle - pass.first)));
     const days = new Set(own.map(({ source }) => source.day)).size;
-    const sigma = own.reduce((most, { source }) => Math.max(most, scatter[source.vehicle].sigma), 0);
+    const sigma = own.reduce((most, { receiver }) => Math.max(most, scatter[receiver].sigma), 0);
     // One pass alone is an outlier, and no track.
     const lateral = medianOf(own.length, (p) => own[p].lateral[middle - own[p].first], 2);
     return { lateral, variance: (MEDIAN_LOSS * sigma) ** 2 / days };

@@ -3,28 +3,27 @@ import type { StoredPass } from '../passes/store.ts';
 
 /** The mean of the passes over a gate. The passes of one day may share their error, so each day counts once. */
 export class DayMean {
-  /** What `of` found. `weight` is one over the mean's variance if every day erred as its vehicle usually does. */
+  /** What `average` found. `weight` is one over the mean's variance if every day erred as much as is usual. */
   mean = NaN;
   weight = 0;
   variance = NaN;
   passes = 0;
   days = 0;
 
-  /** One value for each pass, to be filled before `of`. NaN leaves a pass out. */
+  /** One value for each pass, to be filled before `average`. NaN leaves a pass out. */
   readonly values: Float64Array;
   private readonly startsDay: Uint8Array;
-  private readonly vehicle: Int32Array;
+  private readonly weights: Float64Array;
 
-  /** The passes of a day follow each other. */
-  constructor(passes: StoredPass[]) {
+  /** The passes of a day follow each other. `weightOf` gives one over a pass's usual variance. */
+  constructor(passes: StoredPass[], weightOf: (pass: StoredPass) => number) {
     this.values = new Float64Array(passes.length);
     this.startsDay = Uint8Array.from(passes, ({ source }, p) => Number(source.day !== passes[p - 1]?.source.day));
-    this.vehicle = Int32Array.from(passes, ({ source }) => source.vehicle);
+    this.weights = Float64Array.from(passes, weightOf);
   }
 
-  /** `weights` has one over the usual variance of each vehicle. */
-  of(weights: Float64Array): this {
-    const { values, startsDay, vehicle } = this;
+  average(): this {
+    const { values, startsDay, weights } = this;
     let weight = 0;
     let sum = 0;
     let squares = 0;
@@ -38,8 +37,8 @@ export class DayMean {
         if (Number.isNaN(values[p])) continue;
         // Sums about one of the values keep their digits.
         if (Number.isNaN(origin)) origin = values[p];
-        dayWeight += weights[vehicle[p]];
-        daySum += weights[vehicle[p]] * (values[p] - origin);
+        dayWeight += weights[p];
+        daySum += weights[p] * (values[p] - origin);
         count++;
       } while (++p < values.length && !startsDay[p]);
       if (count === 0) continue;

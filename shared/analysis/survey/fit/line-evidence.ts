@@ -33,7 +33,7 @@ export function lineEvidence(
   const { count, spacing } = gates;
   const means = meanPositions(passes, coverage, scatter);
   const usual = (valueOf: (own: PositionScatter) => number): number =>
-    passes.reduce((sum, { source }) => sum + valueOf(scatter[source.vehicle]), 0) / passes.length;
+    passes.reduce((sum, { receiver }) => sum + valueOf(scatter[receiver]), 0) / passes.length;
   const [memory, variance] = [usual((own) => own.memory), usual(({ sigma }) => sigma ** 2)];
   const fading = fadingWeights(spacing, memory);
   const reckoningDrift = usual(({ wheelDrift, yawDrift }) => Math.max(wheelDrift, yawDrift));
@@ -70,14 +70,13 @@ interface MeanPositions extends Record<'weight' | 'stepWeight' | 'variance' | 'w
 /** A step is the mean of the passes' own steps, so the line does not jump where a pass begins or is left out. */
 function meanPositions(passes: CorrectedPass[], coverage: Uint8Array, scatter: PositionScatter[]): MeanPositions {
   const { count, east, north } = passes[0].edge.gates;
-  const weights = Float64Array.from(scatter, ({ sigma }) => 1 / sigma ** 2);
-  const vectors = (): Vectors => [unknownColumn(count), unknownColumn(count)];
+    const vectors = (): Vectors => [unknownColumn(count), unknownColumn(count)];
   const [level, step, variance, way] = [vectors(), vectors(), unknownColumn(count), unknownColumn(count)];
   const [weight, stepWeight] = [new Float64Array(count), new Float64Array(count)];
-  const days = new DayMean(passes);
+  const days = new DayMean(passes, ({ receiver }) => 1 / scatter[receiver].sigma ** 2);
   const meanOf = (valueOf: (pass: CorrectedPass, i: number) => number, k: number): number => {
     for (let p = 0; p < passes.length; p++) days.values[p] = valueOf(passes[p], k - passes[p].first);
-    return days.of(weights).mean;
+    return days.average().mean;
   };
   const lateralOf = (pass: CorrectedPass, i: number): number => at(pass.lateral, i);
   const aheadOf = (pass: CorrectedPass, i: number): number => at(pass.raw.ahead, i);

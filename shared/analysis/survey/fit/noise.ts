@@ -6,7 +6,7 @@ import { CALIBRATION_SAMPLE, NOISE } from '../constants.ts';
 import type { StoredPass, Pass } from '../passes/store.ts';
 import { at } from './reference.ts';
 
-/** Of one pass of a vehicle. */
+/** Of one pass of a receiver. */
 export interface PositionScatter {
   /** m, along each axis, and the m over which that error fades. */
   sigma: number;
@@ -27,11 +27,11 @@ const PARTNERS_TRIED = 12;
 /** Fewer differences give no σ. */
 const FEWEST_DIFFERENCES = 10;
 
-/** A pass of another day, if possible of the same vehicle, and in the same direction: the other may be another track. */
+/** A pass of another day, if possible of the same receiver, and in the same direction: the other may be another track. */
 function partnerOf<Own extends StoredPass>(passes: Own[], p: number): Own | undefined {
   const own = passes[p];
-  const meritOf = ({ source, sense }: StoredPass): number =>
-    4 * Number(source.day !== own.source.day) + 2 * Number(source.vehicle === own.source.vehicle) + Number(sense === own.sense);
+  const meritOf = ({ source, receiver, sense }: StoredPass): number =>
+    4 * Number(source.day !== own.source.day) + 2 * Number(receiver === own.receiver) + Number(sense === own.sense);
   let best: Own | undefined;
   for (let step = 1; step < Math.min(passes.length, PARTNERS_TRIED); step++) {
     const other = passes[(p + step) % passes.length];
@@ -41,16 +41,16 @@ function partnerOf<Own extends StoredPass>(passes: Own[], p: number): Own | unde
   return best;
 }
 
-/** The σ of one pass of a vehicle, from `differenceAt` some gates. NaN if there are too few. */
+/** The σ of one of the passes that are `isChosen`, from `differenceAt` some gates. NaN if there are too few. */
 export function sigmaBetweenPasses<Own extends StoredPass>(
   edges: Own[][],
-  vehicle: number,
+  isChosen: (pass: Own) => boolean,
   differenceAt: (a: Own, b: Own, gate: number) => number,
 ): number {
   const differences: number[] = [];
   for (const passes of edges) {
     passes.forEach((pass, p) => {
-      const other = pass.source.vehicle === vehicle ? partnerOf(passes, p) : undefined;
+      const other = isChosen(pass) ? partnerOf(passes, p) : undefined;
       for (let k = pass.first; other && k < pass.first + pass.count; k += CALIBRATION_SAMPLE.gateStride) {
         const difference = differenceAt(pass, other, k);
         if (!Number.isNaN(difference)) differences.push(difference);
@@ -69,9 +69,9 @@ export function trustedSigma(name: keyof typeof NOISE.assumed, measured: number,
 export const dayCountOf = (edges: StoredPass[][]): number =>
   new Set(edges.flatMap((passes) => passes.map(({ source }) => source.day))).size;
 
-export function positionScatter(edges: Pass[][], vehicle: number): PositionScatter {
+export function positionScatter(edges: Pass[][], receiver: number): PositionScatter {
   const sigmaOf = (differenceAt: (a: Pass, b: Pass, k: number) => number): number =>
-    sigmaBetweenPasses(edges, vehicle, differenceAt);
+    sigmaBetweenPasses(edges, (pass) => pass.receiver === receiver, differenceAt);
   const apart = (a: Pass, b: Pass, k: number): number => at(a.lateral, k - a.first) - at(b.lateral, k - b.first);
   const spanOf = ({ edge }: Pass): number => Math.round(NOISE.span / edge.gates.spacing);
   const days = dayCountOf(edges);

@@ -57,7 +57,7 @@ function changesOn(measured: MeasuredEdge): MapChange[] {
         const clear = Array.from({ length: to - from }, (_, i) => from + i).filter((k) => Math.abs(values[k]) > limitAt(k));
         // At an edge's end the mean is of fewer gates, so a difference must last for some of them.
         if (clear.length < Math.min(values.length, CHANGES.smoothing / 2 / spacing)) return [];
-        const worst = clear.reduce((a, b) => (Math.abs(values[b]) > Math.abs(values[a]) ? b : a));
+        const worst = worstOf(clear, values);
         return [
           {
             edge_id: edge.id,
@@ -72,6 +72,13 @@ function changesOn(measured: MeasuredEdge): MapChange[] {
         ];
       });
   });
+}
+
+/** The very largest of many gates is that mostly by its noise. So this takes the middle one of those that come near it. */
+function worstOf(gates: number[], values: Float64Array): number {
+  const bySize = gates.toSorted((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
+  const near = bySize.filter((k) => values[k] / values[bySize[0]] >= CHANGES.nearWorst);
+  return near[near.length >> 1];
 }
 
 /** A map that was surveyed states its own error. A line that was only drawn claims nothing, so nothing differs from it. */

@@ -10,7 +10,7 @@ import type { Mounting } from './mounting.ts';
 import type { RunMovement } from './movements.ts';
 import { follows, onOtherTrack, type Visit } from './other-track.ts';
 import type { Way } from './steps.ts';
-import { type Crossings, emptyCrossings, type PassSource, type PassStore, type StoredPass } from './store.ts';
+import { type Crossings, emptyCrossings, type PassSource, type PassStore, receiverOf, type StoredPass } from './store.ts';
 
 /** Adds the passes of a movement to the store. */
 export function addPasses(store: PassStore, source: PassSource, movement: RunMovement, way: Way, mounting: Mounting): void {
@@ -37,6 +37,8 @@ export function addPasses(store: PassStore, source: PassSource, movement: RunMov
     // A recording without a yaw is taken to drive forwards, whichever way the coach stands.
     const facing = Number.isNaN(movement.yaw[from]) && !movement.roll[from] ? 0 : sense * movement.facing;
     const date = utcDateOf(seconds[from] * 1e6);
+    const rtkFixes = movement.isRtk.slice(from, to).reduce((sum, own) => sum + own);
+    const receiver = receiverOf(source.vehicle, 2 * rtkFixes > to - from);
     const [entry, exit] = sense > 0 ? [0, 1] : [1, 0];
     const isOffAt = (end: number): boolean =>
       edge.otherBranches.some((branch) => branch.end === end && follows(branch, gates.count, (k) => crossings.lateral[k - low] ?? NaN));
@@ -44,7 +46,7 @@ export function addPasses(store: PassStore, source: PassSource, movement: RunMov
       ...{ partsAtEntry: isOffAt(entry), joinsAtExit: isOffAt(exit) },
       entryLateral: crossings.lateral[first + entry * (count - 1)],
       exitLateral: crossings.lateral[first + exit * (count - 1)],
-      store: () => store.add({ source, date, edge, first: low + first, count, sense, facing }, crossings, first),
+      store: () => store.add({ source, date, edge, first: low + first, count, sense, facing, receiver }, crossings, first),
     });
   }
   const isOff = onOtherTrack(visits);

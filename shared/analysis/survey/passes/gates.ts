@@ -1,5 +1,5 @@
 // A gate is a line across the track. Every pass is read where it crosses the same gates, so passes can be compared.
-import { DEGREES_PER_RADIAN, wrap180 } from '../../../base/geometry/angles.ts';
+import { DEGREES_PER_RADIAN, wrap180, wrap360 } from '../../../base/geometry/angles.ts';
 import { directionBetween, lengthOf, pointAt } from '../../../base/geometry/polyline.ts';
 import type { Edge, EdgeEnd } from '../../../model/edge.ts';
 import { GATES } from '../constants.ts';
@@ -37,7 +37,7 @@ export function gatesOf(edge: Edge, joints: Joints): Gates {
         ? directionAtJoint(edge, k === 0 ? 0 : 1, joints)
         : directionBetween(edge, Math.max(0, at - reach), Math.min(length, at + reach));
     const degrees = Math.atan2(east[k], north[k]) * DEGREES_PER_RADIAN;
-    azimuth[k] = k === 0 ? degrees : azimuth[k - 1] + wrap180(degrees - azimuth[k - 1]);
+    azimuth[k] = k === 0 ? wrap360(degrees) : azimuth[k - 1] + wrap180(degrees - azimuth[k - 1]);
   }
   return { edge, count, spacing, longitude, latitude, east, north, azimuth };
 }

@@ -5,7 +5,7 @@ import { medianOf } from '../../../base/robust.ts';
 import type { ObjectStore, StoredObject } from '../../../lake/object-store.ts';
 import { forEachRowGroup, type RowGroup } from '../../../lake/row-groups.ts';
 import { odometerDistance } from '../../../method/checks/equations.ts';
-import { WITHOUT_SATELLITES } from '../../../model/fix-kinds.ts';
+import { type FixKind, WITHOUT_SATELLITES } from '../../../model/fix-kinds.ts';
 import { SAMPLES } from '../constants.ts';
 
 /** Angles and curvature are in the driving frame. Unknown values are NaN. */
@@ -13,6 +13,8 @@ const COLUMNS = [
   ...['seconds', 'longitude', 'latitude', 'height', 'roll', 'pitch', 'curvature', 'edgePosition', 'alongEdge'],
   // The yaw runs on beyond 360°, the speed has no sign, and `wheel` is the odometer's m in plan since the sample before.
   ...['yaw', 'speed', 'wheel'],
+  // 1 for a fix that is good to centimetres.
+  'isRtk',
 ] as const;
 
 /** Samples of one run that follow each other without a reversal or a gap, at least 2 m apart. */
@@ -46,6 +48,7 @@ export async function forEachRunIn(
   collector.endRun();
 }
 
+const RTK_FIXED: FixKind = 'rtk-fixed';
 const UNUSABLE_FIXES = new Set<string>(WITHOUT_SATELLITES);
 
 class MovementCollector {
@@ -104,6 +107,7 @@ class MovementCollector {
     }
     const before = movement.yaw.at(-1) ?? NaN;
     movement.yaw.push(Number.isNaN(before) ? numbers.yaw[row] : before + wrap180(numbers.yaw[row] - before));
+    movement.isRtk.push(Number(texts.fix_kind[row] === RTK_FIXED));
     movement.seconds.push(this.seconds);
     movement.speed.push(this.speed);
     movement.wheel.push(this.wheel);

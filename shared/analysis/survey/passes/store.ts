@@ -24,6 +24,9 @@ export interface PassSource {
   day: string;
 }
 
+/** A vehicle's positions are far better with an RTK fix than without, so it counts as two receivers. */
+export const receiverOf = (vehicle: number, isRtk: boolean): number => 2 * vehicle + Number(isRtk);
+
 /** One movement over some neighbouring gates of an edge. */
 export interface StoredPass {
   source: PassSource;
@@ -37,6 +40,8 @@ export interface StoredPass {
   sense: number;
   /** 1 if the coach's x-axis pointed along the edge, -1 if against it, and 0 if the recording cannot tell. */
   facing: number;
+  /** See `receiverOf`. */
+  receiver: number;
   offset: number;
 }
 
@@ -111,11 +116,11 @@ export class PassStore {
   }
 
   add(pass: Omit<StoredPass, 'offset'>, crossings: Crossings, from: number): StoredPass {
-    const { edge, first, count, source, date, sense, facing } = pass;
+    const { edge, first, count, source, date, sense, facing, receiver } = pass;
     const all = new Float32Array(COLUMNS.length * count);
     COLUMNS.forEach((name, place) => all.set(crossings[name].subarray(from, from + count), place * count));
     this.scratch.write(this.size, all);
-    const stored = { source, date, edge, first, count, sense, facing, offset: this.size };
+    const stored = { source, date, edge, first, count, sense, facing, receiver, offset: this.size };
     this.size += all.length;
     edge.passes.push(stored);
     const number = dayNumber(source.day);
