@@ -58,6 +58,8 @@ export const NOISE = {
   reckoningMemory: 1000,
   /** The σ of a wheel's scale is at least this. */
   leastWheelScale: 3e-4,
+  /** Coach and sampling round a corner of a feature off, by about this share of its second difference between gates. */
+  roundedCorner: 0.2,
   /** The scatter of all places counts as so many days beside a place's own. */
   pooledDays: 4,
 } as const;

@@ -3,7 +3,7 @@ import { unknownColumn } from '../../../base/columns.ts';
 import { medianOf, spreadOf } from '../../../base/robust.ts';
 import { QUANTITIES, type Quantity } from '../../../model/edge-survey.ts';
 import { FEATURE_NAMES, type FeatureName } from '../../../model/edge.ts';
-import { CALIBRATION_SAMPLE, OUTLIERS } from '../constants.ts';
+import { CALIBRATION_SAMPLE, NOISE, OUTLIERS } from '../constants.ts';
 import type { Gates } from '../passes/gates.ts';
 import { valueNear } from './chain.ts';
 import type { CorrectedPass } from './corrected.ts';
@@ -95,7 +95,7 @@ function dropOutliers(values: Float64Array, limits: Float64Array): void {
   }
 }
 
-/** Adds what is left of the calibration, and what a feature's error of place is worth where the feature changes. */
+/** Adds what is left of the calibration, what an error of place is worth where a feature changes, and its rounded corners. */
 function addLastingErrors(edge: MeasuredEdge, passes: CorrectedPass[], lineVariance: Float64Array, how: Combining): void {
   const { values, errors, gates } = edge;
   let [systematic, computedAt]: [Record<Quantity, number> | undefined, number] = [undefined, 0];
@@ -113,7 +113,9 @@ function addLastingErrors(edge: MeasuredEdge, passes: CorrectedPass[], lineVaria
     for (const name of FEATURE_NAMES) {
       if (Number.isNaN(values[name][k])) continue;
       const slope = (valueNear(values[name], k, 0.5) - valueNear(values[name], k, -0.5)) / gates.spacing;
-      errors[name][k] = Math.sqrt(errors[name][k] ** 2 + systematic[name] + slope * slope * along);
+      const corner = name === 'azimuth' ? 0 : values[name][k - 1] - 2 * values[name][k] + values[name][k + 1] || 0;
+      const lasting = systematic[name] + slope * slope * along + (NOISE.roundedCorner * corner) ** 2;
+      errors[name][k] = Math.sqrt(errors[name][k] ** 2 + lasting);
       errors.along[k] = Math.sqrt(along);
     }
   }

@@ -32,10 +32,10 @@ export class Doubt {
   private readonly bias: Float64Array;
   private readonly features: Float64Array;
   private readonly offset: Float64Array;
-  /** The standard deviations of that measurement, and of what no witness measures: σ_b, `calibratedTo` and σ_u. */
+  /** The standard deviations of that measurement, and of what no witness measures: σ_b, and `calibratedTo`. */
   private readonly sigma: Float64Array;
   private readonly statedSigma: Float64Array;
-  /** σ_u, the part of that which comes from a surveyed map. */
+  /** σ_u: the standard deviation with which a surveyed map has placed the features. */
   private readonly surveySigma: Float64Array;
   /** σ_b outweighs `calibratedTo`: the run keeps to one curvature. */
   private readonly isMonotonous: boolean;
@@ -67,7 +67,7 @@ export class Doubt {
       factors[LEVER_ARM] = onNodes.leverArm[k];
       factors[ATTITUDE_LAG] = onNodes.attitudeLag[k];
       factors[SPEED_LAG] = onNodes.speedLag[k];
-      this.statedSigma[k] = lengthOf(ofBiases * factors[LEVER_ARM], this.surveySigma[k]);
+      this.statedSigma[k] = Math.abs(ofBiases * factors[LEVER_ARM]);
       if (stated && errors.decidedBy === 'calibratedTo') {
         const ofStated = lengthOf(stated.position * factors[LEVER_ARM], stated.lag * factors[ATTITUDE_LAG]);
         this.statedSigma[k] = lengthOf(this.statedSigma[k], ofStated);
@@ -82,7 +82,9 @@ export class Doubt {
   }
 
   /** A bound (m) that holds if calibration and map are right, widened by the doubt at a node. */
-  widen(bound: number, node: number): number {
+  widen(narrowBound: number, node: number): number {
+    // Like σ_c, this error is shared by neighbouring fixes, and changes along the way.
+    const bound = lengthOf(narrowBound, TUNED.bound.sigmas * this.surveySigma[node]);
     const { sigmas, noiseShare } = TUNED.doubt;
     const stated = TUNED.bound.sigmas * this.statedSigma[node];
     const noise = lengthOf(lengthOf(noiseShare * bound, stated), sigmas * this.sigma[node]);
@@ -93,10 +95,11 @@ export class Doubt {
   reasonAt(node: number): Reason {
     const [features, offset] = [this.features[node], this.offset[node]];
     const measured = this.bias[node] - features - offset + TUNED.doubt.sigmas * this.sigma[node];
-    const most = Math.max(measured, TUNED.bound.sigmas * this.statedSigma[node], features, offset);
+    const [stated, survey] = [this.statedSigma, this.surveySigma].map((sigma) => TUNED.bound.sigmas * sigma[node]);
+    const most = Math.max(measured, stated, survey, features, offset);
     if (most === features) return 'misplacedFeatures';
     if (most === offset) return 'mapOffset';
-    if (most !== measured && this.surveySigma[node] > Math.SQRT1_2 * this.statedSigma[node]) return 'looseSurvey';
+    if (most === survey) return 'looseSurvey';
     if (most !== measured && this.isMonotonous) return 'noFixes';
     return this.decidedBy === undefined ? 'undecided' : 'looseCalibration';
   }
