@@ -48,8 +48,10 @@ export async function forEachRowGroup<Numbers extends string, Texts extends stri
 }
 
 function fillNumbers(column: Float64Array, start: number, stored: ArrayLike<unknown>, places: Int32Array): void {
-  const values = stored instanceof Float64Array ? stored : Float64Array.from(stored, Number);
-  for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = values[places[i]];
+  // One loop for each kind of array is much quicker than one for all.
+  if (stored instanceof Float64Array) {
+    for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = stored[places[i]];
+  } else for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = Number(stored[places[i]]);
 }
 
 function fillTexts(column: string[], start: number, stored: ArrayLike<unknown>, places: Int32Array): void {

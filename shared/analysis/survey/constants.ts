@@ -59,7 +59,7 @@ export const NOISE = {
   /** The σ of a wheel's scale is at least this. */
   leastWheelScale: 3e-4,
   /** Coach and sampling round a corner of a feature off, by about this share of its second difference between gates. */
-  roundedCorner: 0.2,
+  roundedCorner: 0.3,
   /** The scatter of all places counts as so many days beside a place's own. */
   pooledDays: 4,
 } as const;

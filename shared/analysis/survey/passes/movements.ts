@@ -146,10 +146,12 @@ function withoutSpikes(movement: RunMovement): RunMovement {
     misses[i] > ofNoise + (SAMPLES.mostAcceleration * (seconds[i] - seconds[i - 1]) * (seconds[i + 1] - seconds[i])) / 2 &&
     misses[i] > misses[i - 1] &&
     misses[i] >= misses[i + 1];
-  const spikes = new Set(misses.some((_, i) => isSpike(i)) ? [...misses.keys()].filter(isSpike) : []);
-  if (spikes.size === 0 || length - spikes.size < FEWEST_SAMPLES) return movement;
-  for (const i of spikes) movement.wheel[i + 1] += movement.wheel[i];
-  const kept = <T>(values: T[]): T[] => values.filter((_, i) => !spikes.has(i));
-  for (const name of COLUMNS) movement[name] = kept(movement[name]);
-  return { ...movement, edgeId: kept(movement.edgeId) };
+  const spikes: number[] = [];
+  for (let i = 1; i < length - 1; i++) if (isSpike(i)) spikes.push(i);
+  if (length - spikes.length < FEWEST_SAMPLES) return movement;
+  for (const i of spikes.reverse()) {
+    movement.wheel[i + 1] += movement.wheel[i];
+    for (const name of [...COLUMNS, 'edgeId'] as const) movement[name].splice(i, 1);
+  }
+  return movement;
 }
