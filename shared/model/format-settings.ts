@@ -56,6 +56,13 @@ const startSchema = z.object({
   startDay: perRun(z.iso.date()),
 });
 
+const receiverSchema = z.object({
+  /** Which of a log's sources of positions is read: an NMEA talker, a UBX message, or a device of gpsd. */
+  source: perRun(z.string().min(1)),
+  /** UBX: the way that the wheel covers from one tick to the next. */
+  metresPerTick: z.number().positive().optional(),
+});
+
 const fixNumbering = z.enum(['nmea', 'rtklib', 'ubx']);
 
 export const recordingFormatSchema = z.strictObject({
@@ -66,6 +73,7 @@ export const recordingFormatSchema = z.strictObject({
   fixKinds: z.union([fixNumbering, z.record(z.string(), z.enum(FIX_KINDS))]).optional(),
   ...timeFormatSchema.shape,
   ...startSchema.shape,
+  ...receiverSchema.shape,
   /** Spreads the rows that share a whole second over that second. */
   spreadTimes: z.boolean().optional(),
   /** The grid from whose north the yaw is counted. */
@@ -100,6 +108,7 @@ export function columnsIn(format: RecordingFormat | FeatureFormat): Record<strin
   return { ...(format.preset && EGNSS_MATE), ...format.columns };
 }
 
+export type ReceiverFormat = z.output<typeof receiverSchema>;
 export type FixNumbering = z.output<typeof fixNumbering>;
 export type TimeFormat = z.output<typeof timeFormatSchema> & z.output<typeof startSchema>;
 export type PassageFormat = z.output<typeof passageFormatSchema>;

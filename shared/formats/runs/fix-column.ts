@@ -4,8 +4,7 @@ import { countOf, listSome } from '../../base/wording.ts';
 import { FIX_KINDS, type FixKind, fixCodeOf, UNKNOWN_FIX } from '../../model/fix-kinds.ts';
 import type { RecordingFormat } from '../../model/format-settings.ts';
 import { type Field, partsOf, type Table } from '../tables/fields.ts';
-import { FIX_NUMBERS } from './receivers/fix-numbers.ts';
-import { fixKindOfWord } from './receivers/fix-words.ts';
+import { FIX_NUMBERS, fixKindOfWord } from './receivers/fix-codes.ts';
 
 export const FIX_FIELD: Field = {
   name: 'fix_kind',

@@ -17,8 +17,12 @@ const START_SIZE = 1 << 14;
 const NMEA_POSITION = /\$[A-Z][A-Z\d](GGA|RMC|GNS|GLL),[\d.-]*,/;
 const NMEA_SENTENCE = /^\$[A-Z]{5},.*\*[\dA-F]{2}\s*$/m;
 
-/** Two sync bytes, a class and an id. */
-const UBX_NAV_PVT = '\xb5b\x01\x07';
+const GPSD_POSITION = /"class"\s*:\s*"TPV"/g;
+const GPSD_ATTITUDE = /"class"\s*:\s*"ATT".*"(heading|roll)"/;
+const GPSD_GREETING = /"class"\s*:\s*"(VERSION|DEVICES|WATCH|SKY)"/;
+
+/** Two sync bytes, and the class and id of NAV-PVT, NAV-PVAT or HNR-PVT. */
+const UBX_SOLUTION = /\xb5b(\cA[\cG\cW]|\(\0)/;
 
 /** Two messages of the classes NAV, RXM, MON or ESF near each other, each with a length under 4,096 bytes. */
 const UBX_MESSAGES = /(\xb5b[\cA\cB\cJ\cP][^]{2}[\0-\cO][^]{0,4000}?){2}/;
@@ -70,23 +74,29 @@ async function positionReaderFor(
   // A container may hold a receiver's messages, in pieces.
   if (/^(#ROSBAG|\x89MCAP|SQLite format|PK\cC\cD)/.test(binary)) return undefined;
   if (isSbet(bytes)) return (await import('./receivers/sbet.ts')).readSbet;
-  if (binary.includes(UBX_NAV_PVT)) return (await import('./receivers/ubx.ts')).readUbx;
+  if (binary.includes('\xb5b') && (UBX_SOLUTION.test(binary) || UBX_MESSAGES.test(binary.slice(0, START_SIZE)))) {
+    const { readUbx } = await import('./receivers/ubx.ts');
+    return () => readUbx(file, spec, text);
+  }
   if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./receivers/gpx.ts')).readGpx;
   const start = text.slice(0, START_SIZE);
   if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./receivers/rtklib.ts')).readRtklib;
+  if (isGpsd(text)) return (await import('./receivers/gpsd.ts')).readGpsd;
   const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;
-  const isUbx = binary.includes('\xb5b') && UBX_MESSAGES.test(binary.slice(0, START_SIZE));
   // A binary log may hold some sentences too. It counts as NMEA only if they give positions.
   const givesPositions = sentence?.[1] !== undefined;
-  if (
-    sentence &&
-    (givesPositions || !(isUbx || unreadFormatIn(binary))) &&
-    !hasHeader(text.slice(0, sentence.index), spec)
-  ) {
+  if (sentence && (givesPositions || !unreadFormatIn(binary)) && !hasHeader(text.slice(0, sentence.index), spec)) {
     const { readNmea } = await import('./receivers/nmea.ts');
     return () => readNmea(file, spec, text);
   }
-  return isUbx ? (await import('./receivers/ubx.ts')).readUbx : undefined;
+  return undefined;
+}
+
+/** gpsd can pass on NMEA beside its reports. These are read if they have more: an attitude, or further positions. */
+function isGpsd(text: string): boolean {
+  const reports = text.match(GPSD_POSITION)?.length ?? 0;
+  if (reports === 0) return GPSD_GREETING.test(text) && !NMEA_POSITION.test(text);
+  return GPSD_ATTITUDE.test(text) || reports > (text.match(new RegExp(NMEA_POSITION, 'g'))?.length ?? 0);
 }
 
 /** A table may quote sentences in a column. Android's logs name columns too, but in a comment. */

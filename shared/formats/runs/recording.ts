@@ -42,6 +42,7 @@ function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
     fields: [...FIELDS, ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
     time: format,
+    receiver: format,
     settingsKey: "the vehicle's recording.",
     timestampZone,
     lacks: (has) => (hasPlace(has) ? undefined : 'latitude and longitude'),

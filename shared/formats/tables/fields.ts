@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts';
 import { DEGREES_PER_RADIAN } from '../../base/geometry/angles.ts';
-import type { ColumnFormat, TimeFormat } from '../../model/format-settings.ts';
+import type { ColumnFormat, ReceiverFormat, TimeFormat } from '../../model/format-settings.ts';
 import type { TimeScale } from './time-scales.ts';
 import type { TimeParser } from './times.ts';
 
@@ -52,6 +52,7 @@ export interface TableSpec {
   columns?: Record<string, ColumnFormat | undefined>;
   timestampZone?: string;
   time?: TimeFormat;
+  receiver?: ReceiverFormat;
   /** What holds where neither `time` nor the file says otherwise. */
   usualTime?: { timeScale?: TimeScale; timeEpoch?: TimeFormat['timeEpoch'] };
   /** The settings' key, with its dot, under which this file is described. */
@@ -84,6 +85,8 @@ export interface Table {
   /** The lines above the header. */
   titles: string[];
   times: TimeParser;
+  /** Lines for a person, on which part of the file is read. */
+  notes?: string[];
   warnings: string[];
 }
 

@@ -3,7 +3,7 @@ import type { InputFile } from '../../files/input-file.ts';
 import { walkXml } from '../../files/xml-walk.ts';
 import { timeParserFor } from '../../tables/clock.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
-import { fixKindOfWord } from './fix-words.ts';
+import { fixKindOfWord } from './fix-codes.ts';
 import { GrowingColumns, tableOf } from './point-log.ts';
 
 const LARGEST_GPX = 500 * 2 ** 20; // bytes

@@ -62,14 +62,3 @@ export function dayIn(field = ''): number {
   const year = Number(field.slice(4));
   return utcDayUs(year + (year < 80 ? 2000 : 1900), Number(field.slice(2, 4)), Number(field.slice(0, 2)));
 }
-
-/** dddmm.mmm and its hemisphere, which must be one of the two given, as degrees. */
-export function degreesIn(field = '', hemisphere: string, positive: string, negative: string): number {
-  if (!/^\d{3,5}(\.\d*)?$/.test(field)) return NaN;
-  const value = Number(field);
-  const degrees = Math.floor(value / 100);
-  const minutes = value - 100 * degrees;
-  const sign = hemisphere === positive ? 1 : hemisphere === negative ? -1 : NaN;
-  // Rounding gives some receivers a full 60 minutes.
-  return minutes <= 60 ? sign * (degrees + minutes / 60) : NaN;
-}

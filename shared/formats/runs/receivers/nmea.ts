@@ -1,4 +1,4 @@
-import { InputError } from '../../../base/errors.ts';
+import { InputError, type Warned } from '../../../base/errors.ts';
 import { countOf, formatInstant } from '../../../base/wording.ts';
 import type { InputFile } from '../../files/input-file.ts';
 import { LineTally } from '../../files/line-tally.ts';
@@ -6,36 +6,21 @@ import { forEachLine } from '../../files/text.ts';
 import type { Table, TableSpec } from '../../tables/fields.ts';
 import { GPS_EPOCH_US, lostWeeks, WEEK_US } from '../../tables/time-scales.ts';
 import { loggerTimeIn, nearestAt, spreadDates } from './nmea-dates.ts';
-import { NmeaEpochs } from './nmea-epochs.ts';
+import { type MutedTalkers, NmeaEpochs } from './nmea-epochs.ts';
 import { isHeadless, sentencesIn } from './nmea-sentences.ts';
+import type { NmeaTalkers } from './nmea-talkers.ts';
 import { definedClock, runOf, scaleWarnings, settingFor, settingName, tableOf } from './point-log.ts';
+import { busiestOf, leftOutWarning, listSources, wantedSource } from './sources.ts';
 
 const FORMAT = 'NMEA 0183';
 
 /** `head` is the start of the file, which tells whether its talkers send checksums. */
 export async function readNmea(file: InputFile, spec: TableSpec, head: string): Promise<Table> {
   const mayLackChecksum = checksumRuleIn(head);
-  const epochs = new NmeaEpochs(file.name, spec.mostRows);
-  const [damaged, unchecked] = [new LineTally(), new LineTally()];
-  let loggerTime: number | undefined;
-  const holes = await forEachLine(file, (bytes, start, end, line) => {
-    const text = bytes.toString('latin1', start, end);
-    const sentences = sentencesIn(text);
-    if (sentences.length === 0 && isHeadless(text)) {
-      damaged.add(line);
-      epochs.skip();
-    }
-    for (const sentence of sentences) {
-      if (sentence.state === 'unchecked' && mayLackChecksum(sentence.address)) unchecked.add(line);
-      else if (sentence.state !== 'checked') {
-        damaged.add(line);
-        epochs.skip(sentence.type);
-        continue;
-      }
-      loggerTime ??= loggerTimeIn(text);
-      epochs.add(sentence, line);
-    }
-  });
+  let read = await gather(file, spec, mayLackChecksum);
+  const { muted, notes, warnings: choiceWarnings } = chooseTalkers(file.name, spec, read.epochs.talkers);
+  if (muted) read = await gather(file, spec, mayLackChecksum, muted);
+  const { epochs, damaged, unchecked, holes, loggerTime } = read;
   const columns = epochs.finish();
   const damage = `${countOf(damaged.count, 'sentence')} left out, cut off or with a wrong checksum (${damaged})`;
   if (columns.line.length === 0) {
@@ -64,10 +49,73 @@ export async function readNmea(file: InputFile, spec: TableSpec, head: string): 
   );
   const warnings = [
     ...holes,
+    ...choiceWarnings,
     ...scaleWarnings(file.name, times, 'NMEA'),
     ...doubts.map((doubt) => `${file.name}: ${doubt}`),
   ];
-  return tableOf({ format: FORMAT, columns, sources, times, warnings }, spec);
+  return tableOf({ format: FORMAT, columns, sources, times, notes, warnings }, spec);
+}
+
+interface GatheredSentences {
+  epochs: NmeaEpochs;
+  damaged: LineTally;
+  unchecked: LineTally;
+  /** Warnings of NUL bytes. */
+  holes: string[];
+  loggerTime: number | undefined;
+}
+
+async function gather(
+  file: InputFile,
+  spec: TableSpec,
+  mayLackChecksum: (address: string) => boolean,
+  muted?: MutedTalkers,
+): Promise<GatheredSentences> {
+  const epochs = new NmeaEpochs(file.name, spec.mostRows, muted);
+  const [damaged, unchecked] = [new LineTally(), new LineTally()];
+  let loggerTime: number | undefined;
+  const holes = await forEachLine(file, (bytes, start, end, line) => {
+    const text = bytes.toString('latin1', start, end);
+    const sentences = sentencesIn(text);
+    if (sentences.length === 0 && isHeadless(text)) {
+      damaged.add(line);
+      epochs.skip();
+    }
+    for (const sentence of sentences) {
+      if (sentence.state === 'unchecked' && mayLackChecksum(sentence.address)) unchecked.add(line);
+      else if (sentence.state !== 'checked') {
+        damaged.add(line);
+        epochs.skip(sentence.type);
+        continue;
+      }
+      loggerTime ??= loggerTimeIn(text);
+      epochs.add(sentence, line);
+    }
+  });
+  return { epochs, damaged, unchecked, holes, loggerTime };
+}
+
+/** `muted` is undefined if the log has only one source, so that it need not be read again. */
+function chooseTalkers(
+  fileName: string,
+  spec: TableSpec,
+  talkers: NmeaTalkers,
+): { muted?: MutedTalkers; notes: string[] } & Warned {
+  const counts = talkers.counts();
+  const wanted = wantedSource(fileName, spec, counts);
+  const chosen = wanted ?? busiestOf(counts) ?? '';
+  const rivals = talkers.rivalsOf(chosen);
+  const muted = { positions: [...rivals.keys()], headings: talkers.spareHeadings(chosen) };
+  const read = [...counts.keys()].filter((talker) => !rivals.has(talker));
+  return {
+    muted: rivals.size > 0 || muted.headings.length > 0 ? muted : undefined,
+    notes: [
+      `source: the ${read.length > 1 ? 'talkers' : 'talker'} ${read.join(', ')}`,
+      ...(rivals.size > 0 ? [`not read: the positions of ${listSources(rivals)}`] : []),
+      ...(muted.headings.length > 0 ? [`not read: the headings of ${muted.headings.join(', ')}`] : []),
+    ],
+    warnings: rivals.size > 0 && wanted === undefined ? [leftOutWarning(fileName, spec, chosen, rivals)] : [],
+  };
 }
 
 /** Tells whether a type of sentence may lack its checksum. If it mostly has one, a sentence without was cut off. */

@@ -32,6 +32,11 @@ export class GrowingColumns<Name extends string> {
     return this.length++;
   }
 
+  push(line: number, values: Record<Name, number>): void {
+    const row = this.add(line);
+    for (const name in values) this.columns[name][row] = values[name];
+  }
+
   filled(): Record<Name | 'line', Float64Array> {
     return this.named(this.all.map((column) => column.subarray(0, this.length)));
   }
@@ -86,17 +91,19 @@ export function scaleWarnings(fileName: string, { clock }: TimeParser, format: s
   ];
 }
 
-export interface PointLog extends Pick<Table, 'format' | 'times' | 'warnings'> {
+export interface PointLog extends Pick<Table, 'format' | 'times' | 'notes' | 'warnings'> {
   columns: Record<string, Float64Array>;
   /** By field, what the format calls it. */
   sources: Record<string, string>;
+  /** Otherwise its speed is from GNSS or the INS. */
+  hasWheelSpeed?: boolean;
 }
 
 /** The fields that are asked for, and that some point has. */
-export function tableOf({ columns, sources, ...log }: PointLog, spec: TableSpec): Table {
+export function tableOf({ columns, sources, hasWheelSpeed, ...log }: PointLog, spec: TableSpec): Table {
   const inversions = inversionsIn(spec);
   const bindings = spec.fields
-    .filter(({ name }) => name in sources && (name !== 'speed' || spec.takesGnssSpeed))
+    .filter(({ name }) => name in sources && (name !== 'speed' || hasWheelSpeed || spec.takesGnssSpeed))
     .filter(({ name }) => ['timestamp', 'latitude', 'longitude'].includes(name) || columns[name].some(Number.isFinite))
     .map((field, index) => ({ field, index, header: sources[field.name], unit: '', factor: 1 }));
   const numbers = Object.fromEntries(bindings.map(({ field: { name } }) => [name, columns[name]]));

@@ -8,7 +8,7 @@ import { BLANK } from '../../tables/cells.ts';
 import type { Field, Table, TableSpec } from '../../tables/fields.ts';
 import { LineReader } from '../../tables/lines.ts';
 import { parseDms } from '../../tables/numbers.ts';
-import { FIX_NUMBERS } from './fix-numbers.ts';
+import { FIX_NUMBERS } from './fix-codes.ts';
 import { inversionsIn, settingName } from './point-log.ts';
 import { RTKLIB_HEADER, RTKLIB_ROW } from './signatures.ts';
 
