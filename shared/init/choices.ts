@@ -99,6 +99,8 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
     );
   if (requiredChecks.includes('curvature') && unrecorded.includes('roll'))
     reasons.push('  The curvature check takes the missing roll from the map, or as level.');
+  const notes = [...new Set(runs.flatMap((run) => run.notes))];
+  if (notes.length > 0) reasons.push(`In the recordings of ${vehicle}:`, ...notes.map((note) => `  ${note}`));
   reasons.push(`method for ${vehicle}: ${method}. ${reason}`);
 
   const { bogieDistance, timestampZone } = vehicleSettings(draft.settings(), vehicle);
@@ -112,7 +114,7 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
   }
   if (requiredChecks.includes('longitudinal'))
     unknowns.push(
-      `Whether the speed of ${vehicle} is an odometer's. One from GNSS or the INS proves nothing, so take it out of the files.`,
+      `Whether the speed of ${vehicle} is an odometer's. One from GNSS or the INS proves nothing, so set vehicles.${vehicle}.recording.columns.speed to null.`,
     );
   if (runs.some(({ isZoneAssumed }) => isZoneAssumed))
     unknowns.push(`The zone of times that name none. vehicles.${vehicle}.timestampZone is taken as ${timestampZone}.`);

@@ -2,6 +2,7 @@
 import { InputError, refusalOf, UserError, type Warned } from '../base/errors.ts';
 import { operatingDayAt } from '../base/operating-day.ts';
 import { supportedChecks } from '../formats/describe.ts';
+import { describeGuesses } from '../formats/runs/column-names.ts';
 import { readPassages } from '../formats/runs/passages.ts';
 import { readRecording, recordingOptionsOf } from '../formats/runs/recording.ts';
 import { readRoute } from '../formats/runs/route.ts';
@@ -21,6 +22,8 @@ export interface TriedRun extends RunId {
   hasRoute: boolean;
   /** Neither its format nor its header gives the zone of its times. */
   isZoneAssumed: boolean;
+  /** Lines for a person, on the columns that were guessed, and on what of a new recording is not read. */
+  notes: string[];
   samples: number;
   /** The checks for which the recording has channels. */
   recorded: CheckName[];
@@ -78,13 +81,14 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
   const own = vehicleSettings(settings, run.vehicle);
   const options = recordingOptionsOf(own);
   const { file, isNew } = run.recording;
-  const { recording, isZoneAssumed, warnings } = await readRecording(file, options);
+  const { recording, isZoneAssumed, bindings, notes, warnings } = await readRecording(file, options);
   if (isNew) trial.warnings.push(...warnings);
   const tried: TriedRun = {
     vehicle: run.vehicle,
     run: run.run,
     hasRoute: run.route !== undefined,
     isZoneAssumed,
+    notes: isNew ? [...describeGuesses(bindings), ...notes] : [],
     samples: recording.length,
     recorded: supportedChecks(recording),
   };

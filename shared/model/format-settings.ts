@@ -3,6 +3,7 @@ import { FIX_KINDS } from './fix-kinds.ts';
 
 const column = z.union([
   z.string().transform((name) => ({ name })),
+  z.null().transform(() => ({ isIgnored: true })),
   z.strictObject({ name: z.string().optional(), unit: z.string().optional(), scale: z.number().optional() }),
 ]);
 export const columnsOf = (names: string[]): z.ZodDefault<z.ZodType<Record<string, ColumnFormat | undefined>>> =>
@@ -15,6 +16,8 @@ export interface ColumnFormat {
   scale?: number;
   /** A preset's columns need not all be there. */
   isOptional?: boolean;
+  /** No column is read for it, whatever the file has. */
+  isIgnored?: boolean;
 }
 
 const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
@@ -27,7 +30,7 @@ export const RECORDING_COLUMNS = [
   ...TIME_COLUMNS,
   ...place,
   ...HEMISPHERES,
-  ...'height roll pitch yaw yaw_rate speed direction fix_kind'.split(' '),
+  ...'height roll pitch yaw yaw_rate speed odometer direction fix_kind'.split(' '),
 ];
 
 /** One value for all of a vehicle's files, or one for each by its run's name. */

@@ -6,16 +6,10 @@ import type { RecordingFormat } from '../../model/format-settings.ts';
 import { type Field, partsOf, type Table } from '../tables/fields.ts';
 import { FIX_NUMBERS, fixKindOfWord } from './receivers/fix-codes.ts';
 
-export const FIX_FIELD: Field = {
-  name: 'fix_kind',
-  kind: 'text',
-  likely:
-    'position_type pos_type fix_quality gga_quality gps_quality gps_qual fix_type gps_fix_type gnss_fix_type ' +
-    'solution_type fix_status fix_mode gps_fix gnss_fix fix loc',
-};
+export const FIX_FIELD: Field = { name: 'fix_kind', kind: 'text' };
 
 /** These headers are GGA's name for its field, so their numbers are NMEA's. */
-const NMEA_HEADER = /^(fixquality|ggaquality|gpsqual(ity)?)$/;
+const NMEA_HEADER = /^(fix|gga|gps)qual(ity)?$/;
 
 /** Cells that say nothing. */
 const BLANK = /^(|-|n\/?a|nan|null|unknown)$/i;

@@ -4,7 +4,8 @@ import { countOf } from '../../base/wording.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { LineTally } from '../files/line-tally.ts';
 import { isBinary } from '../files/text.ts';
-import type { Field, Table, TableSpec } from '../tables/fields.ts';
+import type { Binding, Field, Table, TableSpec } from '../tables/fields.ts';
+import { withLikelyColumns } from './column-names.ts';
 import { readerFor, startsAsLog } from './log-formats.ts';
 import { hasTime, TIME_FIELDS, withLikelyTimeColumns } from './times/time-columns.ts';
 import { type UtcTimes, utcTimesOf } from './times/utc-times.ts';
@@ -14,32 +15,43 @@ const LONGEST_USUAL_STEP = 75;
 
 export const SPEED_FIELD: Field = { name: 'speed', kind: 'speed', aliases: 'velocity vel' };
 
-export type Log = Table & UtcTimes;
+export interface Log extends Table, UtcTimes {
+  /** The names of all its columns. A receiver's own format has none. */
+  headers: string[];
+}
 
-function withTimeFields(given: TableSpec): TableSpec {
+/** Adds the fields for the time, and the guesses at columns. `headersOf` learns the header that each binding is from. */
+function logSpecOf(given: TableSpec, headersOf?: WeakMap<Binding, string[]>): TableSpec {
   return {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],
-    rebind: (headers, bindings) => withLikelyTimeColumns(headers, bindings, given),
+    rebind(headers, found) {
+      const guessed = withLikelyColumns(headers, withLikelyTimeColumns(headers, found, given), given);
+      const bindings = given.rebind?.(headers, guessed) ?? guessed;
+      for (const binding of bindings) headersOf?.set(binding, headers);
+      return bindings;
+    },
     lacks: (has) => given.lacks(has) ?? (hasTime(has) ? undefined : 'timestamp'),
   };
 }
 
 export const looksLikeLog = (file: InputFile, given: TableSpec): Promise<boolean> =>
-  startsAsLog(file, withTimeFields(given));
+  startsAsLog(file, logSpecOf(given));
 
 /**
  * Reads a log in any of the formats. `given` need not name the fields for the time.
  * `longestStep` (s) is the most that usually lies between two rows.
  */
 export async function readLog(file: InputFile, given: TableSpec, longestStep = LONGEST_USUAL_STEP): Promise<Log> {
-  const spec = withTimeFields(given);
+  const headersOf = new WeakMap<Binding, string[]>();
+  const spec = logSpecOf(given, headersOf);
   const table = await (await readerFor(file, spec))(file, spec);
   const times = utcTimesOf(file.name, table, spec, longestStep);
   const bindings = table.bindings.filter(
     ({ field }) => !TIME_FIELDS.includes(field) || times.timeFields.includes(field.name),
   );
-  return { ...table, ...times, bindings, warnings: [...table.warnings, ...times.warnings] };
+  const headers = headersOf.get(table.bindings[0]) ?? [];
+  return { ...table, ...times, headers, bindings, warnings: [...table.warnings, ...times.warnings] };
 }
 
 /** A warning that names the lines of `rows`, if there are any. */

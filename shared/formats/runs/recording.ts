@@ -1,15 +1,17 @@
 import { unknownColumn } from '../../base/columns.ts';
-import { InputError, type Warned } from '../../base/errors.ts';
-import { columnsIn } from '../../model/format-settings.ts';
+import type { Warned } from '../../base/errors.ts';
+import { columnsIn, type RecordingFormat } from '../../model/format-settings.ts';
 import type { Recording } from '../../model/recording.ts';
 import type { VehicleSettings } from '../../model/settings.ts';
 import { turnToTrueNorth } from '../coordinates/grid-north.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../coordinates/place.ts';
 import type { InputFile } from '../files/input-file.ts';
 import type { Binding, Field, TableSpec } from '../tables/fields.ts';
+import { describeUnused } from './column-names.ts';
 import { FIX_FIELD, fixKindsOf } from './fix-column.ts';
 import { requireBoundedJourney } from './journey.ts';
-import { looksLikeLog, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { type Log, looksLikeLog, noUsableRow, readLog, rowsWarning, SPEED_FIELD } from './log.ts';
+import { countedSpeed, ODOMETER_FIELD, prefersCount, signsOf } from './odometer.ts';
 import { type ChannelSettings, plausibilityWarnings } from './plausibility/plausibility.ts';
 import { DIRECTION_FIELD } from './route.ts';
 import { inTimeOrder } from './times/time-order.ts';
@@ -34,6 +36,7 @@ const FIELDS: Field[] = [
   { name: 'yaw', kind: 'angle', aliases: 'heading' },
   { name: 'yaw_rate', kind: 'rate' },
   SPEED_FIELD,
+  ODOMETER_FIELD,
   FIX_FIELD,
 ];
 
@@ -53,31 +56,28 @@ function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
 export const looksLikeRecording = (file: InputFile, options: RecordingOptions): Promise<boolean> =>
   looksLikeLog(file, specOf(options));
 
-export async function readRecording(
-  file: InputFile,
-  options: RecordingOptions,
-): Promise<
-  { recording: Recording; bindings: Binding[]; format: string; timeScale: string; isZoneAssumed: boolean } & Warned
-> {
+export interface ReadRecording extends Warned {
+  recording: Recording;
+  /** The columns whose values it has. */
+  bindings: Binding[];
+  format: string;
+  timeScale: string;
+  isZoneAssumed: boolean;
+  /** Lines for a person: which source is read, and what of the file is not. */
+  notes: string[];
+}
+
+export async function readRecording(file: InputFile, options: RecordingOptions): Promise<ReadRecording> {
   const { format } = options;
-  const table = await readLog(file, specOf(options));
-  const { numbers, length, epochUs } = table;
-  if (table.texts.direction && numbers.speed)
-    signSpeeds(numbers.speed, table.texts.direction, format.backwardsValues, file.name);
-  if (format.spreadTimes) spreadOverSeconds(epochUs);
+  const spec = specOf(options);
+  const table = await readLog(file, spec);
+  if (format.spreadTimes) spreadOverSeconds(table.epochUs);
   const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
-  const channel = (name: string): Float64Array => withoutInfinities(numbers[name] ?? unknownColumn(length));
   const fixes = fixKindsOf(file.name, table, format);
   const columns = {
-    epochUs,
+    ...channelsOf(file.name, table, format),
     latitude,
     longitude,
-    height: channel('height'),
-    roll: channel('roll'),
-    pitch: channel('pitch'),
-    yaw: channel('yaw'),
-    yawRate: channel('yaw_rate'),
-    speed: channel('speed'),
     ...(fixes.codes && { fixKind: fixes.codes }),
   };
   const { rows, unusable } = usableRows(columns);
@@ -91,19 +91,26 @@ export async function readRecording(
     );
   }
   const ordered = inTimeOrder(file.name, { ...columns, lines: table.lines }, rows);
-  const recording = recordingOf(columns, ordered.rows);
+  const { counts, signs, ...recording } = recordingOf(columns, ordered.rows);
   requireBoundedJourney(file.name, recording);
+  const counted = counts && countedSpeed(recording, counts, format);
+  recording.speed = counted ?? recording.speed;
+  signs?.forEach((sign, i) => (recording.speed[i] = sign * Math.abs(recording.speed[i])));
   if (format.yawGrid) await turnToTrueNorth(recording.yaw, recording, format.yawGrid, file.name);
-  const doubts = await plausibilityWarnings(recording, options);
+  const doubts = await plausibilityWarnings(recording, { ...options, speedColumn: counted && 'odometer' });
+
+  const unused = [counted ? SPEED_FIELD : ODOMETER_FIELD, ...(fixes.codes ? [] : [FIX_FIELD])];
+  // RTKLIB's "ns" counts satellites, and is no hemisphere.
+  const isNoHemisphere = ({ name, resembles }: Field): boolean =>
+    !!resembles && /\d/.test(table.firstCells[name] ?? '');
+  const bindings = table.bindings.filter(({ field }) => !unused.includes(field) && !isNoHemisphere(field));
   return {
     recording,
-    // RTKLIB's "ns" counts satellites, and is no hemisphere.
-    bindings: table.bindings
-      .filter(({ field }) => !field.resembles || !/\d/.test(table.firstCells[field.name] ?? ''))
-      .filter(({ field }) => field !== FIX_FIELD || fixes.codes),
+    bindings,
     format: table.format,
     timeScale: table.timeScale,
     isZoneAssumed: table.times.seen.unzoned && table.times.clock.source === 'by default',
+    notes: [...(table.notes ?? []), ...describeUnused(table.headers, bindings, spec)],
     warnings: [
       ...rowsWarning(file.name, table, unusable, 'with no usable time or position left out'),
       ...table.warnings,
@@ -115,31 +122,31 @@ export async function readRecording(
   };
 }
 
+/** In the file's order. An odometer's `counts` (m) and the speed's `signs` are there only if they may be needed. */
+type Channels = Omit<Recording, 'length' | 'latitude' | 'longitude'> & { counts?: Float64Array; signs?: Float64Array };
+
+function channelsOf(
+  fileName: string,
+  { numbers, texts, length, epochUs, bindings }: Log,
+  format: RecordingFormat,
+): Channels {
+  const channel = (name: string): Float64Array => withoutInfinities(numbers[name] ?? unknownColumn(length));
+  const isCounted = prefersCount(bindings, format);
+  const directions = isCounted || numbers.speed ? texts.direction : undefined;
+  return {
+    epochUs,
+    height: channel('height'),
+    roll: channel('roll'),
+    pitch: channel('pitch'),
+    yaw: channel('yaw'),
+    yawRate: channel('yaw_rate'),
+    speed: channel('speed'),
+    ...(isCounted && { counts: channel('odometer') }),
+    ...(directions && { signs: signsOf(directions, numbers.speed, format, fileName) }),
+  };
+}
+
 function withoutInfinities(values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) === Infinity) values[i] = NaN;
   return values;
-}
-
-const FORWARDS_WORDS = ['1', '+1', 'forward', 'forwards', 'f'];
-const BACKWARDS_WORDS = ['-1', 'reverse', 'backward', 'backwards', 'r'];
-
-/** Gives an unsigned speed the sign of its direction column, in place. */
-function signSpeeds(
-  speed: Float64Array,
-  directions: string[],
-  backwardsValues: string[] | undefined,
-  fileName: string,
-): void {
-  const backwards = (backwardsValues ?? BACKWARDS_WORDS).map((value) => value.toLowerCase());
-  directions.forEach((text, i) => {
-    const word = text.toLowerCase();
-    const isKnown = word === '' || backwards.includes(word) || FORWARDS_WORDS.includes(word);
-    if (!isKnown && !backwardsValues && speed[i] !== 0) {
-      throw new InputError(
-        fileName,
-        `The direction "${text}" is unknown. List the values that mean backwards in the vehicle's recording.backwardsValues.`,
-      );
-    }
-    speed[i] = word === '' ? NaN : Math.abs(speed[i]) * (backwards.includes(word) ? -1 : 1);
-  });
 }

@@ -31,7 +31,7 @@ export function usableRows(columns: Columns): { rows: Uint32Array; unusable: num
 }
 
 /** The given rows as a recording. They are moved within `columns`, so that a long log is not held twice. */
-export function recordingOf(columns: Columns, rows: Uint32Array): Recording {
+export function recordingOf<Given extends Columns>(columns: Given, rows: Uint32Array): Given & Recording {
   let isWhole = rows.length === columns.epochUs.length;
   for (let i = 0; isWhole && i < rows.length; i++) isWhole = rows[i] === i;
   const scratch = new Float64Array(isWhole ? 0 : rows.length);
@@ -40,7 +40,7 @@ export function recordingOf(columns: Columns, rows: Uint32Array): Recording {
     values.set(scratch);
     return [name, values.subarray(0, rows.length)];
   });
-  return { length: rows.length, ...(Object.fromEntries(picked) as Columns) };
+  return { length: rows.length, ...(Object.fromEntries(picked) as Given) };
 }
 
 function withoutRepeats(sorted: Uint32Array<ArrayBuffer>, columns: Columns): Uint32Array<ArrayBuffer> {

@@ -4,6 +4,8 @@ import type { ColumnFormat, ReceiverFormat, TimeFormat } from '../../model/forma
 import type { TimeScale } from './time-scales.ts';
 import type { TimeParser } from './times.ts';
 
+export const KNOT = 1852 / 3600; // m/s
+
 /** Factors to our unit, which comes first. */
 const UNITS: Record<string, Record<string, number>> = {
   angle: {
@@ -17,7 +19,17 @@ const UNITS: Record<string, Record<string, number>> = {
     dms: 1,
   },
   rate: { 'deg/s': 1, '°/s': 1, dps: 1, 'rad/s': DEGREES_PER_RADIAN },
-  speed: { 'm/s': 1, mps: 1, 'km/h': 1 / 3.6, kph: 1 / 3.6, 'mm/s': 1e-3, 'cm/s': 0.01, mph: 0.44704, kn: 1852 / 3600 },
+  speed: {
+    'm/s': 1,
+    mps: 1,
+    'km/h': 1 / 3.6,
+    kph: 1 / 3.6,
+    'mm/s': 1e-3,
+    'cm/s': 0.01,
+    mph: 0.44704,
+    kn: KNOT,
+    knots: KNOT,
+  },
   length: { m: 1, mm: 1e-3, cm: 0.01, km: 1000, ft: 0.3048 },
   cant: { mm: 1, cm: 10, m: 1000 },
   gradient: { '‰': 1, permille: 1, 'mm/m': 1, '%': 10, percent: 10 },
@@ -28,8 +40,6 @@ export interface Field {
   name: string;
   kind: 'text' | 'time' | 'date' | 'number' | 'angle' | 'rate' | 'speed' | 'length' | 'cant' | 'gradient';
   aliases?: string;
-  /** Names that are tried last, in this order. The first that one column alone has is taken, and none is refused. */
-  likely?: string;
   /** For a column that is only an aid: the first header whose bare form matches is taken, and none is refused. */
   resembles?: RegExp;
 }
@@ -41,7 +51,7 @@ export interface Binding {
   unit: string;
   /** The unit as the file gives it, whatever the settings say. */
   statedUnit?: string;
-  /** It was taken for one of its field's `likely` names. */
+  /** It was taken for a name that is only likely. */
   isGuess?: boolean;
   factor: number;
 }
@@ -110,11 +120,16 @@ function unitIn({ name, unit }: ReturnType<typeof partsOf>, names: string[], fie
   return Object.keys(UNITS[field.kind] ?? {}).find((known) => suffixes.includes(bare(known)));
 }
 
+/** Our spelling of a unit, if the field can have it. */
+export const knownUnit = ({ kind }: Field, unit: string): string | undefined =>
+  Object.keys(UNITS[kind] ?? {}).find((known) => bare(known) === bare(unit));
+
 export function bindColumns(fileName: string, headers: string[], spec: TableSpec): Binding[] {
   const { fields, columns: formats = {} } = spec;
   const claimed = Object.values(formats).map((format) => format?.name && bare(format.name));
   const parts = headers.map(partsOf);
-  const bindings = fields.flatMap((field) => {
+  const isRead = ({ name }: Field): boolean => !formats[name]?.isIgnored;
+  const bindings = fields.filter(isRead).flatMap((field) => {
     const given = formats[field.name]?.name;
     const find = (names: string[]): Binding[] =>
       parts.flatMap((part, index) => {
@@ -134,11 +149,9 @@ export function bindColumns(fileName: string, headers: string[], spec: TableSpec
         `The columns ${found.map(({ header }) => `"${header}"`).join(' and ')} could each be ${field.name}. Name one in settings.json, under columns.${field.name}.`,
       );
     }
-    if (found.length > 0 || given) return found;
-    const guesses = field.likely?.split(' ').map((name) => find([bare(name)])) ?? [];
-    return guesses.find(({ length }) => length === 1)?.map((binding) => ({ ...binding, isGuess: true })) ?? [];
+    return found;
   });
-  return spec.rebind?.(headers, bindings) ?? bindings;
+  return spec.rebind?.(headers, bindings).filter(({ field }) => isRead(field)) ?? bindings;
 }
 
 export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks }: TableSpec): string | undefined {
@@ -147,10 +160,15 @@ export function lackingColumn(bindings: Binding[], { columns = {}, fields, lacks
   return named ? `${named.name}, which settings.json calls "${columns[named.name]?.name}"` : lacks(has);
 }
 
+/** A guess is given up if its unit is unknown, so that a column which nobody asked for refuses no file. */
+export function isUsableGuess({ field, unit, isGuess }: Binding, format: ColumnFormat | undefined): boolean {
+  return !isGuess || unit === '' || !UNITS[field.kind] || knownUnit(field, format?.unit ?? unit) !== undefined;
+}
+
 export function applyUnit(fileName: string, binding: Binding, format: ColumnFormat | undefined): void {
   const units = UNITS[binding.field.kind];
   const unit = format?.unit ?? (binding.unit || Object.keys(units ?? {})[0]) ?? '';
-  const known = Object.entries(units ?? {}).find(([name]) => bare(name) === bare(unit));
+  const known = knownUnit(binding.field, unit);
   if (units && !known) {
     throw new InputError(
       fileName,
@@ -158,6 +176,6 @@ export function applyUnit(fileName: string, binding: Binding, format: ColumnForm
     );
   }
   binding.statedUnit = binding.unit;
-  binding.unit = known?.[0] ?? unit;
-  binding.factor = (known?.[1] ?? 1) * (format?.scale ?? 1);
+  binding.unit = known ?? unit;
+  binding.factor = (known ? units[known] : 1) * (format?.scale ?? 1);
 }

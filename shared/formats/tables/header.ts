@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { decodeText, isBinary } from '../files/text.ts';
 import { BLANK, Cells, COMMA, SEMICOLON, TAB } from './cells.ts';
-import { applyUnit, bindColumns, type Binding, lackingColumn, type TableSpec } from './fields.ts';
+import { applyUnit, bindColumns, type Binding, isUsableGuess, lackingColumn, type TableSpec } from './fields.ts';
 
 const SEPARATORS = [SEMICOLON, TAB, COMMA, BLANK];
 
@@ -68,15 +68,17 @@ export class HeaderSearch {
 /** Settles each column's unit, given the first row under the header. Tells whether that is a row of units. */
 export function settleUnits(fileName: string, header: Header, row: Buffer, { columns = {} }: TableSpec): boolean {
   dropCommentMark(header, row);
-  const { bindings, separator } = header;
+  const { separator } = header;
   const text = decodeText(row);
   const units =
     separator === BLANK ? text.match(/[[(].*?[\])]|\S+/g) : new Cells().split(row, 0, row.length, separator).texts();
-  const isUnitRow = !/(^|[\s;,"])[-+]?\d/.test(text) && (/^\s*[[(]/.test(text) || givesUnits(units ?? [], bindings));
-  for (const binding of bindings) {
-    if (isUnitRow) binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
-    applyUnit(fileName, binding, columns[binding.field.name]);
-  }
+  const isUnitRow =
+    !/(^|[\s;,"])[-+]?\d/.test(text) && (/^\s*[[(]/.test(text) || givesUnits(units ?? [], header.bindings));
+  for (const binding of isUnitRow ? header.bindings : [])
+    binding.unit ||= units?.[binding.index]?.replace(/^[[(]|[\])]$|^-$/g, '') ?? '';
+  const bindings = header.bindings.filter((binding) => isUsableGuess(binding, columns[binding.field.name]));
+  header.bindings = bindings;
+  for (const binding of bindings) applyUnit(fileName, binding, columns[binding.field.name]);
   // Between blanks, degrees, minutes and seconds are three cells.
   const wide = separator === BLANK ? bindings.filter(({ unit }) => unit === 'dms').map(({ index }) => index) : [];
   for (const binding of bindings) binding.index += 2 * wide.filter((index) => index < binding.index).length;

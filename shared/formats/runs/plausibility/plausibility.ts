@@ -18,6 +18,8 @@ import { conventionDoubt, invertedScale, isYawOff, LEAST_TURN_RATE, offsetDoubt 
 /** The vehicle's settings that mend what is warned of here. */
 export interface ChannelSettings extends Partial<Pick<VehicleSettings, 'mountingOffsets' | 'odometerScale'>> {
   format: RecordingFormat;
+  /** The column from which the speed is, if it is not `speed`. */
+  speedColumn?: 'odometer';
 }
 
 /**
@@ -57,7 +59,7 @@ const LEAST_SLOPE = 0.25;
 const RADIAN_PITCH_TOLERANCE = 0.5;
 
 /** A speed that is off by more than this share is in another unit. */
-const LARGEST_ODOMETER_ERROR = 0.25;
+export const LARGEST_ODOMETER_ERROR = 0.25;
 
 /** No track rolls a coach by more (rad). A roll in degrees exceeds this number on any run with curves. */
 const LARGEST_TILT = 0.25;
@@ -72,6 +74,7 @@ const inversion = (isSo: boolean, finding: string, column: string, format: Recor
 /** Compares the channels with what the positions say, to find units and signs that parse but are wrong. */
 export async function plausibilityWarnings(recording: Recording, settings: ChannelSettings): Promise<string[]> {
   const { format, mountingOffsets: mounting = { roll: 0, pitch: 0, yaw: 0 }, odometerScale = 1 } = settings;
+  const { speedColumn = 'speed' } = settings;
   const moving = movingSecondsOf(recording);
   const baselines = baselinesOf(recording, moving);
   const isOff = isYawOff(moving, mounting.yaw);
@@ -87,11 +90,14 @@ export async function plausibilityWarnings(recording: Recording, settings: Chann
       'latitude',
       '.unit and longitude.unit to "rad"',
     ),
-    ...speedDoubts(moving, wholeSeconds ? [] : baselines, odometerScale),
+    ...speedDoubts(moving, wholeSeconds ? [] : baselines, odometerScale, speedColumn),
     ...(yawDoubt ? [yawDoubt] : []),
     ...(isOff
       ? []
-      : [...directionDoubts(recording, moving, format, mounting.yaw), ...curveDoubts(moving, format, mounting.roll)]),
+      : [
+          ...directionDoubts(recording, moving, format, mounting.yaw, speedColumn),
+          ...curveDoubts(moving, format, mounting.roll),
+        ]),
     ...pitchDoubts(moving, baselines, format, mounting.pitch),
     ...(wholeSeconds ? [wholeSeconds] : []),
     ...(repeats > 0
@@ -105,12 +111,12 @@ function isInRadians({ latitude, longitude }: Recording): boolean {
   return latitude.every((value, i) => Math.abs(value) < Math.PI / 2 && Math.abs(longitude[i]) <= Math.PI);
 }
 
-function speedDoubts(moving: MovingSecond[], baselines: Baseline[], odometerScale: number): string[] {
+function speedDoubts(moving: MovingSecond[], baselines: Baseline[], odometerScale: number, column: string): string[] {
   const ratio = typical(moving.map(({ speed, groundSpeed }) => Math.abs(speed) / groundSpeed)) / odometerScale;
-  if (Math.abs(ratio - KMH_RATIO.value) < KMH_RATIO.tolerance)
+  if (column === 'speed' && Math.abs(ratio - KMH_RATIO.value) < KMH_RATIO.tolerance)
     return doubt(true, 'the speed looks like km/h, not m/s', 'speed', '.unit to "km/h"');
   const finding = `the speed is ${ratio.toPrecision(3)} times what the positions give, so its unit may be wrong`;
-  if (Math.abs(ratio - 1) > LARGEST_ODOMETER_ERROR) return doubt(true, finding, 'speed', '.unit');
+  if (Math.abs(ratio - 1) > LARGEST_ODOMETER_ERROR) return doubt(true, finding, column, '.unit');
 
   // A wheel measures along the slope.
   const alongSlope = ({ length, slope, pitch }: Baseline): number =>
@@ -132,6 +138,7 @@ function directionDoubts(
   moving: MovingSecond[],
   format: RecordingFormat,
   mounting: number,
+  column: string,
 ): string[] {
   const opposed = moving.filter(
     ({ yaw, speed, course }) =>
@@ -140,9 +147,9 @@ function directionDoubts(
   if (opposed.length < FEWEST_SECONDS) return [];
   const isSigned = recording.speed.some((speed) => speed < NEGATIVE_SPEED);
   if (isSigned)
-    return inversion(opposed.length >= INVERTED_SHARE * moving.length, 'the speed looks inverted', 'speed', format);
+    return inversion(opposed.length >= INVERTED_SHARE * moving.length, 'the speed looks inverted', column, format);
   const finding = 'the coach runs backwards at a positive speed, so the speed looks unsigned or inverted';
-  return doubt(true, finding, 'direction', ' to a column with the direction, or speed.scale to -1');
+  return doubt(true, finding, 'direction', ` to a column with the direction, or ${column}.scale to -1`);
 }
 
 function curveDoubts(moving: MovingSecond[], format: RecordingFormat, mounting: number): string[] {

@@ -1,5 +1,6 @@
 // Gathers the sentences of each epoch into one row.
 import { DEAD_RECKONING, fixCodeOf } from '../../../model/fix-kinds.ts';
+import { KNOT } from '../../tables/fields.ts';
 import { utcDayUs } from '../../tables/time-scales.ts';
 import { nearestAt } from './nmea-dates.ts';
 import { givesPosition, type Position, positionIn } from './nmea-positions.ts';
@@ -7,8 +8,6 @@ import { dayIn, numberIn, type Sentence, timeOfDayIn } from './nmea-sentences.ts
 import { NmeaTalkers } from './nmea-talkers.ts';
 import { GrowingColumns } from './point-log.ts';
 import { channelsAt, LONGEST_ATTITUDE_STEP } from './timed-channels.ts';
-
-const KNOT = 1852 / 3600; // m/s
 
 /** How far apart in the file, in rows, the sentences of one epoch may lie. */
 const EPOCH_REACH = 25;

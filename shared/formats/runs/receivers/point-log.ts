@@ -48,7 +48,7 @@ export class GrowingColumns<Name extends string> {
 
 const ATTITUDE = ['roll', 'pitch', 'yaw', 'yaw_rate'];
 
-/** `columns` in the settings is about a vehicle's tables. Only an angle's scale of -1 also holds for other formats. */
+/** `columns` in the settings is about a vehicle's tables. Only null, and an angle's scale of -1, also hold for other formats. */
 export function inversionsIn({ columns = {} }: TableSpec): Record<string, ColumnFormat> {
   const inverted = ATTITUDE.filter((name) => columns[name]?.scale === -1 && !columns[name].name);
   return Object.fromEntries(inverted.map((name) => [name, { scale: -1 }]));
@@ -103,6 +103,7 @@ export interface PointLog extends Pick<Table, 'format' | 'times' | 'notes' | 'wa
 export function tableOf({ columns, sources, hasWheelSpeed, ...log }: PointLog, spec: TableSpec): Table {
   const inversions = inversionsIn(spec);
   const bindings = spec.fields
+    .filter(({ name }) => !spec.columns?.[name]?.isIgnored)
     .filter(({ name }) => name in sources && (name !== 'speed' || hasWheelSpeed || spec.takesGnssSpeed))
     .filter(({ name }) => ['timestamp', 'latitude', 'longitude'].includes(name) || columns[name].some(Number.isFinite))
     .map((field, index) => ({ field, index, header: sources[field.name], unit: '', factor: 1 }));

@@ -1,6 +1,8 @@
 // Tells rows with a wrong time from rows that are only out of order, or that follow a pause.
+import { quantile } from 'simple-statistics';
 import { pick } from '../../../base/columns.ts';
 import { distanceBetween } from '../../../base/geometry/ellipsoid.ts';
+import { medianOf } from '../../../base/robust.ts';
 import { lastAtOrBefore } from '../../../base/search.ts';
 
 /** The columns of a log. Positions, where it has them, show which of two orders is the true one. */
@@ -74,6 +76,15 @@ const FILLED_SHARE = { regular: 0.8, irregular: 0.6 };
  */
 const RUNNING_ON = { mostSteps: 2, leastMetresPerUs: 3e-6, tolerance: 0.3 };
 
+/**
+ * A logger writes by distance if the durations of its steps spread by this factor, and by the square of their lengths'
+ * spread. A spread is the ratio of the quantile that leaves this share above it to the one that leaves it below.
+ */
+const BY_DISTANCE = { spread: 1.5, tail: 0.05 };
+
+/** The vehicle is slow beside a gap if the step there takes this multiple of the median of so many further steps. */
+const SLOWED = { factor: 1.15, steps: 7 };
+
 const isClearlyLonger = (way: number, other: number, margin: number): boolean =>
   way > LONGER_WAY.factor * other + margin;
 
@@ -98,6 +109,7 @@ export class RowSequence {
   private readonly sorted: Float64Array;
   private readonly isRegular: boolean;
   private readonly isShuffled: boolean;
+  private isByDistance: boolean | undefined;
 
   constructor(log: TimedRows, rows: Uint32Array) {
     const { epochUs } = log;
@@ -178,7 +190,7 @@ export class RowSequence {
         if (verdict === 'moved' && (!isEitherSuspect || this.judge(blocks[1], i) === 'moved')) continue;
         if (!excursion || verdict === 'doubtful') jumps.push(i);
         else for (let row = suspect.from; row <= suspect.to; row++) strays.push(row);
-      } else if (this.isGap(change) && this.runsOnAt(i)) {
+      } else if (this.isGap(change) && this.runsOnAt(i) && !this.isStopAt(i)) {
         const isLoneEnd = (i === 1 || i === times.length - 1) && change > MINUTE_US;
         if (isLoneEnd) strays.push(i === 1 ? 0 : i);
         else jumps.push(i);
@@ -268,6 +280,33 @@ export class RowSequence {
         time > 0 && time < RUNNING_ON.mostSteps * step && metres / time > RUNNING_ON.leastMetresPerUs;
       return isMovingStep && Math.abs(across / metres - 1) < RUNNING_ON.tolerance;
     });
+  }
+
+  /**
+   * A logger that writes by distance also covers one step's way in a gap, whenever the vehicle stops. It is known by its
+   * steps of equal length and unequal duration: throughout the log, or where the vehicle brakes and starts again.
+   */
+  private isStopAt(i: number): boolean {
+    const durationOf = (k: number): number => this.times[k] - this.times[k - 1];
+    const isSlowed = (way: 1 | -1): boolean =>
+      durationOf(i + way) > SLOWED.factor * medianOf(SLOWED.steps, (k) => durationOf(i + way * (k + 2)));
+    return (isSlowed(-1) && isSlowed(1)) || (this.isByDistance ??= this.hasEvenLengths());
+  }
+
+  /** Whether the steps between gaps differ much more in duration than in length. */
+  private hasEvenLengths(): boolean {
+    const { rows, times } = this;
+    const [durations, lengths]: number[][] = [[], []];
+    for (let i = 1, stride = Math.ceil(times.length / SAMPLED_STEPS); i < times.length; i += stride) {
+      const [duration, length] = [times[i] - times[i - 1], this.metres(rows[i - 1], rows[i])];
+      if (!(duration > 0 && length >= 0) || this.isGap(duration)) continue;
+      durations.push(duration);
+      lengths.push(length);
+    }
+    if (durations.length === 0) return false;
+    const spread = (values: number[]): number =>
+      quantile(values, 1 - BY_DISTANCE.tail) / quantile(values, BY_DISTANCE.tail);
+    return spread(durations) > Math.max(BY_DISTANCE.spread, spread(lengths) ** 2);
   }
 
   private pathLength(rows: Uint32Array): number {

@@ -27,6 +27,10 @@ export const hasTime = (has: (field: string) => boolean): boolean =>
 /** RTKLIB heads its two time columns with this and the time scale. The first is a date or a week. */
 const RTKLIB_MARK = '%';
 
+/** Without their scale, zone and unit. */
+const OTHER_TIME_NAMES =
+  /^(ts|tst|t|stamp|zeit|zeitstempel|(gnss|fix|pos|position|location|log|sample)(date)?time(stamp)?|(recorded|logged|measured)at(time)?)$/;
+
 /** Adds the columns that only resemble times, where no better one is there. Such a guess never refuses a file. */
 export function withLikelyTimeColumns(headers: string[], found: Binding[], { columns = {} }: TableSpec): Binding[] {
   const bindings = [...found];
@@ -53,6 +57,7 @@ export function withLikelyTimeColumns(headers: string[], found: Binding[], { col
       (i) => isTime(i) && (words[i].zone === 'UTC' || words[i].epoch === 'unix'),
       (i) => isTime(i) && words[i].scale !== undefined,
       isTime,
+      (i) => OTHER_TIME_NAMES.test(words[i].rest),
     );
     if (time) bindings.unshift(time);
   }

@@ -35,9 +35,9 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
       `${fileName}: ${countOf(strays.length, 'row')} left out whose time does not fit the others' (${LineTally.of(log.lines, strays)}). The first is dated ${formatInstant(log.epochUs[strays[0]])}.`,
     );
   }
-  for (const [sign, verb] of [
-    [-1, 'steps back'],
-    [1, 'jumps ahead'],
+  for (const [sign, verb, excuse] of [
+    [-1, 'steps back', 'the rows are only out of order'],
+    [1, 'jumps ahead', 'the logger writes by distance and the vehicle stood there'],
   ] as const) {
     const some = jumps.filter((i) => Math.sign(times[i] - times[i - 1]) === sign);
     if (some.length === 0) continue;
@@ -49,7 +49,7 @@ export function inTimeOrder(fileName: string, log: TimedRows, rows: Uint32Array)
     const usual = times[at] === times[at + 1] ? 0 : sequence.step;
     const seconds = Number((Math.abs(times[at] - times[at - 1] - usual) / 1e6).toFixed(3));
     warnings.push(
-      `${fileName}: the clock ${verb} at ${lines}, first by about ${seconds} s. Unless the rows are only out of order, the times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
+      `${fileName}: the clock ${verb} at ${lines}, first by about ${seconds} s. Unless ${excuse}, the times on one side are wrong, even where they pass every check. Correct them, or delete those rows.`,
     );
   }
   return { rows: sequence.byTime, warnings };
