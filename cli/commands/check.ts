@@ -10,7 +10,7 @@ import { readMapFile } from '../../shared/formats/maps/map-file.ts';
 import { recogniseMap } from '../../shared/formats/maps/recognise.ts';
 import { isSidecar } from '../../shared/formats/maps/shapefile/sidecars.ts';
 import { readPassages } from '../../shared/formats/runs/passages.ts';
-import { isGpx } from '../../shared/formats/runs/receivers/signatures.ts';
+import { isGpsd, isGpx } from '../../shared/formats/runs/receivers/signatures.ts';
 import { readRecording, recordingOptionsOf } from '../../shared/formats/runs/recording.ts';
 import { readRoute } from '../../shared/formats/runs/route.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
@@ -83,7 +83,8 @@ async function checkFile(path: string, options: Options): Promise<void> {
 async function possibleKinds(file: InputFile): Promise<Kind[]> {
   if (/settings.*\.json$/i.test(file.name)) return ['settings'];
   if (isWorkbook(file.name)) return ['map', 'passages', 'route'];
-  const isMap = !isGpx((await headOf(file, 4096)).toString()) && (await recogniseMap(file)) !== undefined;
+  const head = (await headOf(file, 4096)).toString();
+  const isMap = !isGpx(head) && !isGpsd(head) && (await recogniseMap(file)) !== undefined;
   return isMap ? ['map'] : ['recording', 'map', 'passages', 'route'];
 }
 

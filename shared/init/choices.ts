@@ -114,7 +114,7 @@ function chooseFor(vehicle: string, runs: TriedRun[], draft: SettingsDraft): Veh
   }
   if (requiredChecks.includes('longitudinal'))
     unknowns.push(
-      `Whether the speed of ${vehicle} is an odometer's. One from GNSS or the INS proves nothing, so set vehicles.${vehicle}.recording.columns.speed to null.`,
+      `Whether the speed of ${vehicle} is an odometer's. One from GNSS or the INS proves nothing, so set its column to null under vehicles.${vehicle}.recording.columns.`,
     );
   if (runs.some(({ isZoneAssumed }) => isZoneAssumed))
     unknowns.push(`The zone of times that name none. vehicles.${vehicle}.timestampZone is taken as ${timestampZone}.`);

@@ -6,7 +6,15 @@ import { wideDecoderFor } from '../files/text.ts';
 import type { Table, TableSpec } from '../tables/fields.ts';
 import { HEADER_LINES, HeaderSearch } from '../tables/header.ts';
 import { isWorkbook, readTable } from '../tables/table.ts';
-import { isGpx, isSbet, isUnreadLog, RTKLIB_HEADER, RTKLIB_ROW, unreadFormatIn } from './receivers/signatures.ts';
+import {
+  isGpsd,
+  isGpx,
+  isSbet,
+  isUnreadLog,
+  RTKLIB_HEADER,
+  RTKLIB_ROW,
+  unreadFormatIn,
+} from './receivers/signatures.ts';
 
 /** Bytes that are looked at. A receiver may send much else before its first position. */
 const HEAD_SIZE = 1 << 18;
@@ -19,7 +27,6 @@ const NMEA_SENTENCE = /^\$[A-Z]{5},.*\*[\dA-F]{2}\s*$/m;
 
 const GPSD_POSITION = /"class"\s*:\s*"TPV"/g;
 const GPSD_ATTITUDE = /"class"\s*:\s*"ATT".*"(heading|roll)"/;
-const GPSD_GREETING = /"class"\s*:\s*"(VERSION|DEVICES|WATCH|SKY)"/;
 
 /** Two sync bytes, and the class and id of NAV-PVT, NAV-PVAT or HNR-PVT. */
 const UBX_SOLUTION = /\xb5b(\cA[\cG\cW]|\(\0)/;
@@ -81,7 +88,7 @@ async function positionReaderFor(
   if (isGpx(text) || /\.gpx(\.gz)?$/i.test(file.name)) return (await import('./receivers/gpx.ts')).readGpx;
   const start = text.slice(0, START_SIZE);
   if (RTKLIB_HEADER.test(start) || RTKLIB_ROW.test(start)) return (await import('./receivers/rtklib.ts')).readRtklib;
-  if (isGpsd(text)) return (await import('./receivers/gpsd.ts')).readGpsd;
+  if (isGpsd(text) && prefersGpsd(text)) return (await import('./receivers/gpsd.ts')).readGpsd;
   const sentence = text.includes('$') ? (NMEA_POSITION.exec(text) ?? NMEA_SENTENCE.exec(text)) : null;
   // A binary log may hold some sentences too. It counts as NMEA only if they give positions.
   const givesPositions = sentence?.[1] !== undefined;
@@ -93,10 +100,10 @@ async function positionReaderFor(
 }
 
 /** gpsd can pass on NMEA beside its reports. These are read if they have more: an attitude, or further positions. */
-function isGpsd(text: string): boolean {
+function prefersGpsd(text: string): boolean {
   const reports = text.match(GPSD_POSITION)?.length ?? 0;
-  if (reports === 0) return GPSD_GREETING.test(text) && !NMEA_POSITION.test(text);
-  return GPSD_ATTITUDE.test(text) || reports > (text.match(new RegExp(NMEA_POSITION, 'g'))?.length ?? 0);
+  const sentences = text.match(new RegExp(NMEA_POSITION, 'g'))?.length ?? 0;
+  return sentences === 0 || reports > sentences || (reports > 0 && GPSD_ATTITUDE.test(text));
 }
 
 /** A table may quote sentences in a column. Android's logs name columns too, but in a comment. */

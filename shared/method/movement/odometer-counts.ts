@@ -1,10 +1,14 @@
 // Turns the distance that an odometer has counted into its speed.
+import { medianOf } from '../../base/robust.ts';
 
 /** m/s². A train's speed usually changes by about the first, and never by the second. */
 const ACCELERATION = { usual: 0.6, impossible: 3 };
 
-/** So many of a count's steps are at most as rough as its `roughness`. The others may be resets. */
-const ROUGH_SHARE = 0.95;
+/** A count's roughness is this quantile of its steps' surprises. The few larger ones may be faults. */
+const ROUGH_SHARE = 0.98;
+
+/** Rounding surprises by more than so many metres, and by at most this multiple of the usual step. A reset does more. */
+const ROUNDING = { least: 1e-6, mostSteps: 2 };
 
 /** A step that is rougher than this multiple of the roughness was not driven. */
 const LEAP_IN_ROUGHNESS = 3;
@@ -52,12 +56,14 @@ function roughnessOf(epochUs: Float64Array, metres: Float64Array): number {
   let changes = 0;
   for (let i = 1; i < metres.length; i++) if (Math.abs(metres[i] - metres[i - 1]) > 0) changes++;
   const stride = Math.ceil(changes / SAMPLED_STEPS);
-  const surprises: number[] = [];
-  for (let i = 1, change = 0; i < metres.length; i++) {
-    if (!(Math.abs(metres[i] - metres[i - 1]) > 0) || change++ % stride > 0) continue;
-    const surprise = surpriseAt(epochUs, metres, i);
-    if (Number.isFinite(surprise)) surprises.push(surprise);
-  }
+  const steps: number[] = [];
+  for (let i = 1, change = 0; i < metres.length; i++)
+    if (Math.abs(metres[i] - metres[i - 1]) > 0 && change++ % stride === 0) steps.push(i);
+  const usualStep = medianOf(steps.length, (k) => Math.abs(metres[steps[k]] - metres[steps[k] - 1]));
+  // At a speed of nearly whole units a step, only a few steps show the unit. So the even ones do not count.
+  const surprises = steps
+    .map((i) => surpriseAt(epochUs, metres, i))
+    .filter((surprise) => surprise > ROUNDING.least && surprise <= ROUNDING.mostSteps * usualStep);
   return surprises.sort((a, b) => a - b)[Math.floor(ROUGH_SHARE * (surprises.length - 1))] ?? 0;
 }
 

@@ -189,3 +189,68 @@ test.each([
   [nmea('GPGSV,1,1,01,05,40,083,46'), /no whole GGA/],
   [nmea(rmc('120000', '010222', 'V')), /No point of this NMEA 0183 log has both a time and a position/],
 ])('%s is refused', (text, message) => expect(read(text)).rejects.toThrow(message));
+
+test.each([
+  ['5130.000,N,7.500,W', [51.5, -0.125]],
+  ['30.000,S,3645.000,E', [-0.5, 36.75]],
+  ['.600,N,10315.000,E', [0.01, 103.25]],
+])('degrees without leading zeros: %s', async (place, degrees) => {
+  const { latitude, longitude } = await recordingOf(rmc('120000').replace(PLACE, place));
+  expect([...latitude, ...longitude]).toEqual(near(degrees));
+});
+
+describe('talkers', () => {
+  const from = (talker, time, minutes) => gga(time, `47${minutes},N,00815.000,E`).replace('GP', talker);
+  const minutesOf = ({ latitude }) => [...latitude].map((degrees) => Number((60 * (degrees - 47)).toFixed(3)));
+  const SECONDS = [0, 1, 2, 3];
+  const DATE = 'GPZDA,120000,01,02,2022,,';
+  // GP's antenna is 0.004′, or 7 m, ahead. Only its RMC has the date.
+  const twoAntennas = nmea(
+    ...SECONDS.flatMap((i) => [
+      `GPRMC,12000${i}.00,A,4730.0${i}40,N,00815.000,E,36.0,0,010222,,`,
+      from('IN', `12000${i}.00`, `30.0${i}00`),
+      from('IN', `12000${i}.50`, `30.0${i}50`),
+    ]),
+  );
+
+  test('of two antennas, the one with more epochs is read and named', async () => {
+    const { recording, notes, warnings } = await read(twoAntennas);
+    expect(minutesOf(recording)).toEqual([30, 30.005, 30.01, 30.015, 30.02, 30.025, 30.03, 30.035]);
+    expect([timesOf(recording)[0], notes[0], warnings]).toEqual([
+      TWO_TIMES[0],
+      'source: the talker IN',
+      [expect.stringMatching(/of IN are read, and not those of GP \(4 epochs\).*recording.source/)],
+    ]);
+  });
+
+  test('source chooses the other, or is refused', async () => {
+    const { recording, warnings } = await read(twoAntennas, { recording: { source: { run: 'GP' } } });
+    expect([minutesOf(recording), warnings]).toEqual([[30.004, 30.014, 30.024, 30.034], []]);
+    await expect(read(twoAntennas, { recording: { source: 'GN' } })).rejects.toThrow(/no positions from "GN".*IN \(8/);
+  });
+
+  test.each([
+    ['at the same times', '00'],
+    ['between each other’s times', '50'],
+  ])('two satellite receivers %s are not mixed', async (_, hundredths) => {
+    const bodies = SECONDS.flatMap((i) => [
+      from('GN', `12000${i}.00`, '30.0000'),
+      from('GP', `12000${i}.${hundredths}`, '30.0040'),
+    ]);
+    const { recording, warnings } = await read(nmea(DATE, ...bodies));
+    expect([minutesOf(recording), warnings]).toEqual([[30, 30, 30, 30], [expect.stringMatching(/of GN are read/)]]);
+  });
+
+  test.each([
+    ['changes its talker', SECONDS.map((i) => from(i % 3 ? 'GN' : 'GP', `12000${i}`, '30.000'))],
+    ['rounds one sentence more', SECONDS.flatMap((i) => [from('GP', `12000${i}`, '30.00049'), rmc(`12000${i}`)])],
+  ])('one receiver that %s loses nothing', async (_, bodies) => {
+    const { recording, warnings } = await read(nmea(DATE, ...bodies));
+    expect([recording.length, warnings]).toEqual([4, []]);
+  });
+
+  test('the headings of two talkers are not mixed', async () => {
+    const { yaw } = await recordingOf(rmc('120000'), 'INHDT,14,T', 'HEHDT,10,T', rmc('120001'), 'HEHDT,11,T');
+    expect([...yaw]).toEqual([10, 11]);
+  });
+});

@@ -80,6 +80,35 @@ test('a clock that jumps ahead while the train runs on is named', async () => {
   expect(await outcome(rows)).toEqual([timesOf(rows), [expect.stringMatching(/jumps ahead at line 52.* 18 s/)]]);
 });
 
+describe('a logger that writes by distance', () => {
+  /** A row every `spacing` m at 20 m/s, with a minute's stop halfway. The train brakes and starts at 1 m/s². */
+  function rideWithStop(spacing, length) {
+    const secondsFromStop = (metres) => (metres <= 200 ? Math.sqrt(2 * metres) : 20 + (metres - 200) / 20);
+    return Array.from({ length }, (_, i) => {
+      const metres = spacing * (i - length / 2 + 0.5);
+      return [Math.round(1000 * (3000 + Math.sign(metres) * (30 + secondsFromStop(Math.abs(metres))))) / 1000, metres];
+    });
+  }
+
+  test.each([
+    [25, 1000],
+    [50, 30],
+    [100, 200],
+  ])('every %d m has no clock jump at a stop', async (spacing, length) => {
+    const rows = rideWithStop(spacing, length);
+    expect(await outcome(rows)).toEqual([timesOf(rows), []]);
+  });
+
+  test('nor where it runs at many speeds, and is back at speed within one step', async () => {
+    let time = 0;
+    const rows = Array.from({ length: 90 }, (_, i) => [
+      (time += i === 45 ? 200 : [8, 12, 20][Math.floor(i / 30)]),
+      200 * i,
+    ]);
+    expect(await outcome(rows)).toEqual([timesOf(rows), []]);
+  });
+});
+
 test('a candidate’s log and balise passages lose their strays too', async () => {
   const rows = shifted(shifted(ride(), 50, 51, HOUR), 0, 1, -42 * YEAR);
   const listed = (header, cells) => fileOf([header, ...rows.map(([time]) => `${stamp(time)},${cells}`)].join('\n'));
