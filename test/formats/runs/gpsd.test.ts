@@ -22,7 +22,7 @@ test('reports of one epoch give one sample, with no odometer, and no yaw from th
     tpv(0, { altMSL: 400, geoidSep: 48, status: 3 }),
     tpv(0, { speed: 20, track: 90 }),
     { class: 'SKY', satellites: [{ PRN: 1 }] },
-    tpv(1, { altHAE: 450, alt: 1, status: 5 }),
+    tpv(1, { time: '2025-03-04T10:00:01+01:00', altHAE: 450, alt: 1, status: 5 }),
   );
   const { recording, format, warnings } = await read(log);
   const { height, speed, yaw, fixKind } = recording;
@@ -67,7 +67,8 @@ describeWithData('formats')('real reports', () => {
   test('give what their NMEA log gives', async () => {
     const [log, decoded] = ['', '.chk'].map((end) => readFileSync(dataPath('formats', `nmea/gpsd-nmea-rtk.log${end}`)));
     const { recording: fromNmea } = await read(log);
-    const { recording } = await read(`${decoded}`.replace(/^\$.*\n/gm, ''));
+    const { recording, format } = await read(`${decoded}`.replace(/^\$.*/gm, ''));
+    expect(format).toBe('gpsd JSON');
     expect([timesOf(recording), [...recording.latitude], recording.fixKind]).toEqual([
       timesOf(fromNmea),
       near([...fromNmea.latitude], 8),

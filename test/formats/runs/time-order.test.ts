@@ -91,8 +91,8 @@ describe('a logger that writes by distance', () => {
   }
 
   test.each([
-    [25, 1000],
-    [50, 30],
+    [80, 1000],
+    [150, 30],
     [100, 200],
   ])('every %d m has no clock jump at a stop', async (spacing, length) => {
     const rows = rideWithStop(spacing, length);

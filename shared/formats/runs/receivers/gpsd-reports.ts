@@ -11,6 +11,7 @@ const FIX_BY_STATUS: FixKind[] = [
 const FLAT_FIX = 2;
 
 const READ_CLASS = /"class"\s*:\s*"(TPV|ATT)"/;
+const ISO_TIME = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:?\d\d)$/;
 
 interface Report {
   /** Its path, or '' if gpsd does not tell it. */
@@ -57,9 +58,9 @@ export function gpsdReportIn(line: string): GpsdPosition | GpsdAttitude | 'damag
   };
 }
 
-/** ISO 8601 in UTC, or Unix seconds as early versions wrote. */
+/** ISO 8601 with its zone, or Unix seconds as early versions wrote. */
 function instantOf(time: unknown): number {
   if (typeof time === 'number') return 1000 * Math.round(1000 * time);
-  const [, second, fraction = '0'] = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?Z$/.exec(String(time)) ?? [];
-  return 1000 * Date.parse(`${second}Z`) + Math.round(1e6 * Number(fraction));
+  const [, second, fraction = '0', zone] = ISO_TIME.exec(String(time)) ?? [];
+  return 1000 * Date.parse(second + zone) + Math.round(1e6 * Number(fraction));
 }
