@@ -5,7 +5,7 @@ import { FEATURE_NAMES } from '../model/edge.ts';
 import type { MapFileContent } from '../model/map-content.ts';
 import type { Recording } from '../model/recording.ts';
 import type { readPassages } from './runs/passages.ts';
-import type { readRecording } from './runs/recording.ts';
+import type { ReadRecording } from './runs/recording.ts';
 import type { readRoute } from './runs/route.ts';
 
 type Read<Reader extends (...args: never[]) => unknown> = Awaited<ReturnType<Reader>>;
@@ -36,12 +36,13 @@ export function supportedChecks(recording: Recording): CheckName[] {
 }
 
 /** How a recording was read, as lines for a person. */
-export function describeRecording({ recording, bindings, format, timeScale }: Read<typeof readRecording>): string[] {
+export function describeRecording({ recording, bindings, format, timeScale, notes }: ReadRecording): string[] {
   const { length, epochUs } = recording;
   const seconds = (epochUs[length - 1] - epochUs[0]) / 1e6;
   return [
     `format: ${format}`,
     ...bindings.map(({ field, header, unit }) => `${field.name}: column "${header}"${unit && ` (${unit})`}`),
+    ...notes,
     `${countOf(length, 'sample')} from ${formatInstant(epochUs[0])} to ${formatInstant(epochUs[length - 1])}`,
     `time scale: ${timeScale}`,
     `rate: ${seconds > 0 ? `${((length - 1) / seconds).toPrecision(3)} Hz on average` : 'unknown'}`,

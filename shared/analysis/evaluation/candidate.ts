@@ -82,6 +82,7 @@ function specOf(fileName: string, format: LogFormat): TableSpec {
     columns,
     timestampZone: format.timestampZone,
     time: format,
+    receiver: format,
     takesGnssSpeed: true,
     rebind: (headers, bindings) =>
       kindOf((name) => bindings.some(({ field }) => field.name === name))

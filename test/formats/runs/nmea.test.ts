@@ -226,6 +226,7 @@ describe('talkers', () => {
   test('source chooses the other, or is refused', async () => {
     const { recording, warnings } = await read(twoAntennas, { recording: { source: { run: 'GP' } } });
     expect([minutesOf(recording), warnings]).toEqual([[30.004, 30.014, 30.024, 30.034], []]);
+    expect((await candidateOf(twoAntennas, { source: 'GP' })).epochUs).toHaveLength(4);
     await expect(read(twoAntennas, { recording: { source: 'GN' } })).rejects.toThrow(/no positions from "GN".*IN \(8/);
   });
 
