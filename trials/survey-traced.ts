@@ -101,7 +101,8 @@ export async function tracedTrial(
   const summary = await surveyIn(folder);
 
   const design = join(folder, 'design');
-  await writeSimulation(design, { ...options, grade: 'ideal', faults: 'none', days: 1, runsPerDay: 1, runMinutes: 1 });
+  const { seed, layout, networkLength } = simulation.options;
+  await writeSimulation(design, { seed, layout, networkLength, firstDay, faults: 'none', days: 1, runMinutes: 1 });
   const truth = await readMapIn(join(design, 'maps', firstDay));
 
   const [later, lake] = [join(folder, 'later'), join(folder, 'later-lake')];
