@@ -36,7 +36,9 @@ export function unpackShard(shard: StoredShard | Edge[]): Edge[] {
 
 /** An edge whose columns are of any kind. */
 interface EdgeOf<Column>
-  extends Pick<Edge, 'id' | 'links' | 'coarse' | 'survey'>, Record<'longitude' | 'latitude' | 'position', Column> {
+  extends
+    Pick<Edge, 'id' | 'links' | 'coarse' | 'isInCoarseFile' | 'traffic' | 'survey'>,
+    Record<'longitude' | 'latitude' | 'position', Column> {
   height: Column | undefined;
   features: Partial<
     Record<FeatureName, Pick<Profile, 'exact' | 'misplacement'> & Record<'position' | 'value', Column>>
@@ -44,7 +46,7 @@ interface EdgeOf<Column>
 }
 
 function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To): EdgeOf<To> {
-  const { id, links, coarse, survey, height } = edge;
+  const { id, links, coarse, isInCoarseFile, traffic, survey, height } = edge;
   const [longitude, latitude, position] = [edge.longitude, edge.latitude, edge.position].map(convert);
   const features: EdgeOf<To>['features'] = {};
   for (const name of FEATURE_NAMES) {
@@ -62,6 +64,8 @@ function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To)
     features,
     links,
     coarse,
+    isInCoarseFile,
+    traffic,
     survey,
   };
 }

@@ -38,6 +38,12 @@ export interface Link {
   toEnd: EdgeEnd;
 }
 
+/** The way in which an edge is driven: always if it is `oneWay`, and else as a rule. */
+export interface Traffic {
+  direction: 'forward' | 'reverse';
+  oneWay: boolean;
+}
+
 export interface Edge extends Polyline {
   id: string;
   /** Metres, per vertex, where the map is 3-D. */
@@ -46,6 +52,10 @@ export interface Edge extends Polyline {
   links: Link[];
   /** Traced from aerial images, to a metre or worse. Features derived from it are means over a long stretch. */
   coarse?: boolean;
+  /** Its file as a whole is coarse, so it may lie metres from the track. Unlike `coarse`, this changes no feature. */
+  isInCoarseFile?: boolean;
+  /** Only if the map says which way it is driven. */
+  traffic?: Traffic;
   /** Only if some of it was made from passes. */
   survey?: EdgeSurvey;
 }

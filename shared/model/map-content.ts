@@ -38,7 +38,7 @@ export type MapFormat =
 export interface MapFileContent extends Warned {
   /** Of a file with track. A table has none. */
   format?: MapFormat;
-  /** Its lines are from OpenStreetMap, or cut the curves with long chords. They may lie metres from the track. */
+  /** Its lines may lie metres from the track: they are from OpenStreetMap, cut the curves, or stand for corridors. */
   coarse?: boolean;
   /** Lines for a person: its coordinate system, and how well that is transformed. */
   placement?: string[];

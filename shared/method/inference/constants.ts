@@ -56,6 +56,11 @@ export const LONGEST_PATH = 100_000;
 
 /** A position's distance from the track costs as in a Cauchy distribution with this scale (m), up to `knee` (m). */
 export const DISTANCE = { scale: 2, knee: 10, weightBeyond: 0.25 };
+/**
+ * For driving against a track's usual direction. Against a one-way track, it is about the cost of lying 3.5 m from the
+ * track. So the positions outweigh it only if they keep right on that track, or if no other is beside it.
+ */
+export const WRONG_WAY_COST = { oneWay: 0.7, asARule: 0.35 };
 /** For leaving an observation unexplained: an outlier, or track that the map lacks. Any steady drift costs less. */
 export const UNEXPLAINED_COST = 3.2;
 /** For entering the map after so many observations. Without it, a line that merely crosses the run would be listed. */

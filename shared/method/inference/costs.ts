@@ -13,6 +13,7 @@ import {
   REVERSAL_COST_BY_SPEED,
   SPACING,
   TOP_SPEED,
+  WRONG_WAY_COST,
 } from './constants.ts';
 import type { Network, PlaceOnWay, Way } from './network.ts';
 import type { Observation } from './observations.ts';
@@ -38,6 +39,12 @@ export interface NetworkMove {
 export function observationCost(metres: number): number {
   const { scale, knee, weightBeyond } = DISTANCE;
   return 0.5 * Math.log1p((Math.min(metres, knee) / scale) ** 2) + weightBeyond * Math.log(Math.max(metres / knee, 1));
+}
+
+/** Trains do run against the usual direction, as during works, and a mapper may have drawn the way backwards. */
+export function directionCost({ edge: { traffic }, forward }: Way): number {
+  if (!traffic || forward === (traffic.direction === 'forward')) return 0;
+  return traffic.oneWay ? WRONG_WAY_COST.oneWay : WRONG_WAY_COST.asARule;
 }
 
 export function leavingCost({ place, observation }: Sighting): number {

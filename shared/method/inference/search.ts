@@ -1,6 +1,14 @@
 import { choosePredecessor, historyOf, type Hypothesis } from '../matching/viterbi.ts';
 import { LATE_START, MOST_PLACES, RADIUS, UNEXPLAINED_COST, WAITING } from './constants.ts';
-import { cheapestMove, enteringCost, leavingCost, type NetworkMove, observationCost, type Sighting } from './costs.ts';
+import {
+  cheapestMove,
+  directionCost,
+  enteringCost,
+  leavingCost,
+  type NetworkMove,
+  observationCost,
+  type Sighting,
+} from './costs.ts';
 import type { Network } from './network.ts';
 import type { Observation } from './observations.ts';
 
@@ -39,7 +47,7 @@ export function mostLikelySteps(network: Network, observations: Observation[]): 
       const afterGap = exit ? exit.cost + enteringCost(step) : Infinity;
       if (afterGap < step.cost) [step.cost, step.previous] = [afterGap, exit?.step];
       choosePredecessor(step, hypotheses, cheaperMove);
-      step.cost += observation.weight * (observationCost(place.distance) - UNEXPLAINED_COST);
+      step.cost += observation.weight * (observationCost(place.distance) + directionCost(place.way) - UNEXPLAINED_COST);
       return step;
     });
     for (const step of steps) {

@@ -35,6 +35,7 @@ export function assembleMap(files: NamedContent[], deriveFeatures: boolean, offs
           : 'Give each edge an id of its own.';
         throw new InputError(file.name, `The edge "${edge.id}" is in this map twice. ${remedy}`);
       }
+      if (file.coarse && !edge.coarse) edge.isInCoarseFile = true;
       byId.set(edge.id, edge);
     }
   }

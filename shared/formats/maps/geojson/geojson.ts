@@ -50,7 +50,7 @@ export async function readGeoJson(file: InputFile, reading: MapReading): Promise
     const line = lineOf(file.name, feature);
     if (line) layer.add(line);
   });
-  return { ...layer.finish(), relations };
+  return { ...layer.finish(relations.length > 0), relations };
 }
 
 function relationOf(fileName: string, feature: Feature): NetRelation {

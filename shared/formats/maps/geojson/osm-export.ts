@@ -65,7 +65,7 @@ export async function readOsmGeoJson(file: InputFile, crs: LayerCrs, reading: Ma
     const places = parts.flatMap((part, i) =>
       i === 0 || String(part[0]) === String(parts[i - 1].at(-1)) ? part : [[NaN, NaN], ...part],
     );
-    ways.add(id, places.length);
+    ways.add(id, places.length, tags);
     for (const [x, y] of places) {
       xs.push(x);
       ys.push(y);

@@ -11,10 +11,11 @@ import { METRES_PER_DEGREE } from '../../coordinates/place.ts';
 import { precisionWarnings } from '../../coordinates/precision.ts';
 import { MOST_VERTICES_OF_EDGE } from '../../files/map-budget.ts';
 import { ChordTally } from './chords.ts';
+import { hasOneLinePerCorridor } from './corridors.ts';
 import { edgeAlong, pieceId, tooManyVertices } from './edge-line.ts';
 import { Examples } from './examples.ts';
 import { madeUpId } from './made-up-ids.ts';
-import { coarseWarning, isTrackInUse, withOtherTags } from './osm-tags.ts';
+import { coarseWarning, isTrackInUse, trafficOf, withOtherTags } from './osm-tags.ts';
 import { filterOf, nothingMatches, type Properties, propertyOf } from './properties.ts';
 import type { MapReading } from './reading.ts';
 import { wildVertices } from './wild-vertices.ts';
@@ -117,6 +118,7 @@ export class LineLayer {
     const id = this.idOf(feature);
     const label = id ?? `feature ${feature.number}`;
     const isFromOsm = propertyOf(properties, 'osm_id') !== undefined;
+    const traffic = trafficOf(properties);
     this.wanted++;
     if (id) this.named++;
     this.isFromOsm ||= isFromOsm;
@@ -138,6 +140,7 @@ export class LineLayer {
       const isCoarse = isFromOsm && !(id && this.format === 'GeoJSON');
       const edge = this.edgeOf(edgeId, piece, isCoarse);
       if (edge) this.edges.set(edgeId, edge);
+      if (edge && traffic) edge.traffic = traffic;
       if (edge && !id) this.odd.madeUp.add(edgeId);
     });
   }
@@ -147,7 +150,8 @@ export class LineLayer {
     this.odd.collections.add(label);
   }
 
-  finish(): MapFileContent {
+  /** Netrelations show that a file has single tracks, however few of them lie side by side. */
+  finish(hasRelations = false): MapFileContent {
     const { fileName, crs, odd, firstProperties } = this;
     if (firstProperties && this.wanted === 0) throw nothingMatches(fileName, firstProperties);
     const idProperty = this.reading.settings.edges?.idProperty;
@@ -194,11 +198,12 @@ export class LineLayer {
           )),
       ...(this.isFromOsm ? [coarseWarning(fileName)] : []),
     ];
+    const edges = [...this.edges.values()];
     return {
       format: this.format,
-      coarse: this.isFromOsm || this.chords.isCoarse,
+      coarse: this.isFromOsm || this.chords.isCoarse || (!hasRelations && hasOneLinePerCorridor(edges)),
       placement,
-      edges: [...this.edges.values()],
+      edges,
       warnings,
     };
   }

@@ -1,5 +1,6 @@
 // What OpenStreetMap's tags say about track.
 import type { JunctionKind } from '../../../method/map/topology.ts';
+import type { Traffic } from '../../../model/edge.ts';
 import type { Properties } from './properties.ts';
 
 const TRACKS = new Set<unknown>([
@@ -18,6 +19,16 @@ const NOT_IN_USE = ['area', 'disused', 'abandoned', 'razed', 'proposed'];
 
 export function isTrackInUse(tags: Properties): boolean {
   return TRACKS.has(tags.railway) && !NOT_IN_USE.some((key) => tags[key] === 'yes');
+}
+
+/** A GIS may have turned the value of `oneway` into a number or a truth value. */
+export function trafficOf(tags: Properties): Traffic | undefined {
+  const oneWay = String(tags.oneway);
+  if (['yes', 'true', '1'].includes(oneWay)) return { direction: 'forward', oneWay: true };
+  if (['-1', 'reverse'].includes(oneWay)) return { direction: 'reverse', oneWay: true };
+  const preferred = tags['railway:preferred_direction'];
+  if (preferred === 'forward') return { direction: 'forward', oneWay: false };
+  return preferred === 'backward' ? { direction: 'reverse', oneWay: false } : undefined;
 }
 
 /** A single slip counts as a double one, since its tags do not say on which side it lies. */

@@ -63,7 +63,7 @@ async function readWays(
       throw twoVersions(fileName, `Way ${id}`);
     }
     indexOfWay.set(id, ways.ids.length);
-    ways.add(`w${id}`, nodes.length);
+    ways.add(`w${id}`, nodes.length, tags);
     for (const node of nodes) references.push(node);
   });
   ways.requireSome();

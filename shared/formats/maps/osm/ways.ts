@@ -1,7 +1,8 @@
 import { InputError } from '../../../base/errors.ts';
+import type { Traffic } from '../../../model/edge.ts';
 import { MOST_VERTICES_OF_EDGE } from '../../files/map-budget.ts';
 import { COARSE_EDGE, tooManyVertices } from '../lines/edge-line.ts';
-import { isTrackInUse } from '../lines/osm-tags.ts';
+import { isTrackInUse, trafficOf } from '../lines/osm-tags.ts';
 import { filterOf, nothingMatches, type Properties } from '../lines/properties.ts';
 import type { MapReading } from '../lines/reading.ts';
 
@@ -29,6 +30,8 @@ export class TrackWays {
   readonly ids: string[] = [];
   /** Per way, its first vertex, and then the number of all. */
   readonly starts = [0];
+  /** Per way. */
+  readonly traffic: (Traffic | undefined)[] = [];
   private readonly fileName: string;
   private readonly reading: MapReading;
   private readonly isWanted: (tags: Properties) => boolean;
@@ -46,11 +49,12 @@ export class TrackWays {
     return this.isWanted(tags);
   }
 
-  add(id: string, vertices: number): void {
+  add(id: string, vertices: number, tags: Properties): void {
     if (vertices > MOST_VERTICES_OF_EDGE) throw tooManyVertices(this.fileName, `The way "${id}"`);
     const total = this.starts[this.ids.length] + vertices;
     this.ids.push(id);
     this.starts.push(total);
+    this.traffic.push(trafficOf(tags));
     this.reading.budget.require(this.fileName, { edges: COARSE_EDGE * this.ids.length, points: total });
   }
 
