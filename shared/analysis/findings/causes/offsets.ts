@@ -12,6 +12,14 @@ import type { OtherRuns } from '../evidence/other-runs.ts';
 import { countIn, peakIn, someIn, type StepSpan, type ValueAt } from '../evidence/spans.ts';
 import { extentOf, mapFolder, metres, placeOf } from '../evidence/words.ts';
 import { isDeadReckoned } from './dead-reckoning.ts';
+import {
+  isOnCoarseMap,
+  LONGEST_EXCURSION,
+  mapOrPosition,
+  mayBeLineOffset,
+  surveyRemedy,
+  WIDEST_CORRIDOR,
+} from './map-or-position.ts';
 import { isLineKinked, sideLeapAt, steeredMetres } from './sideways.ts';
 import { isSlipping, positionFault } from './slips.ts';
 import { explainWrongTrack, HALF_SPACING, onUnlistedTrack } from './wrong-track.ts';
@@ -21,9 +29,6 @@ const IMPOSSIBLE_SIDESTEP = 8;
 
 /** Beyond a leap of so many metres, the track points no longer trace the line. */
 const WIDEST_KINK = 20;
-
-/** A leap and a leap back that are at most so many steps apart belong together. */
-const LONGEST_EXCURSION = 90;
 
 /** So many steps of violation are more than a swing of the noise. */
 const LASTING_STEPS = 15;
@@ -74,6 +79,17 @@ export async function explainOffsets(inquiry: Inquiry, otherRuns: OtherRuns): Pr
     if (!offset.isLeap && explainWrongTrack(inquiry, span, offset.steered)) continue;
     const diagnosis = await diagnose(inquiry, otherRuns, span, offset);
     if (diagnosis) inquiry.settle(withSlipsAround(inquiry, span), diagnosis);
+  }
+}
+
+/** Settles the parts of a span that lie further off than any line does. Each has a cause of its own. */
+async function explainFarParts(inquiry: Inquiry, otherRuns: OtherRuns, span: StepSpan): Promise<void> {
+  const { seconds } = inquiry;
+  const isFar = (step: number): boolean =>
+    step >= span.from && step < span.to && seconds.offset[step] > WIDEST_CORRIDOR;
+  for (const part of seconds.spansWhere(isFar)) {
+    const diagnosis = await diagnose(inquiry, otherRuns, part, measure(inquiry, part));
+    if (diagnosis) inquiry.settle(part, diagnosis);
   }
 }
 
@@ -170,7 +186,8 @@ async function diagnose(
   const [hasYaw, isWholeRun] = [!Number.isNaN(steered), steps === seconds.length];
   const isSteered =
     leaps.aside === 0 && steered >= Math.max(HALF_SPACING, Math.min(STEERED.share * peak, STEERED.metres));
-  if (countIn(span, seconds.isMoving) / steps < STANDING_SHARE && !isWholeRun && !isSteered)
+  const mayBeLine = mayBeLineOffset(inquiry, span);
+  if (countIn(span, seconds.isMoving) / steps < STANDING_SHARE && !isWholeRun && !isSteered && !mayBeLine)
     return positionFault(`${facts} The coach stands meanwhile.`);
 
   const others = await otherRuns.compare(inquiry, span, 'geometry');
@@ -184,6 +201,14 @@ async function diagnose(
   const mayBlameLine = isSteered ? inquiry.track !== undefined : leaps.aside > 0;
   if (mayBlameLine && mayBeMisdrawn && isLineKinked(inquiry, span))
     return mapFault(' The map’s line steps aside there, while the coach’s path is smooth.');
+  // In a corridor, other runs take other tracks, so it says nothing that they are off by other amounts.
+  const isUndecided = others.verdict === 'none' || isOnCoarseMap(inquiry, span);
+  if (mayBeLine && !isSteered && (isUndecided || others.verdict === 'alike')) {
+    await explainFarParts(inquiry, otherRuns, span);
+    if (others.verdict === 'alike') return mapFault('');
+    const rest = leapsOf(inquiry, span, Math.min(peak, WIDEST_CORRIDOR));
+    return mapOrPosition(inquiry, span, Math.hypot(rest.aside, rest.along), others.sentence);
+  }
   if (leaps.along > 0) return positionFault(`${facts} It leaps by ${metres(leap)}, which the odometer does not show.`);
   if (isSteered) return onUnlistedTrack(inquiry, span, `${facts} The yaw shows a move of ${metres(steered)} too.`);
   if (isLeap || (hasYaw && leap > 0))
@@ -198,6 +223,6 @@ async function diagnose(
   return {
     cause: 'unknown',
     evidence: `${facts} Nothing shows whether the position${mayBeOtherTrack ? ', the route' : ''} or the map is wrong.${others.sentence}`,
-    remedy: `Compare ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
+    remedy: surveyRemedy(inquiry, span),
   };
 }

@@ -6,7 +6,8 @@ import { COACH_LENGTH } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
 import { peakIn, someIn, stepsIn, type StepSpan } from '../evidence/spans.ts';
-import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
+import { isAgainstTraffic } from '../evidence/traffic.ts';
+import { edgeNames, extentOffRoute, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Edges whose ends lie this near (m) meet. Parallel tracks are further apart. */
 const MEETING_DISTANCE = 1.5;
@@ -59,7 +60,7 @@ function drivenTo({ seconds }: Inquiry, span: StepSpan, reach: number): boolean 
 function diagnose(inquiry: Inquiry, span: StepSpan, reach: number): Diagnosis {
   const { run, track } = inquiry;
   const ends = routeEdges(inquiry, span);
-  const facts = `For ${extentOf(inquiry, span)} the coach is beyond the end of the route’s ${ends}, by up to ${metres(reach)}.`;
+  const facts = `For ${extentOffRoute(inquiry, span)} the coach is beyond the end of the route’s ${ends}, by up to ${metres(reach)}.`;
   if (!track) {
     return {
       cause: 'route-gap',
@@ -88,7 +89,8 @@ function edgesDriven(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): { ed
   const { run, seconds } = inquiry;
   const tolerance = Math.max(LEAST_TOLERANCE, NOISE_THRESHOLDS * seconds.thresholds.geometry[span.from]);
   const moving = stepsIn(span).filter(seconds.isMoving);
-  const rows = (moving.length > 0 ? moving : stepsIn(span)).map((step) => seconds.lastRow[step]);
+  const steps = moving.length > 0 ? moving : stepsIn(span);
+  const rows = steps.map((step) => seconds.lastRow[step]);
   const near = rows.map((row) =>
     track.within(tolerance, run.longitude[row], run.latitude[row]).filter(({ isAbreast }) => isAbreast),
   );
@@ -106,6 +108,9 @@ function edgesDriven(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): { ed
   }
   // A run that never meets its route has no end to be joined to.
   const isApart = span.to - span.from === seconds.length;
-  const driven = near.flatMap((passings) => passings.find(({ edge }) => isApart || joined.has(edge))?.edge ?? []);
+  const driven = near.flatMap((passings, i) => {
+    const edges = passings.map(({ edge }) => edge).filter((edge) => isApart || joined.has(edge));
+    return edges.find((edge) => !isAgainstTraffic(inquiry, edge, steps[i])) ?? edges.at(0) ?? [];
+  });
   return { edges: [...new Set(driven)], share: driven.length / rows.length };
 }

@@ -3,7 +3,8 @@ import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
 import type { NearbyTrack } from '../evidence/nearby-track.ts';
-import { stepsIn, type StepSpan } from '../evidence/spans.ts';
+import { peakStep, stepsIn, type StepSpan } from '../evidence/spans.ts';
+import { isAgainstTraffic } from '../evidence/traffic.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';
 
 /** Tracks lie at least 3.6 m apart, so a position nearer (m) than half of that to the route is not on another. */
@@ -33,7 +34,7 @@ interface OtherTrack {
 /** Settles a span beside the route if the coach was on another edge. `steered` is the move (m) that the yaw shows. */
 export function explainWrongTrack(inquiry: Inquiry, span: StepSpan, steered: number): boolean {
   const { run, seconds, track } = inquiry;
-  const other = track && findOtherTrack(inquiry, track, span);
+  const other = track && findOtherTrack(inquiry, track, span, steered);
   if (!other) return false;
   // A coach changes track through a switch, which its yaw shows, unless it was on the other track all along.
   const { from, to } = other.span;
@@ -57,7 +58,7 @@ export function onUnlistedTrack(inquiry: Inquiry, span: StepSpan, facts: string)
   return track
     ? {
         cause: 'off-map',
-        evidence: `${facts} No edge of the map fits.`,
+        evidence: `${facts} No edge of the map fits${exceptOneWay(inquiry, track, span)}.`,
         remedy: `Add the track beside ${listed} to ${mapFolder(run)} and to the route, or correct that line.`,
       }
     : {
@@ -67,15 +68,32 @@ export function onUnlistedTrack(inquiry: Inquiry, span: StepSpan, facts: string)
       };
 }
 
+/** Names the one-way edges under the positions, since a train may have run against their direction after all. */
+function exceptOneWay(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): string {
+  const { run, seconds } = inquiry;
+  const step = peakStep(span, (at) => seconds.offset[at]);
+  const ids = track
+    .within(HALF_SPACING, run.longitude[seconds.lastRow[step]], run.latitude[seconds.lastRow[step]])
+    .filter(({ edge }) => edge.traffic?.oneWay && isAgainstTraffic(inquiry, edge, step))
+    .map(({ edge }) => edge.id);
+  return ids.length > 0 ? `, unless the coach ran against the direction of the one-way ${edgeNames(ids)}` : '';
+}
+
 /** The edges that fit the positions of a span far better than the route does, if there are any. */
-function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: StepSpan): OtherTrack | undefined {
+function findOtherTrack(inquiry: Inquiry, track: NearbyTrack, span: StepSpan, steered: number): OtherTrack | undefined {
   const { run, seconds } = inquiry;
   const steps = stepsIn(span).filter((step) => seconds.isMoving(step) && Math.abs(seconds.aside[step]) >= HALF_SPACING);
   const tolerance = Math.max(HALF_SPACING, seconds.thresholds.geometry[span.from]);
+  // A position a few metres off is likelier than a run against the traffic, unless the yaw shows the change of track.
+  // Not even that outweighs a one-way track, since the yaw may come from the positions.
+  const isLikely = (edge: Edge, step: number): boolean =>
+    !isAgainstTraffic(inquiry, edge, step) || (!edge.traffic?.oneWay && steered >= HALF_SPACING);
   const nearest = steps.map((step) => {
     const row = seconds.lastRow[step];
     const radius = Math.min(tolerance, Math.abs(seconds.aside[step]) - FIT_TOLERANCE);
-    return track.within(radius, run.longitude[row], run.latitude[row]).find(({ isAbreast }) => isAbreast);
+    return track
+      .within(radius, run.longitude[row], run.latitude[row])
+      .find(({ edge, isAbreast }) => isAbreast && isLikely(edge, step));
   });
   const stepsByEdge = new Map<Edge, StepSpan | undefined>();
   nearest.forEach((passing, i) => {

@@ -36,6 +36,8 @@ export class Inquiry {
   readonly slip: Float64Array;
   /** The usual σ (m) of `slip`, of the distance from the track, and of that distance's change in a step. */
   readonly sigma: { slip: number; aside: number; sidestep: number };
+  /** The median distance (m) from the track, while the coach moves. */
+  readonly usualOffset: number;
   readonly diagnoses: (Diagnosis | undefined)[];
 
   constructor(run: RunPoints, track: NearbyTrack | undefined) {
@@ -55,6 +57,9 @@ export class Inquiry {
     this.slip = gain.map((metres, step) => metres + this.odometerExcess * advance(step));
     const scatterOf = (valueAt: (step: number) => number): number =>
       spreadOf(length, (step) => (seconds.isMoving(step) ? valueAt(step) : NaN)) || spreadOf(length, valueAt) || 0;
+    this.usualOffset = medianIn({ from: 0, to: length }, (step) =>
+      seconds.isMoving(step) ? seconds.offset[step] : NaN,
+    );
     this.sigma = {
       slip: scatterOf((step) => this.slip[step]),
       aside: scatterOf((step) => aside[step]),

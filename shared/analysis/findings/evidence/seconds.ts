@@ -73,6 +73,7 @@ export class Seconds {
     this.sumRows();
     this.fillThresholds();
     this.followTrack();
+    this.signFirstSteps();
   }
 
   /** A column of the run, at each step's last row. */
@@ -187,6 +188,19 @@ export class Seconds {
       const axisLength = Math.sqrt(axisEast * axisEast + axisNorth * axisNorth) || 1;
       this.axisEast[step] = axisEast / axisLength;
       this.axisNorth[step] = axisNorth / axisLength;
+    }
+  }
+
+  /** Until the axis is known, the side is not. The first known axis gives it, or the start would seem to be a leap. */
+  private signFirstSteps(): void {
+    const { longitude, latitude, trackLongitude, trackLatitude } = this.run;
+    const known = this.axisEast.findIndex((east, step) => east !== 0 || this.axisNorth[step] !== 0);
+    const scale = new LocalScale().at(latitude[0]);
+    for (let step = 0; step < known; step++) {
+      const row = this.lastRow[step];
+      const east = wrap180(longitude[row] - trackLongitude[row]) * scale.east;
+      const north = (latitude[row] - trackLatitude[row]) * scale.north;
+      if (east * this.axisNorth[known] < north * this.axisEast[known]) this.aside[step] *= -1;
     }
   }
 }

@@ -3,7 +3,7 @@ import { runName } from '../../../lake/layout.ts';
 import type { CheckName } from '../../../model/checks.ts';
 import type { RunPoints } from '../run-points.ts';
 import type { Inquiry } from './inquiry.ts';
-import { stepsIn, type StepSpan } from './spans.ts';
+import { medianIn, stepsIn, type StepSpan, sumIn } from './spans.ts';
 
 /** Unsigned, with two significant digits, or whole. */
 export function amount(value: number): string {
@@ -18,9 +18,31 @@ export function errorSize(check: CheckName, value: number): string {
   return check === 'curvature' ? `${amount(value)} /m` : `${amount(value)}°`;
 }
 
-/** "12 s and 340 m" */
-export function extentOf({ seconds }: Inquiry, span: StepSpan): string {
-  const way = Math.round(seconds.metresIn(span));
+/** "12 s and 340 m". Without an odometer, the way of the positions holds their leaps, so the track's way limits it. */
+export function extentOf(inquiry: Inquiry, span: StepSpan): string {
+  const { run, seconds } = inquiry;
+  const [first, last] = [Math.max(span.from - 1, 0), span.to - 1].map((step) => run.kilometrage[seconds.lastRow[step]]);
+  const ofRun = run.kilometrage[run.length - 1] - run.kilometrage[0];
+  return timeAndWay(inquiry, span, Math.min(seconds.metresIn(span), Math.abs(last - first), Math.abs(ofRun)));
+}
+
+/** A step's speed is the median of so many steps to either side, which leaves out a leap and a leap back. */
+const SPEED_REACH = 2;
+
+/** As `extentOf`, where the track point stays behind. */
+export function extentOffRoute(inquiry: Inquiry, span: StepSpan): string {
+  const { seconds } = inquiry;
+  const speedAt = (step: number): number =>
+    medianIn(seconds.widened({ from: step, to: step + 1 }, SPEED_REACH), (near) => seconds.speed[near]);
+  return timeAndWay(
+    inquiry,
+    span,
+    sumIn(span, (step) => speedAt(step) * seconds.duration(step)),
+  );
+}
+
+function timeAndWay({ seconds }: Inquiry, span: StepSpan, metres: number): string {
+  const way = Math.round(metres);
   return `${amount(seconds.secondsIn(span))} s${way > 0 ? ` and ${formatCount(way)} m` : ''}`;
 }
 
