@@ -20,7 +20,7 @@ const LAYERS = {
   'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
-    folders: ['page', 'export', 'findings', 'report', 'evaluation', 'calibration'],
+    folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration'],
   },
   'shared/runtime': { on: ['shared/pipeline'], folders: ['local', 'aws'] },
   'shared/init': { on: ['shared/runtime'], folders: ['.'] },
@@ -55,6 +55,7 @@ const SUBFOLDERS = {
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
+  'shared/analysis/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.', 'outputs'],
   'web/report': ['.', 'views', 'main.ts'],
 };
 
