@@ -4,7 +4,7 @@ import { distanceBetween } from '../../base/geometry/ellipsoid.ts';
 import type { Bounds } from '../../base/geometry/polyline.ts';
 import { centreOf } from './areas.ts';
 import { type Datum, Epsg, isSameEllipsoid, type ListedSystem } from './epsg.ts';
-import { type Projection, projectionOf, readByProj4 } from './projection.ts';
+import { type Projection, projectionOf, readByProj4, validProjectionOf } from './projection.ts';
 import { isWkt, readWkt, type WktSystem } from './well-known-text.ts';
 
 export interface CrsDefinition {
@@ -73,7 +73,7 @@ function fromWkt(epsg: Epsg, wkt: WktSystem, text: string, coded?: ListedSystem)
   const axes = geometry?.axes ?? system?.axes ?? 'en';
   // Texts write the web's Mercator as the true one, which it is not.
   const isUnderstood = geometry && ellipsoid && system?.code !== WEB_MERCATOR;
-  const own = isUnderstood ? projectionOf({ ...geometry, axes }, ellipsoid) : undefined;
+  const own = isUnderstood ? validProjectionOf({ ...geometry, axes }, ellipsoid) : undefined;
   if (listed && !own) return { ...listed, ownShift };
   const projection = own ?? readByProj4(text.trim())?.projection;
   if (!projection) return undefined;

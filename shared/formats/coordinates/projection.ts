@@ -43,6 +43,15 @@ export function projectionOf(geometry: Geometry, ellipsoid: Ellipsoid): Projecti
   return projectionWith(parsed, geometry, ellipsoid);
 }
 
+/** Undefined if the parameters are impossible for their method. */
+export function validProjectionOf(geometry: Geometry, ellipsoid: Ellipsoid): Projection | undefined {
+  try {
+    return projectionOf(geometry, ellipsoid);
+  } catch {
+    return undefined;
+  }
+}
+
 /** As proj4 reads a PROJ string or well-known text. Undefined if it cannot, or if the axes are mirrored. */
 export function readByProj4(text: string): { projection: Projection; datumName: string; shift?: number[] } | undefined {
   let parsed: Proj4Projection;

@@ -3,6 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import { rounded } from '../../base/rounding.ts';
 import { SURVEY_PROPERTY } from '../../model/edge-survey.ts';
 import type { Balise, Edge, EdgeEnd } from '../../model/edge.ts';
+import { tagsOfTraffic } from './lines/osm-tags.ts';
 import { escapedId } from './surveyed-map.ts';
 
 /** 0.1 mm, so that rounding moves no position along an edge. */
@@ -30,7 +31,11 @@ function lineFeature(edge: Edge): object {
   const coordinates = Array.from(edge.position, (_, i) =>
     height && Number.isFinite(height[i]) ? [...placeOf(edge, i), rounded(height[i], 3)] : placeOf(edge, i),
   );
-  const properties = { id, [SURVEY_PROPERTY]: survey || coarse ? { coarse, ...survey } : null };
+  const properties = {
+    id,
+    ...tagsOfTraffic(edge.traffic),
+    [SURVEY_PROPERTY]: survey || coarse ? { coarse, ...survey } : null,
+  };
   return { type: 'Feature', properties, geometry: { type: 'LineString', coordinates } };
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { surveyedTrackChunks } from '../../../shared/formats/maps/write-surveyed-map.ts';
 import { packShard, unpackShard } from '../../../shared/lake/map-shard.ts';
 import { inferRoute } from '../../../shared/method/inference/infer-route.ts';
 import { mapOf, realFiles } from '../../formats/maps/folder.ts';
@@ -59,6 +60,16 @@ test.each([
 ])('the tag is read from %s', async (name, write, id) => {
   expect(await routeAt(3, { [name]: write(doubleTrack({ oneway: 'yes' })) })).toEqual([`${id} forward`]);
 });
+
+test.each([{ oneway: 'yes' }, { oneway: '-1' }, { [PREFERRED]: 'forward' }, { [PREFERRED]: 'backward' }])(
+  'a surveyed map keeps %j',
+  async (tags) => {
+    const { edges } = await mapOf({ 'a.osm': osmXml(doubleTrack(tags, {})) });
+    const again = await mapOf({ 'track.geojson': [...surveyedTrackChunks(edges, {})].join('') });
+    expect(edges[0].traffic).toBeDefined();
+    expect(again.edges.map(({ traffic }) => traffic)).toEqual([edges[0].traffic, undefined]);
+  },
+);
 
 describeWithData('helsinki-tram')('a real tram', () => {
   test('keeps to the direction of its one-way tracks, which the positions alone do not', async () => {

@@ -17,6 +17,8 @@ const TRACKS = new Set<unknown>([
 /** Set to "yes", each of these makes a way no track in use, whatever its `railway` says. */
 const NOT_IN_USE = ['area', 'disused', 'abandoned', 'razed', 'proposed'];
 
+const PREFERRED = 'railway:preferred_direction';
+
 export function isTrackInUse(tags: Properties): boolean {
   return TRACKS.has(tags.railway) && !NOT_IN_USE.some((key) => tags[key] === 'yes');
 }
@@ -26,9 +28,16 @@ export function trafficOf(tags: Properties): Traffic | undefined {
   const oneWay = String(tags.oneway);
   if (['yes', 'true', '1'].includes(oneWay)) return { direction: 'forward', oneWay: true };
   if (['-1', 'reverse'].includes(oneWay)) return { direction: 'reverse', oneWay: true };
-  const preferred = tags['railway:preferred_direction'];
+  const preferred = tags[PREFERRED];
   if (preferred === 'forward') return { direction: 'forward', oneWay: false };
   return preferred === 'backward' ? { direction: 'reverse', oneWay: false } : undefined;
+}
+
+/** The tags that `trafficOf` reads. */
+export function tagsOfTraffic(traffic: Traffic | undefined): Properties {
+  if (!traffic) return {};
+  const isForward = traffic.direction === 'forward';
+  return traffic.oneWay ? { oneway: isForward ? 'yes' : '-1' } : { [PREFERRED]: isForward ? 'forward' : 'backward' };
 }
 
 /** A single slip counts as a double one, since its tags do not say on which side it lies. */
