@@ -7,6 +7,7 @@ import { DatumShifts } from '../coordinates/datum-shifts.ts';
 import { isGridFile } from '../coordinates/ntv2.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { MapBudget } from '../files/map-budget.ts';
+import { isDrawnLine } from './drawn-line.ts';
 import { isNamedBy } from './lines/reading.ts';
 import { readMapFile } from './map-file.ts';
 import { isSidecar, sidecarsOf } from './shapefile/sidecars.ts';
@@ -33,7 +34,23 @@ export async function readMapFolder(
   return { ...map, warnings: [...read.warnings, ...map.warnings] };
 }
 
+/** A line that was drawn for want of a map gives way to one that is put beside it. Both would double the track. */
 export async function readMapContents(files: InputFile[], settings: MapSettings): Promise<MapContents> {
+  const others: InputFile[] = [];
+  for (const file of files) if (!(await isDrawnLine(file))) others.push(file);
+  if (others.length === files.length) return readWithGrids(files, settings);
+  const read = await readWithGrids(others, settings);
+  const withTrack = read.contents.flatMap(({ name, edges }) => (edges?.length ? name : []));
+  if (withTrack.length === 0) return readWithGrids(files, settings);
+  for (const { name } of files.filter((file) => !others.includes(file))) {
+    read.warnings.push(
+      `${name} is not read, since it is only a line that was drawn from the recordings, and ${listSome(withTrack)} has track. Remove it, and give the map to "railtruth init --map", which chooses the settings that fit it.`,
+    );
+  }
+  return read;
+}
+
+async function readWithGrids(files: InputFile[], settings: MapSettings): Promise<MapContents> {
   const shifts = new DatumShifts(files);
   const read = await shifts.settle(() => readEach(files, settings, shifts));
   const unused = files.filter(({ name }) => isGridFile(name) && !shifts.usedGrids.has(name));
