@@ -19,7 +19,7 @@ const VAGUE_LOGS = words('log out dat bin');
 const NO_LOGS = new Set(
   words(`md rst rtf pdf doc docx odt pages ppt pptx odp xls xlsx xlsm xlsb ods numbers htm html eml msg text
   jpg jpeg png gif bmp tif tiff heic heif webp svg dng mp4 mov avi mkv mts m4v mp3 m4a wav
-  zip 7z rar tar tgz bz2 xz zst json yaml yml toml ini cfg conf xml py ipynb js sh bat ps1 m r exe dll lnk url
+  zip 7z rar tar tgz bz2 xz zst yaml yml toml ini cfg conf xml py ipynb js sh bat ps1 m r exe dll lnk url
   kml kmz geojson shp shx dbf prj cpg gpkg gsb qgz dwg dxf
   bak old orig tmp temp swp part partial filepart crdownload download lock md5 sha1 sha256 crc`),
 );

@@ -88,7 +88,14 @@ export function classifyUpload(key: string): Upload {
 function standingOf(key: string): { place: string; rank: number } | undefined {
   const upload = classifyUpload(key);
   const { stem, extension } = splitName(key.normalize());
-  const rank = LOG_EXPORTS.includes(extension) ? 0 : RECEIVER_LOGS.includes(extension) ? 1 : 2;
+  // A .json may be a log of gpsd. Beside another log of its name, it is more likely a note about that.
+  const rank = LOG_EXPORTS.includes(extension)
+    ? 0
+    : RECEIVER_LOGS.includes(extension)
+      ? 1
+      : extension === 'json'
+        ? 3
+        : 2;
   // Which of a map's files hold its track shows only when they are read.
   if (upload.kind === 'map') return TABLE_FILES.includes(extension) ? { place: stem, rank } : undefined;
   return 'run' in upload ? { place: `${upload.kind} ${upload.vehicle}/${upload.run}`, rank } : undefined;

@@ -142,13 +142,11 @@ describe('the features', () => {
   });
 
   test('differ from a map that is wrong on a part, while an offset everywhere is the vehicle’s', async () => {
-    const change = (i) => ({ roll: 0.4 + (i >= 8 && i <= 18 ? ROLL : 0) });
+    const change = (i) => ({ pitch: 0.4 + (i >= 8 && i <= 18 ? PITCH : 0) });
     const { summary } = await surveyed({ ...MAP, ...passes(Array(6).fill(change)) });
-    expect(summary.settings.vehicles.V.mountingOffsets.roll).toBeCloseTo(0.4, 2);
-    // The coach's centre is 9.5 m ahead of the position, so it had that cant from 180 to 380 m.
-    expect(summary.changes).toMatchObject([
-      { edge_id: 'A', quantity: 'cant', difference: expect.closeTo(30, 0), unit: 'mm' },
-    ]);
+    expect(summary.settings.vehicles.V.mountingOffsets.pitch).toBeCloseTo(0.4, 2);
+    // The coach's centre is 9.5 m ahead of the position, so it had that gradient from 180 to 380 m.
+    expect(summary.changes).toMatchObject([{ edge_id: 'A', quantity: 'gradient', difference: expect.closeTo(5, 1) }]);
     expect((summary.changes[0].from_position + summary.changes[0].to_position) / 2).toBeCloseTo(280, -1);
   });
 

@@ -1,6 +1,9 @@
 // One seed of each trial that bench/survey.ts runs many times.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeSimulation } from '../../../shared/simulation/write.ts';
 import { sizesOf, tracedTrial } from '../../../trials/survey-traced.ts';
-import { faultTrial } from '../../../trials/survey.ts';
+import { faultTrial, surveyIn } from '../../../trials/survey.ts';
 import { scratchFolder } from '../../support/files.ts';
 
 const LINE = { seed: 101, grade: 'mewa12', layout: 'line', networkLength: 20, runMinutes: 15 };
@@ -13,24 +16,15 @@ test('on double track with every fault, the map’s faults are listed with their
   expect(falseChanges).toEqual([]);
 });
 
-test('misplaced features are one kind of change, with its sign', async () => {
-  // Each row has the values of a place 6 m further up the line. Edges are stored either way.
-  const options = {
-    seed: 2,
-    days: 4,
-    runsPerDay: 1,
-    runMinutes: 12,
-    networkLength: 10,
-    faults: ['misplaced-features'],
-    errorSize: 6,
-  };
-  const { falseChanges } = await faultTrial(scratchFolder(), options);
-  console.log(falseChanges.map(c=>Object.values(c).join(' ')).join('\n'));
-  const sizes = falseChanges
-    .filter(({ quantity }) => quantity === 'along')
-    .map(({ difference }) => Math.abs(difference));
-  expect(sizes.length).toBeGreaterThan(Math.max(5, 0.8 * falseChanges.length));
-  expect(Math.max(...sizes.map((size) => Math.abs(size - 6)))).toBeLessThan(1.5);
+test('features that the map has 6 m too far along every edge are one kind of change, with its sign', async () => {
+  const folder = scratchFolder();
+  await writeSimulation(join(folder, 'uploads'), { preset: 'tiny', seed: 101, days: 4, runsPerDay: 1 });
+  const table = join(folder, 'uploads/maps/2025-01-13/features.csv');
+  const moved = (_, id, position) => `${id},${Number(position) + 6},`;
+  writeFileSync(table, readFileSync(table, 'utf8').replace(/^(E\d+),([\d.]+),/gm, moved));
+  const { changes } = await surveyIn(folder);
+  expect(changes.length).toBeGreaterThan(2);
+  for (const change of changes) expect(change).toMatchObject({ quantity: 'along', difference: expect.closeTo(-6, 0) });
 });
 
 test('a wrongly calibrated vehicle is calibrated on a traced map, and its later runs keep their bounds', async () => {
