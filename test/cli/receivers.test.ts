@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { degreesEast, runFiles, straightLineMap } from '../support/straight-line.ts';
 import { railtruth } from '../support/cli.ts';
 import { dataPath, describeWithData, scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
@@ -8,6 +9,25 @@ test('check lists the columns that are not used, with a setting for one that loo
   expect((await railtruth(['check', 'a.csv'], { cwd })).stdout).toMatch(
     /columns not used: line, gyro_z\n.*recording.columns.yaw_rate to "gyro_z"/,
   );
+});
+
+test('a log of gpsd may be named .json in recordings/, unless another log has its name', async () => {
+  const reports = [0, 1, 2].map((i) => ({
+    class: 'TPV',
+    mode: 3,
+    time: `2019-05-02T06:00:0${i}.000Z`,
+    lat: 0,
+    lon: degreesEast(10 + 20 * i),
+  }));
+  const log = reports.map((report) => `${JSON.stringify(report)}\n`).join('');
+  const files = { 'recordings/W/a.json': log, 'routes/W/a.csv': 'edge_id\nA\n', 'recordings/V/a.json': log };
+  const lake = await lakeFrom({ ...straightLineMap(), ...runFiles('V/a'), ...files });
+  expect(await select(lake, 'SELECT vehicle, count(*) AS n FROM points GROUP BY 1 ORDER BY 1')).toEqual([
+    [
+      { vehicle: 'V', n: 45 },
+      { vehicle: 'W', n: 3 },
+    ],
+  ]);
 });
 
 test('check takes gpsd’s JSON for a recording, and not for a map', async () => {

@@ -38,6 +38,9 @@ const ROUNDS = { soft: 6, hard: 4 };
 const HUBER_KNEE = 1.35;
 const OUTLIER_SIGMAS = 4.7;
 
+/** The noise is found with wider priors. What a prior holds back would pass for noise, and so strengthen that prior. */
+const WIDER_PRIORS = 10;
+
 /** Exact readings would otherwise have an infinite weight. */
 const LEAST_SIGMA = 1e-4;
 
@@ -46,7 +49,10 @@ const LEAST_SIGMA = 1e-4;
  * tenths of the readings, or between the `days` where that is larger. What only the priors decide is added.
  */
 export function fitRobustly(readings: Reading[], priorSigmas: number[], days: string[] = []): RobustFit {
-  const weights = robustWeights(readings, priorSigmas);
+  const weights = robustWeights(
+    readings,
+    priorSigmas.map((sigma) => WIDER_PRIORS * sigma),
+  );
   const whole = equationsOf(readings, weights, priorSigmas).solve();
   const scatterOf = (parts: number, partOf: (row: number) => number): number[][] =>
     jackknife(readings, weights, priorSigmas, parts, partOf);
