@@ -9,7 +9,7 @@ const CHANGES_SHOWN = 15;
 const kmText = (km: number): string => `${km.toFixed(km < 1 ? 2 : 1)} km`;
 
 export function surveyText(summary: SurveySummary, folder: string): string {
-  const { km, errors, settings } = summary;
+  const { km, errors } = summary;
   const typical = Object.entries(errors).map(
     ([name, error]) => `${name} ${Number(error.toPrecision(2))} ${QUANTITY_UNITS[name as Quantity]}`,
   );
@@ -27,20 +27,24 @@ export function surveyText(summary: SurveySummary, folder: string): string {
       ...(inseparable.length > 0 ? ['The passes cannot tell these apart, so the map’s errors count them in:'] : []),
       ...inseparable.map((line) => `  ${line}`),
     ]),
-    km.surveyed === 0
-      ? []
-      : [
-          `Next: merge this into settings.json, copy the files of ${folder} into an empty maps/<day>/, and process the runs again.`,
-          JSON.stringify(settings),
-        ],
+    km.surveyed > 0 ? nextSteps(summary, folder) : [],
   ];
   return parts.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n');
+}
+
+function nextSteps({ settings }: SurveySummary, folder: string): string[] {
+  const hasSettings = Object.values(settings.vehicles ?? {}).some((own) => Object.keys(own).length > 0);
+  return [
+    `Next: copy the files of ${folder} into an empty maps/<day>/, and process the runs again. If init drew the present map, use "railtruth init <uploads> --map ${folder}" instead.`,
+    ...(hasSettings ? ['Merge this into settings.json first:', JSON.stringify(settings)] : []),
+  ];
 }
 
 function changeLines({ changes, map_version: version, km }: SurveySummary): string[] {
   if (km.surveyed === 0) return [];
   if (changes.length === 0) return [`Nothing differs from the map of ${version} beyond doubt.`];
-  const sigmas = ({ difference, standard_error: error }: (typeof changes)[number]): number => Math.abs(difference / error);
+  const sigmas = ({ difference, standard_error: error }: (typeof changes)[number]): number =>
+    Math.abs(difference / error);
   const shown = changes.toSorted((a, b) => sigmas(b) - sigmas(a)).slice(0, CHANGES_SHOWN);
   const rows = shown.map((change) => [
     change.edge_id,
@@ -49,7 +53,8 @@ function changeLines({ changes, map_version: version, km }: SurveySummary): stri
     `${Number(change.difference.toPrecision(3))} ± ${Number(change.standard_error.toPrecision(2))} ${change.unit}`,
     String(change.passes),
   ]);
-  const rest = changes.length > shown.length ? ` These are the ${shown.length} clearest; --changes writes them all.` : '';
+  const rest =
+    changes.length > shown.length ? ` These are the ${shown.length} clearest; --changes writes them all.` : '';
   return [
     `${countOf(changes.length, 'change')} against the map of ${version}.${rest}`,
     textTable(['edge', 'position (m)', 'quantity', 'measured less mapped', 'passes'], rows, (column) => column > 2),

@@ -95,13 +95,18 @@ export const LINE = {
 
 export const CHANGES = {
   /** Sound track departs from its design by less than this: m, m, mm, ‰, ° and 1/m. */
-  tolerance: { lateral: 0.5, along: 1, cant: 13, gradient: 1.2, azimuth: 0.12, curvature: 1e-4 } as Record<Quantity, number>,
+  tolerance: { lateral: 0.5, along: 1, cant: 13, gradient: 1.2, azimuth: 0.12, curvature: 1e-4 } as Record<
+    Quantity,
+    number
+  >,
   sigmas: 4,
   /** A change's size is the median of the differences that reach this share of its largest. */
   nearWorst: 0.75,
   /** m over which a difference is averaged, and over which a shift of the features is fitted. */
   smoothing: 50,
   shiftWindow: 200,
+  /** m before and after a displaced piece of track, with which it is compared. */
+  surroundings: 700,
   /** m. A larger shift of the features is not sought. */
   largestShift: 30,
 } as const;

@@ -44,14 +44,23 @@ export async function fitVehicle(
     });
     onDay();
   }
-  return { ...unfitted, turns: fitTurns(readings.turns), odometer: fitOdometer(readings.steps), climbs: readings.climbs };
+  return {
+    ...unfitted,
+    turns: fitTurns(readings.turns),
+    odometer: fitOdometer(readings.steps),
+    climbs: readings.climbs,
+  };
 }
 
 /** What must be taken out of the points of a run that was made with the settings `own`. */
-export function mountingOf({ applied, turns, odometer }: Omit<SurveyVehicle, 'climbs'>, own: AppliedCalibration): Mounting {
+export function mountingOf(
+  { applied, turns, odometer }: Omit<SurveyVehicle, 'climbs'>,
+  own: AppliedCalibration,
+): Mounting {
   const [yaw, centre, lag] = turns?.whole.mean ?? [0, 0, 0];
   const [wheelShare, speedLag] = odometer?.mean ?? [0, 0];
-  const offsetOf = (angle: 'roll' | 'pitch' | 'yaw'): number => applied.mountingOffsets[angle] - own.mountingOffsets[angle];
+  const offsetOf = (angle: 'roll' | 'pitch' | 'yaw'): number =>
+    applied.mountingOffsets[angle] - own.mountingOffsets[angle];
   return {
     centre: applied.bogieDistance / 2 - applied.positionOffset + centre,
     bogieSpacing: Math.abs(applied.bogieDistance),
@@ -93,6 +102,11 @@ const NEEDS: Record<SettingName, string> = {
   speedLag: 'runs with a speed that accelerate and brake',
 };
 
+const NOTHING_TO_CALIBRATE: Calibration = {
+  settings: {},
+  lines: ['Nothing is estimated. It needs enough points with an attitude or a speed.'],
+};
+
 /** An unknown that keeps more than this share of its prior variance is not separated from the track. */
 const UNSEPARATED = 0.25;
 
@@ -119,10 +133,17 @@ export function calibrationOfVehicle(
     !isSeparated(places.side, index) &&
       `an antenna beside the centre line from the line itself. ${hasAttitude ? turnTheCoach : 'That needs a yaw, and a coach that faces both ways.'}`,
     channels.roll && !roll && `a roll offset from the cant. ${turnTheCoach}`,
-    channels.roll && !isSeparated(places.roll, 2 * index + 1) && 'the lean on the springs from the cant. Drive the curves at other speeds.',
+    channels.roll &&
+      !isSeparated(places.roll, 2 * index + 1) &&
+      'the lean on the springs from the cant. Drive the curves at other speeds.',
     channels.pitch && !pitch && `a pitch offset from the gradient. Record heights. Or ${turnTheCoach.toLowerCase()}`,
-    hasAttitude && !turns?.isWinding && 'the position’s place on the coach from the place of the features. Drive through curves, and record the yaw.',
-    turns?.isWinding && valueOf(turns.whole, 2).uncertainty > LOOSE_LAG && 'a lag of the attitude from the position’s place on the coach. Drive the curves at other speeds, or backwards.',
+    hasAttitude &&
+      !turns?.isWinding &&
+      'the position’s place on the coach from the place of the features. Drive through curves, and record the yaw.',
+    turns?.isWinding &&
+      valueOf(turns.whole, 2).uncertainty > LOOSE_LAG &&
+      'a lag of the attitude from the position’s place on the coach. Drive the curves at other speeds, or backwards.',
   ].filter((text) => typeof text === 'string');
-  return { vehicle: vehicle.name, ...calibrationOf(fits, NEEDS), inseparable };
+  const calibration = hasAttitude || odometer ? calibrationOf(fits, NEEDS) : NOTHING_TO_CALIBRATE;
+  return { vehicle: vehicle.name, ...calibration, inseparable };
 }

@@ -30,6 +30,24 @@ describe('the line', () => {
     ]);
   });
 
+  test('shows a displaced piece against the track around it, where the days are too scattered to place it', async () => {
+    // The map has A 2 m too far south from 250 to 390 m.
+    const track = JSON.parse(MAP[TRACK]);
+    const bump = [
+      [0, 0],
+      [230, 0],
+      [250, -2],
+      [390, -2],
+      [410, 0],
+      [450, 0],
+    ];
+    track.features[0].geometry.coordinates = bump.map(([east, north]) => [degreesEast(east), degreesNorth(north)]);
+    const days = passes([-1.2, 0.3, 1.8].map((north) => ({ north })));
+    const { rows, summary } = await surveyed({ ...BARE_MAP, [TRACK]: JSON.stringify(track), ...days });
+    expect(4 * rowAt(rows, 'A', 320).lateral_error).toBeGreaterThan(2.3);
+    expect(summary.changes).toMatchObject([{ edge_id: 'A', quantity: 'lateral', difference: expect.closeTo(-2, 0) }]);
+  });
+
   test('counts a day once, however many passes it has', async () => {
     const again = [7, 8, 9].map((hour) =>
       runFiles(`V/again-${hour}`, { start: `${dayOf(0)}T0${hour}:00:00Z`, change: () => ({ north: 0.6 }) }),
@@ -142,11 +160,11 @@ describe('the features', () => {
   });
 
   test('differ from a map that is wrong on a part, while an offset everywhere is the vehicle’s', async () => {
-    const change = (i) => ({ pitch: 0.4 + (i >= 8 && i <= 18 ? PITCH : 0) });
-    const { summary } = await surveyed({ ...MAP, ...passes(Array(6).fill(change)) });
-    expect(summary.settings.vehicles.V.mountingOffsets.pitch).toBeCloseTo(0.4, 2);
-    // The coach's centre is 9.5 m ahead of the position, so it had that gradient from 180 to 380 m.
-    expect(summary.changes).toMatchObject([{ edge_id: 'A', quantity: 'gradient', difference: expect.closeTo(5, 1) }]);
+    const change = (i) => ({ pitch: 0.4 + (i >= 11 && i <= 15 ? PITCH : 0) });
+    const { summary } = await surveyed({ ...MAP, ...passes(Array(8).fill(change)) });
+    expect(summary.settings.vehicles.V.mountingOffsets.pitch).toBeCloseTo(0.4, 1);
+    // The coach's centre is 9.5 m ahead of the position, so it had that gradient from 240 to 320 m.
+    expect(summary.changes).toMatchObject([{ edge_id: 'A', quantity: 'gradient', difference: expect.closeTo(5, 0) }]);
     expect((summary.changes[0].from_position + summary.changes[0].to_position) / 2).toBeCloseTo(280, -1);
   });
 

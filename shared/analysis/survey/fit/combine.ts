@@ -3,7 +3,7 @@ import { unknownColumn } from '../../../base/columns.ts';
 import { medianOf, spreadOf } from '../../../base/robust.ts';
 import { QUANTITIES, type Quantity } from '../../../model/edge-survey.ts';
 import { FEATURE_NAMES, type FeatureName } from '../../../model/edge.ts';
-import { CALIBRATION_SAMPLE, NOISE, OUTLIERS } from '../constants.ts';
+import { CALIBRATION_SAMPLE, CHANGES, NOISE, OUTLIERS } from '../constants.ts';
 import type { Gates } from '../passes/gates.ts';
 import { valueNear } from './chain.ts';
 import type { CorrectedPass } from './corrected.ts';
@@ -25,6 +25,8 @@ export interface MeasuredEdge {
   values: Record<FeatureName | 'lateral', Float64Array>;
   /** Standard errors. */
   errors: Record<Quantity, Float64Array>;
+  /** The standard error of `lateral` against the track around it. */
+  localErrors: Float64Array;
   /** See `EdgeSurvey.days`. */
   days: Record<string, number>;
 }
@@ -47,9 +49,11 @@ export function combinePasses(passes: CorrectedPass[], how: Combining): { edge: 
     ...{ gates, coverage, passes: sound, days: passesByDate(passes) },
     values: columns([...FEATURE_NAMES, 'lateral']),
     errors: columns(QUANTITIES),
+    localErrors: new Float64Array(gates.count),
   };
   for (const name of FEATURE_NAMES) combineFeature(edge, passes, name, how);
   const line = lineEvidence(passes, coverage, edge.values.azimuth, how.scatter);
+  fillLocalErrors(edge, passes, line);
   addLastingErrors(edge, passes, line.variance, how);
   return { edge, line };
 }
@@ -63,6 +67,24 @@ function passesByDate(passes: CorrectedPass[]): Record<string, number> {
   }
   const most = (counts: Uint16Array): number => counts.reduce((a, b) => Math.max(a, b));
   return Object.fromEntries([...byDate].map(([date, counts]) => [date, most(counts)]).sort());
+}
+
+/** All passes follow a displaced piece alike. Where they drift apart instead, as in a tunnel, their scatter shows it. */
+function fillLocalErrors({ localErrors, gates }: MeasuredEdge, passes: CorrectedPass[], line: LineEvidence): void {
+  const days = new DayMean(passes, () => 1);
+  const reach = Math.round(CHANGES.surroundings / 2 / gates.spacing);
+  const scatterSince = (k: number, other: number): number => {
+    passes.forEach(({ lateral, first }, p) => (days.values[p] = at(lateral, k - first) - at(lateral, other - first)));
+    return days.average().misfit / (days.days * (days.days - 1)) || 0;
+  };
+  for (let k = 0, scatter = 0; k < gates.count; k++) {
+    if (k % CALIBRATION_SAMPLE.gateStride === 0)
+      scatter = Math.max(
+        scatterSince(k, Math.max(0, k - reach)),
+        scatterSince(k, Math.min(gates.count - 1, k + reach)),
+      );
+    localErrors[k] = Math.sqrt(Math.max(line.variance[k] * line.localShare, scatter));
+  }
 }
 
 function combineFeature(edge: MeasuredEdge, passes: CorrectedPass[], name: FeatureName, how: Combining): void {
@@ -96,7 +118,12 @@ function dropOutliers(values: Float64Array, limits: Float64Array): void {
 }
 
 /** Adds what is left of the calibration, what an error of place is worth where a feature changes, and its rounded corners. */
-function addLastingErrors(edge: MeasuredEdge, passes: CorrectedPass[], lineVariance: Float64Array, how: Combining): void {
+function addLastingErrors(
+  edge: MeasuredEdge,
+  passes: CorrectedPass[],
+  lineVariance: Float64Array,
+  how: Combining,
+): void {
   const { values, errors, gates } = edge;
   let [systematic, computedAt]: [Record<Quantity, number> | undefined, number] = [undefined, 0];
   for (let k = 0; k < gates.count; k++) {

@@ -7,6 +7,8 @@ export class DayMean {
   mean = NaN;
   weight = 0;
   variance = NaN;
+  /** The days' weighted squares about the mean. */
+  misfit = NaN;
   passes = 0;
   days = 0;
 
@@ -29,7 +31,7 @@ export class DayMean {
     let squares = 0;
     let origin = NaN;
     this.passes = this.days = 0;
-    for (let p = 0; p < values.length; ) {
+    for (let p = 0; p < values.length;) {
       let dayWeight = 0;
       let daySum = 0;
       let count = 0;
@@ -50,9 +52,9 @@ export class DayMean {
     }
     this.weight = weight;
     this.mean = origin + sum / weight;
+    this.misfit = Math.max(0, squares - (sum * sum) / weight);
     // The days' own scatter is blended with the usual one, since a few days may agree by chance.
-    const misfit = Math.max(0, squares - (sum * sum) / weight);
-    this.variance = (NOISE.pooledDays + misfit) / (NOISE.pooledDays + this.days - 1) / weight;
+    this.variance = (NOISE.pooledDays + this.misfit) / (NOISE.pooledDays + this.days - 1) / weight;
     return this;
   }
 }

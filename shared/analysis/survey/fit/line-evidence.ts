@@ -3,7 +3,7 @@
 import { unknownColumn } from '../../../base/columns.ts';
 import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
-import { LINE } from '../constants.ts';
+import { CHANGES, LINE } from '../constants.ts';
 import type { Gates } from '../passes/gates.ts';
 import { fadingWeights, loadOf, type MeasuredChain, movingMean } from './chain.ts';
 import type { CorrectedPass } from './corrected.ts';
@@ -18,6 +18,8 @@ export interface LineEvidence extends MeasuredChain {
   loads: Float64Array[];
   /** m², along each axis, from the scatter between the days. */
   variance: Float64Array;
+  /** The share of that which is left against the track before and after. */
+  localShare: number;
 }
 
 /** The east and the north part of a vector at each gate, m. */
@@ -57,6 +59,7 @@ export function lineEvidence(
   return {
     ...{ gates, ...chain },
     loads: means.level.map((level, axis) => loadOf(chain, level, steps[axis])),
+    localShare: Math.min(1, CHANGES.surroundings / memory),
     // The variance of such a chain goes with one over the root of its steps' weight.
     variance: means.variance.map((own, k) => own / Math.sqrt(1 + gainAt(k))),
   };
@@ -70,7 +73,7 @@ interface MeanPositions extends Record<'weight' | 'stepWeight' | 'variance' | 'w
 /** A step is the mean of the passes' own steps, so the line does not jump where a pass begins or is left out. */
 function meanPositions(passes: CorrectedPass[], coverage: Uint8Array, scatter: PositionScatter[]): MeanPositions {
   const { count, east, north } = passes[0].edge.gates;
-    const vectors = (): Vectors => [unknownColumn(count), unknownColumn(count)];
+  const vectors = (): Vectors => [unknownColumn(count), unknownColumn(count)];
   const [level, step, variance, way] = [vectors(), vectors(), unknownColumn(count), unknownColumn(count)];
   const [weight, stepWeight] = [new Float64Array(count), new Float64Array(count)];
   const days = new DayMean(passes, ({ receiver }) => 1 / scatter[receiver].sigma ** 2);
@@ -80,7 +83,8 @@ function meanPositions(passes: CorrectedPass[], coverage: Uint8Array, scatter: P
   };
   const lateralOf = (pass: CorrectedPass, i: number): number => at(pass.lateral, i);
   const aheadOf = (pass: CorrectedPass, i: number): number => at(pass.raw.ahead, i);
-  const wayOf = (pass: CorrectedPass, i: number): number => at(pass.raw.wheel, i) + aheadOf(pass, i + 1) - aheadOf(pass, i);
+  const wayOf = (pass: CorrectedPass, i: number): number =>
+    at(pass.raw.wheel, i) + aheadOf(pass, i + 1) - aheadOf(pass, i);
   for (let k = 0; k < count; k++) {
     if (coverage[k] > 0) continue;
     const [ahead, lateral] = [meanOf(aheadOf, k), meanOf(lateralOf, k)];

@@ -1,10 +1,10 @@
 // The errors that no number of passes averages out: what is left of the calibration, as far as the passes share it.
 import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import { rollFromCant } from '../../../method/checks/equations.ts';
-import { PHYSICAL } from '../../../method/refinement/constants.ts';
 import { type LinearEstimate, varianceAlong } from '../../../method/refinement/doubt/least-squares.ts';
 import { balancingAngle } from '../../../method/refinement/track/coach.ts';
 import type { Quantity } from '../../../model/edge-survey.ts';
+import { PLACE_PRIORS, type PlaceChannel } from '../../calibration/estimator.ts';
 import type { CorrectedPass } from './corrected.ts';
 import type { PlaceFits } from './place-readings.ts';
 import { at } from './reference.ts';
@@ -40,17 +40,20 @@ export function systematicVariances(
     pitch[2 * v + 1] += share * raw.acceleration[k - first];
     side[v] += share * facing;
     turning[v][0] += share;
-    placing[v][1] += share * (facing || sense);
+    placing[v][1] += share * (facing || 1);
     placing[v][2] -= share * sense * speed || 0;
     if (facing === 0) unknownFacing += share;
   }
-  const ofTurns = (factors: number[][]): number => turns.reduce((sum, fit, v) => sum + varianceAlong(fit, factors[v]), 0);
+  const ofTurns = (factors: number[][]): number =>
+    turns.reduce((sum, fit, v) => sum + varianceAlong(fit, factors[v]), 0);
+  // If nothing tells which way the coach faced, what is fixed to it may never cancel.
+  const unseen = (channel: PlaceChannel): number => (unknownFacing * PLACE_PRIORS[channel][0]) ** 2;
   const slopePerDegree = 1000 * RADIANS_PER_DEGREE;
   return {
-    lateral: varianceAlong(places.side, side) + (unknownFacing * PHYSICAL.antennaSigma) ** 2,
+    lateral: varianceAlong(places.side, side) + unseen('side'),
     along: ofTurns(placing),
-    cant: varianceAlong(places.roll, roll) * (slopePerDegree * railDistance) ** 2,
-    gradient: varianceAlong(places.pitch, pitch) * slopePerDegree ** 2,
+    cant: (varianceAlong(places.roll, roll) + unseen('roll')) * (slopePerDegree * railDistance) ** 2,
+    gradient: (varianceAlong(places.pitch, pitch) + unseen('pitch')) * slopePerDegree ** 2,
     azimuth: ofTurns(turning),
     curvature: 0,
   };

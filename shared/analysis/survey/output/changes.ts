@@ -4,6 +4,7 @@ import { wrap180 } from '../../../base/geometry/angles.ts';
 import { rounded } from '../../../base/rounding.ts';
 import { profileAt } from '../../../method/map/profile.ts';
 import { QUANTITIES, type Quantity, QUANTITY_UNITS, surveyedStretchAt } from '../../../model/edge-survey.ts';
+import { lateralAround } from './surroundings.ts';
 import type { FeatureName } from '../../../model/edge.ts';
 import { CHANGES } from '../constants.ts';
 import { movingMean, rangesOf } from '../fit/chain.ts';
@@ -24,7 +25,14 @@ export interface MapChange {
 }
 
 /** Digits beyond these are noise. */
-export const DECIMALS: Record<Quantity, number> = { lateral: 3, along: 3, cant: 1, gradient: 3, azimuth: 4, curvature: 7 };
+export const DECIMALS: Record<Quantity, number> = {
+  lateral: 3,
+  along: 3,
+  cant: 1,
+  gradient: 3,
+  azimuth: 4,
+  curvature: 7,
+};
 
 /** Per gate. */
 interface Difference {
@@ -33,45 +41,80 @@ interface Difference {
 }
 
 /** By edge, and then by position. */
-export function changesOf({ map, edges }: Survey): MapChange[] {
-  return [...map.edges.keys()].flatMap((id) => {
-    const edge = edges.get(id);
-    return edge ? changesOn(edge).sort((a, b) => a.from_position - b.from_position) : [];
+export function changesOf(survey: Survey): MapChange[] {
+  return [...survey.map.edges.keys()].flatMap((id) => {
+    const edge = survey.edges.get(id);
+    return edge ? changesOn(edge, survey).sort((a, b) => a.from_position - b.from_position) : [];
   });
 }
 
-function changesOn(measured: MeasuredEdge): MapChange[] {
+function changesOn(measured: MeasuredEdge, survey: Survey): MapChange[] {
   const { edge, spacing } = measured.gates;
   const shift = featureShift(measured);
   // A coarse edge's azimuth and curvature are only means of its line, which `lateral` compares.
   const compared = QUANTITIES.filter((name) => !edge.coarse || ['lateral', 'cant', 'gradient'].includes(name));
   return compared.flatMap((quantity) => {
-    const difference = quantity === 'along' ? shift : differenceOf(measured, quantity, shift);
-    // A shift is the mean of its window already.
-    const values = movingMean(difference.values, quantity === 'along' ? 0 : Math.round(CHANGES.smoothing / 2 / spacing));
-    const errors = difference.errors.map((error, k) => Math.hypot(error, mappedError(measured, quantity, k)));
-    const limitAt = (k: number): number => Math.hypot(CHANGES.tolerance[quantity], CHANGES.sigmas * errors[k]);
-    return rangesOf(values.length, (k) => (Math.abs(values[k]) > limitAt(k) / 2 ? Math.sign(values[k]) : 0))
-      .filter(({ key }) => key !== 0)
-      .flatMap(({ from, to }): MapChange[] => {
-        const clear = Array.from({ length: to - from }, (_, i) => from + i).filter((k) => Math.abs(values[k]) > limitAt(k));
-        // At an edge's end the mean is of fewer gates, so a difference must last for some of them.
-        if (clear.length < Math.min(values.length, CHANGES.smoothing / 2 / spacing)) return [];
-        const worst = worstOf(clear, values);
-        return [
-          {
-            edge_id: edge.id,
-            from_position: rounded(from * spacing, 1),
-            to_position: rounded((to - 1) * spacing, 1),
-            quantity,
-            difference: rounded(values[worst], DECIMALS[quantity]),
-            standard_error: rounded(errors[worst], DECIMALS[quantity] + 1),
-            passes: measured.passes[worst],
-            unit: QUANTITY_UNITS[quantity],
-          },
-        ];
-      });
+    const changes = changesIn(
+      measured,
+      quantity,
+      quantity === 'along' ? shift : differenceOf(measured, quantity, shift),
+    );
+    return quantity === 'lateral' ? [...changes, ...displacedPieces(measured, survey, changes)] : changes;
   });
+}
+
+/** What shows only against the track around it. `known` are the edge's other lateral changes. */
+function displacedPieces(measured: MeasuredEdge, survey: Survey, known: MapChange[]): MapChange[] {
+  const { lateral } = measured.values;
+  if (!lateral.some((metres) => Math.abs(metres) > CHANGES.tolerance.lateral)) return [];
+  const around = lateralAround(survey, measured);
+  // A piece that lies as mapped is no change, whatever its surroundings do.
+  const values = lateral.map((metres, k) =>
+    metres * Math.sign(metres - around[k]) > CHANGES.tolerance.lateral ? metres - around[k] : 0,
+  );
+  return changesIn(measured, 'lateral', { values, errors: measured.localErrors }).filter((piece) =>
+    known.every((change) => change.from_position > piece.to_position || change.to_position < piece.from_position),
+  );
+}
+
+function changesIn(measured: MeasuredEdge, quantity: Quantity, difference: Difference): MapChange[] {
+  // A shift is the mean of its window already.
+  const reach = quantity === 'along' ? 0 : Math.round(CHANGES.smoothing / 2 / measured.gates.spacing);
+  const values = movingMean(difference.values, reach);
+  const errors = difference.errors.map((error, k) => Math.hypot(error, mappedError(measured, quantity, k)));
+  return rangesOf(values.length, (k) =>
+    Math.abs(values[k]) > limitOf(quantity, errors[k]) / 2 ? Math.sign(values[k]) : 0,
+  )
+    .filter(({ key }) => key !== 0)
+    .flatMap(({ from, to }) => changeIn(measured, quantity, { values, errors }, from, to) ?? []);
+}
+
+const limitOf = (quantity: Quantity, error: number): number =>
+  Math.hypot(CHANGES.tolerance[quantity], CHANGES.sigmas * error);
+
+/** The change over the gates `from` up to `to`, if enough of them are beyond their limit. */
+function changeIn(
+  { gates, passes }: MeasuredEdge,
+  quantity: Quantity,
+  { values, errors }: Difference,
+  from: number,
+  to: number,
+): MapChange | undefined {
+  const all = Array.from({ length: to - from }, (_, i) => from + i);
+  const clear = all.filter((k) => Math.abs(values[k]) > limitOf(quantity, errors[k]));
+  // At an edge's end the mean is of fewer gates, so a difference must last for some of them.
+  if (clear.length < Math.min(gates.count, CHANGES.smoothing / 2 / gates.spacing)) return undefined;
+  const worst = worstOf(clear, values);
+  return {
+    edge_id: gates.edge.id,
+    from_position: rounded(from * gates.spacing, 1),
+    to_position: rounded((to - 1) * gates.spacing, 1),
+    quantity,
+    difference: rounded(values[worst], DECIMALS[quantity]),
+    standard_error: rounded(errors[worst], DECIMALS[quantity] + 1),
+    passes: passes[worst],
+    unit: QUANTITY_UNITS[quantity],
+  };
 }
 
 /** The very largest of many gates is that mostly by its noise. So this takes the middle one of those that come near it. */
@@ -99,7 +142,10 @@ function differenceOf(measured: MeasuredEdge, name: FeatureName | 'lateral', shi
   if (name === 'lateral') return { values: measured.values.lateral, errors };
   const isSure = (k: number): boolean =>
     shift.errors[k] < CHANGES.tolerance.along || Math.abs(shift.values[k]) > CHANGES.sigmas * shift.errors[k];
-  return { values: errors.map((_, k) => featureDifference(measured, name, k, isSure(k) ? shift.values[k] : 0)), errors };
+  return {
+    values: errors.map((_, k) => featureDifference(measured, name, k, isSure(k) ? shift.values[k] : 0)),
+    errors,
+  };
 }
 
 /** The m by which the features lie further along the edge than the map has them. Only curves show that. */
@@ -138,5 +184,7 @@ function fitShift(measured: MeasuredEdge, from: number, to: number): { metres: n
     // The errors of neighbouring gates are the same, so they do not average out.
     [error, misfit] = [Math.sqrt(variances / slopes), Math.sqrt(squares / known)];
   }
-  return Math.abs(metres) < CHANGES.largestShift && misfit < tolerance ? { metres, error } : { metres: NaN, error: NaN };
+  return Math.abs(metres) < CHANGES.largestShift && misfit < tolerance
+    ? { metres, error }
+    : { metres: NaN, error: NaN };
 }

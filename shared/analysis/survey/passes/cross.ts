@@ -2,7 +2,7 @@
 import { wrap180 } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import { utcDateOf } from '../../../model/edge-survey.ts';
-import { GATES } from '../constants.ts';
+import { GATES, SAMPLES } from '../constants.ts';
 import { type TrackAttitude, trackAttitude } from './attitude.ts';
 import { Cubic } from './cubic.ts';
 import type { Gates } from './gates.ts';
@@ -10,20 +10,38 @@ import type { Mounting } from './mounting.ts';
 import type { RunMovement } from './movements.ts';
 import { follows, onOtherTrack, type Visit } from './other-track.ts';
 import type { Way } from './steps.ts';
-import { type Crossings, emptyCrossings, type PassSource, type PassStore, receiverOf, type StoredPass } from './store.ts';
+import {
+  type Crossings,
+  emptyCrossings,
+  type PassSource,
+  type PassStore,
+  receiverOf,
+  type StoredPass,
+} from './store.ts';
 
 /** Adds the passes of a movement to the store. */
-export function addPasses(store: PassStore, source: PassSource, movement: RunMovement, way: Way, mounting: Mounting): void {
+export function addPasses(
+  store: PassStore,
+  source: PassSource,
+  movement: RunMovement,
+  way: Way,
+  mounting: Mounting,
+): void {
   const { edgeId, edgePosition, alongEdge, seconds } = movement;
   const visits: (Visit & { store(): StoredPass })[] = [];
   let reader: GateReader | undefined;
   for (let from = 0, to = 0; from < edgeId.length; from = to) {
-    while (edgeId[to] === edgeId[from]) to++;
+    // On a ring, each lap is a pass of its own.
+    const goesOn = (i: number): boolean =>
+      edgeId[i] === edgeId[from] && Math.abs(edgePosition[i] - edgePosition[i - 1]) < SAMPLES.longestStep + GATES.slack;
+    do to++;
+    while (goesOn(to));
     const edge = store.edge(edgeId[from]);
     if (!edge) continue;
     const { gates } = edge;
     const ends = [edgePosition[from], edgePosition[to - 1]];
-    const reach = GATES.slack + Math.max(way.metres[from] - way.metres[from - 1] || 0, way.metres[to] - way.metres[to - 1] || 0);
+    const reach =
+      GATES.slack + Math.max(way.metres[from] - way.metres[from - 1] || 0, way.metres[to] - way.metres[to - 1] || 0);
     const low = Math.max(0, Math.floor((Math.min(...ends) - reach) / gates.spacing));
     const high = Math.min(gates.count, Math.ceil((Math.max(...ends) + reach) / gates.spacing) + 1);
     if (!store.wants(edge, low, high, source.day)) continue;
@@ -35,18 +53,21 @@ export function addPasses(store: PassStore, source: PassSource, movement: RunMov
     if (first < 0) continue;
     const count = crossings.lateral.findLastIndex((metres) => !Number.isNaN(metres)) + 1 - first;
     // A recording without a yaw is taken to drive forwards, whichever way the coach stands.
-    const facing = Number.isNaN(movement.yaw[from]) && !movement.roll[from] ? 0 : sense * movement.facing;
+    const facing = Number.isNaN(movement.yaw[from]) ? 0 : sense * movement.facing;
     const date = utcDateOf(seconds[from] * 1e6);
     const rtkFixes = movement.isRtk.slice(from, to).reduce((sum, own) => sum + own);
     const receiver = receiverOf(source.vehicle, 2 * rtkFixes > to - from);
     const [entry, exit] = sense > 0 ? [0, 1] : [1, 0];
     const isOffAt = (end: number): boolean =>
-      edge.otherBranches.some((branch) => branch.end === end && follows(branch, gates.count, (k) => crossings.lateral[k - low] ?? NaN));
+      edge.otherBranches.some(
+        (branch) => branch.end === end && follows(branch, gates.count, (k) => crossings.lateral[k - low] ?? NaN),
+      );
     visits.push({
       ...{ partsAtEntry: isOffAt(entry), joinsAtExit: isOffAt(exit) },
       entryLateral: crossings.lateral[first + entry * (count - 1)],
       exitLateral: crossings.lateral[first + exit * (count - 1)],
-      store: () => store.add({ source, date, edge, first: low + first, count, sense, facing, receiver }, crossings, first),
+      store: () =>
+        store.add({ source, date, edge, first: low + first, count, sense, facing, receiver }, crossings, first),
     });
   }
   const isOff = onOtherTrack(visits);
@@ -100,7 +121,8 @@ class GateReader {
       }
       const chordMetres = metres[i] + ((metres[i + 1] - metres[i]) * behind) / (behind - beyond);
       const at = behind <= 0 && beyond >= 0 ? this.readGate(gates, k, sense, chordMetres, crossings, k - low) : NaN;
-      if (withoutWheel[i + 1] === earlier.withoutWheel) crossings.wheel[k - low - (sense > 0 ? 1 : 0)] = at - earlier.metres;
+      if (withoutWheel[i + 1] === earlier.withoutWheel)
+        crossings.wheel[k - low - (sense > 0 ? 1 : 0)] = at - earlier.metres;
       earlier = { metres: at, withoutWheel: withoutWheel[i] };
     }
     return crossings;
