@@ -32,16 +32,18 @@ export function surveyText(summary: SurveySummary, folder: string): string {
   return parts.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n');
 }
 
-function nextSteps({ settings }: SurveySummary, folder: string): string[] {
+function nextSteps({ settings, map_is_drawn: isDrawn }: SurveySummary, folder: string): string[] {
   const hasSettings = Object.values(settings.vehicles ?? {}).some((own) => Object.keys(own).length > 0);
   return [
-    `Next: copy the files of ${folder} into an empty maps/<day>/, and process the runs again. If init drew the present map, use "railtruth init <uploads> --map ${folder}" instead.`,
-    ...(hasSettings ? ['Merge this into settings.json first:', JSON.stringify(settings)] : []),
+    isDrawn
+      ? `Next: railtruth init <uploads> --map ${folder}, which replaces the drawn line. Then process the runs again.`
+      : `Next: copy the files of ${folder} into an empty maps/<day>/, and process the runs again.`,
+    ...(hasSettings ? ['Before you do, merge this into settings.json:', JSON.stringify(settings)] : []),
   ];
 }
 
-function changeLines({ changes, map_version: version, km }: SurveySummary): string[] {
-  if (km.surveyed === 0) return [];
+function changeLines({ changes, map_version: version, map_is_drawn: isDrawn, km }: SurveySummary): string[] {
+  if (km.surveyed === 0 || isDrawn) return [];
   if (changes.length === 0) return [`Nothing differs from the map of ${version} beyond doubt.`];
   const sigmas = ({ difference, standard_error: error }: (typeof changes)[number]): number =>
     Math.abs(difference / error);

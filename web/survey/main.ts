@@ -70,7 +70,7 @@ function overview(): HTMLElement[] {
   });
   const basis = `${countOf(page.runs, 'run')} on ${countOf(page.days, 'day')}, compared with the map of ${page.map_version}. A stretch needs ${countOf(page.min_passes, 'pass', 'passes')}.`;
   return [
-    element('div', headline(`${kmText(km.surveyed)} of ${kmText(km.map)} are surveyed. ${km.surveyed > 0 ? found : ''}`.trim()), element('p.lead', basis)),
+    element('div', headline(`${kmText(km.surveyed)} of ${kmText(km.map)} are surveyed. ${km.surveyed > 0 && !page.map_is_drawn ? found : ''}`.trim()), element('p.lead', basis)),
     ...(errors.length > 0 ? [figures(errors)] : []),
     card('Where', ...map.parts),
   ];
@@ -85,7 +85,7 @@ function changesCard(): HTMLElement {
   ];
   const caption = 'The clearest come first. Each is seen along its edge, at its worst. Lateral is positive to the right.';
   const clearestFirst = changes.toSorted((a, b) => sigmas(b) - sigmas(a));
-  return card('What differs from the map', table(clearestFirst, columns, { caption, empty: 'Nothing, beyond doubt.' }));
+  return card('What differs from the map', table(clearestFirst, columns, { caption, empty: page.map_is_drawn ? 'The map is only a drawn line, so it is not compared.' : 'Nothing, beyond doubt.' }));
 }
 
 function keptCard(): HTMLElement {

@@ -32,6 +32,8 @@ export interface SurveySummary {
   changes: MapChange[];
   /** The first day of the map that was compared with. */
   map_version: string;
+  /** It is only a line that `init` drew, so no changes are listed. */
+  map_is_drawn: boolean;
   min_passes: number;
   runs: number;
   days: number;
@@ -57,6 +59,7 @@ export function summarise(survey: Survey): SurveySummary {
   return {
     changes: changesOf(survey),
     map_version: map.version,
+    map_is_drawn: [...map.edges.values()].every((edge) => edge.survey?.stretches.every(({ passes }) => passes === 0)),
     min_passes: survey.minPasses,
     runs: survey.runs.length,
     days: survey.days.length,
