@@ -31,10 +31,18 @@ if (isAsked('faults')) {
     const trials = await forEachSeed(seedCount, (folder, seed) => faultTrial(folder, { ...options, seed }));
     const faults = trials.flatMap((trial) => trial.faults);
     const found = faults.flatMap((fault) => fault.found ?? []);
-    const wrong = trials.flatMap(({ falseChanges }, i) => falseChanges.map((change) => ({ seed: firstSeed + i, ...change })));
+    const wrong = trials.flatMap(({ falseChanges }, i) =>
+      falseChanges.map((change) => ({ seed: firstSeed + i, ...change })),
+    );
     const km = trials.reduce((sum, { surveyedKm }) => sum + surveyedKm, 0);
     const near = found.filter((share) => Math.abs(share - 1) <= 0.25).length;
-    printRow(`\`${grade}\``, `${formatCount(Math.round(km))} km`, `${found.length} of ${faults.length}`, near, wrong.length);
+    printRow(
+      `\`${grade}\``,
+      `${formatCount(Math.round(km))} km`,
+      `${found.length} of ${faults.length}`,
+      near,
+      wrong.length,
+    );
     for (const own of [...wrong, ...faults.filter((fault) => !fault.found)]) console.error(JSON.stringify(own));
   }
 }
@@ -44,7 +52,9 @@ const WRONG: SimulationOptions = {
   faults: ['lever-arm', 'attitude-lag'],
   mountingOffsets: { roll: 0.3, pitch: 0.1, yaw: 0.2 },
 };
-const INS_FAULTS: SimulationOptions = { faults: ['gnss-jump', 'multipath', 'tunnel-drift', 'wheel-slide', 'mounting-bias'] };
+const INS_FAULTS: SimulationOptions = {
+  faults: ['gnss-jump', 'multipath', 'tunnel-drift', 'wheel-slide', 'mounting-bias'],
+};
 
 const CAMPAIGNS: [name: string, options: SimulationOptions & { days: number }, isCalibrated: boolean][] = [
   ['12 days', { ...INS_FAULTS, days: 12 }, true],
@@ -54,9 +64,18 @@ const CAMPAIGNS: [name: string, options: SimulationOptions & { days: number }, i
 ];
 
 if (isAsked('traced')) {
-  console.log('\n| survey | sideways | true over stated error | later: verified | error | beyond their bound |\n|---|--:|--:|--:|--:|--:|');
+  console.log(
+    '\n| survey | sideways | true over stated error | later: verified | error | beyond their bound |\n|---|--:|--:|--:|--:|--:|',
+  );
   for (const [name, own, isCalibrated] of CAMPAIGNS) {
-    const options = { grade: 'mewa12', layout: 'line', networkLength: 20, runsPerDay: 2, runMinutes: 15, ...own } as const;
+    const options = {
+      grade: 'mewa12',
+      layout: 'line',
+      networkLength: 20,
+      runsPerDay: 2,
+      runMinutes: 15,
+      ...own,
+    } as const;
     const trials: TracedTrial[] = await forEachSeed(Math.ceil(seedCount / 2), (folder, seed) =>
       tracedTrial(folder, { ...options, seed }, { laterDays: 2, isCalibrated }),
     );
@@ -66,6 +85,13 @@ if (isAsked('traced')) {
     const beyond = verified.filter(({ error, stated }) => error > stated).length;
     const error = verified.length > 0 ? `${sizesOf(verified).p95.toFixed(2)} m` : 'n/a';
     const counts = `${formatCount(beyond)} of ${formatCount(verified.length)}`;
-    printRow(name, `${lateral.p95.toFixed(2)} m`, lateral.ratio.toFixed(2), formatPercent(verified.length / points), error, counts);
+    printRow(
+      name,
+      `${lateral.p95.toFixed(2)} m`,
+      lateral.ratio.toFixed(2),
+      formatPercent(verified.length / points),
+      error,
+      counts,
+    );
   }
 }

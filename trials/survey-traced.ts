@@ -47,7 +47,10 @@ export async function mapErrors(folder: string, truth: Map<string, Edge>): Promi
     for (const name of FEATURE_NAMES.filter((feature) => row[`${feature}_error`] !== null)) {
       const valueOn = (edge: Edge, at: number): number => profileAt(edge.features[name], at, false, name === 'azimuth');
       const difference = valueOn(own, position) - valueOn(exact, foot.position);
-      errors[name].push({ error: Math.abs(name === 'azimuth' ? wrap180(difference) : difference), stated: Number(row[`${name}_error`]) });
+      errors[name].push({
+        error: Math.abs(name === 'azimuth' ? wrap180(difference) : difference),
+        stated: Number(row[`${name}_error`]),
+      });
     }
   }
   return errors;
@@ -75,7 +78,10 @@ export async function judgeLater(lake: string, truthSql: string, truth: Map<stri
       const [longitude, latitude] = pointAt(edge, at);
       const [east, north] = directionBetween(edge, at - 1, at + 1);
       scale.at(latitude);
-      return { error: Math.abs((x - longitude) * scale.east * east + (y - latitude) * scale.north * north), stated: bound };
+      return {
+        error: Math.abs((x - longitude) * scale.east * east + (y - latitude) * scale.north * north),
+        stated: bound,
+      };
     });
   return { points: rows.length, verified };
 }
@@ -94,7 +100,12 @@ export async function tracedTrial(
 ): Promise<TracedTrial> {
   const uploads = join(folder, 'uploads');
   const settings = { requiredChecks: ['geometry' as const] };
-  const simulation = await writeSimulation(uploads, { ...options, days: options.days + laterDays, balises: false, settings });
+  const simulation = await writeSimulation(uploads, {
+    ...options,
+    days: options.days + laterDays,
+    balises: false,
+    settings,
+  });
   const { firstDay, vehicle } = simulation.options;
   await traceMap(uploads, simulation);
   setAside(folder, vehicle, addDays(firstDay, options.days));
@@ -107,11 +118,18 @@ export async function tracedTrial(
 
   const [later, lake] = [join(folder, 'later'), join(folder, 'later-lake')];
   cpSync(join(folder, 'surveyed'), join(later, 'maps', firstDay), { recursive: true });
-  writeFileSync(join(later, 'settings.json'), JSON.stringify({ method: 'refined', ...(isCalibrated && summary.settings) }));
+  writeFileSync(
+    join(later, 'settings.json'),
+    JSON.stringify({ method: 'refined', ...(isCalibrated && summary.settings) }),
+  );
   await runLocally(later, lake);
   const files = sqlText(join(uploads, 'simulation/truth', vehicle, '*.csv'));
   const truthSql = `SELECT epoch_us(timestamp) AS epoch_us, edge_id, edge_position FROM read_csv(${files})`;
-  return { summary, map: await mapErrors(join(folder, 'surveyed'), truth), later: await judgeLater(lake, truthSql, truth) };
+  return {
+    summary,
+    map: await mapErrors(join(folder, 'surveyed'), truth),
+    later: await judgeLater(lake, truthSql, truth),
+  };
 }
 
 /** The 95th percentile of the errors, and their RMS in units of what was stated. That is 1 for true standard errors. */

@@ -32,7 +32,12 @@ export async function readMapIn(folder: string): Promise<Map<string, Edge>> {
 export async function surveyIn(folder: string): Promise<SurveySummary> {
   await runLocally(join(folder, 'uploads'), join(folder, 'lake'));
   const quiet = { progress: () => () => undefined, warn: () => undefined };
-  const request = { lake: new FolderStore(join(folder, 'lake')), settings: DEFAULT_SETTINGS, selection: {}, minPasses: 3 };
+  const request = {
+    lake: new FolderStore(join(folder, 'lake')),
+    settings: DEFAULT_SETTINGS,
+    selection: {},
+    minPasses: 3,
+  };
   return withScratchFile(async (scratch) => {
     const survey = await surveyTrack({ ...request, ...quiet, scratch });
     await writeMapFolder(join(folder, 'surveyed'), mapFiles(survey));
@@ -59,7 +64,9 @@ export async function faultTrial(folder: string, options: SimulationOptions): Pr
   const { mapFaults } = await writeSimulation(join(folder, 'uploads'), { ...options, truth: false });
   const { changes, kept, km } = await surveyIn(folder);
   const overlap = (fault: MapFault, own: Pick<MapChange, 'edge_id' | 'from_position' | 'to_position'>): number =>
-    own.edge_id === fault.edgeId ? Math.max(0, Math.min(fault.to, own.to_position) - Math.max(fault.from, own.from_position)) : 0;
+    own.edge_id === fault.edgeId
+      ? Math.max(0, Math.min(fault.to, own.to_position) - Math.max(fault.from, own.from_position))
+      : 0;
   const shows = (fault: MapFault, change: MapChange): boolean =>
     change.quantity === QUANTITY_OF_FAULT[fault.fault] && overlap(fault, change) > 0;
   const isSurveyed = (fault: MapFault): boolean =>
@@ -99,7 +106,9 @@ export async function traceMap(uploads: string, { options }: Simulation): Promis
       const errors = places.map(() => noise.next());
       const perDegree = scale.at(places[0][1])[axis === 0 ? 'east' : 'north'];
       const [toStart, toEnd] = [ends[0][axis] - errors[0], ends[1][axis] - errors[steps]];
-      return places.map((place, i) => place[axis] + (errors[i] + toStart + (i / steps) * (toEnd - toStart)) / perDegree);
+      return places.map(
+        (place, i) => place[axis] + (errors[i] + toStart + (i / steps) * (toEnd - toStart)) / perDegree,
+      );
     });
     return { id: edge.id, ...measureLine(longitude, latitude), features: {}, links: edge.links };
   });

@@ -38,8 +38,15 @@ function showProfile(edgeId: string): void {
   profileBox.replaceChildren(
     element('div.controls', chooser('Edge', choices, edgeId, showProfile)),
     ...(plots
-      ? profileParts(plots, changes.filter((change) => change.edge_id === edgeId))
-      : [note(`The page has the profiles of ${countOf(profiles.length, 'edge')}, and this is not among them. features.csv has its values.`)]),
+      ? profileParts(
+          plots,
+          changes.filter((change) => change.edge_id === edgeId),
+        )
+      : [
+          note(
+            `The page has the profiles of ${countOf(profiles.length, 'edge')}, and this is not among them. features.csv has its values.`,
+          ),
+        ]),
   );
   fitDrawings();
 }
@@ -63,14 +70,32 @@ function placeColumns<Row extends Place>(rows: Row[], courses: number[][][]): Co
 }
 
 function overview(): HTMLElement[] {
-  const found = changes.length === 0 ? 'Nothing differs from the map beyond doubt.' : `The map needs ${countOf(changes.length, 'change')}.`;
-  const errors = (['lateral', 'cant', 'gradient', 'azimuth'] satisfies Quantity[]).flatMap((name): [string, string][] => {
-    const error = page.errors[name];
-    return error === undefined ? [] : [[withUnit(formatValue(Number(error.toPrecision(2))), QUANTITY_UNITS[name]), `median standard error, ${name}`]];
-  });
+  const found =
+    changes.length === 0
+      ? 'Nothing differs from the map beyond doubt.'
+      : `The map needs ${countOf(changes.length, 'change')}.`;
+  const errors = (['lateral', 'cant', 'gradient', 'azimuth'] satisfies Quantity[]).flatMap(
+    (name): [string, string][] => {
+      const error = page.errors[name];
+      return error === undefined
+        ? []
+        : [
+            [
+              withUnit(formatValue(Number(error.toPrecision(2))), QUANTITY_UNITS[name]),
+              `median standard error, ${name}`,
+            ],
+          ];
+    },
+  );
   const basis = `${countOf(page.runs, 'run')} on ${countOf(page.days, 'day')}, compared with the map of ${page.map_version}. A stretch needs ${countOf(page.min_passes, 'pass', 'passes')}.`;
   return [
-    element('div', headline(`${kmText(km.surveyed)} of ${kmText(km.map)} are surveyed. ${km.surveyed > 0 && !page.map_is_drawn ? found : ''}`.trim()), element('p.lead', basis)),
+    element(
+      'div',
+      headline(
+        `${kmText(km.surveyed)} of ${kmText(km.map)} are surveyed. ${km.surveyed > 0 && !page.map_is_drawn ? found : ''}`.trim(),
+      ),
+      element('p.lead', basis),
+    ),
     ...(errors.length > 0 ? [figures(errors)] : []),
     card('Where', ...map.parts),
   ];
@@ -83,9 +108,16 @@ function changesCard(): HTMLElement {
     { head: 'Quantity', cell: ({ quantity }) => quantity },
     { head: 'Measured less mapped', cell: changeText, value: ({ difference }) => difference },
   ];
-  const caption = 'The clearest come first. Each is seen along its edge, at its worst. Lateral is positive to the right.';
+  const caption =
+    'The clearest come first. Each is seen along its edge, at its worst. Lateral is positive to the right.';
   const clearestFirst = changes.toSorted((a, b) => sigmas(b) - sigmas(a));
-  return card('What differs from the map', table(clearestFirst, columns, { caption, empty: page.map_is_drawn ? 'The map is only a drawn line, so it is not compared.' : 'Nothing, beyond doubt.' }));
+  return card(
+    'What differs from the map',
+    table(clearestFirst, columns, {
+      caption,
+      empty: page.map_is_drawn ? 'The map is only a drawn line, so it is not compared.' : 'Nothing, beyond doubt.',
+    }),
+  );
 }
 
 function keptCard(): HTMLElement {
@@ -101,8 +133,15 @@ function keptCard(): HTMLElement {
     { head: 'Why', cell: ({ reason }) => reason.replace('-', ' ') },
   ];
   const longestFirst = kept.toSorted((a, b) => b.to_position - b.from_position - (a.to_position - a.from_position));
-  const words = { caption: 'Driven, but kept as the map had it. The longest come first.', empty: 'Every stretch that was driven is surveyed.' };
-  return card('Where more passes are needed', ...(items.length > 0 ? [statements(items)] : []), table(longestFirst, columns, words));
+  const words = {
+    caption: 'Driven, but kept as the map had it. The longest come first.',
+    empty: 'Every stretch that was driven is surveyed.',
+  };
+  return card(
+    'Where more passes are needed',
+    ...(items.length > 0 ? [statements(items)] : []),
+    table(longestFirst, columns, words),
+  );
 }
 
 function calibrationCard({ vehicle, values, inseparable }: SurveyPage['calibration'][number]): HTMLElement {

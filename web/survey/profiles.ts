@@ -15,12 +15,18 @@ const BAND_ERRORS = 2;
 function draw(positions: number[], plot: ProfilePlot, changes: MapChange[], width: number): Element {
   const { quantity, mapped, measured, errors, passes } = plot;
   const x = positions;
-  const beside = (sign: number): number[] => measured.map((value, i) => (value ?? NaN) + sign * BAND_ERRORS * errors[i]);
+  const beside = (sign: number): number[] =>
+    measured.map((value, i) => (value ?? NaN) + sign * BAND_ERRORS * errors[i]);
   return Plot.plot({
     ariaLabel: `${quantity} along the edge`,
     ...{ width, height: 190, marginLeft: 64, marginTop: 12, marginBottom: 36 },
     x: { label: 'Position on the edge (m)', labelArrow: 'none' },
-    y: { label: null, grid: true, ticks: 5, tickFormat: (value: number) => (quantity === 'azimuth' ? String(value) : formatValue(value)) },
+    y: {
+      label: null,
+      grid: true,
+      ticks: 5,
+      tickFormat: (value: number) => (quantity === 'azimuth' ? String(value) : formatValue(value)),
+    },
     marks: [
       Plot.rectX(changes, { x1: 'from_position', x2: 'to_position', fill: CHANGE_COLOUR }),
       ...passes.map((y) => Plot.lineY(y, { x, stroke: COLOURS.calm, strokeWidth: 1, className: 'pass' })),
@@ -33,7 +39,10 @@ function draw(positions: number[], plot: ProfilePlot, changes: MapChange[], widt
 
 /** What is plotted of one edge. `changes` are its own. */
 export function profileParts({ positions, plots, runs, passCount }: EdgePlots, changes: MapChange[]): HTMLElement[] {
-  const shown = runs.length < passCount ? `The latest ${runs.length} of ${passCount} passes` : `All ${countOf(passCount, 'pass', 'passes')}`;
+  const shown =
+    runs.length < passCount
+      ? `The latest ${runs.length} of ${passCount} passes`
+      : `All ${countOf(passCount, 'pass', 'passes')}`;
   const titleOf = ({ quantity }: ProfilePlot): string =>
     `${quantity === 'lateral' ? 'To the right of the mapped line' : capitalised(quantity)} (${QUANTITY_UNITS[quantity]})`;
   // A shift along the track shows in the azimuth.
@@ -47,6 +56,9 @@ export function profileParts({ positions, plots, runs, passCount }: EdgePlots, c
       [swatch(COLOURS.calm, 'line'), 'single pass'],
       [swatch(CHANGE_COLOUR, 'block'), 'change'],
     ),
-    ...plots.flatMap((plot) => [element('h3', titleOf(plot)), fitted((width) => draw(positions, plot, changesIn(plot), width))]),
+    ...plots.flatMap((plot) => [
+      element('h3', titleOf(plot)),
+      fitted((width) => draw(positions, plot, changesIn(plot), width)),
+    ]),
   ];
 }

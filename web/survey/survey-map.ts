@@ -35,7 +35,13 @@ export function surveyMap({ network, changes, changeCourses }: SurveyPage, onEdg
   }
   changes.forEach((change, i) => {
     const course = latLngs(changeCourses[i]);
-    L.circleMarker(course[course.length >> 1], { color: '#fff', weight: 1, fillColor: COLOURS.bad, fillOpacity: 1, radius: 5 })
+    L.circleMarker(course[course.length >> 1], {
+      color: '#fff',
+      weight: 1,
+      fillColor: COLOURS.bad,
+      fillOpacity: 1,
+      radius: 5,
+    })
       .bindTooltip(() => element('span', `${change.edge_id}: ${change.quantity} ${changeText(change)}`))
       .on('click', () => onEdge(change.edge_id))
       .addTo(map);

@@ -71,7 +71,11 @@ async function runsOf(
 }
 
 /** The latest map that the days use. */
-export async function presentMap(lake: ObjectStore, days: ChosenDay[], warn: (text: string) => void): Promise<PresentMap> {
+export async function presentMap(
+  lake: ObjectStore,
+  days: ChosenDay[],
+  warn: (text: string) => void,
+): Promise<PresentMap> {
   const versions = days.flatMap(({ runs }) => [...runs.values()].map(({ mapVersion }) => mapVersion)).sort();
   const version = versions[versions.length - 1];
   const compiled = await openMap(lake, version);

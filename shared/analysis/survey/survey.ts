@@ -74,7 +74,9 @@ export async function surveyTrack(request: SurveyRequest): Promise<Survey> {
     onComparison();
   }
   const unaligned = readSample();
-  const scatter = vehicles.flatMap((_, v) => [false, true].map((isRtk) => positionScatter(unaligned, receiverOf(v, isRtk))));
+  const scatter = vehicles.flatMap((_, v) =>
+    [false, true].map((isRtk) => positionScatter(unaligned, receiverOf(v, isRtk))),
+  );
   for (const movement of store.movements) {
     const passes = movement.map((pass) => store.read(pass));
     alignMovement(passes, medians, scatter);
@@ -102,7 +104,10 @@ export async function surveyTrack(request: SurveyRequest): Promise<Survey> {
     onEdge();
     return result;
   });
-  const moves = solveLines(combined.map(({ line }) => line), store.joints);
+  const moves = solveLines(
+    combined.map(({ line }) => line),
+    store.joints,
+  );
   combined.forEach(({ edge }, i) => moveOntoGates(edge, moves[i]));
 
   const sources = store.movements.map(([{ source }]) => source);
@@ -113,7 +118,9 @@ export async function surveyTrack(request: SurveyRequest): Promise<Survey> {
     edges: new Map(combined.map(({ edge }) => [edge.gates.edge.id, edge])),
     runs: [...new Set(sources.map(({ vehicle, run }) => `${vehicles[vehicle].name}/${run}`))].sort(),
     days: [...new Set(sources.map(({ day }) => day))].sort(),
-    calibrations: vehicles.map((own, v) => calibrationOfVehicle(own, v, places, { roll: has(v, 'roll'), pitch: has(v, 'pitch') })),
+    calibrations: vehicles.map((own, v) =>
+      calibrationOfVehicle(own, v, places, { roll: has(v, 'roll'), pitch: has(v, 'pitch') }),
+    ),
     passesOver: (edgeId) => corrected(store.passesOf(store.edge(edgeId) as PassedEdge)),
   };
 }
@@ -162,7 +169,11 @@ function sampleOf(edges: PassedEdge[]): PassedEdge[] {
 function featureWeightsOf(sample: CorrectedPass[][], vehicles: SurveyVehicle[]): Record<FeatureName, Float64Array> {
   const weightsOf = (name: FeatureName): Float64Array =>
     Float64Array.from(vehicles, (_, vehicle) => {
-      const sigma = sigmaBetweenPasses(sample, ({ source }) => source.vehicle === vehicle, (a, b, k) => a[name][k - a.first] - at(b[name], k - b.first));
+      const sigma = sigmaBetweenPasses(
+        sample,
+        ({ source }) => source.vehicle === vehicle,
+        (a, b, k) => a[name][k - a.first] - at(b[name], k - b.first),
+      );
       return 1 / trustedSigma(name, sigma, dayCountOf(sample)) ** 2;
     });
   return Object.fromEntries(FEATURE_NAMES.map((name) => [name, weightsOf(name)])) as Record<FeatureName, Float64Array>;

@@ -73,33 +73,37 @@ export async function forEachPage(
   maxBytes?: number,
 ): Promise<void> {
   const chunks = decoding(file, () => chunksOf(metadata, elements));
-  await withBytes(file, async (stream) => {
-    for (const { element, column, start, firstRow, endRow } of chunks) {
-      decoding(file, () => assert(start >= stream.offset, 'its columns overlap'));
-      while (stream.offset < start) await stream.take(Math.min(start - stream.offset, LARGEST_PAGE_HEADER));
-      let dictionary: DecodedArray = [];
-      for (let row = firstRow; row < endRow;) {
-        const reader = { view: viewOf(await stream.peek(LARGEST_PAGE_HEADER)), offset: 0 };
-        const header = decoding(file, () => checkedHeader(file, parquetHeader(reader), element, endRow - row));
-        const bytes = (await stream.take(reader.offset + header.compressed_page_size)).subarray(reader.offset);
-        decoding(file, () => {
-          if (header.dictionary_page_header) {
-            const view = viewOf(decompressPage(bytes, header.uncompressed_page_size, column.codec, BOUNDED));
-            dictionary = readPlain(
-              { view, offset: 0 },
-              column.type,
-              header.dictionary_page_header.num_values,
-              element.type_length,
-            );
-            return;
-          }
-          const page = decodePage(bytes, header, column, element, dictionary);
-          onPage({ element, firstRow: row, ...page });
-          row += page.places.length;
-        });
+  await withBytes(
+    file,
+    async (stream) => {
+      for (const { element, column, start, firstRow, endRow } of chunks) {
+        decoding(file, () => assert(start >= stream.offset, 'its columns overlap'));
+        while (stream.offset < start) await stream.take(Math.min(start - stream.offset, LARGEST_PAGE_HEADER));
+        let dictionary: DecodedArray = [];
+        for (let row = firstRow; row < endRow;) {
+          const reader = { view: viewOf(await stream.peek(LARGEST_PAGE_HEADER)), offset: 0 };
+          const header = decoding(file, () => checkedHeader(file, parquetHeader(reader), element, endRow - row));
+          const bytes = (await stream.take(reader.offset + header.compressed_page_size)).subarray(reader.offset);
+          decoding(file, () => {
+            if (header.dictionary_page_header) {
+              const view = viewOf(decompressPage(bytes, header.uncompressed_page_size, column.codec, BOUNDED));
+              dictionary = readPlain(
+                { view, offset: 0 },
+                column.type,
+                header.dictionary_page_header.num_values,
+                element.type_length,
+              );
+              return;
+            }
+            const page = decodePage(bytes, header, column, element, dictionary);
+            onPage({ element, firstRow: row, ...page });
+            row += page.places.length;
+          });
+        }
       }
-    }
-  }, maxBytes);
+    },
+    maxBytes,
+  );
 }
 
 function assert(isSo: unknown, problem: string): asserts isSo {

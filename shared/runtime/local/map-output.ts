@@ -21,7 +21,8 @@ const NAMES: string[] = Object.values(SURVEY_FILES);
  * output files. It returns warnings.
  */
 export async function requireMapFolder(folder: string, others: string[], uploads?: ObjectStore): Promise<string[]> {
-  if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`${folder} is a file. Give --out a folder.`);
+  if (statSync(folder, { throwIfNoEntry: false })?.isFile())
+    throw new UsageError(`${folder} is a file. Give --out a folder.`);
   const paths = NAMES.map((name) => join(folder, name));
   for (const path of paths) await requireFreeTarget(path, uploads);
   const all = [...paths, ...others].map((path) => resolve(path));

@@ -12,7 +12,7 @@ export function withScratchFile<T>(work: (file: ScratchFile) => Promise<T>): Pro
     const descriptor = openSync(join(folder, 'numbers'), 'w+');
     const write = (offset: number, values: Float32Array): void => {
       try {
-        for (let done = 0; done < values.byteLength; )
+        for (let done = 0; done < values.byteLength;)
           done += writeSync(descriptor, values, done, values.byteLength - done, offset * BYTES + done);
       } catch (error) {
         throw explained(error, `The temporary folder ${folder} cannot be written`);

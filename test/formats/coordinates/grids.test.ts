@@ -18,7 +18,10 @@ test.each([
   ['one in the map’s zip', { 'a.zip': zipSync({ 'a.geojson': Buffer.from(TRACK), 'own.gsb': london() }) }],
   [
     'one that leads the other way',
-    { 'a.geojson': TRACK, 'own.gsb': ntv2File([{ ...LONDON_GRID, shift: () => [5.76, -1.8] }], { from: grs80, to: airy }) },
+    {
+      'a.geojson': TRACK,
+      'own.gsb': ntv2File([{ ...LONDON_GRID, shift: () => [5.76, -1.8] }], { from: grs80, to: airy }),
+    },
   ],
 ])('%s beside the map is used', async (_, files) => {
   const { edges, warnings } = await mapOf(files);
@@ -57,7 +60,10 @@ test('a map that reaches beyond it gets a warning', async () => {
 describe('a grid from LV03 to LV95', () => {
   const grid = ntv2File([{ area: [8, 47, 9, 48], step: 1, shift: () => [0, 0.036] }], { from: bessel, to: bessel });
   // PROJ puts this point of either system at 47.38° N, 8.54° E, without the grid.
-  const [lv03, lv95] = [trackIn(21781, from([683170.681, 248268.456])), trackIn(2056, from([2683170.681, 1248268.456]))];
+  const [lv03, lv95] = [
+    trackIn(21781, from([683170.681, 248268.456])),
+    trackIn(2056, from([2683170.681, 1248268.456])),
+  ];
 
   test('is followed by LV95’s shift, and leaves a file in LV95 alone', async () => {
     const { edges, warnings } = await mapOf({ 'a.geojson': lv03, 'b.geojson': lv95, 'CHENYX06a.gsb': grid });

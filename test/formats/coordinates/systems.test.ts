@@ -34,11 +34,17 @@ test.each([
   [21781, [683170.681, 248268.456], [8.54, 47.38], 'good to 1.5 m', /without its correction grid CHENyx06/],
   [27572, LYON.lambert, LYON.degrees, 'good to 2 m', /without its correction grid.*ntf_r93/],
   [31467, [3566350.18, 5935856.476], [10, 53.55], 'DHDN to ETRS89 (5)', /without its correction grid BETA2007/],
-])('EPSG:%d is placed by EPSG’s transformation, and a poor one is a warning', async (code, point, degrees, name, warning) => {
-  const placed = await place(code, point, degrees);
-  expect(placed.miss).toBeLessThan(0.03);
-  expect(placed).toMatchObject({ transformation: expect.stringContaining(name), warning: expect.stringMatching(warning) });
-});
+])(
+  'EPSG:%d is placed by EPSG’s transformation, and a poor one is a warning',
+  async (code, point, degrees, name, warning) => {
+    const placed = await place(code, point, degrees);
+    expect(placed.miss).toBeLessThan(0.03);
+    expect(placed).toMatchObject({
+      transformation: expect.stringContaining(name),
+      warning: expect.stringMatching(warning),
+    });
+  },
+);
 
 describe('where a map lies chooses the transformation', () => {
   const [STUTTGART, HAMBURG] = [

@@ -20,7 +20,9 @@ const LARGEST_SHIFT = 30;
 /** Fills `ahead` of a movement's passes. It is NaN where the position is at fault. */
 export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPass>, scatters: PositionScatter[]): void {
   const length = passes.reduce((sum, { count }) => sum + count, 0);
-  const [levelWeight, stepWeight, level, step, aside, metres, sigma] = [0, 1, 2, 3, 4, 5, 6].map(() => new Float64Array(length));
+  const [levelWeight, stepWeight, level, step, aside, metres, sigma] = [0, 1, 2, 3, 4, 5, 6].map(
+    () => new Float64Array(length),
+  );
   let row = 0;
   passes.forEach((pass, p) => {
     const { first, count, sense, edge } = pass;
@@ -56,7 +58,8 @@ export function alignMovement(passes: Pass[], medians: Map<PassedEdge, MedianPas
   row = 0;
   for (const pass of passes) {
     for (let j = 0; j < pass.count; j++, row++)
-      pass.ahead[pass.sense > 0 ? j : pass.count - 1 - j] = isFaulty[row] || Number.isNaN(aside[row]) ? NaN : pass.sense * ahead[row];
+      pass.ahead[pass.sense > 0 ? j : pass.count - 1 - j] =
+        isFaulty[row] || Number.isNaN(aside[row]) ? NaN : pass.sense * ahead[row];
   }
 }
 
@@ -69,7 +72,9 @@ function leadsInto(pass: Pass, next: Pass | undefined): boolean {
 /** A drift begins and ends gently, so a fault takes in its fringes. */
 function faultsOf(ahead: Float64Array, aside: Float64Array, metres: Float64Array, sigma: Float64Array): Uint8Array {
   const { faultSigmas, fringeSigmas, longestFringe, alignmentSigma } = OUTLIERS;
-  const sigmas = ahead.map((own, row) => Math.sqrt(own ** 2 / (sigma[row] ** 2 + alignmentSigma ** 2) + (aside[row] / sigma[row]) ** 2));
+  const sigmas = ahead.map((own, row) =>
+    Math.sqrt(own ** 2 / (sigma[row] ** 2 + alignmentSigma ** 2) + (aside[row] / sigma[row]) ** 2),
+  );
   const isFaulty = new Uint8Array(ahead.length);
   for (const direction of [1, -1]) {
     let left = 0;

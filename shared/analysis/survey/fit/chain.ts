@@ -6,7 +6,11 @@ export interface MeasuredChain {
 }
 
 /** The right-hand side of the normal equations, for these measured levels and steps. */
-export function loadOf({ levelWeight, stepWeight }: MeasuredChain, level: Float64Array, step: Float64Array): Float64Array {
+export function loadOf(
+  { levelWeight, stepWeight }: MeasuredChain,
+  level: Float64Array,
+  step: Float64Array,
+): Float64Array {
   const load = levelWeight.map((weight, k) => weight * level[k] || 0);
   for (let k = 0; k < load.length - 1; k++) {
     const pull = stepWeight[k] * step[k] || 0;
@@ -29,7 +33,8 @@ export function solveChain({ levelWeight, stepWeight }: MeasuredChain, loads: Fl
   }
   for (const load of loads) {
     for (let k = 1; k < length; k++) load[k] += (load[k - 1] * stepWeight[k - 1]) / pivot[k - 1];
-    for (let k = length - 1; k >= 0; k--) load[k] = (load[k] + (k < length - 1 ? stepWeight[k] * load[k + 1] : 0)) / pivot[k];
+    for (let k = length - 1; k >= 0; k--)
+      load[k] = (load[k] + (k < length - 1 ? stepWeight[k] * load[k + 1] : 0)) / pivot[k];
   }
 }
 

@@ -17,7 +17,9 @@ export function correctedPass(raw: Pass, median: MedianPass, fits: PlaceFits, ra
   const [pitchOffset, squat] = fits.pitch.mean.slice(2 * source.vehicle);
   const side = fits.side.mean[source.vehicle];
   const all = new Float32Array(5 * count).fill(NaN);
-  const [lateral, cant, gradient, azimuth, curvature] = [0, 1, 2, 3, 4].map((j) => all.subarray(j * count, (j + 1) * count));
+  const [lateral, cant, gradient, azimuth, curvature] = [0, 1, 2, 3, 4].map((j) =>
+    all.subarray(j * count, (j + 1) * count),
+  );
   for (let i = 0, k = first; i < count; i++, k++) {
     if (Number.isNaN(raw.ahead[i])) continue;
     const leaning = lean * balancingAngle(raw.speed[i], median.curvature[k]);
@@ -29,5 +31,21 @@ export function correctedPass(raw: Pass, median: MedianPass, fits: PlaceFits, ra
     azimuth[i] = alignedValue(raw, raw.yaw, k);
     curvature[i] = alignedValue(raw, raw.curvature, k);
   }
-  return { source, date, edge, first, count, sense, facing, receiver, offset, raw, lateral, cant, gradient, azimuth, curvature };
+  return {
+    source,
+    date,
+    edge,
+    first,
+    count,
+    sense,
+    facing,
+    receiver,
+    offset,
+    raw,
+    lateral,
+    cant,
+    gradient,
+    azimuth,
+    curvature,
+  };
 }

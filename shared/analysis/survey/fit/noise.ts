@@ -80,7 +80,8 @@ export function positionScatter(edges: Pass[][], receiver: number): PositionScat
   const change = sigmaOf((a, b, k) => apart(a, b, k + spanOf(a)) - apart(a, b, k));
   // The change of a fading error has the variance 2 σ² (1 − correlation).
   const correlation = Math.max(1 - change ** 2 / (2 * measured ** 2), 0.1);
-  const memory = Math.min(-NOISE.span / Math.log(Math.min(correlation, 0.999)), NOISE.longestMemory) || NOISE.reckoningMemory;
+  const memory =
+    Math.min(-NOISE.span / Math.log(Math.min(correlation, 0.999)), NOISE.longestMemory) || NOISE.reckoningMemory;
   // A few days on a short line may agree by chance.
   const metres = edges.reduce((sum, [{ edge }]) => sum + edge.gates.count * edge.gates.spacing, 0);
   const freedom = Math.max(1, days - 1) * Math.max(1, metres / (2 * memory));
@@ -98,7 +99,16 @@ export function positionScatter(edges: Pass[][], receiver: number): PositionScat
   const lastingYaw = sigmaOf(sumOverSpan((a, b, k) => yawOnStraights(a, b, k) / spanOf(a))) || yawSigma;
   // Between two gates, two wheels differ by the change of the positions' errors too.
   const wheels = sigmaOf(sumOverSpan((a, b, k) => at(a.wheel, k - a.first) - at(b.wheel, k - b.first)));
-  const wheelScale = Math.max(Math.sqrt(Math.max(wheels ** 2 - 1.5 * change ** 2, 0)) / NOISE.span || 0, NOISE.leastWheelScale);
+  const wheelScale = Math.max(
+    Math.sqrt(Math.max(wheels ** 2 - 1.5 * change ** 2, 0)) / NOISE.span || 0,
+    NOISE.leastWheelScale,
+  );
   const driftOf = (share: number): number => 2 * NOISE.reckoningMemory * share ** 2;
-  return { sigma, memory, yawSigma, wheelDrift: driftOf(wheelScale), yawDrift: driftOf(trustedSigma('azimuth', lastingYaw, days) * RADIANS_PER_DEGREE) };
+  return {
+    sigma,
+    memory,
+    yawSigma,
+    wheelDrift: driftOf(wheelScale),
+    yawDrift: driftOf(trustedSigma('azimuth', lastingYaw, days) * RADIANS_PER_DEGREE),
+  };
 }

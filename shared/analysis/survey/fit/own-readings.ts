@@ -48,7 +48,8 @@ export function addOwnReadings(
 
     const climb = Math.atan2(height[i] - height[from], ahead) * DEGREES_PER_RADIAN;
     const value = facing * (pitched / ahead - climb) - offsets.pitch;
-    if (hasHeights && !Number.isNaN(value)) readings.climbs.push({ day, value, factors: [1, (facing * gain) / duration || 0] });
+    if (hasHeights && !Number.isNaN(value))
+      readings.climbs.push({ day, value, factors: [1, (facing * gain) / duration || 0] });
     [from, ahead, aside, rolled, pitched] = [i, 0, 0, 0, 0];
   }
 }

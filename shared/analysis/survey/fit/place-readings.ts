@@ -92,7 +92,13 @@ function mappedValue(channel: PlaceChannel, { gates }: PassedEdge, k: number, ra
 }
 
 /** The curvature is the place's, not the pass's own, whose noise would pass for a difference of speed. */
-function seenBy(channel: PlaceChannel, pass: Pass, k: number, curvature: number, mapped: number): Pick<Reading, 'value' | 'factors'> {
+function seenBy(
+  channel: PlaceChannel,
+  pass: Pass,
+  k: number,
+  curvature: number,
+  mapped: number,
+): Pick<Reading, 'value' | 'factors'> {
   const i = k - pass.first;
   if (channel === 'side') return { value: at(pass.lateral, i) + 0 * at(pass.ahead, i), factors: [pass.facing] };
   const springs = channel === 'roll' ? mapped - balancingAngle(at(pass.speed, i), curvature) : at(pass.acceleration, i);

@@ -26,12 +26,21 @@ interface ReducedEdge {
 export function solveLines(lines: LineEvidence[], joints: Joints): Float64Array[][] {
   const numbers = new Map<MapJoint, number>();
   const numberOf = (joint: MapJoint): number => numbers.get(joint) ?? numbers.set(joint, numbers.size).size - 1;
-  const edges = lines.map((line) => reduce(line, ([0, 1] as const).map((end) => numberOf(joints.at(line.gates.edge, end)))));
+  const edges = lines.map((line) =>
+    reduce(
+      line,
+      ([0, 1] as const).map((end) => numberOf(joints.at(line.gates.edge, end))),
+    ),
+  );
   const moves = [0, 1].map((axis) => solveJoints(edges, axis, numbers.size));
   return edges.map(({ inner, joints: ends }) =>
     moves.map((move, axis) => {
       const [start, end] = ends.map((joint) => move[joint]);
-      return Float64Array.from([start, ...inner[axis].map((own, k) => own + start * inner[2][k] + end * inner[3][k]), end]);
+      return Float64Array.from([
+        start,
+        ...inner[axis].map((own, k) => own + start * inner[2][k] + end * inner[3][k]),
+        end,
+      ]);
     }),
   );
 }

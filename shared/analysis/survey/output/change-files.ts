@@ -20,7 +20,10 @@ export function courseBetween(line: Polyline, from: number, to: number): number[
 export async function* changePages(changes: MapChange[], edges: Map<string, Edge>): AsyncGenerator<ResultPage> {
   const rows = changes.map((change) => {
     const course = courseBetween(edges.get(change.edge_id) as Edge, change.from_position, change.to_position);
-    return [...COLUMNS.map((name) => change[name]), `LINESTRING (${course.map((point) => point.join(' ')).join(', ')})`];
+    return [
+      ...COLUMNS.map((name) => change[name]),
+      `LINESTRING (${course.map((point) => point.join(' ')).join(', ')})`,
+    ];
   });
   yield { columns: [...COLUMNS, 'wkt'], rows };
 }

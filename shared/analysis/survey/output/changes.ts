@@ -105,10 +105,13 @@ function changeIn(
   // At an edge's end the mean is of fewer gates, so a difference must last for some of them.
   if (clear.length < Math.min(gates.count, CHANGES.smoothing / 2 / gates.spacing)) return undefined;
   const worst = worstOf(clear, values);
+  // The moving mean has spread the change over its reach. Its true ends are where it is half as large.
+  const reach = Math.round(CHANGES.smoothing / 2 / gates.spacing);
+  const inside = all.filter((k) => values[k] / values[worst] >= 0.5 || (k >= from + reach && k < to - reach));
   return {
     edge_id: gates.edge.id,
-    from_position: rounded(from * gates.spacing, 1),
-    to_position: rounded((to - 1) * gates.spacing, 1),
+    from_position: rounded(inside[0] * gates.spacing, 1),
+    to_position: rounded(inside[inside.length - 1] * gates.spacing, 1),
     quantity,
     difference: rounded(values[worst], DECIMALS[quantity]),
     standard_error: rounded(errors[worst], DECIMALS[quantity] + 1),

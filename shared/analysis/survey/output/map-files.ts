@@ -53,13 +53,15 @@ function featureRows(
   measured: MeasuredEdge | undefined,
 ): Parameters<typeof tableText>[0] {
   const gateAt = (position: number): number => position / (measured?.gates.spacing ?? NaN);
-  const measuredAt = (name: FeatureName, position: number): number => betweenGates(measured?.values[name], gateAt(position));
+  const measuredAt = (name: FeatureName, position: number): number =>
+    betweenGates(measured?.values[name], gateAt(position));
   const positions = new Set<number>();
   measured?.coverage.forEach((code, k) => code === 0 && positions.add(k * measured.gates.spacing));
   for (const name of FEATURE_NAMES) {
     edge.features[name]?.position.forEach((position, i, all) => {
       const side = position === all[i + 1] ? -BESIDE_STEP : position === all[i - 1] ? BESIDE_STEP : 0;
-      if (Number.isNaN(measuredAt(name, Math.min(Math.max(position, 0), lengthOf(present))))) positions.add(position + side);
+      if (Number.isNaN(measuredAt(name, Math.min(Math.max(position, 0), lengthOf(present)))))
+        positions.add(position + side);
     });
   }
   // So that an edge with no features is marked too.
@@ -70,7 +72,9 @@ function featureRows(
       const value = measuredAt(name, position);
       return Number.isNaN(value) ? profileAt(edge.features[name], position, false, name === 'azimuth') : value;
     });
-    const errors = QUANTITIES.map((name) => rounded(betweenGates(measured?.errors[name], gateAt(position)), DECIMALS[name]));
+    const errors = QUANTITIES.map((name) =>
+      rounded(betweenGates(measured?.errors[name], gateAt(position)), DECIMALS[name]),
+    );
     return [
       edge.id,
       ...[rounded(positionOf(position), 3), rounded(cant, 2), rounded(gradient, 4)],

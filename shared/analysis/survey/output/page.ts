@@ -55,7 +55,11 @@ export function surveyPage(survey: Survey, summary: SurveySummary, isSimulated: 
   const network = [...survey.map.edges].flatMap(([edgeId, edge]) => {
     const measured = survey.edges.get(edgeId);
     const whole = { edge_id: edgeId, from_position: 0, to_position: lengthOf(edge), reason: 'undriven' } as const;
-    return (measured ? stretchesOf(measured) : [whole]).map((own) => ({ edgeId, coverage: own.reason, course: courseOf(own) }));
+    return (measured ? stretchesOf(measured) : [whole]).map((own) => ({
+      edgeId,
+      coverage: own.reason,
+      course: courseOf(own),
+    }));
   });
   return {
     ...{ ...summary, isSimulated, network },
@@ -68,7 +72,9 @@ export function surveyPage(survey: Survey, summary: SurveySummary, isSimulated: 
 
 /** Those with the clearest changes, then those whose passes disagree, and then any. */
 function plottedEdges({ edges }: Survey, { changes, kept }: SurveySummary): string[] {
-  const clearest = changes.toSorted((a, b) => Math.abs(b.difference / b.standard_error) - Math.abs(a.difference / a.standard_error));
+  const clearest = changes.toSorted(
+    (a, b) => Math.abs(b.difference / b.standard_error) - Math.abs(a.difference / a.standard_error),
+  );
   const ids = [...clearest, ...kept.filter(({ reason }) => reason !== 'few-passes')].map(({ edge_id: id }) => id);
   return [...new Set([...ids, ...edges.keys()])].slice(0, MOST.edges);
 }
@@ -84,14 +90,17 @@ function plotsOf(survey: Survey, { gates, values, errors }: MeasuredEdge): EdgeP
     return name === 'azimuth' ? gates.azimuth[k] + wrap180(value - gates.azimuth[k]) : value;
   };
   const plots = PLOTTED.map((quantity): ProfilePlot => {
-    const column = (valueAt: (k: number) => number): number[] => shown.map((k) => rounded(valueAt(k), DECIMALS[quantity]));
+    const column = (valueAt: (k: number) => number): number[] =>
+      shown.map((k) => rounded(valueAt(k), DECIMALS[quantity]));
     return {
       quantity,
       mapped: column((k) => (quantity === 'lateral' ? 0 : mappedAt(quantity, k))),
       measured: column((k) => values[quantity][k]),
       errors: column((k) => errors[quantity][k]),
       // A position at fault is shown too, since it tells why passes disagree.
-      passes: passes.map((pass) => column((k) => (quantity === 'lateral' ? pass.raw : pass)[quantity as 'lateral'][k - pass.first])),
+      passes: passes.map((pass) =>
+        column((k) => (quantity === 'lateral' ? pass.raw : pass)[quantity as 'lateral'][k - pass.first]),
+      ),
     };
   });
   return {

@@ -111,7 +111,8 @@ function movedLine(present: Edge, moves: Move[]): Pick<Edge, 'longitude' | 'lati
     const [x, y] = pointAt(present, at);
     scale.at(y);
     [longitude[i], latitude[i]] = [x + east / scale.east, y + north / scale.north];
-    if (i > 0) position[i] = position[i - 1] + distanceBetween(longitude[i - 1], latitude[i - 1], longitude[i], latitude[i]);
+    if (i > 0)
+      position[i] = position[i - 1] + distanceBetween(longitude[i - 1], latitude[i - 1], longitude[i], latitude[i]);
   });
   const heightAt = (heights: Float64Array, at: number): number => {
     const i = segmentAt(present, at);
@@ -119,5 +120,10 @@ function movedLine(present: Edge, moves: Move[]): Pick<Edge, 'longitude' | 'lati
     return heights[i] + share * (heights[i + 1] - heights[i]);
   };
   const { height } = present;
-  return { longitude, latitude, position, height: height && Float64Array.from(moves, ({ at }) => heightAt(height, at)) };
+  return {
+    longitude,
+    latitude,
+    position,
+    height: height && Float64Array.from(moves, ({ at }) => heightAt(height, at)),
+  };
 }

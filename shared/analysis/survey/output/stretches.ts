@@ -17,7 +17,10 @@ export function edgeSurveyOf(
 ): EdgeSurvey | undefined {
   const fresh = measured ? freshStretches(measured, minPasses) : [];
   // What an earlier survey said stays true of what is kept.
-  const gaps = [...fresh, { from: lengthOf(present) }].map(({ from }, i) => ({ from: fresh[i - 1]?.to ?? 0, to: from }));
+  const gaps = [...fresh, { from: lengthOf(present) }].map(({ from }, i) => ({
+    from: fresh[i - 1]?.to ?? 0,
+    to: from,
+  }));
   const carried = gaps.flatMap((gap) =>
     (present.survey?.stretches ?? [])
       .map((own) => ({ ...own, from: Math.max(own.from, gap.from), to: Math.min(own.to, gap.to) }))
@@ -38,7 +41,9 @@ function freshStretches(measured: MeasuredEdge, needs: number): SurveyedStretch[
     .flatMap(({ from, to }) => {
       const pieces = Math.max(1, Math.ceil(((to - 1 - from) * spacing) / LINE.stretch));
       const gateAt = (piece: number): number => from + Math.round((piece * (to - 1 - from)) / pieces);
-      return Array.from({ length: pieces }, (_, piece) => stretchOver(measured, gateAt(piece), gateAt(piece + 1), needs));
+      return Array.from({ length: pieces }, (_, piece) =>
+        stretchOver(measured, gateAt(piece), gateAt(piece + 1), needs),
+      );
     });
 }
 
@@ -59,5 +64,9 @@ function stretchOver(measured: MeasuredEdge, first: number, last: number, needs:
   const earlier = surveyedStretchAt(edge.survey, (stretch.from + stretch.to) / 2);
   if (!earlier || !FEATURE_NAMES.some((name) => name in earlier.errors && !(name in stretch.errors))) return stretch;
   const along = Math.max(earlier.errors.along ?? 0, stretch.errors.along ?? 0);
-  return { ...stretch, passes: Math.min(stretch.passes, earlier.passes), errors: { ...earlier.errors, ...stretch.errors, along } };
+  return {
+    ...stretch,
+    passes: Math.min(stretch.passes, earlier.passes),
+    errors: { ...earlier.errors, ...stretch.errors, along },
+  };
 }

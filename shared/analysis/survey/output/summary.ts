@@ -75,8 +75,13 @@ export function summarise(survey: Survey): SurveySummary {
 }
 
 /** The edge, cut where its coverage changes. A gate stands for half a spacing either way. */
-export function stretchesOf({ gates, coverage, passes }: MeasuredEdge): (Omit<KeptStretch, 'reason'> & { reason: GateCoverage })[] {
-  const positionOf = (gate: number): number => rounded(Math.min(Math.max(gate - 0.5, 0), gates.count - 1) * gates.spacing, 1);
+export function stretchesOf({
+  gates,
+  coverage,
+  passes,
+}: MeasuredEdge): (Omit<KeptStretch, 'reason'> & { reason: GateCoverage })[] {
+  const positionOf = (gate: number): number =>
+    rounded(Math.min(Math.max(gate - 0.5, 0), gates.count - 1) * gates.spacing, 1);
   return rangesOf(gates.count, (k) => COVERAGES[coverage[k]]).map(({ key, from, to }) => ({
     edge_id: gates.edge.id,
     from_position: positionOf(from),
@@ -88,5 +93,8 @@ export function stretchesOf({ gates, coverage, passes }: MeasuredEdge): (Omit<Ke
 
 function medianError(edges: MeasuredEdge[], name: Quantity): number {
   const known = edges.flatMap(({ errors }) => [...errors[name].filter(Number.isFinite)]);
-  return rounded(medianOf(known.length, (i) => known[i]), DECIMALS[name]);
+  return rounded(
+    medianOf(known.length, (i) => known[i]),
+    DECIMALS[name],
+  );
 }

@@ -13,7 +13,11 @@ const SHORTEST_REACH = 8;
  * The body takes the mean cant of its two bogies, and the mean direction between them. Over a spacing L, those means
  * exceed the value at the centre by L² / 8 and L² / 24 times its second derivative. That is taken off again.
  */
-export function trackAttitude(movement: RunMovement, metres: Float64Array, { bogieSpacing, odometerScale }: Mounting): TrackAttitude {
+export function trackAttitude(
+  movement: RunMovement,
+  metres: Float64Array,
+  { bogieSpacing, odometerScale }: Mounting,
+): TrackAttitude {
   const { length } = metres;
   const [roll, pitch, yaw, curvature, speed, acceleration] = [0, 1, 2, 3, 4, 5].map(() => new Float64Array(length));
   const reach = Math.max(SHORTEST_REACH, bogieSpacing / 2);

@@ -33,6 +33,8 @@ export class Cubic {
 
   of(values: Float64Array): number {
     const { weights, first: i } = this;
-    return weights[0] * values[i] + weights[1] * values[i + 1] + weights[2] * values[i + 2] + weights[3] * values[i + 3];
+    return (
+      weights[0] * values[i] + weights[1] * values[i + 1] + weights[2] * values[i + 2] + weights[3] * values[i + 3]
+    );
   }
 }

@@ -49,7 +49,10 @@ function spacingOf(edge: Edge): number {
   let sharpest = 0;
   for (let at = chord; at + chord <= lengthOf(edge); at += chord) {
     const [a, b] = [directionBetween(edge, at - chord, at), directionBetween(edge, at, at + chord)];
-    sharpest = Math.max(sharpest, Math.abs(Math.atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1])) / chord || 0);
+    sharpest = Math.max(
+      sharpest,
+      Math.abs(Math.atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1])) / chord || 0,
+    );
   }
   return Math.min(widestSpacing, Math.max(closestSpacing, Math.sqrt((8 * sagitta) / sharpest)));
 }

@@ -93,7 +93,10 @@ class MovementCollector {
     if (movement) {
       const last = movement.seconds.length - 1;
       const { east, north } = this.scale;
-      const [x, y] = [numbers.longitude[row] - movement.longitude[last], numbers.latitude[row] - movement.latitude[last]];
+      const [x, y] = [
+        numbers.longitude[row] - movement.longitude[last],
+        numbers.latitude[row] - movement.latitude[last],
+      ];
       const step = Math.sqrt((x * east) ** 2 + (y * north) ** 2);
       if (step < SAMPLES.shortestStep || this.seconds === movement.seconds[last]) return;
       const hasTurned =
@@ -143,7 +146,8 @@ function withoutSpikes(movement: RunMovement): RunMovement {
   }
   const ofNoise = SAMPLES.spikeMedians * medianOf(length, (i) => misses[i]);
   const isSpike = (i: number): boolean =>
-    misses[i] > ofNoise + (SAMPLES.mostAcceleration * (seconds[i] - seconds[i - 1]) * (seconds[i + 1] - seconds[i])) / 2 &&
+    misses[i] >
+      ofNoise + (SAMPLES.mostAcceleration * (seconds[i] - seconds[i - 1]) * (seconds[i + 1] - seconds[i])) / 2 &&
     misses[i] > misses[i - 1] &&
     misses[i] >= misses[i + 1];
   const spikes: number[] = [];

@@ -35,7 +35,9 @@ function besideGates(gates: Gates, end: EdgeEnd, other: Edge, otherEnd: EdgeEnd)
     const fromJoint = Math.abs(position - otherEnd * lengthOf(other));
     if (fromJoint < (j * gates.spacing) / 2 || fromJoint >= lengthOf(other)) break;
     const [x, y] = pointAt(other, position);
-    lateral.push((x - gates.longitude[k]) * scale.east * gates.north[k] - (y - gates.latitude[k]) * scale.north * gates.east[k]);
+    lateral.push(
+      (x - gates.longitude[k]) * scale.east * gates.north[k] - (y - gates.latitude[k]) * scale.north * gates.east[k],
+    );
   }
   return lateral;
 }

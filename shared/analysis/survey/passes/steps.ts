@@ -14,7 +14,10 @@ export interface PositionSteps {
 }
 
 /** `centre` is the m from the position forward to the coach's centre. */
-export function positionSteps({ longitude, latitude, yaw, curvature, facing }: RunMovement, centre: number): PositionSteps {
+export function positionSteps(
+  { longitude, latitude, yaw, curvature, facing }: RunMovement,
+  centre: number,
+): PositionSteps {
   const [ahead, aside] = [0, 1].map(() => new Float64Array(yaw.length));
   const scale = new LocalScale();
   for (let i = 1; i < yaw.length; i++) {
