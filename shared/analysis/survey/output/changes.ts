@@ -49,7 +49,7 @@ export function changesOf(survey: Survey): MapChange[] {
 }
 
 function changesOn(measured: MeasuredEdge, survey: Survey): MapChange[] {
-  const { edge, spacing } = measured.gates;
+  const { edge } = measured.gates;
   const shift = featureShift(measured);
   // A coarse edge's azimuth and curvature are only means of its line, which `lateral` compares.
   const compared = QUANTITIES.filter((name) => !edge.coarse || ['lateral', 'cant', 'gradient'].includes(name));
