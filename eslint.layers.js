@@ -10,11 +10,11 @@ const LAYERS = {
   'shared/model': { on: ['shared/base'], folders: ['.'] },
   'shared/method': {
     on: ['shared/model'],
-    folders: ['map', 'movement', 'matching', 'inference', 'drawing', 'checks', 'refinement', 'availability', '.'],
+    folders: ['map', 'movement', 'matching', 'inference', 'drawing', 'checks', 'monitor', 'refinement', 'availability', '.'],
   },
   'shared/formats': {
     on: ['shared/method'],
-    folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'alignments', 'maps', '.'],
+    folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'streams', 'alignments', 'maps', '.'],
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
   'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
@@ -57,6 +57,7 @@ const SUBFOLDERS = {
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
   'shared/analysis/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.', 'outputs'],
   'shared/analysis/survey': ['constants.ts', 'passes', 'fit', '.', 'output'],
+  'cli/support': ['.', 'watch'],
   'web/report': ['.', 'views', 'main.ts'],
 };
 

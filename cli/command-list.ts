@@ -12,6 +12,7 @@ const GROUPS = {
     upload: ['uploads --stack railtruth', () => import('./commands/upload.ts')],
     status: ['--lake lake', () => import('./commands/status.ts')],
     verify: ['--lake lake', () => import('./commands/verify.ts')],
+    watch: ['uploads --vehicle SIM1 --lake lake < monday.csv', () => import('./commands/watch.ts')],
     reprocess: ['--from 2025-01-13 --to 2025-01-15', () => import('./commands/reprocess.ts')],
   },
   'Understand the results:': {

@@ -12,16 +12,10 @@ async function truthOfLake(folder: string, vehicle: string): Promise<GroundTruth
   return new LakeTruth(lake, vehicle);
 }
 
-export {
-  checkRun,
-  type CheckedPoint,
-  type RunInput,
-  type RunResult,
-  type Sample,
-  type TrackEdge,
-  type TrackFeature,
-} from './method/check-run.ts';
-export { CHECKS, type Check, type CheckName, decodeFlags, encodeFlags, type Status } from './model/checks.ts';
+export { checkRun, type CheckedPoint, type RunInput, type RunResult } from './method/check-run.ts';
+export type { Sample } from './model/recording.ts';
+export * from './method/create-monitor.ts';
+export { CHECKS, type Check, type CheckName, encodeFlags, type Status } from './model/checks.ts';
 export type { Threshold } from './method/checks/thresholds.ts';
 export { InputError } from './base/errors.ts';
 export type { SettingsInput } from './model/settings.ts';

@@ -1,49 +1,19 @@
 import { unknownColumn } from '../base/columns.ts';
 import { InputError } from '../base/errors.ts';
 import { isInDegrees } from '../base/geometry/angles.ts';
-import { measureLine } from '../base/geometry/polyline.ts';
 import { type Calendar, calendarOf, splitIntoDays } from '../base/operating-day.ts';
 import { type CheckName, perCheck, type PerCheck, type Status, STATUSES } from '../model/checks.ts';
-import { curvatureOf, type Edge } from '../model/edge.ts';
-import type { FeaturePoints } from '../model/map-content.ts';
-import type { Recording, RouteEntry } from '../model/recording.ts';
+import type { Edge } from '../model/edge.ts';
+import type { Recording, RouteEntry, Sample } from '../model/recording.ts';
 import { resolveSettings, type SettingsInput, vehicleSettings } from '../model/settings.ts';
 import { judgeSamples, type Verdicts } from './checks/integrity.ts';
 import { placeRun } from './checks/place-run.ts';
 import type { Samples } from './checks/samples.ts';
 import { type Threshold, ThresholdEstimator, thresholdWarnings } from './checks/thresholds.ts';
+import { mapContentOf, routeOf, type TrackEdge } from './given-track.ts';
 import { assembleMap } from './map/assemble.ts';
 import { measureRun } from './measure-run.ts';
 import { offsetWarnings, type RunOffset } from './refinement/doubt/offset-findings.ts';
-
-/** Units and signs are those of the uploads. */
-export interface Sample {
-  /** Microseconds since 1970, UTC. */
-  epochUs: number;
-  latitude: number;
-  longitude: number;
-  roll?: number;
-  pitch?: number;
-  yaw?: number;
-  yawRate?: number;
-  speed?: number;
-}
-
-export interface TrackFeature {
-  position: number;
-  cant?: number;
-  gradient?: number;
-  /** 0 or Infinity is straight. */
-  radius?: number;
-  azimuth?: number;
-}
-
-export interface TrackEdge {
-  id: string;
-  /** Longitude and latitude, WGS84. */
-  coordinates: number[][];
-  features?: TrackFeature[];
-}
 
 export interface RunInput {
   /** In order of time. */
@@ -107,7 +77,7 @@ export interface RunInMemory {
 export function judgeRun(input: RunInput): RunInMemory {
   const settings = resolveSettings(input.settings ?? {});
   const vehicle = vehicleSettings(settings, input.vehicle ?? '');
-  const content = { name: 'edges', warnings: [], edges: input.edges.map(edgeOf), features: featuresOf(input.edges) };
+  const content = mapContentOf(input.edges);
   const recording = recordingOf(input.samples);
   const days = splitIntoDays(recording.epochUs, settings);
   // The edges have no day of their own. They stand for the map that is valid when the run begins.
@@ -115,10 +85,7 @@ export function judgeRun(input: RunInput): RunInMemory {
   const version = mapDays.findLast((day) => day <= days[0].day) ?? days[0].day;
   const offset = settings.mapOffset?.[version];
   const map = assembleMap([content], settings.featuresFromLine, offset);
-  const route = input.route.map((entry, i) => ({
-    line: i + 1,
-    ...(typeof entry === 'string' ? { edgeId: entry } : entry),
-  }));
+  const route = routeOf(input.route);
   const edges = new Map(map.edges.map((edge) => [edge.id, edge]));
   const inputs = {
     recordingName: 'samples',
@@ -184,35 +151,6 @@ export function checkRun(input: RunInput): RunResult {
     }
   }
   return result;
-}
-
-function edgeOf({ id, coordinates }: TrackEdge): Edge {
-  const isValid = coordinates.every(([x, y]) => isInDegrees(x, y));
-  const line = isValid
-    ? measureLine(
-        coordinates.map(([x]) => x),
-        coordinates.map(([, y]) => y),
-      )
-    : undefined;
-  if (!line || line.position.length < 2)
-    throw new InputError('edges', `"${id}" needs two different points in degrees.`);
-  return { id, ...line, features: {}, links: [] };
-}
-
-function featuresOf(edges: TrackEdge[]): FeaturePoints {
-  const rows = edges.flatMap(({ features = [] }, edge) => features.map((feature) => ({ ...feature, edge })));
-  const column = (name: keyof TrackFeature): Float64Array => Float64Array.from(rows, (row) => row[name] ?? NaN);
-  const unknown = unknownColumn(rows.length);
-  const curvature = column('radius').map(curvatureOf);
-  return {
-    length: rows.length,
-    edgeIds: edges.map(({ id }) => id),
-    edge: Int32Array.from(rows, ({ edge }) => edge),
-    position: column('position'),
-    longitude: unknown,
-    latitude: unknown,
-    values: { cant: column('cant'), gradient: column('gradient'), azimuth: column('azimuth'), curvature },
-  };
 }
 
 function recordingOf(samples: Sample[]): Recording {

@@ -32,7 +32,10 @@ export const MASK_COUNT = 1 << CHECKS.length;
 export type PerCheck<T> = Record<CheckName, T>;
 
 export function perCheck<T>(valueFor: (check: Check) => T): PerCheck<T> {
-  return Object.fromEntries(CHECKS.map((check) => [check.name, valueFor(check)])) as PerCheck<T>;
+  // The monitor calls this for every sample, and a loop is quicker than Object.fromEntries.
+  const values = {} as PerCheck<T>;
+  for (const check of CHECKS) values[check.name] = valueFor(check);
+  return values;
 }
 
 export const CHECK_VALUES: PerCheck<number> = perCheck((check) => check.value);

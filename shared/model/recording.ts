@@ -1,3 +1,5 @@
+import type { FixKind } from './fix-kinds.ts';
+
 /**
  * An INS recording in the coach's own frame, sorted by time. All columns have `length` values; a missing one is NaN.
  * Time and position are never missing.
@@ -20,6 +22,24 @@ export interface Recording {
   speed: Float64Array;
   /** Codes of `FIX_KIND_BY_CODE`. It is absent if the log tells no kind of fix. */
   fixKind?: Uint8Array;
+}
+
+/** Units and signs are those of the uploads. */
+export interface Sample {
+  /** Microseconds since 1970, UTC. */
+  epochUs: number;
+  latitude: number;
+  longitude: number;
+  roll?: number;
+  pitch?: number;
+  yaw?: number;
+  yawRate?: number;
+  speed?: number;
+}
+
+/** A sample for the monitor, which also heeds the kind of fix. */
+export interface LiveSample extends Sample {
+  fixKind?: FixKind | null;
 }
 
 export interface RouteEntry {

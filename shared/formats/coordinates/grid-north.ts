@@ -11,16 +11,24 @@ export async function turnToTrueNorth(
   code: string,
   fileName: string,
 ): Promise<void> {
+  const convergenceAt = await convergenceIn(code, fileName);
+  for (let i = 0; i < angles.length; i++) angles[i] += convergenceAt(longitude[i], latitude[i]);
+}
+
+/** Gives the degrees to add to an angle from the north of the grid `code`, for one place after the other. */
+export async function convergenceIn(
+  code: string,
+  fileName: string,
+): Promise<(longitude: number, latitude: number) => number> {
   const crs = await resolveCrs(code, fileName);
   if (crs.isGeographic)
     throw new InputError(fileName, `"${code}" is no grid. Set yawGrid to a projected system, such as "EPSG:2056".`);
-  for (let i = 0, known = -1, convergence = NaN; i < angles.length; i++) {
-    if (!(Math.abs(longitude[i] - longitude[known]) + Math.abs(latitude[i] - latitude[known]) < SAME_PLACE)) {
-      convergence = crs.convergence(...crs.fromWgs84(longitude[i], latitude[i]));
-      known = i;
-    }
-    angles[i] += convergence;
-  }
+  let known = { longitude: NaN, latitude: NaN, convergence: NaN };
+  return (longitude, latitude) => {
+    if (!(Math.abs(longitude - known.longitude) + Math.abs(latitude - known.latitude) < SAME_PLACE))
+      known = { longitude, latitude, convergence: crs.convergence(...crs.fromWgs84(longitude, latitude)) };
+    return known.convergence;
+  };
 }
 
 /** Grids that railways use, with the west, south, east and north of where they do. */

@@ -8,7 +8,7 @@ import { LineTally } from './line-tally.ts';
 
 export const LARGEST_FILE = 4 * 2 ** 30; // bytes, unpacked
 export const DEEPEST_NESTING = 64; // of JSON and XML
-const LONGEST_LINE = 1 << 16; // bytes
+export const LONGEST_LINE = 1 << 16; // bytes
 const SMALLEST_HOLE = 128; // bytes
 const [LF, CR] = [10, 13];
 

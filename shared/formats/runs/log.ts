@@ -21,7 +21,7 @@ export interface Log extends Table, UtcTimes {
 }
 
 /** Adds the fields for the time, and the guesses at columns. `headersOf` learns the header that each binding is from. */
-function logSpecOf(given: TableSpec, headersOf?: WeakMap<Binding, string[]>): TableSpec {
+export function logSpecOf(given: TableSpec, headersOf?: WeakMap<Binding, string[]>): TableSpec {
   return {
     ...given,
     fields: [...TIME_FIELDS, ...given.fields],
@@ -46,12 +46,16 @@ export async function readLog(file: InputFile, given: TableSpec, longestStep = L
   const headersOf = new WeakMap<Binding, string[]>();
   const spec = logSpecOf(given, headersOf);
   const table = await (await readerFor(file, spec))(file, spec);
-  const times = utcTimesOf(file.name, table, spec, longestStep);
+  return { ...logOf(file.name, table, spec, longestStep), headers: headersOf.get(table.bindings[0]) ?? [] };
+}
+
+/** Gives a table's rows their times. `spec` is from `logSpecOf`. */
+export function logOf(fileName: string, table: Table, spec: TableSpec, longestStep = LONGEST_USUAL_STEP): Log {
+  const times = utcTimesOf(fileName, table, spec, longestStep);
   const bindings = table.bindings.filter(
     ({ field }) => !TIME_FIELDS.includes(field) || times.timeFields.includes(field.name),
   );
-  const headers = headersOf.get(table.bindings[0]) ?? [];
-  return { ...table, ...times, headers, bindings, warnings: [...table.warnings, ...times.warnings] };
+  return { ...table, ...times, headers: [], bindings, warnings: [...table.warnings, ...times.warnings] };
 }
 
 /** A warning that names the lines of `rows`, if there are any. */

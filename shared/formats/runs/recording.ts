@@ -40,7 +40,7 @@ const FIELDS: Field[] = [
   FIX_FIELD,
 ];
 
-function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
+export function recordingSpecOf({ format, timestampZone }: RecordingOptions): TableSpec {
   return {
     fields: [...FIELDS, ...(format.columns.direction ? [DIRECTION_FIELD] : [])],
     columns: columnsIn(format),
@@ -54,7 +54,7 @@ function specOf({ format, timestampZone }: RecordingOptions): TableSpec {
 
 /** Whether it starts as a recording does, in a format that is read or not. */
 export const looksLikeRecording = (file: InputFile, options: RecordingOptions): Promise<boolean> =>
-  looksLikeLog(file, specOf(options));
+  looksLikeLog(file, recordingSpecOf(options));
 
 export interface ReadRecording extends Warned {
   recording: Recording;
@@ -69,7 +69,7 @@ export interface ReadRecording extends Warned {
 
 export async function readRecording(file: InputFile, options: RecordingOptions): Promise<ReadRecording> {
   const { format } = options;
-  const spec = specOf(options);
+  const spec = recordingSpecOf(options);
   const table = await readLog(file, spec);
   if (format.spreadTimes) spreadOverSeconds(table.epochUs);
   const { longitude, latitude, warnings: placeWarnings } = await placesOf(table, format.crs, file.name);
@@ -125,7 +125,7 @@ export async function readRecording(file: InputFile, options: RecordingOptions):
 /** In the file's order. An odometer's `counts` (m) and the speed's `signs` are there only if they may be needed. */
 type Channels = Omit<Recording, 'length' | 'latitude' | 'longitude'> & { counts?: Float64Array; signs?: Float64Array };
 
-function channelsOf(
+export function channelsOf(
   fileName: string,
   { numbers, texts, length, epochUs, bindings }: Log,
   format: RecordingFormat,

@@ -7,6 +7,7 @@ import { timeParserFor } from './clock.ts';
 import type { Table, TableSpec } from './fields.ts';
 import { type Header, HeaderSearch, settleUnits } from './header.ts';
 import { RowReader } from './rows.ts';
+import type { TimeParser } from './times.ts';
 
 const [END_OF_FILE, HASH] = [26, 35];
 
@@ -23,6 +24,7 @@ export class LineReader {
   private readonly search: HeaderSearch;
   private readonly commentedRows = new LineTally();
   private rows: RowReader | undefined;
+  private times: TimeParser | undefined;
 
   /** Without a `separator`, the header tells it. */
   constructor(file: InputFile, spec: TableSpec, separator?: number) {
@@ -67,6 +69,14 @@ export class LineReader {
     return table;
   }
 
+  /** For a stream: the rows since the last call, which are then forgotten. Undefined before the first. */
+  takeRows(): Table | undefined {
+    const { header, rows } = this;
+    if (!header || !rows) return undefined;
+    this.rows = this.rowsUnder(header, 0);
+    return rows.finish();
+  }
+
   /** Why there is no header. */
   failure(): InputError {
     return this.search.failure();
@@ -74,8 +84,8 @@ export class LineReader {
 
   private rowsUnder(header: Header, expectedRows: number): RowReader {
     const { file, spec } = this;
-    const times = timeParserFor(file.name, header.bindings, spec, header.titles);
-    return new RowReader(file.name, header, times, expectedRows, spec.mostRows);
+    this.times ??= timeParserFor(file.name, header.bindings, spec, header.titles);
+    return new RowReader(file.name, header, this.times, expectedRows, spec.mostRows);
   }
 }
 

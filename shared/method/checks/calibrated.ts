@@ -38,9 +38,20 @@ function withoutLag(
   return values.map((_, i) => {
     const time = epochUs[i] + lagUs;
     while (epochUs[before + 1] <= time) before++;
-    if (epochUs[before] === time) return values[before];
-    const interval = epochUs[before + 1] - epochUs[before];
-    if (time < epochUs[before] || !(interval <= LONGEST_INTERVAL)) return NaN;
-    return values[before] + (shortWay(values[before + 1] - values[before]) * (time - epochUs[before])) / interval;
+    return valueAtTime(values, epochUs, before, time, shortWay);
   });
+}
+
+/** Interpolates between the sample `before` and the next. It is NaN if they do not enclose the time (µs) closely. */
+export function valueAtTime(
+  values: ArrayLike<number>,
+  epochUs: ArrayLike<number>,
+  before: number,
+  time: number,
+  shortWay: (change: number) => number,
+): number {
+  if (epochUs[before] === time) return values[before];
+  const interval = epochUs[before + 1] - epochUs[before];
+  if (time < epochUs[before] || !(interval <= LONGEST_INTERVAL)) return NaN;
+  return values[before] + (shortWay(values[before + 1] - values[before]) * (time - epochUs[before])) / interval;
 }

@@ -1,4 +1,5 @@
 import { type Edge, FEATURE_NAMES, type FeatureName } from '../../model/edge.ts';
+import type { Settings, VehicleSettings } from '../../model/settings.ts';
 import { pointBefore, valueAfter } from '../map/profile.ts';
 import { chordAngle, pitchFromGradient, rollFromCant } from './equations.ts';
 
@@ -9,6 +10,13 @@ export interface AttitudeSettings {
   positionOffset: number;
   railDistance: number;
   featureLookup: 'interpolate' | 'nearest';
+}
+
+export function attitudeSettingsOf(
+  { railDistance, featureLookup }: Settings,
+  { bogieDistance, positionOffset }: VehicleSettings,
+): AttitudeSettings {
+  return { bogieDistance, positionOffset, railDistance, featureLookup };
 }
 
 export const ATTITUDE_CHECKS = ['roll', 'pitch', 'yaw', 'curvature'] as const;
@@ -28,16 +36,16 @@ export function featuresAt(
   { featureLookup }: AttitudeSettings,
 ): Record<FeatureName, Float64Array> {
   const { length } = edge;
-  const columns = FEATURE_NAMES.map(() => new Float64Array(length));
+  const column = (): Float64Array => new Float64Array(length);
+  const columns = { cant: column(), gradient: column(), curvature: column(), azimuth: column() };
   const points = new Int32Array(length);
   const nearest = featureLookup === 'nearest';
   for (let from = 0, to = 0; from < length; from = to) {
     while (to < length && edge[to] === edge[from]) to++;
     // An edge's features mostly have the same positions, which are then searched once.
     let searched: Float64Array | undefined;
-    for (let i = 0; i < columns.length; i++) {
-      const name = FEATURE_NAMES[i];
-      const values = columns[i];
+    for (const name of FEATURE_NAMES) {
+      const values = columns[name];
       const profile = edges[edge[from]]?.features[name];
       if (!profile?.position.length) {
         values.fill(NaN, from, to);
@@ -50,7 +58,7 @@ export function featuresAt(
         values[row] = valueAfter(profile, points[row], edgePosition[row], nearest, name === 'azimuth');
     }
   }
-  return Object.fromEntries(FEATURE_NAMES.map((name, i) => [name, columns[i]])) as Record<FeatureName, Float64Array>;
+  return columns;
 }
 
 /** What the features at each point make the INS read, in the driving frame. */

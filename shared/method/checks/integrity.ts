@@ -26,6 +26,11 @@ export interface Criteria {
   boundsWithheld?: boolean;
 }
 
+/** All that judging needs of thresholds. */
+export type BareThresholds = PerCheck<Pick<Threshold, 'threshold'>>;
+
+export type BareCriteria = Omit<Criteria, 'thresholds'> & { thresholds: BareThresholds };
+
 export interface Verdicts {
   integrity: Uint8Array;
   /** Per sample, an index into `STATUSES`. */
@@ -46,7 +51,7 @@ export function judgeSamples(
     fixKind,
     alongTrackBound,
   }: Pick<Samples, 'length' | 'errors' | 'lacking' | 'baliseFailed' | 'fixKind' | 'alongTrackBound'>,
-  { thresholds, requiredChecks, refusedFixKinds, alongTrackLimit = null, boundsWithheld }: Criteria,
+  { thresholds, requiredChecks, refusedFixKinds, alongTrackLimit = null, boundsWithheld }: BareCriteria,
 ): Verdicts {
   const integrity = new Uint8Array(length);
   for (const { name, value } of CHECKS) flagViolations(errors[name], thresholds[name].threshold, value, integrity);

@@ -11,7 +11,7 @@ import type { RouteStep } from '../matching/orientation.ts';
 import { routeWarnings } from '../matching/route-warnings.ts';
 import { type CheckedPassage, checkPassages, hasFailed, markFailedStretches } from './balises.ts';
 import { calibrated } from './calibrated.ts';
-import type { AttitudeSettings } from './expected-attitude.ts';
+import { type AttitudeSettings, attitudeSettingsOf } from './expected-attitude.ts';
 import { gradientUnitWarnings } from './gradient-unit.ts';
 import type { PlacedRun } from './samples.ts';
 import { findUnsupported } from './support.ts';
@@ -46,7 +46,8 @@ const LONGEST_ROUTE = 50_000;
 
 /** Calibrates a recording and puts it on its route, or refuses it. */
 export function placeRun(inputs: RunInputs, settings: Settings, vehicle: VehicleSettings): Placement {
-  const { steps, warnings } = resolveRoute(inputs);
+  const { steps, warnings } = routeStepsOf(inputs);
+  requireNearRoute(steps, inputs);
   const recording = calibrated(inputs.recording, vehicle);
   const match = matchRoute(steps, recording);
   warnings.push(...routeWarnings(inputs.routeName, inputs.route, inputs.edges, match.directions));
@@ -72,19 +73,13 @@ export function placeRun(inputs: RunInputs, settings: Settings, vehicle: Vehicle
   );
 
   const baliseFailed = markFailedStretches(settings.baliseCheck === 'enforce' ? passages : [], recording.epochUs);
-  const { railDistance, featureLookup } = settings;
   return {
     ...run,
     baliseFailed,
     passages,
     unsupported: findUnsupported(match, recording),
     warnings,
-    model: {
-      bogieDistance: vehicle.bogieDistance,
-      positionOffset: vehicle.positionOffset,
-      railDistance,
-      featureLookup,
-    },
+    model: attitudeSettingsOf(settings, vehicle),
   };
 }
 
@@ -102,7 +97,8 @@ function requireBoundedRoute(routeName: string, steps: RouteStep[]): void {
   );
 }
 
-function resolveRoute({ route, edges, recording, routeName, recordingName }: RunInputs): {
+/** The route's edges that the map has, with a warning of the others. */
+export function routeStepsOf({ route, edges, routeName }: Pick<RunInputs, 'route' | 'edges' | 'routeName'>): {
   steps: RouteStep[];
   warnings: string[];
 } {
@@ -118,6 +114,11 @@ function resolveRoute({ route, edges, recording, routeName, recordingName }: Run
     );
   }
   requireBoundedRoute(routeName, steps);
+  const gaps = `${routeName} names ${countOf(unknown.length, 'edge')} that the map lacks, each taken as a gap: ${listSome(unknown)}.`;
+  return { steps, warnings: unknown.length > 0 ? [gaps] : [] };
+}
+
+function requireNearRoute(steps: RouteStep[], { recording, recordingName }: RunInputs): void {
   const { longitude, latitude } = recording;
   const closest = closestApproach(steps, longitude, latitude, FURTHEST_APPROACH);
   if (closest > FURTHEST_APPROACH) {
@@ -130,6 +131,4 @@ function resolveRoute({ route, edges, recording, routeName, recordingName }: Run
       `It never comes within 1 km of its route (at best ${(closest / 1000).toFixed(1)} km). ${remedy}`,
     );
   }
-  const gaps = `${routeName} names ${countOf(unknown.length, 'edge')} that the map lacks, each taken as a gap: ${listSome(unknown)}.`;
-  return { steps, warnings: unknown.length > 0 ? [gaps] : [] };
 }

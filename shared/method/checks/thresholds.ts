@@ -16,17 +16,17 @@ export interface Threshold {
 }
 
 /** An error beyond so many σ, or so many caps, is left out of σ. That is repeated for at most so many rounds. */
-const OUTLIER_SIGMAS = 5;
+export const OUTLIER_SIGMAS = 5;
 const OUTLIER_ROUNDS = 10;
 
 /** From the SBB report. */
 export const THRESHOLD_SIGMAS = 3;
 
 /** With fewer errors, σ is too uncertain, and the cap stands in for it. */
-const FEWEST_SAMPLES = 30;
+export const FEWEST_SAMPLES = 30;
 
 /** Above this σ (1/m), the curvature check cannot tell a curve from straight track. */
-const BLIND_CURVATURE_SIGMA = 0.001;
+export const BLIND_CURVATURE_SIGMA = 0.001;
 
 /**
  * Gathers one day's errors, part by part, and derives the thresholds. Under the refined method, the angles are taken in
@@ -70,12 +70,10 @@ export class ThresholdEstimator {
   finish(): PerCheck<Threshold> {
     return perCheck((check) => {
       const { name } = check;
-      const found = thresholdOf(
-        check,
-        this.caps[name],
-        this.errors[name].subarray(0, this.counts[name]),
-        this.isRefined,
-      );
+      // A long stay on the wrong track would raise the RMS so far that it is no outlier.
+      const startsFromMedian = this.isRefined && !check.centred;
+      const errors = this.errors[name].subarray(0, this.counts[name]);
+      const found = thresholdOf(check, this.caps[name], errors, startsFromMedian);
       return {
         ...found,
         mean: found.mean === null ? null : found.mean + this.subtractedSums[name] / this.counts[name],
@@ -120,13 +118,12 @@ function keepWithin(errors: Float64Array, mean: number, limit: number, kept: Kep
   kept.sum = sum;
 }
 
-function thresholdOf(check: Check, cap: number, errors: Float64Array, isRefined: boolean): Threshold {
+/** It overwrites `errors`. With `startsFromMedian`, the first round takes σ from the median size of the errors. */
+export function thresholdOf(check: Check, cap: number, errors: Float64Array, startsFromMedian: boolean): Threshold {
   const kept: KeptErrors = { count: errors.length, sum: NaN };
   let mean = 0;
-  let sigma = Infinity;
-  // An infinite σ makes the first round keep every error. The refined method starts `geometry` from the median instead,
-  // since a long stay on the wrong track would raise the RMS so far that it is no outlier.
-  if (isRefined && !check.centred) sigma = spreadOf(errors.length, (i) => errors[i]);
+  // An infinite σ makes the first round keep every error.
+  let sigma = startsFromMedian ? spreadOf(errors.length, (i) => errors[i]) : Infinity;
   for (let round = 0; round <= OUTLIER_ROUNDS; round++) {
     const before = kept.count;
     keepWithin(errors, mean, OUTLIER_SIGMAS * Math.max(sigma, check.floor), kept);

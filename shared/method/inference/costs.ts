@@ -7,6 +7,7 @@ import {
   FREE_LENGTH,
   GAP_COST,
   GAP_END_SPACINGS,
+  LATE_START,
   LEAP_COST,
   METRES_PER_COST,
   NEAR,
@@ -45,6 +46,11 @@ export function observationCost(metres: number): number {
 export function directionCost({ edge: { traffic }, forward }: Way): number {
   if (!traffic || forward === (traffic.direction === 'forward')) return 0;
   return traffic.oneWay ? WRONG_WAY_COST.oneWay : WRONG_WAY_COST.asARule;
+}
+
+/** For a history that starts at this observation. */
+export function startCost({ index }: Observation): number {
+  return index < LATE_START.observations ? 0 : LATE_START.cost;
 }
 
 export function leavingCost({ place, observation }: Sighting): number {

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { RADIANS_PER_DEGREE } from '../../base/geometry/angles.ts';
 import { LocalScale } from '../../base/geometry/ellipsoid.ts';
 import { boundsOf, directionBetween, lengthOf, pointAt } from '../../base/geometry/polyline.ts';
-import { Projector } from '../../base/geometry/projector.ts';
+import { type Foot, Projector } from '../../base/geometry/projector.ts';
 import { compareText } from '../../base/text-order.ts';
 import type { Edge } from '../../model/edge.ts';
 import { SHARED_POINT, SHARPEST_TURN } from '../map/topology.ts';
@@ -82,18 +82,32 @@ export class Network {
     const [dx, dy] = [radius / scale.east, radius / scale.north];
     const places: PlaceOnWay[] = [];
     for (const i of this.index.search(longitude - dx, latitude - dy, longitude + dx, latitude + dy)) {
-      const way = this.forwardWays[i];
-      this.projectors[i] ??= new Projector(way.edge);
-      for (const { position, distance } of this.projectors[i].passages(longitude, latitude, radius)) {
-        const foot = pointAt(way.edge, position);
-        const [east, north] = [(longitude - foot[0]) * scale.east, (latitude - foot[1]) * scale.north];
-        places.push(
-          { way, along: position, east, north, distance },
-          { way: way.opposite, along: way.length - position, east, north, distance },
-        );
-      }
+      for (const foot of this.projectorOf(i).passages(longitude, latitude, radius))
+        places.push(...this.placesAt(i, foot, longitude, latitude));
     }
     return places.sort((a, b) => a.distance - b.distance);
+  }
+
+  /** For a position far from all track: the nearest point of the edge whose box is nearest, in both directions. */
+  placesFarFrom(longitude: number, latitude: number): PlaceOnWay[] {
+    const [i] = this.index.neighbors(longitude, latitude, 1);
+    this.scale.at(latitude);
+    return this.placesAt(i, this.projectorOf(i).project(longitude, latitude), longitude, latitude);
+  }
+
+  private projectorOf(i: number): Projector {
+    return (this.projectors[i] ??= new Projector(this.forwardWays[i].edge));
+  }
+
+  /** The scale must be set to the latitude. */
+  private placesAt(i: number, { position, distance }: Foot, longitude: number, latitude: number): PlaceOnWay[] {
+    const way = this.forwardWays[i];
+    const foot = pointAt(way.edge, position);
+    const [east, north] = [(longitude - foot[0]) * this.scale.east, (latitude - foot[1]) * this.scale.north];
+    return [
+      { way, along: position, east, north, distance },
+      { way: way.opposite, along: way.length - position, east, north, distance },
+    ];
   }
 
   /** The shortest paths from the end of a way, complete up to at least `limit` (m). */
@@ -123,7 +137,8 @@ export class Network {
   }
 }
 
-function headingAt(way: Way, along: number): [number, number] {
+/** The unit vector (east, north) in which a way goes on from a point before its end. */
+export function headingAt(way: Way, along: number): [number, number] {
   return directionBetween(way.edge, way.convert(along), way.convert(Math.min(along + HEADING_CHORD, way.length)));
 }
 

@@ -39,67 +39,75 @@ export interface Observation {
 }
 
 /** Thins a recording to about one sample every `SPACING`, with both its ends and the places where it halts. */
-export function observe({ length, epochUs, longitude, latitude, speed }: Positions): Observation[] {
+export function observe(positions: Positions): Observation[] {
+  const observer = new Observer(positions);
   const observations: Observation[] = [];
-  let [odometer, unmeasured, signChanges, slowSteps, holeReach] = [0, 0, 0, 0, 0];
-  let sign = 0;
-  let isAtHalt = false;
-  let lastSample = 0;
-  let lastHeading = [0, 0];
-  const distanceTo = (i: number, to: Observation): number =>
-    distanceBetween(longitude[i], latitude[i], to.longitude, to.latitude);
-  const isNewGround = (i: number): boolean =>
-    observations.slice(-REMEMBERED_OBSERVATIONS).every((other) => distanceTo(i, other) >= SPACING);
+  for (let i = 0; i < positions.length; i++) {
+    const observation = observer.advance(i, i === positions.length - 1);
+    if (observation) observations.push(observation);
+  }
+  return observations;
+}
 
-  for (let i = 0; i < length; i++) {
-    const seconds = (epochUs[i] - epochUs[0]) / 1e6;
-    const pace = Math.abs(speed[i]); // NaN without an odometer, and then every comparison is false
-    if (i > 0) {
-      const interval = (epochUs[i] - epochUs[i - 1]) / 1e6;
-      const step = ((pace + Math.abs(speed[i - 1])) / 2) * interval;
-      const isHole = interval > HOLE.seconds;
-      if (isHole || Number.isNaN(step)) unmeasured++;
-      else odometer += step;
-      if (isHole || !(pace > ROLLING_SPEED)) slowSteps++;
-      if (isHole) holeReach += HOLE.speedFactor * interval * Math.max(paceAt(i - 1, -1), paceAt(i, 1));
-    }
-    if (pace >= STANDSTILL_SPEED) {
-      if (sign * speed[i] < 0) signChanges++;
-      sign = Math.sign(speed[i]);
-    }
+/** Chooses the observations, a sample at a time. The positions may grow meanwhile. */
+export class Observer {
+  private readonly positions: Positions;
+  private readonly startUs: number;
+  /** The last few observations, and the sample of the last. */
+  private readonly recent: Observation[] = [];
+  private lastSample = 0;
+  private lastHeading = [0, 0];
+  private odometer = 0;
+  private unmeasured = 0;
+  private signChanges = 0;
+  private slowSteps = 0;
+  private holeReach = 0;
+  private sign = 0;
+  private isAtHalt = false;
 
-    const last = observations.at(-1);
+  /** There must be a first sample. */
+  constructor(positions: Positions) {
+    this.positions = positions;
+    this.startUs = positions.epochUs[0];
+  }
+
+  /** Takes the next sample, and returns it as an observation if one is due, or `isWanted` in any case. */
+  advance(i: number, isWanted: boolean): Observation | undefined {
+    this.addToTotals(i);
+    const last = this.recent.at(-1);
+    if (last) {
+      const seconds = this.secondsAt(i) - last.seconds;
+      if (seconds < SHORTEST_INTERVAL && !isWanted) return undefined;
+      const progressed = this.hasProgressed(i, last);
+      const halted = !this.isAtHalt && (this.signChanges > last.signChanges || seconds >= HALT_SECONDS);
+      if (!progressed && !halted && !isWanted) return undefined;
+      this.isAtHalt = !progressed;
+      if (progressed && this.ranSteadily(i)) this.noteHeading(i, last);
+    }
+    const observation = this.observationAt(i);
+    this.holeReach = 0;
+    this.lastSample = i;
+    if (this.recent.push(observation) > REMEMBERED_OBSERVATIONS) this.recent.shift();
+    return observation;
+  }
+
+  /** What the newest sample would be as the next observation. */
+  observationAt(i: number): Observation {
+    const { odometer, unmeasured, signChanges, slowSteps, holeReach } = this;
+    const last = this.recent.at(-1);
+    const seconds = this.secondsAt(i);
     let [weight, reach] = [1, 0];
     if (last) {
-      const isFinal = i === length - 1;
-      if (seconds - last.seconds < SHORTEST_INTERVAL && !isFinal) continue;
-      const chord = distanceTo(i, last);
-      const isFarEnough = chord >= (pace < STANDSTILL_SPEED ? STUCK_ODOMETER : SPACING);
-      // Unless the odometer shows a move, the positions must not look like scatter.
-      const progressed = isFarEnough && (pace >= STANDSTILL_SPEED || ranSteadily(lastSample, i) || isNewGround(i));
-      const halted = !isAtHalt && (signChanges > last.signChanges || seconds - last.seconds >= HALT_SECONDS);
-      if (!progressed && !halted && !isFinal) continue;
-      isAtHalt = !progressed;
-      if (progressed && ranSteadily(lastSample, i)) {
-        const heading = [
-          (longitude[i] - last.longitude) * Math.cos(last.latitude * RADIANS_PER_DEGREE),
-          latitude[i] - last.latitude,
-        ];
-        const doublesBack = heading[0] * lastHeading[0] + heading[1] * lastHeading[1] < 0;
-        if (doublesBack) signChanges++;
-        lastHeading = heading;
-      }
+      const chord = this.distanceTo(i, last);
       const possible = Math.min(chord, TOP_SPEED * (seconds - last.seconds));
       weight = Math.min(Math.max(possible / SPACING, 1), MOST_WEIGHT);
       reach =
         last.reach + Math.max(holeReach > 0 ? HOLE.chordFactor * chord : chord, odometer - last.odometer + holeReach);
     }
-    holeReach = 0;
-    lastSample = i;
-    observations.push({
-      index: observations.length,
-      longitude: longitude[i],
-      latitude: latitude[i],
+    return {
+      index: last ? last.index + 1 : 0,
+      longitude: this.positions.longitude[i],
+      latitude: this.positions.latitude[i],
       seconds,
       weight,
       reach,
@@ -107,28 +115,85 @@ export function observe({ length, epochUs, longitude, latitude, speed }: Positio
       unmeasured,
       signChanges,
       slowSteps,
-    });
+    };
   }
-  return observations;
 
-  /** With no odometer, whether the positions went from one sample to the other bit by bit. Scatter jumps instead. */
-  function ranSteadily(from: number, to: number): boolean {
+  /** The positions have lost so many samples at their start. */
+  forget(samples: number): void {
+    this.lastSample = Math.max(this.lastSample - samples, 0);
+  }
+
+  private addToTotals(i: number): void {
+    const { epochUs, speed } = this.positions;
+    const pace = Math.abs(speed[i]); // NaN without an odometer, and then every comparison is false
+    if (i > 0) {
+      const interval = (epochUs[i] - epochUs[i - 1]) / 1e6;
+      const step = ((pace + Math.abs(speed[i - 1])) / 2) * interval;
+      const isHole = interval > HOLE.seconds;
+      if (isHole || Number.isNaN(step)) this.unmeasured++;
+      else this.odometer += step;
+      if (isHole || !(pace > ROLLING_SPEED)) this.slowSteps++;
+      if (isHole) this.holeReach += HOLE.speedFactor * interval * Math.max(this.paceAt(i - 1, -1), this.paceAt(i, 1));
+    }
+    if (pace >= STANDSTILL_SPEED) {
+      if (this.sign * speed[i] < 0) this.signChanges++;
+      this.sign = Math.sign(speed[i]);
+    }
+  }
+
+  private hasProgressed(i: number, last: Observation): boolean {
+    const pace = Math.abs(this.positions.speed[i]);
+    const isFarEnough = this.distanceTo(i, last) >= (pace < STANDSTILL_SPEED ? STUCK_ODOMETER : SPACING);
+    // Unless the odometer shows a move, the positions must not look like scatter.
+    return isFarEnough && (pace >= STANDSTILL_SPEED || this.ranSteadily(i) || this.isNewGround(i));
+  }
+
+  private isNewGround(i: number): boolean {
+    return this.recent.every((other) => this.distanceTo(i, other) >= SPACING);
+  }
+
+  private noteHeading(i: number, last: Observation): void {
+    const { longitude, latitude } = this.positions;
+    const heading = [
+      (longitude[i] - last.longitude) * Math.cos(last.latitude * RADIANS_PER_DEGREE),
+      latitude[i] - last.latitude,
+    ];
+    const doublesBack = heading[0] * this.lastHeading[0] + heading[1] * this.lastHeading[1] < 0;
+    if (doublesBack) this.signChanges++;
+    this.lastHeading = heading;
+  }
+
+  /** With no odometer, whether the positions came from the last observation bit by bit. Scatter jumps instead. */
+  private ranSteadily(to: number): boolean {
+    const { epochUs, speed } = this.positions;
+    const from = this.lastSample;
     if (!Number.isNaN(speed[to]) || epochUs[to] - epochUs[from] > HALT_SECONDS * 1e6) return false;
-    const between = (i: number, j: number): number =>
-      distanceBetween(longitude[i], latitude[i], longitude[j], latitude[j]);
     const middle = (from + to) >> 1;
-    const halves = [between(from, middle), between(middle, to)];
-    const chord = between(from, to);
+    const halves = [this.between(from, middle), this.between(middle, to)];
+    const chord = this.between(from, to);
     return (
       Math.min(...halves) > chord / STEADY_RUN.chordPerHalf && halves[0] + halves[1] < STEADY_RUN.halvesPerChord * chord
     );
   }
 
   /** The speed (m/s) at one side of a hole: the odometer's, or else from the next sample away from the hole. */
-  function paceAt(i: number, away: 1 | -1): number {
+  private paceAt(i: number, away: 1 | -1): number {
+    const { length, epochUs, speed } = this.positions;
     if (!Number.isNaN(speed[i])) return Math.abs(speed[i]);
     const j = Math.min(Math.max(i + away, 0), length - 1);
-    const metres = distanceBetween(longitude[i], latitude[i], longitude[j], latitude[j]);
-    return Math.min(metres / Math.max(Math.abs(epochUs[j] - epochUs[i]) / 1e6, CLOCK_TICK), TOP_SPEED);
+    return Math.min(this.between(i, j) / Math.max(Math.abs(epochUs[j] - epochUs[i]) / 1e6, CLOCK_TICK), TOP_SPEED);
+  }
+
+  private secondsAt(i: number): number {
+    return (this.positions.epochUs[i] - this.startUs) / 1e6;
+  }
+
+  private between(i: number, j: number): number {
+    const { longitude, latitude } = this.positions;
+    return distanceBetween(longitude[i], latitude[i], longitude[j], latitude[j]);
+  }
+
+  private distanceTo(i: number, to: Observation): number {
+    return distanceBetween(this.positions.longitude[i], this.positions.latitude[i], to.longitude, to.latitude);
   }
 }

@@ -124,17 +124,21 @@ function votesOnFacing(
 ): Float64Array {
   const votes = new Float64Array(trajectory.legs[trajectory.legs.length - 1].piece + 1);
   for (let i = 1; i < steps.length; i++) {
-    const meanSpeed = (speed[i] + speed[i - 1]) / 2;
     const { piece } = legAt(trajectory, segment[i]);
-    if (!(Math.abs(meanSpeed) >= STANDSTILL_SPEED) || piece !== legAt(trajectory, segment[i - 1]).piece) continue;
-    const seconds = (epochUs[i] - epochUs[i - 1]) / 1e6;
-    const odometer = Math.abs(meanSpeed) * seconds;
-    // A jump is no evidence, and neither is a pause in which the coach did not simply drive on.
-    if (seconds > PAUSE && Math.abs(Math.abs(steps[i]) - odometer) > PAUSE_MISMATCH_SHARE * odometer) continue;
-    const limit = LARGEST_VOTE.factor * Math.abs(meanSpeed) * Math.min(seconds, PAUSE) + LARGEST_VOTE.metres;
-    votes[piece] += Math.sign(meanSpeed) * Math.min(Math.max(steps[i], -limit), limit);
+    if (piece !== legAt(trajectory, segment[i - 1]).piece) continue;
+    votes[piece] += voteOnFacing(steps[i], (speed[i] + speed[i - 1]) / 2, (epochUs[i] - epochUs[i - 1]) / 1e6);
   }
   return votes;
+}
+
+/** The metres for which one step (m along some axis) says that the coach's x-axis points along that axis. */
+export function voteOnFacing(step: number, meanSpeed: number, seconds: number): number {
+  if (!(Math.abs(meanSpeed) >= STANDSTILL_SPEED)) return 0;
+  const odometer = Math.abs(meanSpeed) * seconds;
+  // A jump is no evidence, and neither is a pause in which the coach did not simply drive on.
+  if (seconds > PAUSE && Math.abs(Math.abs(step) - odometer) > PAUSE_MISMATCH_SHARE * odometer) return 0;
+  const limit = LARGEST_VOTE.factor * Math.abs(meanSpeed) * Math.min(seconds, PAUSE) + LARGEST_VOTE.metres;
+  return Math.sign(meanSpeed) * Math.min(Math.max(step, -limit), limit);
 }
 
 /** Per piece: 1 if the coach's x-axis points along the track axis, -1 if against, 0 if the odometer does not tell. */

@@ -7,7 +7,7 @@ import type { Table, TableSpec } from '../../tables/fields.ts';
 import { GPS_EPOCH_US, lostWeeks, WEEK_US } from '../../tables/time-scales.ts';
 import { loggerTimeIn, nearestAt, spreadDates } from './nmea-dates.ts';
 import { type MutedTalkers, NmeaEpochs } from './nmea-epochs.ts';
-import { isHeadless, sentencesIn } from './nmea-sentences.ts';
+import { isHeadless, type Sentence, sentencesIn } from './nmea-sentences.ts';
 import type { NmeaTalkers } from './nmea-talkers.ts';
 import { definedClock, runOf, scaleWarnings, settingFor, settingName, tableOf } from './point-log.ts';
 import { busiestOf, leftOutWarning, listSources, wantedSource } from './sources.ts';
@@ -16,10 +16,11 @@ const FORMAT = 'NMEA 0183';
 
 /** `head` is the start of the file, which tells whether its talkers send checksums. */
 export async function readNmea(file: InputFile, spec: TableSpec, head: string): Promise<Table> {
-  const mayLackChecksum = checksumRuleIn(head);
-  let read = await gather(file, spec, mayLackChecksum);
+  const habits = new ChecksumHabits();
+  for (const sentence of head.split(/[\r\n]/).flatMap(sentencesIn)) habits.add(sentence);
+  let read = await gather(file, spec, habits);
   const { muted, notes, warnings: choiceWarnings } = chooseTalkers(file.name, spec, read.epochs.talkers);
-  if (muted) read = await gather(file, spec, mayLackChecksum, muted);
+  if (muted) read = await gather(file, spec, habits, muted);
   const { epochs, damaged, unchecked, holes, loggerTime } = read;
   const columns = epochs.finish();
   const damage = `${countOf(damaged.count, 'sentence')} left out, cut off or with a wrong checksum (${damaged})`;
@@ -68,7 +69,7 @@ interface GatheredSentences {
 async function gather(
   file: InputFile,
   spec: TableSpec,
-  mayLackChecksum: (address: string) => boolean,
+  habits: ChecksumHabits,
   muted?: MutedTalkers,
 ): Promise<GatheredSentences> {
   const epochs = new NmeaEpochs(file.name, spec.mostRows, muted);
@@ -82,7 +83,7 @@ async function gather(
       epochs.skip();
     }
     for (const sentence of sentences) {
-      if (sentence.state === 'unchecked' && mayLackChecksum(sentence.address)) unchecked.add(line);
+      if (sentence.state === 'unchecked' && habits.mayLackChecksum(sentence.address)) unchecked.add(line);
       else if (sentence.state !== 'checked') {
         damaged.add(line);
         epochs.skip(sentence.type);
@@ -119,19 +120,23 @@ function chooseTalkers(
 }
 
 /** Tells whether a type of sentence may lack its checksum. If it mostly has one, a sentence without was cut off. */
-function checksumRuleIn(head: string): (address: string) => boolean {
-  const balance = new Map<string, number>();
-  let total = 0;
-  for (const { address, state } of head.split(/[\r\n]/).flatMap(sentencesIn)) {
+export class ChecksumHabits {
+  private readonly balance = new Map<string, number>();
+  private total = 0;
+
+  add({ address, state }: Sentence): void {
     const vote = state === 'unchecked' ? 1 : state === 'checked' ? -1 : 0;
-    balance.set(address, (balance.get(address) ?? 0) + vote);
-    total += vote;
+    this.balance.set(address, (this.balance.get(address) ?? 0) + vote);
+    this.total += vote;
   }
-  return (address) => (balance.get(address) ?? total) > 0;
+
+  mayLackChecksum(address: string): boolean {
+    return (this.balance.get(address) ?? this.total) > 0;
+  }
 }
 
 /** Gives every epoch its date, and returns what had to be assumed. */
-function dateEpochs(
+export function dateEpochs(
   fileName: string,
   { timestamp, timeOfDay, latitude }: Record<'timestamp' | 'timeOfDay' | 'latitude', Float64Array>,
   spec: TableSpec,

@@ -17,7 +17,8 @@ import {
   wheelReadingIn,
 } from './ubx-messages.ts';
 
-const NMEA = 'NMEA';
+/** The source that stands for the sentences between the messages. */
+export const NMEA = 'NMEA';
 
 /** UBX has more digits and more channels. So the NMEA beside it is read only if it has this multiple of its epochs. */
 const NMEA_ADVANTAGE = 2;
