@@ -18,6 +18,8 @@ export const MID_ROUTE_COST = 6;
 export const SAME_PASSAGE = 1;
 /** So many open tracks are judged for one sample. */
 export const MOST_OPEN_TRACKS = 4;
+/** A route's visits to one edge take turns on so many copies of it, since the search tries only a few places. */
+export const MOST_COPIES = 4;
 /** So many samples are held for choosing observations. Half of them span `HALT_SECONDS` at 1,000 Hz. */
 export const HELD_SAMPLES = 1 << 14;
 

@@ -2,6 +2,7 @@
 import type { Edge, EdgeEnd, Traffic } from '../../model/edge.ts';
 import { type DirectedStep, isRing, jointBetween } from '../matching/joints.ts';
 import { onlyPattern, Orientations, PATTERNS, type PatternSet, type RouteStep } from '../matching/orientation.ts';
+import { MOST_COPIES } from './constants.ts';
 
 /** The edges on which the train is sought. */
 export interface SoughtTrack {
@@ -17,17 +18,26 @@ export interface SoughtTrack {
 export function trackOfRoute(route: RouteStep[]): SoughtTrack {
   const plausible = new Orientations(route).plausible();
   const originals = new Map<Edge, Edge>();
+  const visits = new Map<Edge, Edge[]>();
   let before: Visit | undefined;
-  route.forEach(({ edge }, i) => {
+  for (const [i, { edge }] of route.entries()) {
     // The edge of a reversal is one visit, since the train may turn anywhere on it.
-    if (before?.edge === edge) return void (before.copy.traffic = undefined);
+    if (before?.edge === edge) {
+      before.copy.traffic = undefined;
+      continue;
+    }
+    const traffic = trafficOf(plausible[i]);
+    const copies = visits.get(edge) ?? [];
     // The network sorts its edges by their ids, and of equal places the first wins.
-    const copy = { ...edge, id: String(i).padStart(6, '0'), links: [], traffic: trafficOf(plausible[i]) };
+    const copy = copies.at(-MOST_COPIES) ?? { ...edge, id: String(i).padStart(6, '0'), links: [], traffic };
+    if (copy.traffic?.direction !== traffic?.direction) copy.traffic = undefined;
+    copies.push(copy);
+    visits.set(edge, copies);
     originals.set(copy, edge);
     if (isRing(edge)) join(copy, 1, copy, 0);
     if (before) joinVisits(before, { edge, copy });
     before = { edge, copy };
-  });
+  }
   return { edges: [...originals.keys()], originals };
 }
 
@@ -59,6 +69,7 @@ function runsOn(from: DirectedStep, to: DirectedStep): boolean {
 }
 
 function join(a: Edge, aEnd: EdgeEnd, b: Edge, bEnd: EdgeEnd): void {
+  if (a.links.some(({ end, to, toEnd }) => end === aEnd && to === b.id && toEnd === bEnd)) return;
   a.links.push({ end: aEnd, to: b.id, toEnd: bEnd });
   b.links.push({ end: bEnd, to: a.id, toEnd: aEnd });
 }
