@@ -102,6 +102,8 @@ const runStateSchema = z.object({
   unbounded: z.partialRecord(z.enum(Object.keys(REASONS) as Reason[]), count).optional(),
   lasting,
   mapOffset: mapOffset.optional(),
+  /** How its roll check turned cant into roll: the m between the rails, and the lean that it expected. */
+  rollModel: z.object({ railDistance: z.number(), lean: z.number() }).optional(),
 });
 
 /** The vehicle's settings that `calibrate` corrects, as they were when a run was measured. */

@@ -11,6 +11,8 @@ export interface MeasuredRun extends Pick<Refinement, 'kilometrage' | 'offset' |
   samples(from: number, to: number): Samples;
   /** Only under the refined method. */
   findings?: Refinement['findings'];
+  /** As in `Samples`. */
+  lean?: number;
 }
 
 export function measureRun(run: Placement, { method, alongTrackLimit, calibratedTo }: VehicleSettings): MeasuredRun {
@@ -30,5 +32,6 @@ export function measureRun(run: Placement, { method, alongTrackLimit, calibrated
     offset,
     warnings,
     findings,
+    lean: refinement.springs.lean,
   };
 }

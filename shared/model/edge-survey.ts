@@ -1,5 +1,6 @@
 // What a map that was made from passes says of itself. docs/survey.md gives the format.
 import * as z from 'zod';
+import type { CheckName } from './checks.ts';
 
 /** What a survey measures: the line's place to the right (m), the features' place along it (m), and the features. */
 export const QUANTITIES = ['lateral', 'along', 'cant', 'gradient', 'azimuth', 'curvature'] as const;
@@ -13,6 +14,28 @@ export const QUANTITY_UNITS: Record<Quantity, string> = {
   azimuth: '°',
   curvature: '1/m',
 };
+
+/** Unsigned and with its unit, as "82 mm" or "0.3°". It has two significant digits, or is whole. */
+export function sizeText(quantity: Quantity, value: number): string {
+  const unit = QUANTITY_UNITS[quantity].replace('1/m', '/m');
+  return `${Math.abs(value) >= 10 ? Math.round(Math.abs(value)) : Number(Math.abs(value).toPrecision(2))}${unit === '‰' || unit === '°' ? '' : ' '}${unit}`;
+}
+
+export const signedText = (quantity: Quantity, value: number): string =>
+  `${value < 0 ? '−' : '+'}${sizeText(quantity, value)}`;
+
+/** What of the map each check measures. */
+export const CHECKED_QUANTITIES = {
+  roll: 'cant',
+  pitch: 'gradient',
+  yaw: 'azimuth',
+  curvature: 'curvature',
+  geometry: 'lateral',
+} as const satisfies Partial<Record<CheckName, Quantity>>;
+
+export type MeasuringCheck = keyof typeof CHECKED_QUANTITIES;
+
+export const isMeasuring = (check: CheckName): check is MeasuringCheck => check in CHECKED_QUANTITIES;
 
 /** The files of such a map. */
 export const SURVEY_FILES = { track: 'track.geojson', features: 'features.csv', balises: 'balises.csv' } as const;

@@ -1,4 +1,5 @@
 import { type Check, type CheckName, CHECKS } from './checks.ts';
+import { CHECKED_QUANTITIES, QUANTITY_UNITS } from './edge-survey.ts';
 import { FIX_KINDS } from './fix-kinds.ts';
 
 /** Glue's names. A timestamp is UTC, to the millisecond. */
@@ -93,6 +94,16 @@ const SEGMENT_COLUMNS = [
 
 const deadReckonedPasses = added(
   column('dead_reckoned_passes', 'int', 'Passes on which a third or more of the points have no fix from satellites'),
+);
+
+const DIFFERENCE_COLUMNS = Object.entries(CHECKED_QUANTITIES).map(([check, quantity]) =>
+  added(
+    column(
+      `${quantity}_difference_sum`,
+      'double',
+      `Mean measured less mapped ${quantity} of the points that violate ${check}, seen along the edge, summed over the failed passes (${QUANTITY_UNITS[quantity]})`,
+    ),
+  ),
 );
 
 export const TABLES = {
@@ -192,6 +203,7 @@ export const TABLES = {
       ),
       ...BOUND_COLUMNS.map(added),
       deadReckonedPasses,
+      ...DIFFERENCE_COLUMNS,
     ],
   },
   runs: {
@@ -232,6 +244,7 @@ export const TABLES = {
       column('last_map_version', 'string', 'Null if the newest map has this track, or else the last map that does'),
       ...BOUND_COLUMNS,
       deadReckonedPasses,
+      ...DIFFERENCE_COLUMNS,
     ],
   },
 } satisfies Record<string, TableDefinition>;
@@ -244,7 +257,7 @@ export function tablesOf(stage: TableStage): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
 }
 
-const SINCE_FORMAT_3 = ['fix_refused', 'fix_kind', 'dead_reckoned_passes'];
+const SINCE_FORMAT_3 = ['fix_refused', 'fix_kind', 'dead_reckoned_passes', ...DIFFERENCE_COLUMNS.map(({ name }) => name)];
 
 /** The columns that a table's files had in lakes of format 2. */
 export function format2Columns(table: TableName): Column[] {

@@ -13,6 +13,7 @@ import { explainOffsets } from './causes/offsets.ts';
 import { type Describe, Remainder } from './causes/remainder.ts';
 import { explainPauses, explainSlips } from './causes/slips.ts';
 import { explainTrackEnds } from './causes/track-ends.ts';
+import { diagnoseUnsupported } from './causes/unsupported.ts';
 import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
 import { NearbyTrack } from './evidence/nearby-track.ts';
 import { OtherRuns } from './evidence/other-runs.ts';
@@ -37,8 +38,8 @@ export class Explainer {
   /** The finding with the most points comes first. */
   async explain(run: RunPoints): Promise<Finding[]> {
     if (run.status.every((status) => status === VERIFIED)) return [];
-    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
     const state = await readRunState(this.lake, run);
+    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake), state?.rollModel);
     const mapOffset = diagnoseMapOffset(state?.mapOffset);
     const doubtedBounds = diagnoseWideBounds(state, mapOffset);
     explainTrackEnds(inquiry);
@@ -52,6 +53,7 @@ export class Explainer {
       inquiry,
       lacksBounds ? await diagnoseMissingBounds(run, state, this.lake) : undefined,
       doubtedBounds,
+      diagnoseUnsupported(state),
     );
     const groups = new Map<Diagnosis | Describe, number[]>();
     for (let row = 0, step = 0; row < run.length; row++) {

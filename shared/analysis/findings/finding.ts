@@ -1,5 +1,6 @@
 // The report page imports this file, so it needs nothing of Node.
 import type { CheckName } from '../../model/checks.ts';
+import type { Quantity } from '../../model/edge-survey.ts';
 
 export const CAUSE_LABELS = {
   'position-fault': 'Position fault',
@@ -49,6 +50,9 @@ export interface Finding {
   checks: CheckName[];
   evidence: string;
   remedy: string;
+  /** Only of a map fault that has a size: measured less mapped, seen along the edge, at its worst, in the quantity's unit. */
+  quantity?: Quantity;
+  difference?: number;
   /** In order of time. */
   stretches: RejectedStretch[];
 }

@@ -9,7 +9,7 @@ import type { RunPoints } from './run-points.ts';
 const LONGEST_BREAK = 3e6;
 
 /** `rows` are rejected, and ascend. */
-export function findingOf(run: RunPoints, rows: number[], { cause, evidence, remedy }: Diagnosis): Finding {
+export function findingOf(run: RunPoints, rows: number[], { cause, evidence, remedy, ...size }: Diagnosis): Finding {
   const stretches: RejectedStretch[] = [];
   for (let first = 0, next = 1; first < rows.length; first = next++) {
     while (next < rows.length && goesOn(run, rows[next - 1], rows[next])) next++;
@@ -18,7 +18,7 @@ export function findingOf(run: RunPoints, rows: number[], { cause, evidence, rem
   let mask = 0;
   for (const row of rows) mask |= run.integrity[row] | (cause === 'missing-data' ? run.missing[row] : 0);
   const [from, to] = [stretches[0].from, stretches[stretches.length - 1].to];
-  return { cause, points: rows.length, from, to, checks: decodeFlags(mask), evidence, remedy, stretches };
+  return { cause, points: rows.length, from, to, checks: decodeFlags(mask), evidence, remedy, ...size, stretches };
 }
 
 function goesOn({ epochUs, status }: RunPoints, row: number, next: number): boolean {

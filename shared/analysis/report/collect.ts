@@ -14,6 +14,7 @@ import { layersOf, mapFaultOf, weakPlacesOf } from './network.ts';
 import { pack } from './packing.ts';
 import { chosenRuns, holdsSimulation, qualityOf } from './quality.ts';
 import { RunDigest } from './run-digest.ts';
+import { SurveyedTrackTally } from './surveyed-track.ts';
 import { verdictOf } from './verdict.ts';
 
 const MAP_FAULTS = 25;
@@ -109,14 +110,18 @@ export async function collectReport(
   }));
   const digest = new RunDigest(sizes, [...network.weakPlaces, ...network.mapFaults]);
   const explainer = await Explainer.open(engine, lake, selection);
-  for await (const run of readRuns(engine, selection)) digest.add(run, await explainer.explain(run));
+  const surveyedTrack = new SurveyedTrackTally(lake);
+  for await (const run of readRuns(engine, selection)) {
+    digest.add(run, await explainer.explain(run));
+    await surveyedTrack.add(run);
+  }
   const { runs, details, support } = digest.finish();
 
   const passages = await countPassages(engine, selection);
   return {
     scope: scopeOf(selection),
     isSimulated: await holdsSimulation(uploads),
-    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets, misplaced }),
+    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets, misplaced, surveyed: surveyedTrack.result }),
     views,
     ...network,
     ...quality,

@@ -2,9 +2,11 @@
 import { countOf, formatCount, listSome } from '../../base/wording.ts';
 import type { OffsetFinding } from '../../method/refinement/doubt/offset-findings.ts';
 import { CHECK_NAMES, type CheckName, type PerCheck } from '../../model/checks.ts';
+import { QUANTITIES, sizeText } from '../../model/edge-survey.ts';
 import type { Cause } from '../findings/finding.ts';
 import type { ReportVerdict, RunSummary, Statement } from './data.ts';
 import type { MisplacedFiles } from './misplaced-files.ts';
+import type { SurveyedTrack } from './surveyed-track.ts';
 
 /** Of the verified points. */
 export interface Support {
@@ -27,6 +29,7 @@ export interface Evidence {
   /** One for each map that is offset from the positions. */
   mapOffsets?: OffsetFinding[];
   misplaced?: MisplacedFiles[];
+  surveyed?: SurveyedTrack;
 }
 
 /** Faults that the checks see only in part, so that verified points of the same run may have them too. */
@@ -130,14 +133,46 @@ function doubts({ runs, passages, support }: Evidence, verified: number): Statem
   return statements;
 }
 
+function surveyStatements(track: SurveyedTrack, verified: number, points: number): Statement[] {
+  const statements: Statement[] = [];
+  if (track.verified > 0) {
+    const errors = QUANTITIES.flatMap((name) => {
+      const error = track.errors[name];
+      return error === undefined ? [] : `${name} ${sizeText(name, error)}`;
+    });
+    const stated = errors.length > 0 ? `Its largest stated standard errors there are: ${errors.join(', ')}.` : 'It states no errors there.';
+    statements.push({
+      tone: 'caution',
+      lead: `${formatShare(track.verified, verified)} of the verified points rest on a map that was surveyed from passes.`,
+      text: `${stated} An error that all those passes share is in the map too, and no check sees it.`,
+    });
+  }
+  if (track.unsupported > 0) {
+    statements.push({
+      tone: 'caution',
+      lead: `${formatShare(track.unsupported, points)} of the points lie where the surveyed map has too few passes of other days.`,
+      text: 'No run verifies itself, so they cannot be verified. Record more days, and use "railtruth survey" again.',
+    });
+  }
+  if (track.drawn > 0) {
+    statements.push({
+      tone: 'caution',
+      lead: `${formatShare(track.drawn, points)} of the points lie on a line that was only drawn from the recordings.`,
+      text: 'It verifies nothing. Make a map from the passes with "railtruth survey --out <folder>".',
+    });
+  }
+  return statements;
+}
+
 export function verdictOf(evidence: Evidence): ReportVerdict {
-  const { runs, support, problems, mapOffsets = [], misplaced = [] } = evidence;
+  const { runs, support, problems, mapOffsets = [], misplaced = [], surveyed } = evidence;
   const points = runs.reduce((sum, run) => sum + run.points, 0);
   const verified = runs.reduce((sum, run) => sum + run.verified, 0);
   const statements =
     verified > 0
       ? [checksStatement(support, verified), alongTrackStatement(support, verified), ...doubts(evidence, verified)]
       : [];
+  if (surveyed) statements.push(...surveyStatements(surveyed, verified, points));
   for (const { fileNames, doubt } of misplaced)
     statements.push({
       tone: 'bad',

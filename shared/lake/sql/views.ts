@@ -1,5 +1,6 @@
 import { THRESHOLD_SIGMAS } from '../../method/checks/thresholds.ts';
 import { type Check, CHECK_NAMES, CHECKS } from '../../model/checks.ts';
+import { CHECKED_QUANTITIES, isMeasuring } from '../../model/edge-survey.ts';
 import {
   BOUND_CLASSES,
   type Column,
@@ -100,6 +101,14 @@ const checkUnit = computed(
   'Unit of its error',
 );
 
+const quantity = computed(
+  'quantity',
+  'string',
+  byCheckName(({ name }) => (isMeasuring(name) ? sqlText(CHECKED_QUANTITIES[name]) : 'NULL')),
+  'What of the map the check measures: lateral, cant, gradient, azimuth or curvature. Null for longitudinal',
+);
+const DIFFERENCE_UNITS = 'lateral m to the right, cant mm, gradient ‰, azimuth °, curvature 1/m';
+
 const kmWhere = (isMost: string): string =>
   `coalesce(sum(CASE WHEN 2 * ${isMost} > point_count THEN length_m END), 0) / 1000`;
 const kmAboveHalf = kmWhere('verified_count');
@@ -133,6 +142,9 @@ const blindPasses = `CASE WHEN check_name IN ('longitudinal', 'geometry') THEN c
 /** Any blind pass may be among the failed ones, so only those beyond their number are sure to count. */
 const tellingFailures = 'greatest(failures - blind_passes, 0)';
 
+/** A day with a blind pass cannot tell its share from the others'. The files of earlier releases lack these columns. */
+const differences = `CASE WHEN ${blindPasses} = 0 THEN ${byCheckName(({ name }) => (isMeasuring(name) ? `${CHECKED_QUANTITIES[name]}_difference_sum` : 'NULL'))} END`;
+
 /**
  * A row for each segment of the newest map, and each check that keeps failing on it. Along a row of neighbours,
  * segment_index and its rank rise together, so their difference, `stretch`, names that row.
@@ -144,10 +156,12 @@ const failingSegments = (source: TableSource): string => `(
     sum(passes) AS pass_count, sum(failures) AS failed_passes, count(DISTINCT failed_day) AS failed_days,
     sum(dead_reckoned_passes) AS dead_reckoned_passes,
     sum(errors) AS error_sum, sum(errors / threshold) AS threshold_sum,
+    sum(differences) / NULLIF(sum(CASE WHEN differences IS NOT NULL THEN failures END), 0) AS difference,
     stddev_pop(errors / NULLIF(failures, 0)) / avg(errors / NULLIF(failures, 0)) AS day_scatter
   FROM (
     SELECT s.operating_day, edge_id, segment_index, from_position, to_position, wkt, pass_count AS passes, check_name, threshold,
       dead_reckoned_passes, ${blindPasses} AS blind_passes,
+      ${differences} AS differences,
       ${byCheckName(({ name }) => `${name}_failed_passes`)} AS failures,
       ${byCheckName(({ name }) => `CASE WHEN ${name}_failed_passes > 0 THEN s.operating_day END`)} AS failed_day,
       ${byCheckName(({ name }) => `${name}_error_sum`)} AS errors
@@ -350,6 +364,13 @@ export const VIEWS = {
         ofWorstSegment('dead_reckoned_passes'),
         'Number of the passes of pass_count that were dead-reckoned',
       ),
+      quantity,
+      computed(
+        'difference',
+        'double',
+        'max_by(difference, abs(difference))',
+        `Measured less mapped, seen along the edge, on the segment where that is largest: ${DIFFERENCE_UNITS}`,
+      ),
     ],
     from: (source) => `${failingSegments(source)}
 GROUP BY edge_id, check_name, stretch`,
@@ -373,6 +394,8 @@ GROUP BY edge_id, check_name, stretch`,
       computed('disagreement', 'double', 'error_sum / failed_passes', 'Mean absolute violating error'),
       checkUnit,
       computed('severity', 'double', segmentSeverity, 'The disagreement, in thresholds'),
+      quantity,
+      computed('difference', 'double', 'difference', `Measured less mapped, seen along the edge: ${DIFFERENCE_UNITS}`),
     ],
     from: failingSegments,
     orderBy: 'fault_rank',

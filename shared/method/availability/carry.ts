@@ -1,14 +1,14 @@
 // Carries the points of an edge that a later map has changed over to that map, so that one track has one history.
 import { wrap180 } from '../../base/geometry/angles.ts';
-import { LocalScale } from '../../base/geometry/ellipsoid.ts';
-import { lengthOf, pointAt, type Polyline } from '../../base/geometry/polyline.ts';
+import { lengthOf } from '../../base/geometry/polyline.ts';
 import { perCheck, type PerCheck } from '../../model/checks.ts';
 import type { Edge } from '../../model/edge.ts';
 import { ATTITUDE_CHECKS, expectedAttitude, featuresAt, type AttitudeSettings } from '../checks/expected-attitude.ts';
 import { judgeSamples, type Verdicts } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import type { Threshold } from '../checks/thresholds.ts';
-import { directionAt, type Successor } from './same-track.ts';
+import { metresRightOf } from './differences.ts';
+import type { Successor } from './same-track.ts';
 import type { Course, PlacedPoints } from './segments.ts';
 
 /** What became of an edge. */
@@ -48,7 +48,7 @@ export function carryOver(
   successions: (Succession | undefined)[],
   model: CarryModel,
 ): { courses: Course[]; points: PlacedPoints } {
-  const { length, speed, atTrackEnd, offRoute, fixKind } = samples;
+  const { length, lean = 0 } = samples;
   const courses = new Map<Course, number>();
   const [edge, edgePosition] = [new Int32Array(length).fill(-1), samples.edgePosition.slice()];
   const errors = perCheck(({ name }) => samples.errors[name].slice());
@@ -74,16 +74,18 @@ export function carryOver(
     laterEdges.set(later.edge, (moved.edge[i] = laterEdges.get(later.edge) ?? laterEdges.size));
     if (later.sign < 0) moved.alongEdge[i] ^= 1;
     if (later.distance > 0)
-      errors.geometry[i] = distanceAcross(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]);
+      errors.geometry[i] = Math.abs(metresRightOf(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]));
   }
   const earlierEdges = successions.map((succession) => succession?.earlier);
   const before = expectedAttitude(featuresAt(earlierEdges, samples, model), samples, model);
   const after = expectedAttitude(featuresAt([...laterEdges.keys()], moved, model), moved, model);
   for (const name of ATTITUDE_CHECKS) {
+    // The refined method expects the body to lean by the map's cant, so the expected roll changes by more than that.
+    const gain = name === 'roll' ? 1 + lean : 1;
     // The earlier map's features are unknown if the lake no longer has that map. The error then stays.
     for (let i = 0; i < length; i++)
       if (moved.edge[i] >= 0 && !Number.isNaN(before[name][i]))
-        errors[name][i] += wrap180(before[name][i] - after[name][i]);
+        errors[name][i] += gain * wrap180(before[name][i] - after[name][i]);
   }
   const { integrity: failures } = judgeSamples(
     { ...samples, errors },
@@ -91,14 +93,6 @@ export function carryOver(
   );
   return {
     courses: [...courses.keys()],
-    points: { edge, edgePosition, speed, atTrackEnd, offRoute, fixKind, errors, failures, ...verdicts },
+    points: { ...samples, edge, edgePosition, alongEdge: moved.alongEdge, errors, failures, ...verdicts },
   };
-}
-
-/** Metres from a line to a point, at right angles to its direction at `at`. */
-function distanceAcross(line: Polyline, at: number, longitude: number, latitude: number): number {
-  const [footLongitude, footLatitude] = pointAt(line, at);
-  const [aheadEast, aheadNorth] = directionAt(line, at);
-  const { east, north } = new LocalScale().at(latitude);
-  return Math.abs((longitude - footLongitude) * east * aheadNorth - (latitude - footLatitude) * north * aheadEast);
 }

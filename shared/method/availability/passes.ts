@@ -1,15 +1,24 @@
 import { CHECKS } from '../../model/checks.ts';
+import { CHECKED_QUANTITIES, isMeasuring } from '../../model/edge-survey.ts';
+import type { MapDifferences } from './differences.ts';
 import { NumberRows } from './tally.ts';
 
-// A row starts with a total, of points or of passes. Next come those without satellites. Then each check has two
-// numbers: its failures and its error sum.
+// A row starts with a total, of points or of passes. Next come those without satellites. Then each check has three
+// numbers: its failures, its error sum, and the sum of what its errors say of the map.
 const [TOTAL, DEAD_RECKONED] = [0, 1];
-const failuresOf = (check: number): number => 2 + 2 * check;
-const errorSumOf = (check: number): number => 3 + 2 * check;
-const WIDTH = 2 + 2 * CHECKS.length;
+const failuresOf = (check: number): number => 2 + 3 * check;
+const errorSumOf = (check: number): number => 3 + 3 * check;
+const differenceSumOf = (check: number): number => 4 + 3 * check;
+const WIDTH = 2 + 3 * CHECKS.length;
 
 /** A pass fails a check when at least one in so many of its points does. So many also make it dead-reckoned. */
 const ONE_IN = 3;
+
+interface PassErrors {
+  /** A column per check. */
+  errors: Float64Array[];
+  differences: MapDifferences;
+}
 
 /** Counts, per segment, the runs that moved over it, and those of them that failed each check. */
 export class Passes {
@@ -24,8 +33,8 @@ export class Passes {
     this.ended.addRow();
   }
 
-  /** `errors` has a column per check. `lacksSatellites` is 0 or 1. */
-  add(row: number, integrity: number, errors: Float64Array[], sample: number, lacksSatellites: number): void {
+  /** `lacksSatellites` is 0 or 1. */
+  add(row: number, integrity: number, { errors, differences }: PassErrors, sample: number, lacksSatellites: number): void {
     const { values } = this.run;
     const start = row * WIDTH;
     if (values[start + TOTAL]++ === 0) this.passedRows.push(row);
@@ -34,6 +43,8 @@ export class Passes {
       if (!((integrity >> check) & 1)) continue;
       values[start + failuresOf(check)]++;
       values[start + errorSumOf(check)] += Math.abs(errors[check][sample]);
+      const { name } = CHECKS[check];
+      if (isMeasuring(name)) values[start + differenceSumOf(check)] += differences.at(name, sample);
     }
   }
 
@@ -48,6 +59,7 @@ export class Passes {
         if (ONE_IN * violations < run[start + TOTAL]) continue;
         ended[start + failuresOf(check)]++;
         ended[start + errorSumOf(check)] += run[start + errorSumOf(check)] / violations;
+        ended[start + differenceSumOf(check)] += run[start + differenceSumOf(check)] / violations;
       }
       run.fill(0, start, start + WIDTH);
     }
@@ -58,6 +70,7 @@ export class Passes {
     const perCheck = CHECKS.flatMap(({ name }, check) => [
       [`${name}_failed_passes`, this.ended.column(failuresOf(check), rows)],
       [`${name}_error_sum`, this.ended.column(errorSumOf(check), rows)],
+      ...(isMeasuring(name) ? [[`${CHECKED_QUANTITIES[name]}_difference_sum`, this.ended.column(differenceSumOf(check), rows)]] : []),
     ]);
     return {
       pass_count: this.ended.column(TOTAL, rows),

@@ -5,9 +5,11 @@ import { compareText } from '../../base/text-order.ts';
 import { CHECKS, STANDSTILL_SPEED } from '../../model/checks.ts';
 import { LACKS_SATELLITES } from '../../model/fix-kinds.ts';
 import { type ColumnData, repeated, type RowBatch } from '../../model/row-batch.ts';
+import type { Settings } from '../../model/settings.ts';
 import { type Verdicts, VERIFIED } from '../checks/integrity.ts';
 import type { Samples } from '../checks/samples.ts';
 import { BoundTallies } from './bounds.ts';
+import { MapDifferences } from './differences.ts';
 import { Passes } from './passes.ts';
 import { Tallies } from './tally.ts';
 
@@ -24,10 +26,7 @@ export interface Course {
 }
 
 /** Points on courses. One whose `edge` is -1 is passed over. */
-export interface PlacedPoints
-  extends
-    Pick<Samples, 'edge' | 'edgePosition' | 'speed' | 'atTrackEnd' | 'offRoute' | 'fixKind' | 'errors'>,
-    Verdicts {
+export interface PlacedPoints extends Samples, Verdicts {
   /** The checks that count against a pass, if they are not those of `integrity`. */
   failures?: Uint8Array;
 }
@@ -46,12 +45,14 @@ const textsByMap = new LRUCache<string, Map<string, string[]>>({ max: 4, memoMet
 /** Counts points by segment of their edge. */
 export class SegmentBins {
   private readonly segmentLength: number;
+  private readonly railDistance: number;
   private readonly byEdge = new Map<string, Bin[]>();
   private readonly tallies = new Tallies();
   private readonly bounds = new BoundTallies();
   private readonly passes = new Passes();
 
-  constructor(segmentLength: number) {
+  constructor({ segmentLength, railDistance }: Pick<Settings, 'segmentLength' | 'railDistance'>) {
+    this.railDistance = railDistance;
     this.segmentLength = segmentLength;
   }
 
@@ -65,7 +66,7 @@ export class SegmentBins {
     const rows = new Int32Array(points.edge.length).fill(-1);
     for (let i = 0; i < rows.length;)
       i = points.edge[i] < 0 ? i + 1 : this.findRowsOnEdge(courses[points.edge[i]], points, i, rows);
-    this.count(rows, points);
+    this.count(rows, courses, points);
   }
 
   batch(vehicle: string, labelColumn: string): RowBatch {
@@ -116,9 +117,12 @@ export class SegmentBins {
     return this.tallies.addRow();
   }
 
-  private count(rows: Int32Array, points: PlacedPoints): void {
+  private count(rows: Int32Array, courses: Course[], points: PlacedPoints): void {
     const { integrity, status, bound, offRoute, fixKind, failures = integrity } = points;
-    const errors = CHECKS.map(({ name }) => points.errors[name]);
+    const errors = {
+      errors: CHECKS.map(({ name }) => points.errors[name]),
+      differences: new MapDifferences(points, failures, courses, this.railDistance),
+    };
     for (let i = 0; i < rows.length; i++) {
       if (rows[i] < 0) continue;
       this.tallies.add(rows[i], integrity[i], status[i]);

@@ -33,6 +33,8 @@ export interface Samples extends Omit<Recording, 'yawRate'>, Motion {
   /** The coach took another track than this edge, or has only just come out of a gap. */
   offRoute?: Uint8Array;
   usualErrors?: UsualErrors;
+  /** The share of the unbalanced angle by which the roll check expects the body to lean outwards. */
+  lean?: number;
 }
 
 /** The median errors of a whole run in the coach's frame, °. */

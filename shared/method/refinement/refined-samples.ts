@@ -19,6 +19,7 @@ export function measureRefinedSamples(run: Placement, refinement: Refinement, fr
   samples.kilometrage = refinement.kilometrage.subarray(from, to);
   samples.alongTrackBound = refinement.bound.subarray(from, to);
   samples.usualErrors = refinement.usualErrors;
+  samples.lean = refinement.springs.lean;
   moveTrackPoints(samples, run, refinement, from);
   measureOnBogies(samples, run, refinement, from);
   measureOverASecond(samples, run, refinement, from);

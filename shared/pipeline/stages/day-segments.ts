@@ -16,8 +16,8 @@ export class DaySegments {
   private readonly settings: Settings;
 
   constructor(criteria: Criteria, settings: Settings) {
-    this.own = new SegmentBins(settings.segmentLength);
-    this.carried = new SegmentBins(settings.segmentLength);
+    this.own = new SegmentBins(settings);
+    this.carried = new SegmentBins(settings);
     this.criteria = criteria;
     this.settings = settings;
   }

@@ -113,6 +113,7 @@ export async function prepareRun(
     const measured = noting(measureRun(placement, own));
     const applied = settings.mapOffset?.[version];
     state.mapOffset = measured.offset && { ...measured.offset, mapVersion: version, applied };
+    state.rollModel = { railDistance: settings.railDistance, lean: measured.lean ?? 0 };
     state.warnings.push(...offsetWarnings(state.mapOffset));
     const { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags } = own;
     const calibration = { mountingOffsets, odometerScale, bogieDistance, positionOffset, lags };

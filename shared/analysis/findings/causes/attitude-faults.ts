@@ -1,9 +1,8 @@
 // An angle or the curvature disagrees with the map for a while, though the position is on the track.
-import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import { CHECK_VALUES } from '../../../model/checks.ts';
-import { DEFAULT_SETTINGS } from '../../../model/settings.ts';
 import { ATTITUDE_NAMES, type AttitudeName, COACH_LENGTH, MAP_FEATURES } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
+import { withMapDifference } from '../evidence/map-difference.ts';
 import type { OtherRuns } from '../evidence/other-runs.ts';
 import {
   changeOf,
@@ -16,7 +15,7 @@ import {
   sumIn,
   type ValueAt,
 } from '../evidence/spans.ts';
-import { amount, calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from '../evidence/words.ts';
+import { calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from '../evidence/words.ts';
 
 /** A steady error over more metres than this outlasts any curve or slope that a map could have wrong. */
 const LONGEST_FEATURE = 3000;
@@ -102,8 +101,8 @@ async function diagnose(
   const usual = medianIn(span, error);
   const threshold = seconds.thresholds[name][span.from];
   const { verdict, sentence: others } = await otherRuns.compare(inquiry, span, name);
-  const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)})${asFeature(name, usual)}.`;
-  const ofMap = (reason: string): Diagnosis => ({
+  const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)}).`;
+  const ofMap = (reason: string): Diagnosis => withMapDifference(inquiry, span, name, {
     cause: 'map-fault',
     evidence: `${facts}${reason}${others}`,
     remedy: `Correct the ${MAP_FEATURES[name]} of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,
@@ -142,12 +141,4 @@ async function diagnose(
         evidence: `${facts} Nothing shows whether the INS or the map is wrong.${others}`,
         remedy: `Compare the ${MAP_FEATURES[name]} of ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
       };
-}
-
-/** In the map's own unit. */
-function asFeature(name: AttitudeName, degrees: number): string {
-  const slope = Math.tan(degrees * RADIANS_PER_DEGREE);
-  if (name === 'roll')
-    return `, or ${amount(1000 * DEFAULT_SETTINGS.railDistance * slope)} mm of cant on standard gauge`;
-  return name === 'pitch' ? `, or ${amount(1000 * slope)}‰ of gradient` : '';
 }

@@ -8,6 +8,7 @@ import { amount, errorSize, mapFolder, metres, recordingFile } from '../evidence
 import { hasNoBounds } from './bounds.ts';
 import { diagnoseRefusedFixes, lacksSatellites } from './dead-reckoning.ts';
 import { positionFault } from './slips.ts';
+import { isUnsupported } from './unsupported.ts';
 import { type LastingFault, lastingFaults } from './whole-run.ts';
 
 /** A diagnosis whose words depend on all of its rows. */
@@ -25,6 +26,7 @@ export class Remainder {
   private readonly inquiry: Inquiry;
   private readonly missingBounds: Diagnosis | undefined;
   private readonly doubtedBounds: Diagnosis | undefined;
+  private readonly unsupported: Diagnosis;
   private readonly lasting: LastingFault[];
   /** The lasting fault for which the refined method gave the whole run no bound. */
   private readonly grossFault: LastingFault | undefined;
@@ -34,10 +36,11 @@ export class Remainder {
         this.describeOutliers(name, rows),
   );
 
-  constructor(inquiry: Inquiry, missingBounds: Diagnosis | undefined, doubtedBounds: Diagnosis | undefined) {
+  constructor(inquiry: Inquiry, missingBounds: Diagnosis | undefined, doubtedBounds: Diagnosis | undefined, unsupported: Diagnosis) {
     this.inquiry = inquiry;
     this.missingBounds = missingBounds;
     this.doubtedBounds = doubtedBounds;
+    this.unsupported = unsupported;
     this.lasting = lastingFaults(inquiry);
     this.grossFault = hasNoBounds(inquiry.run) ? this.lasting.find(({ isGross }) => isGross) : undefined;
   }
@@ -49,7 +52,8 @@ export class Remainder {
     const event = diagnoses[step];
     // The refined method also lacks the map's features where the other bogie is in a gap.
     const isAtGap = event?.cause === 'route-gap' || event?.cause === 'off-map';
-    if (integrity === 0 && run.missing[row] && !isAtGap) return this.missingData;
+    const lack = isUnsupported(run, row) ? this.unsupported : this.missingData;
+    if (integrity === 0 && run.missing[row] && !isAtGap) return lack;
     if (integrity === 0 && run.fixRefused[row]) return this.refusedFixes;
     if (event) return event;
     const fault = this.lasting.find(({ checks }) => checks & integrity);
@@ -58,7 +62,7 @@ export class Remainder {
     const outlier = decodeFlags(integrity).find((name) => this.excessOf(name, row, step) >= OUTLIER_THRESHOLDS);
     // A fault upsets the checks for up to a second around it.
     if (outlier) return diagnoses[step - 1] ?? diagnoses[step + 1] ?? this.outliers[outlier];
-    if (run.missing[row]) return this.missingData;
+    if (run.missing[row]) return lack;
     if (run.boundFailed[row] && Number.isNaN(run.alongTrackBound[row]))
       return this.grossFault?.diagnosis ?? this.missingBounds ?? this.noise;
     if (run.baliseFailed[row] && integrity === 0) return this.failedBalises;

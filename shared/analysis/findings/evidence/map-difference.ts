@@ -1,0 +1,53 @@
+// What a fault of the map amounts to, in the terms of `railtruth survey` and of the view map_faults.
+import { mapDifference } from '../../../method/checks/differences.ts';
+import { curvatureWeight } from '../../../method/refinement/refined-samples.ts';
+import { CHECKED_QUANTITIES, type MeasuringCheck, signedText, sizeText } from '../../../model/edge-survey.ts';
+import type { Diagnosis, Inquiry } from './inquiry.ts';
+import { medianIn, peakStep, type StepSpan, type ValueAt } from './spans.ts';
+
+/** The worst place is sought in medians over so many m, or at most so many steps, to either side. */
+const SMOOTHING = { metres: 75, steps: 30 };
+
+/** Adds the fault's signed size, at its worst, to a diagnosis. */
+export function withMapDifference(
+  inquiry: Inquiry,
+  span: StepSpan,
+  check: MeasuringCheck,
+  diagnosis: Diagnosis,
+): Diagnosis {
+  const { seconds } = inquiry;
+  const smoothedAt: ValueAt = (step) => {
+    const near = seconds.around({ from: step, to: step + 1 }, SMOOTHING.metres, SMOOTHING.steps);
+    const within = { from: Math.max(near.from, span.from), to: Math.min(near.to, span.to) };
+    // At a joint the next edge may point the other way.
+    const isOnSameEdge = (other: number): boolean => inquiry.edgeAt(other) === inquiry.edgeAt(step);
+    return medianIn(within, (other) => (isOnSameEdge(other) ? differenceAt(inquiry, check, other) : NaN));
+  };
+  const worst = peakStep(span, smoothedAt);
+  const difference = smoothedAt(worst);
+  if (Number.isNaN(difference)) return diagnosis;
+  const quantity = CHECKED_QUANTITIES[check];
+  const figure = signedText(quantity, difference);
+  const size =
+    quantity === 'lateral'
+      ? `the track lies up to ${sizeText(quantity, difference)} to the ${difference < 0 ? 'left' : 'right'} of its line (lateral ${figure})`
+      : `the measured ${quantity} less the mapped one is ${figure} at its worst`;
+  return {
+    ...diagnosis,
+    evidence: `${diagnosis.evidence} Seen along edge ${inquiry.edgeAt(worst)}, ${size}.`,
+    quantity,
+    difference,
+  };
+}
+
+function differenceAt({ run, seconds, attitude, rollModel }: Inquiry, check: MeasuringCheck, step: number): number {
+  const row = seconds.lastRow[step];
+  // The inquiry's values are in the coach's frame.
+  const sense = check === 'yaw' ? 1 : seconds.sense[step];
+  const measured = check === 'geometry' ? NaN : sense * (attitude[check].measured[step] - attitude[check].bias);
+  let error = sense * (check === 'geometry' ? seconds.aside[step] : attitude[check].residual[step]);
+  // The refined method expects a lean by the map's cant. So a wrong cant shows 1 + lean times as large.
+  if (check === 'roll') error /= 1 + rollModel.lean;
+  if (check === 'curvature' && !Number.isNaN(run.alongTrackCorrection[row])) error /= curvatureWeight(run.speed[row]);
+  return mapDifference(check, { measured, error, alongEdge: run.alongEdge[row] === 1 }, rollModel.railDistance);
+}
