@@ -15,6 +15,7 @@ import { explainPauses, explainSlips } from './causes/slips.ts';
 import { explainTrackEnds } from './causes/track-ends.ts';
 import { diagnoseUnsupported } from './causes/unsupported.ts';
 import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
+import type { RollModel } from './evidence/map-difference.ts';
 import { NearbyTrack } from './evidence/nearby-track.ts';
 import { OtherRuns } from './evidence/other-runs.ts';
 import type { Finding } from './finding.ts';
@@ -39,12 +40,12 @@ export class Explainer {
   async explain(run: RunPoints): Promise<Finding[]> {
     if (run.status.every((status) => status === VERIFIED)) return [];
     const state = await readRunState(this.lake, run);
-    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake), state?.rollModel);
+    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
     const mapOffset = diagnoseMapOffset(state?.mapOffset);
     const doubtedBounds = diagnoseWideBounds(state, mapOffset);
     explainTrackEnds(inquiry);
     explainMapOffset(inquiry, state?.mapOffset, mapOffset);
-    await explainEvents(inquiry, this.otherRuns);
+    await explainEvents(inquiry, this.otherRuns, state?.rollModel);
     // A doubt of the whole run widens its bounds everywhere, and not only around its faults.
     if (!doubtedBounds) spreadOverFailedBounds(inquiry);
 
@@ -74,12 +75,12 @@ export class Explainer {
 }
 
 /** Each fault here also upsets the checks that the later ones look at, so the order matters. */
-async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
+async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
   explainPauses(inquiry);
   explainDrifts(inquiry);
   await explainOffsets(inquiry, otherRuns);
   const shifts = explainSlips(inquiry);
   explainCurveShifts(inquiry);
-  await explainAttitude(inquiry, otherRuns);
+  await explainAttitude(inquiry, otherRuns, rollModel);
   for (const [span, diagnosis] of shifts) inquiry.settle(span, diagnosis);
 }

@@ -43,6 +43,8 @@ export interface LikelyMapFault extends NetworkPlace {
   failedPasses: number;
   disagreement: number;
   unit: string;
+  /** Measured less mapped, as "cant −82 mm". Not every check measures the map. */
+  difference?: string;
 }
 
 export type ShownStretch = Omit<RejectedStretch, 'from' | 'to' | 'latitude' | 'longitude'>;

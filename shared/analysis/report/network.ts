@@ -2,6 +2,7 @@
 import { wktCoordinates, wktRings } from '../../base/geometry/wkt.ts';
 import type { Row } from '../../lake/sql/engine.ts';
 import { CHECK_NAMES, type CheckName } from '../../model/checks.ts';
+import { type Quantity, signedText } from '../../model/edge-survey.ts';
 import {
   type Area,
   type LikelyMapFault,
@@ -114,4 +115,5 @@ export const mapFaultOf = (row: Row): LikelyMapFault => ({
   failedPasses: Number(row.failed_passes),
   disagreement: Number(row.disagreement),
   unit: String(row.unit),
+  ...(row.difference !== null && { difference: `${row.quantity} ${signedText(row.quantity as Quantity, Number(row.difference))}` }),
 });

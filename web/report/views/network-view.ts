@@ -177,6 +177,7 @@ export function networkView(parameters: URLSearchParams): Child[] {
         value: ({ disagreement }) => disagreement,
         cell: ({ disagreement, unit }) => withUnit(formatValue(disagreement), unit),
       },
+      { head: 'Measured less mapped', cell: ({ difference }) => difference ?? '–', wraps: true },
       visitColumn,
     ],
     {

@@ -2,7 +2,7 @@
 import { CHECK_VALUES } from '../../../model/checks.ts';
 import { ATTITUDE_NAMES, type AttitudeName, COACH_LENGTH, MAP_FEATURES } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
-import { withMapDifference } from '../evidence/map-difference.ts';
+import { type RollModel, withMapDifference } from '../evidence/map-difference.ts';
 import type { OtherRuns } from '../evidence/other-runs.ts';
 import {
   changeOf,
@@ -32,6 +32,9 @@ const RAISED_SHARE = 0.5;
  */
 const SHORTEST_EVENT = { steps: 2, metres: 2 * COACH_LENGTH };
 
+/** m. A violation lasts if it goes on for so long. The track's own unevenness changes its sign sooner. */
+const LASTING = 100;
+
 /**
  * An error's onset is sought within this margin around it, since the body takes a coach's length to follow the track.
  */
@@ -49,7 +52,7 @@ const FEATURE_MARGIN = { metres: 4 * COACH_LENGTH, steps: 10 };
 /** An error follows a feature if a multiple of the feature explains over this share of it (R²). */
 const FOLLOWING_FIT = 0.9;
 
-export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
+export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
   const { seconds } = inquiry;
   for (const name of ATTITUDE_NAMES) {
     const { residual, allowance, sigma } = inquiry.attitude[name];
@@ -66,11 +69,18 @@ export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): P
       for (const span of seconds.spansWhere(isRaised, BRIDGED_STEPS)) {
         const isClear = (step: number): boolean =>
           isRaised(step) && sign * residual[step] >= clearAt(step) + allowance[step];
-        const clearMetres = sumIn(span, (step) => (isClear(step) ? seconds.metresIn({ from: step, to: step + 1 }) : 0));
+        const metresWhere = (test: (step: number) => boolean): number =>
+          sumIn(span, (step) => (test(step) ? seconds.metresIn({ from: step, to: step + 1 }) : 0));
         const violations = sumIn(span, (step) => seconds.violated[step] & CHECK_VALUES[name]);
-        const isBrief = countIn(span, isClear) < SHORTEST_EVENT.steps || clearMetres < SHORTEST_EVENT.metres;
-        if (violations === 0 || isBrief) continue;
-        const diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));
+        const isBrief = countIn(span, isClear) < SHORTEST_EVENT.steps || metresWhere(isClear) < SHORTEST_EVENT.metres;
+        if (violations === 0) continue;
+        if (isBrief) {
+          // What is too small to stand out in one run still does if it lasts, and other runs have it too.
+          const lasts = metresWhere((step) => sign * residual[step] >= thresholds[step] + allowance[step]) >= LASTING;
+          if (!lasts || (await otherRuns.compare(inquiry, span, name)).verdict !== 'alike') continue;
+        }
+        let diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));
+        if (diagnosis?.cause === 'map-fault') diagnosis = withMapDifference(inquiry, span, name, diagnosis, rollModel);
         if (diagnosis) inquiry.settle(withViolationsAround(inquiry, name, span), diagnosis);
       }
     }
@@ -102,7 +112,7 @@ async function diagnose(
   const threshold = seconds.thresholds[name][span.from];
   const { verdict, sentence: others } = await otherRuns.compare(inquiry, span, name);
   const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)}).`;
-  const ofMap = (reason: string): Diagnosis => withMapDifference(inquiry, span, name, {
+  const ofMap = (reason: string): Diagnosis => ({
     cause: 'map-fault',
     evidence: `${facts}${reason}${others}`,
     remedy: `Correct the ${MAP_FEATURES[name]} of ${placeOf(inquiry, span)} in ${mapFolder(run)}.`,

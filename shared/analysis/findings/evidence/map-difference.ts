@@ -1,12 +1,20 @@
 // What a fault of the map amounts to, in the terms of `railtruth survey` and of the view map_faults.
+import type { RunState } from '../../../lake/state.ts';
 import { mapDifference } from '../../../method/checks/differences.ts';
 import { curvatureWeight } from '../../../method/refinement/refined-samples.ts';
 import { CHECKED_QUANTITIES, type MeasuringCheck, signedText, sizeText } from '../../../model/edge-survey.ts';
+import { DEFAULT_SETTINGS } from '../../../model/settings.ts';
+import type { Finding } from '../finding.ts';
 import type { Diagnosis, Inquiry } from './inquiry.ts';
 import { medianIn, peakStep, type StepSpan, type ValueAt } from './spans.ts';
 
 /** The worst place is sought in medians over so many m, or at most so many steps, to either side. */
 const SMOOTHING = { metres: 75, steps: 30 };
+
+export type RollModel = NonNullable<RunState['rollModel']>;
+
+/** For a lake that has lost its states. */
+const USUAL_ROLL_MODEL: RollModel = { railDistance: DEFAULT_SETTINGS.railDistance, lean: 0 };
 
 /** Adds the fault's signed size, at its worst, to a diagnosis. */
 export function withMapDifference(
@@ -14,14 +22,18 @@ export function withMapDifference(
   span: StepSpan,
   check: MeasuringCheck,
   diagnosis: Diagnosis,
-): Diagnosis {
+  rollModel = USUAL_ROLL_MODEL,
+): Diagnosis & Pick<Finding, 'quantity' | 'difference'> {
   const { seconds } = inquiry;
   const smoothedAt: ValueAt = (step) => {
+    // At the span's ends the window reaches further inwards, so that it keeps its length.
     const near = seconds.around({ from: step, to: step + 1 }, SMOOTHING.metres, SMOOTHING.steps);
-    const within = { from: Math.max(near.from, span.from), to: Math.min(near.to, span.to) };
+    const steps = Math.min(near.to - near.from, span.to - span.from);
+    const from = Math.min(Math.max(near.from, span.from), span.to - steps);
+    const within = { from, to: from + steps };
     // At a joint the next edge may point the other way.
     const isOnSameEdge = (other: number): boolean => inquiry.edgeAt(other) === inquiry.edgeAt(step);
-    return medianIn(within, (other) => (isOnSameEdge(other) ? differenceAt(inquiry, check, other) : NaN));
+    return medianIn(within, (other) => (isOnSameEdge(other) ? differenceAt(inquiry, rollModel, check, other) : NaN));
   };
   const worst = peakStep(span, smoothedAt);
   const difference = smoothedAt(worst);
@@ -40,7 +52,7 @@ export function withMapDifference(
   };
 }
 
-function differenceAt({ run, seconds, attitude, rollModel }: Inquiry, check: MeasuringCheck, step: number): number {
+function differenceAt({ run, seconds, attitude }: Inquiry, rollModel: RollModel, check: MeasuringCheck, step: number): number {
   const row = seconds.lastRow[step];
   // The inquiry's values are in the coach's frame.
   const sense = check === 'yaw' ? 1 : seconds.sense[step];
