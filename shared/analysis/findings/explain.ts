@@ -15,7 +15,7 @@ import { explainPauses, explainSlips } from './causes/slips.ts';
 import { explainTrackEnds } from './causes/track-ends.ts';
 import { diagnoseUnsupported } from './causes/unsupported.ts';
 import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
-import type { RollModel } from './evidence/map-difference.ts';
+import { addLateralDifferences, type RollModel } from './evidence/map-difference.ts';
 import { NearbyTrack } from './evidence/nearby-track.ts';
 import { OtherRuns } from './evidence/other-runs.ts';
 import type { Finding } from './finding.ts';
@@ -78,7 +78,9 @@ export class Explainer {
 async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
   explainPauses(inquiry);
   explainDrifts(inquiry);
+  const earlier = new Set(inquiry.diagnoses);
   await explainOffsets(inquiry, otherRuns);
+  addLateralDifferences(inquiry, earlier);
   const shifts = explainSlips(inquiry);
   explainCurveShifts(inquiry);
   await explainAttitude(inquiry, otherRuns, rollModel);

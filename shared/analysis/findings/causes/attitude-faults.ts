@@ -53,7 +53,9 @@ const FEATURE_MARGIN = { metres: 4 * COACH_LENGTH, steps: 10 };
 const FOLLOWING_FIT = 0.9;
 
 export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
-  const { seconds } = inquiry;
+  const { run, seconds } = inquiry;
+  // That method has allowed for the coach's length and springs already.
+  const isRefined = !Number.isNaN(run.alongTrackCorrection[0]);
   for (const name of ATTITUDE_NAMES) {
     const { residual, allowance, sigma } = inquiry.attitude[name];
     const thresholds = seconds.thresholds[name];
@@ -76,7 +78,8 @@ export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns, ro
         if (violations === 0) continue;
         if (isBrief) {
           // What is too small to stand out in one run still does if it lasts, and other runs have it too.
-          const lasts = metresWhere((step) => sign * residual[step] >= thresholds[step] + allowance[step]) >= LASTING;
+          const limitAt: ValueAt = (step) => thresholds[step] + (isRefined ? 0 : allowance[step]);
+          const lasts = metresWhere((step) => sign * residual[step] >= limitAt(step)) >= LASTING;
           if (!lasts || (await otherRuns.compare(inquiry, span, name)).verdict !== 'alike') continue;
         }
         let diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));

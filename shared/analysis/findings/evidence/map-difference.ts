@@ -9,7 +9,7 @@ import type { Diagnosis, Inquiry } from './inquiry.ts';
 import { medianIn, peakStep, type StepSpan, type ValueAt } from './spans.ts';
 
 /** The worst place is sought in medians over so many m, or at most so many steps, to either side. */
-const SMOOTHING = { metres: 75, steps: 30 };
+const SMOOTHING = { metres: 150, steps: 30 };
 
 export type RollModel = NonNullable<RunState['rollModel']>;
 
@@ -50,6 +50,16 @@ export function withMapDifference(
     quantity,
     difference,
   };
+}
+
+/** Does so for the faults of the map's line that have been found since the `earlier` diagnoses. */
+export function addLateralDifferences(inquiry: Inquiry, earlier: Set<Diagnosis | undefined>): void {
+  const { diagnoses } = inquiry;
+  for (const diagnosis of new Set(diagnoses)) {
+    if (diagnosis?.cause !== 'map-fault' || earlier.has(diagnosis)) continue;
+    const span = { from: diagnoses.indexOf(diagnosis), to: diagnoses.lastIndexOf(diagnosis) + 1 };
+    Object.assign(diagnosis, withMapDifference(inquiry, span, 'geometry', diagnosis));
+  }
 }
 
 function differenceAt({ run, seconds, attitude }: Inquiry, rollModel: RollModel, check: MeasuringCheck, step: number): number {
