@@ -257,7 +257,12 @@ export function tablesOf(stage: TableStage): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
 }
 
-const SINCE_FORMAT_3 = ['fix_refused', 'fix_kind', 'dead_reckoned_passes', ...DIFFERENCE_COLUMNS.map(({ name }) => name)];
+const SINCE_FORMAT_3 = [
+  'fix_refused',
+  'fix_kind',
+  'dead_reckoned_passes',
+  ...DIFFERENCE_COLUMNS.map(({ name }) => name),
+];
 
 /** The columns that a table's files had in lakes of format 2. */
 export function format2Columns(table: TableName): Column[] {

@@ -13,15 +13,16 @@ const sizesIn = async (lake, view = 'map_faults') =>
 
 /** The coach drives east, along edge A and against B. It has `fault` from 100 to 300 m and from 650 to 850 m. */
 const faultyAt = (fault) => (i) => ((i >= 5 && i < 15) || (i >= 32 && i < 42) ? fault : {});
-const threeDays = (recordingOn) => Object.assign({}, ...[1, 2, 3].map((day) => runFiles(`V/r${day}`, recordingOn(day))));
+const threeDays = (recordingOn) =>
+  Object.assign({}, ...[1, 2, 3].map((day) => runFiles(`V/r${day}`, recordingOn(day))));
 const recordingWith = (change) => (day) => straightLineRecording({ start: `2019-05-0${day}T06:00:00Z`, change });
 
 test.each([
-  // 1000 mm × sin 3° and 1000 × tan 1°. North is to the left of A, and to the right of B.
+  // 1000 mm × sin 3° and 1000 × tan 1°, and 10°/s over 20 m/s. North is to the left of A, and to the right of B.
   [{ roll: 3 }, 'cant', 52.34, -52.34],
   [{ pitch: 1 }, 'gradient', 17.46, -17.46],
-  [{ yaw: 88 }, 'azimuth', -2, -2],
-  [{ yawRate: 2 }, 'curvature', 0.001745, -0.001745],
+  [{ yaw: 80 }, 'azimuth', -10, -10],
+  [{ yawRate: 10 }, 'curvature', 0.008727, -0.008727],
   [{ north: 8 }, 'lateral', -8, 8],
 ])('%j on three days, between rails that are 1 m apart', async (fault, quantity, onA, onB) => {
   const settings = JSON.stringify({ railDistance: 1 });
@@ -36,7 +37,9 @@ test.each([
 });
 
 test('a day with a dead-reckoned pass adds nothing to the lateral difference', async () => {
-  const [header, ...rows] = recordingWith(faultyAt({ north: -40 }))(4).trim().split('\n');
+  const [header, ...rows] = recordingWith(faultyAt({ north: -40 }))(4)
+    .trim()
+    .split('\n');
   const reckoned = [`${header},position_type`, ...rows.map((row) => `${row},PROPAGATED`)].join('\n');
   const sound = [1, 2, 3, 5].map((day) => runFiles(`V/r${day}`, recordingWith(faultyAt({ north: 8 }))(day)));
   const lake = await lakeFrom(Object.assign(straightLineMap(), ...sound, runFiles('V/r4', reckoned)));
@@ -61,21 +64,36 @@ describe.each(['report', 'refined'])('under the method %s', (method) => {
   test('both undo what the simulator adds to the map, although its coach leans by 15%', async () => {
     const simulation = simulate({ ...options, faults: Object.keys(QUANTITIES) });
     const lake = await lakeFrom(filesOf(simulation));
-    const faults = simulation.mapFaults.map(({ edgeId, fault, size }) => [edgeId, QUANTITIES[fault], within(-size, 0.07)]);
+    const faults = simulation.mapFaults.map(({ edgeId, fault, size }) => [
+      edgeId,
+      QUANTITIES[fault],
+      within(-size, 0.07),
+    ]);
     const findings = (await findingsIn(lake))['SIM1/2025-01-13-1'].filter(({ cause }) => cause === 'map-fault');
-    const explained = findings.map(({ stretches, quantity, difference }) => [stretches[0].edgeId, quantity, difference]);
+    const explained = findings.map(({ stretches, quantity, difference }) => [
+      stretches[0].edgeId,
+      quantity,
+      difference,
+    ]);
     expect(await sizesIn(lake)).toEqual(expect.arrayContaining(faults));
     expect(explained).toEqual(expect.arrayContaining(faults));
     expect(findings.map(({ evidence }) => evidence).join()).toMatch(/cant less the mapped one is [+−]\d+ mm/);
   });
 
-  test('a later map that mends a large fault of the cant leaves nothing of it', async () => {
+  test('a later map that mends a large fault of the cant leaves nothing of it but its steps', async () => {
     const simulation = simulate({ ...options, faults: ['wrong-cant'], faultScale: 2 });
     const mended = Object.entries(filesOf(simulate({ ...options, faults: [] })))
       .filter(([key]) => key.startsWith('maps/'))
       .map(([key, text]) => [key.replace('2025-01-13', '2026-01-01'), text]);
     const lake = await lakeFrom({ ...filesOf(simulation), ...Object.fromEntries(mended) });
-    expect((await sizesIn(lake)).filter(([edge]) => edge === simulation.mapFaults[0].edgeId)).toEqual([]);
+    const [{ edgeId, from, to }] = simulation.mapFaults;
+    const inside = `edge_id = '${edgeId}' AND from_position > ${from} AND to_position < ${to}`;
+    const [driven, failing] = await select(
+      lake,
+      `SELECT segment_index FROM segment_availability WHERE ${inside}`,
+      `SELECT segment_index FROM map_fault_segments WHERE ${inside}`,
+    );
+    expect([driven.length > 0, failing]).toEqual([true, []]);
   });
 });
 

@@ -121,7 +121,15 @@ export async function collectReport(
   return {
     scope: scopeOf(selection),
     isSimulated: await holdsSimulation(uploads),
-    verdict: verdictOf({ runs, support, passages, problems: quality.problems.length, mapOffsets, misplaced, surveyed: surveyedTrack.result }),
+    verdict: verdictOf({
+      runs,
+      support,
+      passages,
+      problems: quality.problems.length,
+      mapOffsets,
+      misplaced,
+      surveyed: surveyedTrack.result,
+    }),
     views,
     ...network,
     ...quality,

@@ -115,5 +115,7 @@ export const mapFaultOf = (row: Row): LikelyMapFault => ({
   failedPasses: Number(row.failed_passes),
   disagreement: Number(row.disagreement),
   unit: String(row.unit),
-  ...(row.difference !== null && { difference: `${row.quantity} ${signedText(row.quantity as Quantity, Number(row.difference))}` }),
+  ...(row.difference !== null && {
+    difference: `${row.quantity} ${signedText(row.quantity as Quantity, Number(row.difference))}`,
+  }),
 });

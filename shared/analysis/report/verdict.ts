@@ -140,7 +140,10 @@ function surveyStatements(track: SurveyedTrack, verified: number, points: number
       const error = track.errors[name];
       return error === undefined ? [] : `${name} ${sizeText(name, error)}`;
     });
-    const stated = errors.length > 0 ? `Its largest stated standard errors there are: ${errors.join(', ')}.` : 'It states no errors there.';
+    const stated =
+      errors.length > 0
+        ? `Its largest stated standard errors there are: ${errors.join(', ')}.`
+        : 'It states no errors there.';
     statements.push({
       tone: 'caution',
       lead: `${formatShare(track.verified, verified)} of the verified points rest on a map that was surveyed from passes.`,

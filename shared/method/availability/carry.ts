@@ -74,7 +74,9 @@ export function carryOver(
     laterEdges.set(later.edge, (moved.edge[i] = laterEdges.get(later.edge) ?? laterEdges.size));
     if (later.sign < 0) moved.alongEdge[i] ^= 1;
     if (later.distance > 0)
-      errors.geometry[i] = Math.abs(metresRightOf(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]));
+      errors.geometry[i] = Math.abs(
+        metresRightOf(later.edge, edgePosition[i], samples.longitude[i], samples.latitude[i]),
+      );
   }
   const earlierEdges = successions.map((succession) => succession?.earlier);
   const before = expectedAttitude(featuresAt(earlierEdges, samples, model), samples, model);

@@ -89,7 +89,8 @@ export class MapDifferences {
     const shareOf = (some: number): number => some / (1 + some);
     const shareAt = (row: number): number => {
       const shortfall = this.shortfallAt(row);
-      const tells = Math.abs(shortfall) > TUNED.channels.leastUnbalancedAngle && !(this.failures[row] & CHECK_VALUES.roll);
+      const tells =
+        Math.abs(shortfall) > TUNED.channels.leastUnbalancedAngle && !(this.failures[row] & CHECK_VALUES.roll);
       return tells ? (this.biasAt('roll', row) - errors.roll[row]) / shortfall : NaN;
     };
     this.leanShare ??=

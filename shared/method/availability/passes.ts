@@ -34,7 +34,13 @@ export class Passes {
   }
 
   /** `lacksSatellites` is 0 or 1. */
-  add(row: number, integrity: number, { errors, differences }: PassErrors, sample: number, lacksSatellites: number): void {
+  add(
+    row: number,
+    integrity: number,
+    { errors, differences }: PassErrors,
+    sample: number,
+    lacksSatellites: number,
+  ): void {
     const { values } = this.run;
     const start = row * WIDTH;
     if (values[start + TOTAL]++ === 0) this.passedRows.push(row);
@@ -70,7 +76,9 @@ export class Passes {
     const perCheck = CHECKS.flatMap(({ name }, check) => [
       [`${name}_failed_passes`, this.ended.column(failuresOf(check), rows)],
       [`${name}_error_sum`, this.ended.column(errorSumOf(check), rows)],
-      ...(isMeasuring(name) ? [[`${CHECKED_QUANTITIES[name]}_difference_sum`, this.ended.column(differenceSumOf(check), rows)]] : []),
+      ...(isMeasuring(name)
+        ? [[`${CHECKED_QUANTITIES[name]}_difference_sum`, this.ended.column(differenceSumOf(check), rows)]]
+        : []),
     ]);
     return {
       pass_count: this.ended.column(TOTAL, rows),

@@ -50,7 +50,9 @@ test('a surveyed map: the share of the truth on it, its largest errors there, an
 
 test('a line that was only drawn', async () => {
   const lake = await lakeWith([{ from: 0, to: 200, passes: 0 }]);
-  expect(await statementsOf(lake)).toEqual([expect.stringMatching(/^22.2% of the points lie on a line that was only drawn/)]);
+  expect(await statementsOf(lake)).toEqual([
+    expect.stringMatching(/^22.2% of the points lie on a line that was only drawn/),
+  ]);
   expect((await findingsIn(lake))['V/a']).toMatchObject([
     { points: 10, evidence: expect.stringMatching(/only a line/), remedy: expect.stringMatching(/survey --out/) },
   ]);

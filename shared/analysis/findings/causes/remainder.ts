@@ -36,7 +36,12 @@ export class Remainder {
         this.describeOutliers(name, rows),
   );
 
-  constructor(inquiry: Inquiry, missingBounds: Diagnosis | undefined, doubtedBounds: Diagnosis | undefined, unsupported: Diagnosis) {
+  constructor(
+    inquiry: Inquiry,
+    missingBounds: Diagnosis | undefined,
+    doubtedBounds: Diagnosis | undefined,
+    unsupported: Diagnosis,
+  ) {
     this.inquiry = inquiry;
     this.missingBounds = missingBounds;
     this.doubtedBounds = doubtedBounds;

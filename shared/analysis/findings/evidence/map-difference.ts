@@ -62,7 +62,12 @@ export function addLateralDifferences(inquiry: Inquiry, earlier: Set<Diagnosis |
   }
 }
 
-function differenceAt({ run, seconds, attitude }: Inquiry, rollModel: RollModel, check: MeasuringCheck, step: number): number {
+function differenceAt(
+  { run, seconds, attitude }: Inquiry,
+  rollModel: RollModel,
+  check: MeasuringCheck,
+  step: number,
+): number {
   const row = seconds.lastRow[step];
   // The inquiry's values are in the coach's frame.
   const sense = check === 'yaw' ? 1 : seconds.sense[step];
