@@ -25,7 +25,7 @@ test.each([
   [{ yawRate: 10 }, 'curvature', 0.008727, -0.008727],
   [{ north: 8 }, 'lateral', -8, 8],
 ])('%j on three days, between rails that are 1 m apart', async (fault, quantity, onA, onB) => {
-  const settings = JSON.stringify({ railDistance: 1 });
+  const settings = JSON.stringify({ railDistance: 1, sigmaCaps: { curvature: 0.001 } });
   const files = { ...straightLineMap(), ...threeDays(recordingWith(faultyAt(fault))), 'settings.json': settings };
   const lake = await lakeFrom(files);
   const [a, b] = [
@@ -34,6 +34,13 @@ test.each([
   ];
   expect(await sizesIn(lake)).toEqual([a, b]);
   expect((await sizesIn(lake, 'map_fault_segments')).filter(([edge]) => edge === 'A')).toEqual([a, a]);
+});
+
+test('under the report’s method, the lean is taken from the points that pass', async () => {
+  // At 20 m/s, this yaw rate is balanced by 5°. A body that leans by a tenth records −0.5° if level, and 2.8° on 3°.
+  const leaning = (i) => ({ yawRate: 2.4525, roll: -0.5, ...faultyAt({ roll: 2.8 })(i) });
+  const lake = await lakeFrom({ ...straightLineMap(), ...threeDays(recordingWith(leaning)) });
+  expect(await sizesIn(lake)).toContainEqual(['A', 'cant', within(1500 * 0.05234, 0.005)]);
 });
 
 test('a day with a dead-reckoned pass adds nothing to the lateral difference', async () => {
