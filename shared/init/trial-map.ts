@@ -2,7 +2,7 @@ import type { Warned } from '../base/errors.ts';
 import { boundsOf } from '../base/geometry/polyline.ts';
 import type { InputFile } from '../formats/files/input-file.ts';
 import { readMapFolder } from '../formats/maps/map-folder.ts';
-import { isOnlyDrawn } from '../model/edge-survey.ts';
+import { areOnlyDrawn } from '../model/edge-survey.ts';
 import type { Edge } from '../model/edge.ts';
 import type { Settings } from '../model/settings.ts';
 import type { RunMap } from '../pipeline/stages/prepare-run.ts';
@@ -42,7 +42,7 @@ export async function readTrialMap(files: InputFile[], settings: Settings, versi
   const balises = new Map(map.balises.map((balise) => [balise.id, balise]));
   return {
     hasTrack: edges.size > 0,
-    isDrawn: edges.size > 0 && map.edges.every(({ survey }) => survey?.stretches.every(isOnlyDrawn)),
+    isDrawn: edges.size > 0 && areOnlyDrawn(map.edges.map(({ survey }) => survey)),
     coarseIds,
     warnings: map.warnings,
     edges: async () => edges,

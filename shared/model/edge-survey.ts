@@ -74,4 +74,6 @@ export function surveyedStretchAt(survey: EdgeSurvey | undefined, position: numb
 
 export const utcDateOf = (epochUs: number): string => new Date(Math.floor(epochUs / 1000)).toISOString().slice(0, 10);
 
-export const isOnlyDrawn = ({ passes }: SurveyedStretch): boolean => passes === 0;
+/** Whether these edges are a line that was drawn from the recordings, and no pass has surveyed any of them yet. */
+export const areOnlyDrawn = (surveys: (EdgeSurvey | undefined)[]): boolean =>
+  surveys.every((survey) => survey?.stretches.every(({ passes }) => passes === 0));

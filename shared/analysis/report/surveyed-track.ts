@@ -4,8 +4,8 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import { ignoreDamage } from '../../lake/work-files.ts';
 import { VERIFIED } from '../../method/checks/integrity.ts';
 import {
+  areOnlyDrawn,
   type EdgeSurvey,
-  isOnlyDrawn,
   QUANTITIES,
   type SurveyedStretch,
   surveyedStretchAt,
@@ -39,11 +39,12 @@ export class SurveyedTrackTally {
     const surveys = await this.surveysUnder(run).catch(ignoreDamage);
     if (!surveys?.some(Boolean)) return;
     const { result } = this;
+    const isDrawn = areOnlyDrawn(surveys);
     const underVerified = new Set<SurveyedStretch>();
     for (let row = 0; row < run.length; row++) {
       const stretch = surveyedStretchAt(surveys[run.edge[row]], run.edgePosition[row]);
       if (!stretch) continue;
-      if (isOnlyDrawn(stretch)) result.drawn++;
+      if (isDrawn) result.drawn++;
       else if (isUnsupported(run, row)) result.unsupported++;
       else if (run.status[row] === VERIFIED) {
         result.verified++;

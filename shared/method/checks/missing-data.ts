@@ -1,8 +1,8 @@
 import { CHECK_VALUES } from '../../model/checks.ts';
-import { isOnlyDrawn } from '../../model/edge-survey.ts';
+import { areOnlyDrawn } from '../../model/edge-survey.ts';
 import type { Placement } from './place-run.ts';
 import type { Samples } from './samples.ts';
-import { ONLY_DRAWN, surveyedStretchOf, UNSUPPORTED } from './support.ts';
+import { ONLY_DRAWN, UNSUPPORTED } from './support.ts';
 
 /** Why required checks lacked data in these samples, which start at the run's sample `from`. */
 export function missingDataCauses(
@@ -24,10 +24,8 @@ export function missingDataCauses(
   ] as const;
   const lacked = required & unionOf(samples.lacking);
   const causes = new Set<string>();
-  for (let i = from; unsupported && i < from + samples.length; i++) {
-    const stretch = unsupported[i] ? surveyedStretchOf(match, i) : undefined;
-    if (stretch) causes.add(isOnlyDrawn(stretch) ? ONLY_DRAWN : UNSUPPORTED);
-  }
+  if (unsupported?.subarray(from, from + samples.length).includes(1))
+    causes.add(areOnlyDrawn(match.trajectory.edges.map(({ survey }) => survey)) ? ONLY_DRAWN : UNSUPPORTED);
   for (const { check, channels, otherwise } of needs) {
     if (!(check & lacked)) continue;
     const columns = channels.map((channel) => recording[channel]);

@@ -8,11 +8,12 @@ import { findingsIn } from '../findings/support.ts';
 
 const TRACK = 'maps/2018-01-01/track.geojson';
 
-/** The stretches are on edge A. The run has 45 samples, one every 20 m from 10 m on. */
-function lakeWith(stretches, recording = {}) {
+/** The stretches are on edge A, and those of `onB` on B. The run has 45 samples, one every 20 m from 10 m on. */
+function lakeWith(stretches, recording = {}, onB = []) {
   const files = straightLineMap();
   const track = JSON.parse(files[TRACK]);
-  track.features[0].properties.railtruth_survey = { stretches: stretches.map((one) => ({ needs: 3, ...one })) };
+  for (const [i, own] of [stretches, onB].entries())
+    track.features[i].properties.railtruth_survey = { stretches: own.map((one) => ({ needs: 3, ...one })) };
   return lakeFrom({ ...files, [TRACK]: JSON.stringify(track), ...runFiles('V/a', recording) });
 }
 
@@ -28,7 +29,7 @@ test('a surveyed map: the share of the truth on it, its largest errors there, an
     [
       { from: 0, to: 100, passes: 5, errors: { lateral: 0.2, cant: 3 } },
       { from: 100, to: 200, passes: 4, errors: { lateral: 0.35, azimuth: 0.02 } },
-      { from: 200, to: 300, passes: 2, errors: { lateral: 9 } },
+      { from: 200, to: 300, passes: 0, errors: { lateral: 9 } },
     ],
     { change: (i) => (i === 30 ? { roll: '' } : {}) },
   );
@@ -49,12 +50,12 @@ test('a surveyed map: the share of the truth on it, its largest errors there, an
 });
 
 test('a line that was only drawn', async () => {
-  const lake = await lakeWith([{ from: 0, to: 200, passes: 0 }]);
+  const lake = await lakeWith([{ from: 0, to: 450, passes: 0 }], {}, [{ from: 0, to: 450, passes: 0 }]);
   expect(await statementsOf(lake)).toEqual([
-    expect.stringMatching(/^22.2% of the points lie on a line that was only drawn/),
+    expect.stringMatching(/^100% of the points lie on a line that was only drawn/),
   ]);
   expect((await findingsIn(lake))['V/a']).toMatchObject([
-    { points: 10, evidence: expect.stringMatching(/only a line/), remedy: expect.stringMatching(/survey --out/) },
+    { points: 45, evidence: expect.stringMatching(/only a line/), remedy: expect.stringMatching(/survey --out/) },
   ]);
 });
 

@@ -10,8 +10,7 @@ export const isUnsupported = ({ missing, skipped }: RunPoints, row: number): boo
 
 /** Only the run's state tells a line that was drawn from a map that was surveyed. */
 export function diagnoseUnsupported(state: RunState | undefined): Diagnosis {
-  const causes = state?.missingData ?? [];
-  const text = causes.includes(ONLY_DRAWN) && !causes.includes(UNSUPPORTED) ? ONLY_DRAWN : UNSUPPORTED;
+  const text = state?.missingData?.includes(ONLY_DRAWN) ? ONLY_DRAWN : UNSUPPORTED;
   // Its first sentence is the cause, and the rest is the remedy.
   const [, why, remedy] = /^(.*?\.) (.*)$/.exec(text) ?? [];
   return { cause: 'missing-data', evidence: `These points cannot be verified, since ${why}`, remedy };
