@@ -19,7 +19,7 @@ interface VehicleChoice {
 }
 
 export function chooseSettings(
-  { runs, hasMap }: Trial,
+  { runs, hasMap, isLatestMapDrawn }: Trial,
   draft: SettingsDraft,
 ): { chosen: SettingsInput; reasons: string[]; unknowns: string[] } {
   const names = [...new Set(runs.map(({ vehicle }) => vehicle))];
@@ -66,7 +66,7 @@ export function chooseSettings(
         'The routes. The positions under test choose the track, so a run that lies beside its own can be verified on the next one. "railtruth route" saves a route to correct.',
       ),
       ...when(
-        runs.some(({ placed }) => placed?.isCoarse),
+        !isLatestMapDrawn && runs.some(({ placed }) => placed?.isCoarse),
         'Where the track is, to better than some metres. On this map, verified shows that a point fits the mapped line, and is no survey.',
       ),
       ...vehicles.flatMap(({ unknowns }) => unknowns),

@@ -70,7 +70,7 @@ test('a refusal that is set later is counted, explained, and kept out of an expo
 
 test.each([
   ['PROPAGATED', 'position-fault', /The receiver reports dead reckoning for (\d+) of the \1 points/],
-  ['SINGLE', 'map-fault', /by about as much\.$/],
+  ['SINGLE', 'map-fault', /by about as much\. Seen along edge B, the track lies 8(\.\d)? m to the right/],
 ])('explain calls a smooth swerve on every pass, under %s, a %s', async (word, cause, evidence) => {
   const isSwerving = (i) => i >= 10 && i < 40;
   const swerve = (i) => (isSwerving(i) ? { north: 9 * Math.sin((Math.PI * (i - 10)) / 30) ** 2 } : {});

@@ -125,7 +125,7 @@ test.each([
   ["o'gap", 'route-gap', 21, /by up to 190 m/, /list edge B/],
   ['beyond', 'off-map', 10, /by up to 190 m/, /maps\/2018-01-01\//],
   // asin(90 / 1500) is 3.4°.
-  ['cant', 'map-fault', 10, /3.4°.* 90 mm/, /cant of edge K from 410 to 590 m/],
+  ['cant', 'map-fault', 10, /3.4°.* −90 mm/, /cant of edge K from 410 to 590 m/],
   ['glitch', 'unknown', 5, /INS’s roll seems at fault/, /INS/],
   ['blank', 'missing-data', 10, /recording has no pitch \(10\)/, /requiredChecks/],
   ['pause', 'missing-data', 1, /pauses for 21 s.* 100 m/, /logger/],

@@ -6,10 +6,16 @@ import { CHECKED_QUANTITIES, type MeasuringCheck, signedText, sizeText } from '.
 import { DEFAULT_SETTINGS } from '../../../model/settings.ts';
 import type { Finding } from '../finding.ts';
 import type { Diagnosis, Inquiry } from './inquiry.ts';
-import { medianIn, peakStep, type StepSpan, type ValueAt } from './spans.ts';
+import { medianIn, peakIn, peakStep, type StepSpan, type ValueAt } from './spans.ts';
 
-/** The worst place is sought in medians over so many m, or at most so many steps, to either side. */
-const SMOOTHING = { metres: 150, steps: 30 };
+/**
+ * The worst place is sought in medians over so many m, or at most so many steps, to either side. In a noisy run a short
+ * median would find the noise's worst place.
+ */
+const SMOOTHING = { quiet: 40, noisy: 150, steps: 30 };
+
+/** A run is quiet if the fault is this many times its σ. */
+const QUIET_SIGMAS = 15;
 
 export type RollModel = NonNullable<RunState['rollModel']>;
 
@@ -24,10 +30,16 @@ export function withMapDifference(
   diagnosis: Diagnosis,
   rollModel = USUAL_ROLL_MODEL,
 ): Diagnosis & Pick<Finding, 'quantity' | 'difference'> {
-  const { seconds } = inquiry;
+  const { run, seconds, attitude, sigma } = inquiry;
+  const [errors, noise] =
+    check === 'geometry' ? [seconds.aside, sigma.aside] : [attitude[check].residual, attitude[check].sigma];
+  // Under the report's method, the coach's length adds to the angles' errors wherever a curve begins or ends.
+  const isModelled = check === 'geometry' || !Number.isNaN(run.alongTrackCorrection[0]);
+  const isQuiet = isModelled && peakIn(span, (step) => errors[step]) >= QUIET_SIGMAS * noise;
+  const metres = isQuiet ? SMOOTHING.quiet : SMOOTHING.noisy;
   const smoothedAt: ValueAt = (step) => {
     // At the span's ends the window reaches further inwards, so that it keeps its length.
-    const near = seconds.around({ from: step, to: step + 1 }, SMOOTHING.metres, SMOOTHING.steps);
+    const near = seconds.around({ from: step, to: step + 1 }, metres, SMOOTHING.steps);
     const steps = Math.min(near.to - near.from, span.to - span.from);
     const from = Math.min(Math.max(near.from, span.from), span.to - steps);
     const within = { from, to: from + steps };
@@ -42,7 +54,7 @@ export function withMapDifference(
   const figure = signedText(quantity, difference);
   const size =
     quantity === 'lateral'
-      ? `the track lies up to ${sizeText(quantity, difference)} to the ${difference < 0 ? 'left' : 'right'} of its line (lateral ${figure})`
+      ? `the track lies ${sizeText(quantity, difference)} to the ${difference < 0 ? 'left' : 'right'} of its line at its worst (lateral ${figure})`
       : `the measured ${quantity} less the mapped one is ${figure} at its worst`;
   return {
     ...diagnosis,
