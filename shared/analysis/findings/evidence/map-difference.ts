@@ -12,7 +12,7 @@ import { medianIn, peakIn, peakStep, type StepSpan, type ValueAt } from './spans
  * The worst place is sought in medians over so many m, or at most so many steps, to either side. In a noisy run a short
  * median would find the noise's worst place.
  */
-const SMOOTHING = { quiet: 40, noisy: 150, steps: 30 };
+const SMOOTHING = { quiet: 25, noisy: 150, steps: 30 };
 
 /** A run is quiet if the fault is this many times its σ. */
 const QUIET_SIGMAS = 15;
