@@ -1,4 +1,5 @@
 // What a fault of the map amounts to, in the terms of `railtruth survey` and of the view map_faults.
+import { spreadOf } from '../../../base/robust.ts';
 import type { RunState } from '../../../lake/state.ts';
 import { mapDifference } from '../../../method/checks/differences.ts';
 import { curvatureWeight } from '../../../method/refinement/refined-samples.ts';
@@ -14,7 +15,7 @@ import { medianIn, peakIn, peakStep, type StepSpan, type ValueAt } from './spans
  */
 const SMOOTHING = { quiet: 25, noisy: 150, steps: 30 };
 
-/** A run is quiet if the fault is this many times its σ. */
+/** A run is quiet if the fault is this many times the σ of the rest of it. */
 const QUIET_SIGMAS = 15;
 
 export type RollModel = NonNullable<RunState['rollModel']>;
@@ -30,9 +31,9 @@ export function withMapDifference(
   diagnosis: Diagnosis,
   rollModel = USUAL_ROLL_MODEL,
 ): Diagnosis & Pick<Finding, 'quantity' | 'difference'> {
-  const { run, seconds, attitude, sigma } = inquiry;
-  const [errors, noise] =
-    check === 'geometry' ? [seconds.aside, sigma.aside] : [attitude[check].residual, attitude[check].sigma];
+  const { run, seconds, attitude } = inquiry;
+  const errors = check === 'geometry' ? seconds.aside : attitude[check].residual;
+  const noise = spreadOf(seconds.length, (step) => (step < span.from || step >= span.to ? errors[step] : NaN));
   // Under the report's method, the coach's length adds to the angles' errors wherever a curve begins or ends.
   const isModelled = check === 'geometry' || !Number.isNaN(run.alongTrackCorrection[0]);
   const isQuiet = isModelled && peakIn(span, (step) => errors[step]) >= QUIET_SIGMAS * noise;
