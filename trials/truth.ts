@@ -45,7 +45,7 @@ interface UploadedRun {
   placement: Placement;
 }
 
-const DATA = process.env.RAILTRUTH_TEST_DATA ?? join(import.meta.dirname, '../../shared/data');
+export const DATA = process.env.RAILTRUTH_TEST_DATA ?? join(import.meta.dirname, '../../shared/data');
 
 export const hasReferenceData = existsSync(join(DATA, 'along-track-sbb'));
 

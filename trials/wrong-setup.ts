@@ -1,6 +1,6 @@
 // Simulated days on which the calibration or the map is wrong.
 import type { VehicleSettings } from '../shared/model/settings.ts';
-import { GRADES, SETUP_FAULTS, type SetupFault } from '../shared/simulation/options.ts';
+import { GRADES, SETUP_FAULTS, type SetupFault, type SimulationOptions } from '../shared/simulation/options.ts';
 import { Random } from '../shared/simulation/random.ts';
 import { simulatedDay, type TrialDay } from './truth.ts';
 
@@ -31,14 +31,14 @@ const INS_FAULTS = [
 ] as const;
 
 /** Everything is drawn from the seed. `sizes` (m) narrows the errors, which the simulator draws from 0.2 to 20 m. */
-export async function wrongSetup(seed: number, sizes?: [number, number]): Promise<WrongSetup> {
+export function drawWrongSetup(seed: number, sizes?: [number, number]): Omit<WrongSetup, 'day'> & { options: SimulationOptions } {
   const random = new Random(seed, 'wrong setup');
   const first = SETUP_FAULTS[seed % SETUP_FAULTS.length];
   const faults = random.chance(0.25) ? [first, random.pick(SETUP_FAULTS.filter((fault) => fault !== first))] : [first];
   const grade = random.pick(GRADES);
   const [hasInsFaults, hasBalises] = [random.chance(0.5), random.chance(0.25)];
   const isCalibrated = random.chance(0.5) && !faults.includes('lever-arm') && !faults.includes('attitude-lag');
-  const day = await simulatedDay({
+  const options: SimulationOptions = {
     seed,
     grade,
     faults: [...faults, ...(hasInsFaults ? INS_FAULTS : [])],
@@ -51,7 +51,13 @@ export async function wrongSetup(seed: number, sizes?: [number, number]): Promis
     sampleRate: random.pick([1, 2]),
     bogieDistance: random.pick([19, -19, 0]),
     errorSize: sizes && random.sign() * random.between(...sizes),
-  });
-  if (isCalibrated) day.settings.calibratedTo = CALIBRATED_TO;
-  return { seed, faults, grade, hasInsFaults, hasBalises, isCalibrated, day };
+  };
+  return { seed, faults, grade, hasInsFaults, hasBalises, isCalibrated, options };
+}
+
+export async function wrongSetup(seed: number, sizes?: [number, number]): Promise<WrongSetup> {
+  const { options, ...setup } = drawWrongSetup(seed, sizes);
+  const day = await simulatedDay(options);
+  if (setup.isCalibrated) day.settings.calibratedTo = CALIBRATED_TO;
+  return { ...setup, day };
 }

@@ -15,48 +15,48 @@ import type { TruthPoints } from './points.ts';
 const ANGLES = encodeFlags(['roll', 'pitch', 'yaw']);
 const WHEEL_OR_POSITION = encodeFlags(['longitudinal', 'geometry']);
 
-/** Per point, 1 if it is bridged. */
-export function findBridges(points: TruthPoints, course: Course): Uint8Array {
+/** The points between these two verified ones are bridged. */
+export interface Bridge {
+  before: number;
+  after: number;
+  /** The wheel or the position fails in it. Otherwise it spans only noise. */
+  hasFault: boolean;
+}
+
+export function findBridges(points: TruthPoints, course: Course): Bridge[] {
   const { status, bound } = points;
-  const bridged = new Uint8Array(status.length);
-  if (!bound.some(Number.isFinite)) return bridged;
+  const bridges: Bridge[] = [];
+  if (!bound.some(Number.isFinite)) return bridges;
   const stays = findStays(points, course);
   const votes = votesForTrack(points);
   for (let first = 0, last = 0; first < status.length; first = ++last) {
     while (stays[last + 1]) last++;
     for (let i = first, before = -1; i <= last; i++) {
       if (status[i] !== VERIFIED) continue;
-      const bridge = { before, after: i };
-      const isOpen = before >= 0 && i > before + 1;
-      if (isOpen && witnessesAgree(points, bridge) && isTrackVouchedFor(points, votes, bridge, first, last))
-        bridged.fill(1, before + 1, i);
+      const bridge = before >= 0 && i > before + 1 && bridgeIfAgreed(points, before, i);
+      if (bridge && isTrackVouchedFor(points, votes, bridge, first, last)) bridges.push(bridge);
       before = i;
     }
   }
-  return bridged;
+  return bridges;
 }
 
-/** The verified points at its two ends. */
-interface Bridge {
-  before: number;
-  after: number;
-}
-
-function witnessesAgree(points: TruthPoints, { before, after }: Bridge): boolean {
+/** Undefined unless the witnesses that remain between the two points agree. */
+function bridgeIfAgreed(points: TruthPoints, before: number, after: number): Bridge | undefined {
   const { epochUs, status, integrity, gross, bound, missing, baliseFailed, fixRefused, yawError } = points;
-  if (epochUs[after] - epochUs[before] > 1e6 * BRIDGING.longest) return false;
+  if (epochUs[after] - epochUs[before] > 1e6 * BRIDGING.longest) return undefined;
   let [hasFault, hasIncomplete, lacksYaw, lacksPosition] = [false, false, false, false];
   for (let i = before; i <= after; i++) {
-    if (Number.isNaN(bound[i]) || missing[i] > 0 || baliseFailed[i] === 1 || gross[i] & ANGLES) return false;
+    if (Number.isNaN(bound[i]) || missing[i] > 0 || baliseFailed[i] === 1 || gross[i] & ANGLES) return undefined;
     // The curvature is the yaw rate over the wheel's speed, so a slide spoils it too.
-    if (gross[i] & CHECK_VALUES.curvature && !(integrity[i] & CHECK_VALUES.longitudinal)) return false;
+    if (gross[i] & CHECK_VALUES.curvature && !(integrity[i] & CHECK_VALUES.longitudinal)) return undefined;
     hasFault ||= (gross[i] & WHEEL_OR_POSITION) > 0 || fixRefused[i] === 1;
     hasIncomplete ||= status[i] === INCOMPLETE;
     lacksYaw ||= Number.isNaN(yawError[i]);
     lacksPosition ||= (integrity[i] & CHECK_VALUES.geometry) > 0 || fixRefused[i] === 1;
   }
   // A bound above `alongTrackLimit` is accepted only as the price of a fault. And the track needs one of its witnesses.
-  return (hasFault || !hasIncomplete) && !(lacksYaw && lacksPosition);
+  return (hasFault || !hasIncomplete) && !(lacksYaw && lacksPosition) ? { before, after, hasFault } : undefined;
 }
 
 /**

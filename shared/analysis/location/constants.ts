@@ -11,8 +11,16 @@ export const BRIDGING = {
   nearTrack: 1.5,
   /** s before and after a bridge in which the positions are asked. Their errors last for minutes. */
   witnessTime: 600,
-  /** A dispute is decided if the solution lies within this share of it from the wheel, or from the INS. */
+  /** s. A small slide fails the check only now and then, so failures that are this near are one dispute. */
+  disputePause: 2.5,
+  /** A dispute is a jump of the INS if less than this share of it may be the wheel's fault. */
+  mostShareOfWheel: 0.1,
+  /** A dispute with no leap is decided if the solution lies within this share of it from the wheel, or from the INS. */
   decidedShare: 0.25,
+  /** m/s. If nothing decides a smaller one, the wheel's speed stands. It is no worse than the INS's noise. */
+  harmlessSpeed: 0.2,
+  /** m. A shorter way does not give the wheel's scale. */
+  shortestScaleWay: 200,
 } as const;
 
 /** A parabola is fitted to the positions within so many s of a sample, or to about so many of them. */

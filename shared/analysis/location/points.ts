@@ -8,6 +8,7 @@ export const POINT_COLUMNS = {
   latitude: 'latitude',
   longitude: 'longitude',
   speed: 'speed',
+  pitch: 'pitch',
   edgePosition: 'edge_position',
   alongEdge: 'along_edge',
   backwards: 'running_backwards',

@@ -18,6 +18,7 @@ function pointsOf({ edgeIds, requiredChecks }: RunInMemory, { samples, threshold
   return {
     ...{ epochUs, latitude, longitude, speed, edgePosition, trackLatitude, trackLongitude },
     edgeId: Array.from(samples.edge, (edge) => edgeIds[edge]),
+    pitch: samples.pitch,
     alongEdge: numbers(samples.alongEdge),
     backwards: numbers(samples.backwards),
     yawError: errors.yaw,

@@ -4,9 +4,9 @@ import { PHYSICAL } from '../../method/refinement/constants.ts';
 import type { Balise, Edge } from '../../model/edge.ts';
 import { findBridges } from './bridges.ts';
 import { type Course, layCourse } from './course.ts';
+import { motionOf, type TrueMotion } from './motion.ts';
 import type { TruthPoints } from './points.ts';
 import { DrivenTrack, type EdgePass, type Side, sideOf } from './track.ts';
-import { type Kinematics, kinematicsOf } from './velocity.ts';
 
 /** What the truth at an instant rests on, or why there is none. docs/locating.md explains each. */
 export const BASES = [
@@ -60,28 +60,30 @@ export class RunTruth {
   readonly map: TruthMap;
   readonly track: DrivenTrack;
   readonly course: Course;
-  readonly points: Pick<TruthPoints, 'epochUs' | 'status' | 'integrity' | 'bound' | 'latitude' | 'longitude' | 'speed'>;
+  readonly points: Pick<TruthPoints, 'epochUs' | 'status' | 'integrity' | 'latitude' | 'longitude' | 'speed'>;
   /** s: the longest step between two points to interpolate over. */
   readonly maxGap: number;
   private readonly isLocated: Uint8Array;
-  private readonly kinematics: Kinematics;
+  private readonly motion: TrueMotion;
 
   constructor(id: string, points: TruthPoints, map: TruthMap, maxGap: number) {
-    const { epochUs, status, integrity, bound, latitude, longitude, speed } = points;
+    const { epochUs, status, integrity, latitude, longitude, speed } = points;
     this.id = id;
     this.map = map;
     this.maxGap = maxGap;
-    this.points = { epochUs, status, integrity, bound, latitude, longitude, speed };
+    this.points = { epochUs, status, integrity, latitude, longitude, speed };
     this.track = new DrivenTrack(map.edges);
     this.course = layCourse(points, this.track);
-    this.isLocated = findBridges(points, this.course);
+    const bridges = findBridges(points, this.course);
+    const isLocated = (this.isLocated = new Uint8Array(status.length));
+    for (const { before, after } of bridges) isLocated.fill(1, before, after);
     this.course.passes.forEach((pass, i) => {
       if (!pass) return;
-      if (status[i] === VERIFIED) this.isLocated[i] = 1;
+      if (status[i] === VERIFIED) isLocated[i] = 1;
       pass.tally.points++;
-      pass.tally.located += this.isLocated[i];
+      pass.tally.located += isLocated[i];
     });
-    this.kinematics = kinematicsOf(points, this.course, this.isLocated, maxGap);
+    this.motion = motionOf(points, this.course, { bridges, isLocated }, maxGap);
   }
 
   get firstUs(): number {
@@ -122,9 +124,9 @@ export class RunTruth {
 
   private interpolate(state: TrueState, share: number): void {
     const { before: i, after: j } = state;
-    const { epochUs, bound } = this.points;
-    const { passes, axis, travel } = this.course;
-    const { velocity, acceleration } = this.kinematics;
+    const { epochUs } = this.points;
+    const { passes, travel } = this.course;
+    const { axis, bound, velocity, acceleration } = this.motion;
     const seconds = (epochUs[j] - epochUs[i]) / 1e6;
     const gain = velocity[j] - velocity[i];
     // Under a constant acceleration, the train lags behind the straight line between two points by this times it.
