@@ -157,6 +157,7 @@ export function applyUnit(fileName: string, binding: Binding, format: ColumnForm
     );
   }
   binding.statedUnit = binding.unit;
-  binding.unit = known?.[0] ?? unit;
+  // Degrees, minutes and seconds can take three cells, even in a column that is only passed on.
+  binding.unit = known?.[0] ?? (bare(unit) === 'dms' ? 'dms' : unit);
   binding.factor = (known?.[1] ?? 1) * (format?.scale ?? 1);
 }

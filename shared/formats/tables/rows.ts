@@ -190,7 +190,7 @@ export class RowReader {
       const { field, index } = bindings[i];
       const isThere = isWhole && index < cells.count;
       if (field.kind === 'text')
-        this.texts[i][this.length] = isThere ? this.keepers[i].shared(cells.text(index).normalize(), line) : '';
+        this.texts[i][this.length] = isThere ? this.keepers[i].shared(this.textIn(bindings[i]), line) : '';
       else if (!isThere || field.kind === 'date') this.numbers[i][this.length] = NaN;
       else this.numbers[i][this.length] = field.kind === 'time' ? this.timeIn(index) : this.numberIn(bindings[i], line);
     }
@@ -201,6 +201,12 @@ export class RowReader {
         line,
       );
     }
+  }
+
+  private textIn({ index, unit }: Binding): string {
+    const { cells } = this;
+    if (unit !== 'dms' || this.header.separator !== BLANK) return cells.text(index).normalize();
+    return cells.bytes.toString('latin1', cells.start(index), cells.end(index + 2));
   }
 
   private timeIn(index: number): number {

@@ -37,6 +37,9 @@ export const REASON_WORDS: Record<Exclude<Outcome, 'compared'>, string> = {
 
 const inWords = (reason: string): string => REASON_WORDS[reason as keyof typeof REASON_WORDS];
 
+const briefly = (reason: string): string =>
+  `${['violated', 'incomplete', 'gap'].includes(reason) ? 'truth ' : ''}${reason.replaceAll('_', ' ')}`;
+
 function coverageLine({
   coverage: { share, runSeconds, secondsBefore, secondsAfter, missedRuns },
 }: Evaluation): string {
@@ -222,13 +225,12 @@ export function summarise(evaluation: Evaluation, verdicts: LimitResult[], shown
             ]
           : ['None.'],
       table: {
-        head: ['from', 'seconds', 'samples', 'bridged', 'reason', 'edge', 'position (m)'],
+        head: ['from', 'seconds', 'samples', 'reason', 'edge', 'position (m)'],
         rows: longest(notCompared, shown).map((stretch) => [
           stretch.from,
           fixed(stretch.seconds, 1),
           formatCount(stretch.samples),
-          formatCount(stretch.bridged),
-          inWords(stretch.reason),
+          stretch.bridged === stretch.samples ? 'truth bridged' : briefly(stretch.reason),
           stretch.edgeId ?? 'n/a',
           fixed(stretch.edgePosition, 0),
         ]),
