@@ -11,7 +11,7 @@ export function print(text: string): void {
 }
 
 /** For rows of data, which are printed as they are. It stops early, and quietly, once standard output takes no more. */
-export async function printAll(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+export async function printAll(chunks: Iterable<Uint8Array> | AsyncIterable<string>): Promise<void> {
   for await (const text of chunks) if (await new Promise((resolve) => process.stdout.write(text, resolve))) return;
 }
 

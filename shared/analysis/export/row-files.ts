@@ -4,6 +4,7 @@ import type { RowBatch } from '../../model/row-batch.ts';
 import type { ColumnType } from '../../model/tables.ts';
 import { csvCell } from './csv.ts';
 import { GEO_METADATA, GEOMETRY_COLUMN, wkbOf } from './geo.ts';
+import { TextBuffer } from './text-buffer.ts';
 
 /** NaN is null, a timestamp is in ms, and a boolean is 0 or 1. Text formats round a number to its `decimals`. */
 export type OutputColumn =
@@ -11,7 +12,7 @@ export type OutputColumn =
   | { name: string; type: Exclude<ColumnType, 'string'>; values: Float64Array | number[]; decimals?: number };
 
 /** The geometry of a row is the point in its columns `track_longitude` and `track_latitude`, or null. */
-export type RowWriter = (columns: OutputColumn[]) => Iterable<string> | AsyncIterable<Uint8Array>;
+export type RowWriter = (columns: OutputColumn[]) => Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 /** By the extension of the file. */
 export const ROW_WRITERS: Record<string, RowWriter | undefined> = {
@@ -22,57 +23,6 @@ export const ROW_WRITERS: Record<string, RowWriter | undefined> = {
 };
 
 const BATCH_ROWS = 8192;
-
-function* batchesOf(columns: OutputColumn[]): Generator<OutputColumn[]> {
-  for (let from = 0; from < columns[0].values.length; from += BATCH_ROWS)
-    yield columns.map(
-      (column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn,
-    );
-}
-
-/** How a format writes text, a time, and null. */
-interface Spelling {
-  text(text: string): string;
-  time(iso: string): string;
-  absent: string;
-}
-
-const IN_CSV: Spelling = { text: csvCell, time: (iso) => iso, absent: '' };
-const IN_JSON: Spelling = { text: JSON.stringify, time: (iso) => `"${iso}"`, absent: 'null' };
-
-function cellsOf(column: OutputColumn, spelling: Spelling): string[] {
-  const cells = new Array<string>(column.values.length).fill(spelling.absent);
-  if (column.type === 'string') {
-    column.values.forEach((text, i, texts) => {
-      if (text !== null) cells[i] = i > 0 && text === texts[i - 1] ? cells[i - 1] : spelling.text(text);
-    });
-    return cells;
-  }
-  const { type, values, decimals } = column;
-  const scale = 10 ** (decimals ?? NaN);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (!Number.isFinite(value)) continue;
-    if (type === 'timestamp') cells[i] = spelling.time(new Date(value).toISOString());
-    else if (type === 'boolean') cells[i] = value ? 'true' : 'false';
-    else cells[i] = String(scale > 0 ? Math.round(value * scale) / scale : value);
-  }
-  return cells;
-}
-
-/** Each row as one text, with a prefix before each of its cells. */
-function linesOf(batch: OutputColumn[], spelling: Spelling, prefixes: string[]): string[] {
-  const lines = new Array<string>(batch[0].values.length).fill('');
-  batch.forEach((column, k) => cellsOf(column, spelling).forEach((cell, i) => (lines[i] += prefixes[k] + cell)));
-  return lines;
-}
-
-const propertiesOf = (batch: OutputColumn[]): string[] =>
-  linesOf(
-    batch,
-    IN_JSON,
-    batch.map(({ name }, k) => `${k > 0 ? ',' : ''}${JSON.stringify(name)}:`),
-  );
 
 /** The rows as objects, with names such as `edgeId` for `edge_id`. Numbers are not rounded, and a time is ISO text. */
 export function rowObjects<Row>(columns: OutputColumn[]): Row[] {
@@ -89,45 +39,96 @@ export function rowObjects<Row>(columns: OutputColumn[]): Row[] {
   );
 }
 
-function placeIn(batch: OutputColumn[]): OutputColumn[] {
-  return ['track_longitude', 'track_latitude'].flatMap((name) => batch.filter((column) => column.name === name));
+const placeIn = (columns: OutputColumn[]): OutputColumn[] =>
+  ['track_longitude', 'track_latitude'].flatMap((name) => columns.filter((column) => column.name === name));
+
+/** How a format writes text and null, and what it puts around a time. */
+interface Spelling {
+  text(text: string): string;
+  absent: string;
+  quote: string;
 }
 
-export function* csvRows(columns: OutputColumn[]): Generator<string> {
-  yield `${columns.map(({ name }) => csvCell(name)).join(',')}\n`;
-  const prefixes = columns.map((_, k) => (k > 0 ? ',' : ''));
-  for (const batch of batchesOf(columns)) yield `${linesOf(batch, IN_CSV, prefixes).join('\n')}\n`;
-}
+const IN_CSV: Spelling = { text: csvCell, absent: '', quote: '' };
+const IN_JSON: Spelling = { text: JSON.stringify, absent: 'null', quote: '"' };
 
-function* jsonList(columns: OutputColumn[], itemsOf: (batch: OutputColumn[]) => string[]): Generator<string> {
-  let separator = '\n';
-  for (const batch of batchesOf(columns)) {
-    yield separator + itemsOf(batch).join(',\n');
-    separator = ',\n';
+type RowPart = (out: TextBuffer, row: number) => void;
+
+function cellOf(column: OutputColumn, { text, absent, quote }: Spelling): RowPart {
+  if (column.type === 'string') {
+    let [last, spelt]: [string | null, string] = [null, absent];
+    return (out, row) => {
+      const value = column.values[row];
+      if (value !== last) spelt = value === null ? absent : text(value);
+      last = value;
+      out.text(spelt);
+    };
   }
+  const { type, values, decimals = type === 'double' ? undefined : 0 } = column;
+  return (out, row) => {
+    const value = values[row];
+    if (!Number.isFinite(value)) out.text(absent);
+    else if (type === 'boolean') out.text(value ? 'true' : 'false');
+    else if (type === 'timestamp') {
+      out.text(quote);
+      out.instant(value);
+      out.text(quote);
+    } else if (decimals === undefined) out.text(String(value));
+    else out.number(value, decimals);
+  };
 }
 
-export function* jsonRows(columns: OutputColumn[]): Generator<string> {
-  yield '[';
-  yield* jsonList(columns, (batch) => propertiesOf(batch).map((properties) => `{${properties}}`));
-  yield '\n]\n';
+/** A row is its `parts`, one after the other. */
+function* textRows(columns: OutputColumn[], start: string, parts: (RowPart | string)[], end: string): Generator<Uint8Array> {
+  const out = new TextBuffer();
+  out.text(start);
+  for (let row = 0; row < columns[0].values.length; row++) {
+    for (const part of parts) {
+      if (typeof part === 'string') out.text(part);
+      else part(out, row);
+    }
+    if (row % BATCH_ROWS === BATCH_ROWS - 1) yield out.take();
+  }
+  out.text(end);
+  yield out.take();
 }
 
-function* geoJsonRows(columns: OutputColumn[]): Generator<string> {
-  yield '{"type":"FeatureCollection","features":[';
-  yield* jsonList(columns, (batch) => {
-    const [xs, ys] = placeIn(batch).map((column) => cellsOf(column, IN_JSON));
-    return propertiesOf(batch).map((properties, i) => {
-      const geometry = xs[i] === IN_JSON.absent ? xs[i] : `{"type":"Point","coordinates":[${xs[i]},${ys[i]}]}`;
-      return `{"type":"Feature","geometry":${geometry},"properties":{${properties}}}`;
-    });
-  });
-  yield '\n]}\n';
+export function csvRows(columns: OutputColumn[]): Iterable<Uint8Array> {
+  const header = `${columns.map(({ name }) => csvCell(name)).join(',')}\n`;
+  const parts = columns.flatMap((column, k) => [cellOf(column, IN_CSV), k + 1 < columns.length ? ',' : '\n']);
+  return textRows(columns, header, parts, '');
+}
+
+const nextItem: RowPart = (out, row) => out.text(row > 0 ? ',\n' : '\n');
+
+const objectOf = (columns: OutputColumn[]): (RowPart | string)[] => [
+  ...columns.flatMap((column, k) => [`${k > 0 ? ',' : '{'}${JSON.stringify(column.name)}:`, cellOf(column, IN_JSON)]),
+  '}',
+];
+
+export function jsonRows(columns: OutputColumn[]): Iterable<Uint8Array> {
+  return textRows(columns, '[', [nextItem, ...objectOf(columns)], '\n]\n');
+}
+
+function geoJsonRows(columns: OutputColumn[]): Iterable<Uint8Array> {
+  const place = placeIn(columns);
+  const [x, y] = place.map((column) => cellOf(column, IN_JSON));
+  const geometry: RowPart = (out, row) => {
+    if (Number.isNaN(place[0].values[row])) return out.text('null');
+    out.text('{"type":"Point","coordinates":[');
+    x(out, row);
+    out.text(',');
+    y(out, row);
+    out.text(']}');
+  };
+  const feature = [nextItem, '{"type":"Feature","geometry":', geometry, ',"properties":', ...objectOf(columns), '}'];
+  return textRows(columns, '{"type":"FeatureCollection","features":[', feature, '\n]}\n');
 }
 
 function parquetRows(columns: OutputColumn[]): AsyncIterable<Uint8Array> {
   function* batches(): Generator<RowBatch> {
-    for (const batch of batchesOf(columns)) {
+    for (let from = 0; from < columns[0].values.length; from += BATCH_ROWS) {
+      const batch = columns.map((column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn);
       const [xs, ys] = placeIn(batch).map(({ values }) => values as Float64Array);
       const geometry = pointsAsWkb(xs, ys) as Uint8Array[];
       const named = Object.fromEntries(batch.map(({ name, values }) => [name, values]));

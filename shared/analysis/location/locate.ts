@@ -1,6 +1,7 @@
 // Where the train was at given instants.
-import { pick, unknownColumn } from '../../base/columns.ts';
+import { unknownColumn } from '../../base/columns.ts';
 import { pointAt } from '../../base/geometry/polyline.ts';
+import { lastAtOrBeforeNear } from '../../base/search.ts';
 import { MAX_GAP } from './constants.ts';
 import { type GroundTruth, rowsWithin } from './source.ts';
 import { type EdgePass, positionAt } from './track.ts';
@@ -56,7 +57,8 @@ export class Locations extends TrackPlaces {
     const { length } = epochUs;
     super(length);
     this.epochUs = epochUs;
-    this.basis = Array.from(epochUs, (time) => (Number.isFinite(time) ? 'not_recorded' : 'no_time'));
+    this.basis = new Array<Basis>(length).fill('not_recorded');
+    for (let row = 0; row < length; row++) if (Number.isNaN(epochUs[row])) this.basis[row] = 'no_time';
     this.alongEdge = unknownColumn(length);
     this.speed = unknownColumn(length);
     this.acceleration = unknownColumn(length);
@@ -90,6 +92,20 @@ export class Locations extends TrackPlaces {
   }
 }
 
+/** The known times in ascending order, and the row of each. Sorting the rows by a comparison would be much slower. */
+function inOrder(epochUs: Float64Array): { times: Float64Array; order: Uint32Array } {
+  // NaN is sorted last.
+  const sorted = epochUs.toSorted();
+  const times = sorted.subarray(0, sorted.findLastIndex(Number.isFinite) + 1);
+  const [order, repeats] = [new Uint32Array(times.length), new Uint32Array(times.length)];
+  for (let row = 0, last = 0; row < epochUs.length; row++) {
+    if (Number.isNaN(epochUs[row])) continue;
+    last = lastAtOrBeforeNear(times, epochUs[row], last, times.length - 1);
+    order[last - repeats[last]++] = row;
+  }
+  return { times, order };
+}
+
 /** `epochUs` may be in any order, and NaN where a row has no time. Only one run is held at a time. */
 export async function locateTimes(
   truth: GroundTruth,
@@ -97,9 +113,7 @@ export async function locateTimes(
   { antennaOffset = 0, maxGap = MAX_GAP }: LocateOptions = {},
 ): Promise<Locations> {
   const locations = new Locations(epochUs);
-  const order = new Uint32Array(epochUs.length).map((_, row) => row).filter((row) => Number.isFinite(epochUs[row]));
-  if (order.some((row, k) => epochUs[row] < epochUs[order[k - 1]])) order.sort((a, b) => epochUs[a] - epochUs[b]);
-  const times = pick(epochUs, order);
+  const { times, order } = inOrder(epochUs);
   for await (const run of truth.runsNear(times, { maxGap })) {
     const [first, end] = rowsWithin(times, [run.firstUs, run.lastUs]);
     for (let k = first; k < end; k++) locations.locate(order[k], run, antennaOffset);

@@ -75,6 +75,8 @@ export class TimeParser {
   /** The last ISO date and hour read, as its 13 bytes and its start. */
   private readonly hour = Buffer.alloc(13);
   private hourUs = NaN;
+  /** Those before it, since a file of times to locate need not be in order. */
+  private readonly earlierHours = new Map<string, number>();
   private readonly offsets = new Map<number, number[]>();
 
   /** The header of a date column counts only if that column is needed, so `clockWithDate` is called only then. */
@@ -103,7 +105,10 @@ export class TimeParser {
     for (let i = 0; i < hour.length; i++) {
       if (bytes[start + i] === hour[i]) continue;
       bytes.copy(hour, 0, start, start + hour.length);
-      this.hourUs = this.fromText(`${hour.toString('latin1')}:00:00${isZulu ? 'Z' : ''}`);
+      const key = hour.toString('latin1');
+      const known = isZulu ? this.earlierHours.get(key) : undefined;
+      this.hourUs = known ? this.dated(known) : this.fromText(`${key}:00:00${isZulu ? 'Z' : ''}`);
+      if (isZulu && !known && this.hourUs) this.earlierHours.set(key, this.hourUs);
       break;
     }
     return this.hourUs;

@@ -9,7 +9,7 @@ import { withCleanup } from './interruption.ts';
 /** Writes a file that the user named. It appears whole or not at all, also after Ctrl-C. */
 export async function writeOutput(
   path: string,
-  content: string | Iterable<string> | AsyncIterable<string | Uint8Array>,
+  content: string | Iterable<Uint8Array> | AsyncIterable<string | Uint8Array>,
 ): Promise<void> {
   const chunks = typeof content === 'string' ? [content] : content;
   try {

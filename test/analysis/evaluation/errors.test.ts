@@ -135,7 +135,7 @@ test('outages count missing rows and rows with no fix, within the run', async ()
 
 test('a name stays text in the CSV', async () => {
   const { columns } = await evaluated('edge_id,edge_position', [[1, 'A', 14]]);
-  expect([...csvRows(columns)].join('')).toContain(",compared,'=r,A,15,-1,0,,true,");
+  expect(Buffer.concat([...csvRows(columns)]).toString()).toContain(",compared,'=r,A,15,-1,0,,true,");
 });
 
 test('a bad direction is refused with its line', async () => {
