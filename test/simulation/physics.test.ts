@@ -137,8 +137,8 @@ test.each([0, 12.5, -30])('an antenna at %f m is over each balise when it report
       );
       expect(antenna.edgeId).toBe(balise.edge_id);
       expect(Math.abs(antenna.edgePosition - balise.position)).toBeLessThan(0.02);
-      // In a curve, the coach's straight axis leaves the track.
-      expect(geodesic(antenna, along(edges.get(balise.edge_id), balise.position)).length).toBeLessThan(2.6);
+      // The antenna is on the track, whose curves the map's chords cut by some centimetres.
+      expect(geodesic(antenna, along(edges.get(balise.edge_id), balise.position)).length).toBeLessThan(0.1);
       expect(run.balisePassages()[i].nominal).toBe(
         later.edgePosition > antenna.edgePosition === (balise.direction === 'forward'),
       );

@@ -19,8 +19,8 @@ export const BRIDGING = {
   decidedShare: 0.25,
   /** m/s. If nothing decides a smaller one, the wheel's speed stands. It is no worse than the INS's noise. */
   harmlessSpeed: 0.2,
-  /** m. A shorter way does not give the wheel's scale. */
-  shortestScaleWay: 200,
+  /** m. The wheel is judged over blocks of this length, which is about the way from one fix to the next. */
+  wheelBlock: 500,
 } as const;
 
 /** A parabola is fitted to the positions within so many s of a sample, or to about so many of them. */

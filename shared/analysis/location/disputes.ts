@@ -6,7 +6,6 @@ import { odometerDistance } from '../../method/checks/equations.ts';
 import { TUNED } from '../../method/refinement/constants.ts';
 import { shareOfIns } from '../../method/refinement/odometry/slides.ts';
 import { CHECK_VALUES } from '../../model/checks.ts';
-import type { Bridge } from './bridges.ts';
 import { BRIDGING } from './constants.ts';
 import type { Course } from './course.ts';
 import type { TruthPoints } from './points.ts';
@@ -31,6 +30,12 @@ export function accountsOf({ epochUs, speed, pitch, correction }: TruthPoints, {
   return { epochUs, solution: axis, ins, wheel, wheelSpeed, joined };
 }
 
+/** Two verified points that have none between them. */
+export interface Ends {
+  before: number;
+  after: number;
+}
+
 /** It concerns the points after `before`, up to and with `last`. */
 export interface Dispute {
   before: number;
@@ -39,7 +44,7 @@ export interface Dispute {
   sound: 'wheel' | 'ins' | undefined;
 }
 
-export function disputesIn(bridge: Bridge, { integrity }: TruthPoints, accounts: Accounts): Dispute[] {
+export function disputesIn(bridge: Ends, { integrity }: TruthPoints, accounts: Accounts): Dispute[] {
   const { epochUs, joined } = accounts;
   const fails = (i: number): boolean => (integrity[i] & CHECK_VALUES.longitudinal) > 0;
   const disputes: Dispute[] = [];

@@ -9,6 +9,7 @@ export const POINT_COLUMNS = {
   longitude: 'longitude',
   speed: 'speed',
   pitch: 'pitch',
+  yaw: 'yaw',
   edgePosition: 'edge_position',
   alongEdge: 'along_edge',
   backwards: 'running_backwards',

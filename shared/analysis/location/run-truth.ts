@@ -19,6 +19,7 @@ function pointsOf({ edgeIds, requiredChecks }: RunInMemory, { samples, threshold
     ...{ epochUs, latitude, longitude, speed, edgePosition, trackLatitude, trackLongitude },
     edgeId: Array.from(samples.edge, (edge) => edgeIds[edge]),
     pitch: samples.pitch,
+    yaw: samples.yaw,
     alongEdge: numbers(samples.alongEdge),
     backwards: numbers(samples.backwards),
     yawError: errors.yaw,

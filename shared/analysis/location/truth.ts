@@ -4,8 +4,9 @@ import { PHYSICAL } from '../../method/refinement/constants.ts';
 import type { Balise, Edge } from '../../model/edge.ts';
 import { findBridges } from './bridges.ts';
 import { type Course, layCourse } from './course.ts';
-import { motionOf, type TrueMotion } from './motion.ts';
+import { accountsOf } from './disputes.ts';
 import type { TruthPoints } from './points.ts';
+import { type Rates, ratesOf } from './rates.ts';
 import { DrivenTrack, type EdgePass, type Side, sideOf } from './track.ts';
 
 /** What the truth at an instant rests on, or why there is none. docs/locating.md explains each. */
@@ -64,7 +65,7 @@ export class RunTruth {
   /** s: the longest step between two points to interpolate over. */
   readonly maxGap: number;
   private readonly isLocated: Uint8Array;
-  private readonly motion: TrueMotion;
+  private readonly motion: Rates & Record<'axis' | 'bound', Float64Array>;
 
   constructor(id: string, points: TruthPoints, map: TruthMap, maxGap: number) {
     const { epochUs, status, integrity, latitude, longitude, speed } = points;
@@ -74,7 +75,8 @@ export class RunTruth {
     this.points = { epochUs, status, integrity, latitude, longitude, speed };
     this.track = new DrivenTrack(map.edges);
     this.course = layCourse(points, this.track);
-    const bridges = findBridges(points, this.course);
+    const accounts = accountsOf(points, this.course);
+    const { bridges, placings } = findBridges(points, accounts);
     const isLocated = (this.isLocated = new Uint8Array(status.length));
     for (const { before, after } of bridges) isLocated.fill(1, before, after);
     this.course.passes.forEach((pass, i) => {
@@ -83,7 +85,7 @@ export class RunTruth {
       pass.tally.points++;
       pass.tally.located += isLocated[i];
     });
-    this.motion = motionOf(points, this.course, { bridges, isLocated }, maxGap);
+    this.motion = { axis: placings.axis, bound: placings.bound, ...ratesOf(accounts, bridges, isLocated, maxGap) };
   }
 
   get firstUs(): number {

@@ -35,6 +35,7 @@ test.each(
     ['query points --format csv'],
     ['evaluate uploads/simulation/candidates/SIM1/2025-01-13-2.csv --vehicle SIM1 --format json'],
     ['evaluate uploads/simulation/position-reports/SIM1/2025-01-13-2.csv --vehicle SIM1 --format json'],
+    ['locate uploads/simulation/candidates/SIM1/2025-01-13-2.csv --vehicle SIM1 --antenna-offset 40'],
     ['explain SIM1/2025-01-13-2 --format json'],
     ['calibrate'],
     ['correlate'],

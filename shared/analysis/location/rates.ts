@@ -1,17 +1,14 @@
-// The motion at the points that have a truth: place, bound, velocity and acceleration.
+// The velocity and acceleration of the points that have a truth.
 import { ABOUT_A_SECOND_US } from '../../base/about-a-second.ts';
 import { unknownColumn } from '../../base/columns.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import { accelerationReader } from '../../method/refinement/odometry/steps.ts';
 import type { Bridge } from './bridges.ts';
-import { carryByWheel } from './carry.ts';
 import { SPEED_FIT } from './constants.ts';
-import type { Course } from './course.ts';
-import { accountsOf, disputesIn } from './disputes.ts';
-import type { TruthPoints } from './points.ts';
+import type { Accounts } from './disputes.ts';
 
-/** Per point, along the axis: m, m, m/s and m/s². NaN where it is unknown. */
-export type TrueMotion = Record<'axis' | 'bound' | 'velocity' | 'acceleration', Float64Array>;
+/** Per point, along the axis: m/s and m/s². NaN where it is unknown. */
+export type Rates = Record<'velocity' | 'acceleration', Float64Array>;
 
 /** Neighbouring points that all have a truth. `ins` is the INS's own track point, on the axis. */
 interface Stretch extends Record<'epochUs' | 'ins', Float64Array> {
@@ -24,23 +21,17 @@ const SOURCES = { wheel: 0, ins: 1, none: 2 };
 const JITTER_US = 1e6 - ABOUT_A_SECOND_US;
 
 /** `isLocated` is 1 for the points that are verified or bridged. `maxGap` (s) is the longest step to work across. */
-export function motionOf(
-  points: TruthPoints,
-  course: Course,
-  { bridges, isLocated }: { bridges: Bridge[]; isLocated: Uint8Array },
+export function ratesOf(
+  { epochUs, ins, wheelSpeed, joined }: Accounts,
+  bridges: Bridge[],
+  isLocated: Uint8Array,
   maxGap: number,
-): TrueMotion {
-  const accounts = accountsOf(points, course);
-  const { epochUs, ins, wheelSpeed, joined } = accounts;
+): Rates {
   const { length } = epochUs;
   const [velocity, acceleration] = [unknownColumn(length), unknownColumn(length)];
-  const motion = { axis: course.axis.slice(), bound: points.bound.slice(), velocity, acceleration };
   const source = new Uint8Array(length).map((_, i) => (Number.isNaN(wheelSpeed[i]) ? SOURCES.ins : SOURCES.wheel));
-  for (const bridge of bridges) {
-    const doubted = disputesIn(bridge, points, accounts).filter(({ sound }) => sound !== 'wheel');
-    for (const { before, last, sound } of doubted) source.fill(SOURCES[sound ?? 'none'], before + 1, last + 1);
-    if (bridge.hasFault && doubted.length === 0) carryByWheel(bridge, accounts, points.status, motion);
-  }
+  for (const { before, last, sound } of bridges.flatMap(({ disputes }) => disputes))
+    source.fill(SOURCES[sound ?? 'none'], before + 1, last + 1);
 
   for (let from = 0, to = 1; from < length; from = to++) {
     if (!isLocated[from]) continue;
@@ -53,7 +44,7 @@ export function motionOf(
     const accelerationAt = accelerationReader({ recording: { ...stretch, speed: velocity.subarray(from, to) } }, 0, NaN);
     for (let i = from; i < to; i++) if (!Number.isNaN(velocity[i])) acceleration[i] = accelerationAt(i - from);
   }
-  return motion;
+  return { velocity, acceleration };
 }
 
 /** The slope of a parabola that is fitted to the INS's track points around one of them. Two points give a line. */
