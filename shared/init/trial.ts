@@ -2,6 +2,7 @@
 import { InputError, refusalOf, UserError, type Warned } from '../base/errors.ts';
 import { operatingDayAt } from '../base/operating-day.ts';
 import { supportedChecks } from '../formats/describe.ts';
+import { describeGuesses } from '../formats/runs/column-names.ts';
 import { readPassages } from '../formats/runs/passages.ts';
 import { readRecording, recordingOptionsOf } from '../formats/runs/recording.ts';
 import { readRoute } from '../formats/runs/route.ts';
@@ -21,6 +22,8 @@ export interface TriedRun extends RunId {
   hasRoute: boolean;
   /** Neither its format nor its header gives the zone of its times. */
   isZoneAssumed: boolean;
+  /** Lines for a person, on the columns that were guessed, and on what of a new recording is not read. */
+  notes: string[];
   samples: number;
   /** The checks for which the recording has channels. */
   recorded: CheckName[];
@@ -47,13 +50,14 @@ export interface RefinedTrial extends Warned {
 export interface Trial extends Warned {
   runs: TriedRun[];
   hasMap: boolean;
+  isLatestMapDrawn: boolean;
   /** What `railtruth run` would refuse too. */
   refusals: string[];
 }
 
 export async function tryRuns(layout: Layout, settings: Settings): Promise<Trial> {
   const maps = new Map<string, TrialMap>();
-  const trial: Trial = { runs: [], hasMap: false, warnings: [], refusals: [] };
+  const trial: Trial = { runs: [], hasMap: false, isLatestMapDrawn: false, warnings: [], refusals: [] };
   for (const [version, uploads] of layout.maps()) {
     const map = await readTrialMap(
       uploads.map(({ file }) => file),
@@ -66,6 +70,7 @@ export async function tryRuns(layout: Layout, settings: Settings): Promise<Trial
       );
     maps.set(version, map);
     trial.hasMap ||= map.hasTrack;
+    trial.isLatestMapDrawn = map.isDrawn;
     if (uploads.some(({ isNew }) => isNew)) trial.warnings.push(...map.warnings);
   }
   for (const run of layout.runs())
@@ -78,13 +83,14 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
   const own = vehicleSettings(settings, run.vehicle);
   const options = recordingOptionsOf(own);
   const { file, isNew } = run.recording;
-  const { recording, isZoneAssumed, warnings } = await readRecording(file, options);
+  const { recording, isZoneAssumed, bindings, notes, warnings } = await readRecording(file, options);
   if (isNew) trial.warnings.push(...warnings);
   const tried: TriedRun = {
     vehicle: run.vehicle,
     run: run.run,
     hasRoute: run.route !== undefined,
     isZoneAssumed,
+    notes: isNew ? [...describeGuesses(bindings), ...notes] : [],
     samples: recording.length,
     recorded: supportedChecks(recording),
   };
@@ -95,6 +101,10 @@ async function tryRun(run: RunUploads, maps: Map<string, TrialMap>, settings: Se
   const route = run.route
     ? (await readRoute(run.route.file, settings.routes)).entries
     : await inferRouteOn(map, recording);
+  if (route.length === 0 && map.isDrawn) {
+    trial.warnings.push(`${file.name} follows no part of the drawn line, so run will refuse it until a map covers it.`);
+    return;
+  }
   if (route.length === 0)
     throw new InputError(file.name, 'It follows no track of the map. Add a --map that covers it.');
   const passages = run.passages ? (await readPassages(run.passages.file, options)).passages : [];

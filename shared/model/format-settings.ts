@@ -3,6 +3,7 @@ import { FIX_KINDS } from './fix-kinds.ts';
 
 const column = z.union([
   z.string().transform((name) => ({ name })),
+  z.null().transform(() => ({ isIgnored: true })),
   z.strictObject({ name: z.string().optional(), unit: z.string().optional(), scale: z.number().optional() }),
 ]);
 export const columnsOf = (names: string[]): z.ZodDefault<z.ZodType<Record<string, ColumnFormat | undefined>>> =>
@@ -15,6 +16,8 @@ export interface ColumnFormat {
   scale?: number;
   /** A preset's columns need not all be there. */
   isOptional?: boolean;
+  /** No column is read for it, whatever the file has. */
+  isIgnored?: boolean;
 }
 
 const common = { preset: z.enum(['egnss-mate']).optional(), crs: z.string().optional() };
@@ -27,7 +30,7 @@ export const RECORDING_COLUMNS = [
   ...TIME_COLUMNS,
   ...place,
   ...HEMISPHERES,
-  ...'height roll pitch yaw yaw_rate speed direction fix_kind'.split(' '),
+  ...'height roll pitch yaw yaw_rate speed odometer direction fix_kind'.split(' '),
 ];
 
 /** One value for all of a vehicle's files, or one for each by its run's name. */
@@ -56,6 +59,13 @@ const startSchema = z.object({
   startDay: perRun(z.iso.date()),
 });
 
+const receiverSchema = z.object({
+  /** Which of a log's sources of positions is read: an NMEA talker, a UBX message, or a device of gpsd. */
+  source: perRun(z.string().min(1)),
+  /** UBX: the way that the wheel covers from one tick to the next. */
+  metresPerTick: z.number().positive().optional(),
+});
+
 const fixNumbering = z.enum(['nmea', 'rtklib', 'ubx']);
 
 export const recordingFormatSchema = z.strictObject({
@@ -66,6 +76,7 @@ export const recordingFormatSchema = z.strictObject({
   fixKinds: z.union([fixNumbering, z.record(z.string(), z.enum(FIX_KINDS))]).optional(),
   ...timeFormatSchema.shape,
   ...startSchema.shape,
+  ...receiverSchema.shape,
   /** Spreads the rows that share a whole second over that second. */
   spreadTimes: z.boolean().optional(),
   /** The grid from whose north the yaw is counted. */
@@ -100,6 +111,7 @@ export function columnsIn(format: RecordingFormat | FeatureFormat): Record<strin
   return { ...(format.preset && EGNSS_MATE), ...format.columns };
 }
 
+export type ReceiverFormat = z.output<typeof receiverSchema>;
 export type FixNumbering = z.output<typeof fixNumbering>;
 export type TimeFormat = z.output<typeof timeFormatSchema> & z.output<typeof startSchema>;
 export type PassageFormat = z.output<typeof passageFormatSchema>;

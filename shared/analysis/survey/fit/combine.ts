@@ -3,7 +3,7 @@ import { unknownColumn } from '../../../base/columns.ts';
 import { medianOf, spreadOf } from '../../../base/robust.ts';
 import { QUANTITIES, type Quantity } from '../../../model/edge-survey.ts';
 import { FEATURE_NAMES, type FeatureName } from '../../../model/edge.ts';
-import { CALIBRATION_SAMPLE, OUTLIERS } from '../constants.ts';
+import { CALIBRATION_SAMPLE, NOISE, OUTLIERS } from '../constants.ts';
 import type { Gates } from '../passes/gates.ts';
 import { valueNear } from './chain.ts';
 import type { CorrectedPass } from './corrected.ts';
@@ -31,8 +31,9 @@ export interface MeasuredEdge {
 
 export interface Combining extends CalibrationDoubt {
   minPasses: number;
-  /** By vehicle. The weights are one over the variance of one pass. */
+  /** By receiver. */
   scatter: PositionScatter[];
+  /** By vehicle, one over the variance of one pass. */
   featureWeights: Record<FeatureName, Float64Array>;
 }
 
@@ -68,13 +69,13 @@ function combineFeature(edge: MeasuredEdge, passes: CorrectedPass[], name: Featu
   const weights = how.featureWeights[name];
   const columns = passes.map((pass) => pass[name]);
   const limits = Float64Array.from(passes, ({ source }) => OUTLIERS.featureSigmas / Math.sqrt(weights[source.vehicle]));
-  const days = new DayMean(passes);
+  const days = new DayMean(passes, ({ source }) => weights[source.vehicle]);
   const { values } = days;
   for (let k = 0; k < edge.gates.count; k++) {
     if (edge.coverage[k] > 0) continue;
     for (let p = 0; p < values.length; p++) values[p] = at(columns[p], k - passes[p].first);
     dropOutliers(values, limits);
-    if (days.of(weights).passes < how.minPasses) continue;
+    if (days.average().passes < how.minPasses) continue;
     edge.values[name][k] = days.mean;
     edge.errors[name][k] = Math.sqrt(days.variance);
     edge.passes[k] = Math.min(edge.passes[k], days.passes);
@@ -94,7 +95,7 @@ function dropOutliers(values: Float64Array, limits: Float64Array): void {
   }
 }
 
-/** Adds what is left of the calibration, and what a feature's error of place is worth where the feature changes. */
+/** Adds what is left of the calibration, what an error of place is worth where a feature changes, and its rounded corners. */
 function addLastingErrors(edge: MeasuredEdge, passes: CorrectedPass[], lineVariance: Float64Array, how: Combining): void {
   const { values, errors, gates } = edge;
   let [systematic, computedAt]: [Record<Quantity, number> | undefined, number] = [undefined, 0];
@@ -112,7 +113,9 @@ function addLastingErrors(edge: MeasuredEdge, passes: CorrectedPass[], lineVaria
     for (const name of FEATURE_NAMES) {
       if (Number.isNaN(values[name][k])) continue;
       const slope = (valueNear(values[name], k, 0.5) - valueNear(values[name], k, -0.5)) / gates.spacing;
-      errors[name][k] = Math.sqrt(errors[name][k] ** 2 + systematic[name] + slope * slope * along);
+      const corner = name === 'azimuth' ? 0 : values[name][k - 1] - 2 * values[name][k] + values[name][k + 1] || 0;
+      const lasting = systematic[name] + slope * slope * along + (NOISE.roundedCorner * corner) ** 2;
+      errors[name][k] = Math.sqrt(errors[name][k] ** 2 + lasting);
       errors.along[k] = Math.sqrt(along);
     }
   }
