@@ -1,13 +1,13 @@
 // Is a located instant where the train was, and is a bridged one as good as its bound? Prints the tables of
 // docs/locating.md.
-// Usage: node bench/locating.ts [--first-seed N] [--seeds N] [faults] [setups] [reference]
+// Usage: node bench/locating.ts [--first-seed N] [--seeds N] [reference] [faults] [setups] [inferred]
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Basis } from '../shared/analysis/location/truth.ts';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
 import { EVERY_FAULT } from '../shared/simulation/options.ts';
-import { type Answer, faultyDay, locateReference, locateSimulated, locatingFigures } from '../trials/locating.ts';
+import { type Answer, faultyDay, inferredDay, locateReference, locateSimulated, locatingFigures } from '../trials/locating.ts';
 import { DATA, hasReferenceData } from '../trials/truth.ts';
 import { drawWrongSetup } from '../trials/wrong-setup.ts';
 
@@ -19,7 +19,7 @@ const FAR_OFFSET = 150;
 const SETUP_SIZES: [number, number] = [0.6, 3];
 
 const { values, positionals } = parseArgs({
-  options: { 'first-seed': { type: 'string', default: '2001' }, seeds: { type: 'string', default: '30' } },
+  options: { 'first-seed': { type: 'string', default: '3001' }, seeds: { type: 'string', default: '30' } },
   allowPositionals: true,
 });
 const [firstSeed, count] = [Number(values['first-seed']), Number(values.seeds)];
@@ -64,11 +64,12 @@ if (isChosen('reference') && hasReferenceData) {
 }
 
 if (isChosen('faults')) {
-  const [near, far]: Answer[][][] = [[], []];
+  const [near, far, onGiven, onInferred]: Answer[][][] = [[], [], [], []];
   for (const seed of seeds) {
     const [options, trial] = faultyDay(seed);
     const answers = await locateSimulated(options, { ...trial, antennaOffsets: [0, seed % 2 ? FAR_OFFSET : -FAR_OFFSET] });
     near.push(answers.slice(0, answers.length / 2));
+    (options.routes ? onGiven : onInferred).push(answers.slice(0, answers.length / 2));
     far.push(answers.slice(answers.length / 2));
   }
   const answers = near.flat();
@@ -76,19 +77,27 @@ if (isChosen('faults')) {
   for (const fault of ['none', ...EVERY_FAULT]) printRow(`\`${fault}\``, during(answers, fault), ['bridged']);
   printRow('All', answers, ['bridged']);
   printRow(`All, ${FAR_OFFSET} m from the INS`, far.flat(), ['bridged']);
-  printRow('Verified', answers, ['verified']);
-  printRow(`Verified, ${FAR_OFFSET} m from the INS`, far.flat(), ['verified']);
+  printRow('Verified, with given routes', onGiven.flat(), ['verified']);
+  printRow('Verified, with inferred routes', onInferred.flat(), ['verified']);
   const [{ accelerationError }, { withoutSpeed }] = [locatingFigures(answers), locatingFigures(answers, ['bridged'])];
   console.log(`\nAcceleration error, 95%: ${accelerationError.toFixed(3)} m/s². Bridged with no speed: ${withoutSpeed}.`);
 }
 
-if (isChosen('setups')) {
+const SET_UPS: [part: string, name: string, dayOf: (seed: number) => Promise<Answer[]>][] = [
+  [
+    'setups',
+    'wrong calibration or map',
+    (seed) => {
+      const { options, isCalibrated } = drawWrongSetup(seed, SETUP_SIZES);
+      return locateSimulated(options, { isCalibrated });
+    },
+  ],
+  ['inferred', 'short runs with inferred routes', (seed) => locateSimulated(inferredDay(seed))],
+];
+for (const [, name, dayOf] of SET_UPS.filter(([part]) => isChosen(part))) {
   const days: Answer[][] = [];
-  for (const seed of seeds) {
-    const { options, isCalibrated } = drawWrongSetup(seed, SETUP_SIZES);
-    days.push(await locateSimulated(options, { isCalibrated }));
-  }
-  printHead('wrong calibration or map');
+  for (const seed of seeds) days.push(await dayOf(seed));
+  printHead(name);
   printRow('Bridged', days.flat(), ['bridged']);
   printRow('Verified', days.flat(), ['verified']);
 }

@@ -19,11 +19,12 @@ import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
 import { scoringsInBurst } from './burst.ts';
 import { sweepFleet } from '../trials/fleet.ts';
-import { describeCommands, exportOnce, megabytesIn, railtruth } from './lake-commands.ts';
+import { describeCommands, exportOnce, megabytesIn, railtruth, writeInstants } from './lake-commands.ts';
 import { benchMatching } from './matching.ts';
 import { conversionSeconds, describe, type Measurement, measureNode, medianOf, repeat, secondsOf } from './measure.ts';
 
 const CAMPAIGN_HOURS = 860;
+const ONE_LINE = { layout: 'line', days: 72, runsPerDay: 1, runMinutes: 240, networkLength: 350 } as const;
 
 const scratch = mkdtempSync(join(tmpdir(), 'railtruth-bench-'));
 const [uploads, lake, discarded] = ['uploads', 'lake', 'discarded'].map((name) => join(scratch, name));
@@ -71,7 +72,7 @@ async function campaign(hours: number, rounds: number, networkLength = 1000): Pr
 }
 
 async function line(): Promise<void> {
-  await simulate({ layout: 'line', days: 72, runsPerDay: 1, runMinutes: 240, networkLength: 350 });
+  await simulate(ONE_LINE);
   await againstYardstick('72 runs of 4 h on one line', 5, runAfresh);
   const [uploaded, stored] = [uploads, lake].map(megabytesIn);
   const parts = ['work', 'tables/points', 'tables/segments', 'tables/cells'].map(
@@ -94,6 +95,24 @@ async function line(): Promise<void> {
   report('The refined method', `${spanOf(ratios, 2)} the time of the report's`);
 }
 
+/** As many instants as the lake of `line` has samples. Each round makes the lake and then locates them. */
+async function locate(): Promise<void> {
+  await simulate(ONE_LINE);
+  const times = join(scratch, 'times.csv');
+  run();
+  writeInstants(lake, times, 1e6);
+  const rounds = await repeat(3, () => {
+    const located = (name: string): Measurement =>
+      railtruth('locate', times, '--vehicle', 'SIM1', '--lake', lake, '--out', join(scratch, name));
+    return { run: runAfresh(), CSV: located('places.csv'), Parquet: located('places.parquet') };
+  });
+  report('A lake of a million samples', describe(medianOf(rounds.map((round) => round.run))));
+  for (const format of ['CSV', 'Parquet'] as const) {
+    const ratios = spanOf(rounds.map((round) => round[format].seconds / round.run.seconds), 2);
+    report(`A million instants, to ${format}`, `${describe(medianOf(rounds.map((round) => round[format])))}: ${ratios} that`);
+  }
+}
+
 /** A campaign, and the commands that read its lake. */
 async function campaignAndCommands(hours: number, rounds: number): Promise<Measurement> {
   const whole = await campaign(hours, rounds);
@@ -104,6 +123,7 @@ async function campaignAndCommands(hours: number, rounds: number): Promise<Measu
 
 const CASES: Record<string, () => Promise<unknown>> = {
   line,
+  locate,
   third: () => campaign(Math.round(CAMPAIGN_HOURS / 3), 5),
   async campaign() {
     await campaign(CAMPAIGN_HOURS, 5);

@@ -49,6 +49,17 @@ export function faultyDay(seed: number): [SimulationOptions, LocatingTrial] {
   return [{ seed, ...drawn, balises, faults: [...EVERY_FAULT], networkLength: 40 }, { isCalibrated: !balises }];
 }
 
+/** Many short runs of a noisy INS. Some of their inferred routes take the wrong track, since the position lies on it. */
+export const inferredDay = (seed: number): SimulationOptions => ({
+  seed,
+  grade: 'mewa12',
+  routes: false,
+  faults: ['wheel-slide', 'gnss-jump', 'multipath'],
+  networkLength: 30,
+  runsPerDay: 12,
+  runMinutes: 8,
+});
+
 async function truthOfUploads(uploads: string, lake: string, vehicle: string): Promise<LakeTruth> {
   for (const report of await runLocally(uploads, lake))
     if (report.result === 'failed') throw new Error(`The ${report.job.stage} stage failed: ${report.reason}`);

@@ -88,11 +88,14 @@ function numberStays(accounts: Accounts, { axis, yawError }: Placings): Int32Arr
   return stays;
 }
 
-/** Entry i is the number of positions before point i that lie near the track, less the number that do not. */
-function votesForTrack({ geometryError, fixRefused }: TruthPoints): Int32Array {
-  const votes = new Int32Array(geometryError.length + 1);
-  for (let i = 0; i < geometryError.length; i++)
-    votes[i + 1] = votes[i] + (fixRefused[i] === 1 ? 0 : geometryError[i] <= BRIDGING.nearTrack ? 1 : -1);
+/** Entry i is the time (s) before point i in which the position lay near the track, less that in which it did not. */
+function votesForTrack({ epochUs, geometryError, fixRefused }: TruthPoints): Float64Array {
+  const votes = new Float64Array(epochUs.length + 1);
+  for (let i = 0; i < epochUs.length; i++) {
+    const seconds = Math.min((epochUs[i] - epochUs[i - 1]) / 1e6 || 0, TUNED.nodes.longestInterval);
+    const vote = fixRefused[i] === 1 ? 0 : geometryError[i] <= BRIDGING.nearTrack ? 1 : -1;
+    votes[i + 1] = votes[i] + vote * seconds;
+  }
   return votes;
 }
 
@@ -100,11 +103,14 @@ function votesForTrack({ geometryError, fixRefused }: TruthPoints): Int32Array {
  * The coach must have stayed on one track. That is the route's if most positions around the bridge, within that stay,
  * lie near it. The two ends alone would not show that, since a noisy position on a parallel track can pass the checks.
  */
-function isTrackCertain({ before, after }: Ends, { epochUs }: TruthPoints, stays: Int32Array, votes: Int32Array): boolean {
+function isTrackCertain({ before, after }: Ends, { epochUs }: TruthPoints, stays: Int32Array, votes: Float64Array): boolean {
   const stay = stays[before];
   if (stays[after] !== stay) return false;
-  const [first, last] = [stay > 0 ? lastAtOrBefore(stays, stay - 1) + 1 : 0, lastAtOrBefore(stays, stay)];
-  const from = lastAtOrBefore(epochUs, epochUs[before] - 1e6 * BRIDGING.witnessTime, first, before);
-  const to = lastAtOrBefore(epochUs, epochUs[after] + 1e6 * BRIDGING.witnessTime, after, last);
-  return votes[before + 1] - votes[from] + votes[to + 1] - votes[after] > 0;
+  const reachUs = 1e6 * BRIDGING.witnessTime;
+  const [earliest, latest] = [epochUs[before] - reachUs, epochUs[after] + reachUs].map((time) => lastAtOrBefore(epochUs, time));
+  const from = stays[earliest] === stay ? earliest : lastAtOrBefore(stays, stay - 1) + 1;
+  const to = Math.min(latest, lastAtOrBefore(stays, stay));
+  // Where a stay ends, the route may be wrong on either side. If it was inferred, it follows the position's own error.
+  const needed = from > earliest || to < latest ? BRIDGING.leadNearDoubt : 0;
+  return votes[before + 1] - votes[from] + votes[to + 1] - votes[after] > needed;
 }

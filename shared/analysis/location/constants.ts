@@ -11,6 +11,8 @@ export const BRIDGING = {
   nearTrack: 1.5,
   /** s before and after a bridge in which the positions are asked. Their errors last for minutes. */
   witnessTime: 600,
+  /** s by which the near positions must lead where the coach may have changed its track. It outlasts such an error. */
+  leadNearDoubt: 180,
   /** s. A small slide fails the check only now and then, so failures that are this near are one dispute. */
   disputePause: 2.5,
   /** A dispute is a jump of the INS if less than this share of it may be the wheel's fault. */

@@ -49,6 +49,7 @@ async function readWithTime(file: InputFile, format: RecordingFormat & { timesta
       },
       timestampZone: format.timestampZone,
       time: format,
+      receiver: format,
       takesGnssSpeed: true,
       rebind(names, bindings) {
         if (OWN_TIME_COLUMNS.some((name) => names.includes(name))) headers = names;

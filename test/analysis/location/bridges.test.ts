@@ -82,6 +82,7 @@ describe('on a straight of 4 km, at 20 m/s, with bounds of 1.5 m', () => {
   test.each([
     // 4 s × 20 m/s × 2.9° is 4 m to the side. With a poor INS that yaw need not fail its check.
     ['the yaw shows a step to another track', (second) => ({ yawError: within(second, 90, 94) ? 2.9 : 0 })],
+    ['it shows one a minute later, so that either side may be wrong', (second) => ({ yawError: within(second, 170, 174) ? 2.9 : 0 })],
     ['there is no yaw to show one', () => ({ yawError: null })],
     ['the positions around it lie beside the track too', (second) => (second % 10 ? { geometryError: 3 } : {})],
     ['a point has neither a bound nor a speed', (second) => (second === 95 ? { bound: NaN, speed: null } : {})],

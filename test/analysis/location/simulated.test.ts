@@ -1,6 +1,6 @@
 // A small part of `bench/locating.ts`.
 import { FAULTS } from '../../../shared/simulation/options.ts';
-import { locateReference, locateSimulated, locatingFigures } from '../../../trials/locating.ts';
+import { inferredDay, locateReference, locateSimulated, locatingFigures } from '../../../trials/locating.ts';
 import { describeWithData } from '../../support/files.ts';
 
 const during = (answers, ...faults) => answers.filter(({ fault }) => faults.includes(fault));
@@ -18,6 +18,13 @@ test.each([
   expect(hard.worstSpeedError).toBeLessThan(0.3);
   expect(locatingFigures(during(answers, 'wrong-track'), ['bridged'])).toMatchObject({ located: 0 });
   expect(during(answers, 'wrong-track').length).toBeGreaterThan(50);
+});
+
+test('an inferred route that follows the position onto the wrong track is not bridged there', async () => {
+  const answers = await locateSimulated(inferredDay(16));
+  const bridged = locatingFigures(answers, ['bridged']);
+  expect(bridged.located).toBeGreaterThan(200);
+  expect(bridged.onWrongTrack).toBe(0);
 });
 
 describeWithData('along-track-sbb')('on the SBB alignment', () => {
