@@ -1,5 +1,6 @@
 // What OpenStreetMap's tags say about track.
 import type { JunctionKind } from '../../../method/map/topology.ts';
+import type { Traffic } from '../../../model/edge.ts';
 import type { Properties } from './properties.ts';
 
 const TRACKS = new Set<unknown>([
@@ -16,8 +17,27 @@ const TRACKS = new Set<unknown>([
 /** Set to "yes", each of these makes a way no track in use, whatever its `railway` says. */
 const NOT_IN_USE = ['area', 'disused', 'abandoned', 'razed', 'proposed'];
 
+const PREFERRED = 'railway:preferred_direction';
+
 export function isTrackInUse(tags: Properties): boolean {
   return TRACKS.has(tags.railway) && !NOT_IN_USE.some((key) => tags[key] === 'yes');
+}
+
+/** A GIS may have turned the value of `oneway` into a number or a truth value. */
+export function trafficOf(tags: Properties): Traffic | undefined {
+  const oneWay = String(tags.oneway);
+  if (['yes', 'true', '1'].includes(oneWay)) return { direction: 'forward', oneWay: true };
+  if (['-1', 'reverse'].includes(oneWay)) return { direction: 'reverse', oneWay: true };
+  const preferred = tags[PREFERRED];
+  if (preferred === 'forward') return { direction: 'forward', oneWay: false };
+  return preferred === 'backward' ? { direction: 'reverse', oneWay: false } : undefined;
+}
+
+/** The tags that `trafficOf` reads. */
+export function tagsOfTraffic(traffic: Traffic | undefined): Properties {
+  if (!traffic) return {};
+  const isForward = traffic.direction === 'forward';
+  return traffic.oneWay ? { oneway: isForward ? 'yes' : '-1' } : { [PREFERRED]: isForward ? 'forward' : 'backward' };
 }
 
 /** A single slip counts as a double one, since its tags do not say on which side it lies. */
