@@ -7,7 +7,14 @@ import { parseArgs } from 'node:util';
 import type { Basis } from '../shared/analysis/location/truth.ts';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
 import { EVERY_FAULT } from '../shared/simulation/options.ts';
-import { type Answer, faultyDay, inferredDay, locateReference, locateSimulated, locatingFigures } from '../trials/locating.ts';
+import {
+  type Answer,
+  faultyDay,
+  inferredDay,
+  locateReference,
+  locateSimulated,
+  locatingFigures,
+} from '../trials/locating.ts';
 import { DATA, hasReferenceData } from '../trials/truth.ts';
 import { drawWrongSetup } from '../trials/wrong-setup.ts';
 
@@ -29,7 +36,8 @@ const seeds = Array.from({ length: count }, (_, i) => firstSeed + i);
 const isChosen = (part: string): boolean => positionals.length === 0 || positionals.includes(part);
 
 function printHead(name: string): void {
-  const columns = 'instants|located|bridged|error, 95%|median bound|beyond their bound|on a wrong track|speed error, 95%|largest';
+  const columns =
+    'instants|located|bridged|error, 95%|median bound|beyond their bound|on a wrong track|speed error, 95%|largest';
   console.log(`\n| ${[name, ...columns.split('|')].join(' | ')} |\n|---|${'--:|'.repeat(9)}`);
 }
 
@@ -67,7 +75,10 @@ if (isChosen('faults')) {
   const [near, far, onGiven, onInferred]: Answer[][][] = [[], [], [], []];
   for (const seed of seeds) {
     const [options, trial] = faultyDay(seed);
-    const answers = await locateSimulated(options, { ...trial, antennaOffsets: [0, seed % 2 ? FAR_OFFSET : -FAR_OFFSET] });
+    const answers = await locateSimulated(options, {
+      ...trial,
+      antennaOffsets: [0, seed % 2 ? FAR_OFFSET : -FAR_OFFSET],
+    });
     near.push(answers.slice(0, answers.length / 2));
     (options.routes ? onGiven : onInferred).push(answers.slice(0, answers.length / 2));
     far.push(answers.slice(answers.length / 2));
@@ -80,7 +91,9 @@ if (isChosen('faults')) {
   printRow('Verified, with given routes', onGiven.flat(), ['verified']);
   printRow('Verified, with inferred routes', onInferred.flat(), ['verified']);
   const [{ accelerationError }, { withoutSpeed }] = [locatingFigures(answers), locatingFigures(answers, ['bridged'])];
-  console.log(`\nAcceleration error, 95%: ${accelerationError.toFixed(3)} m/s². Bridged with no speed: ${withoutSpeed}.`);
+  console.log(
+    `\nAcceleration error, 95%: ${accelerationError.toFixed(3)} m/s². Bridged with no speed: ${withoutSpeed}.`,
+  );
 }
 
 const SET_UPS: [part: string, name: string, dayOf: (seed: number) => Promise<Answer[]>][] = [

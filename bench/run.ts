@@ -108,8 +108,14 @@ async function locate(): Promise<void> {
   });
   report('A lake of a million samples', describe(medianOf(rounds.map((round) => round.run))));
   for (const format of ['CSV', 'Parquet'] as const) {
-    const ratios = spanOf(rounds.map((round) => round[format].seconds / round.run.seconds), 2);
-    report(`A million instants, to ${format}`, `${describe(medianOf(rounds.map((round) => round[format])))}: ${ratios} that`);
+    const ratios = spanOf(
+      rounds.map((round) => round[format].seconds / round.run.seconds),
+      2,
+    );
+    report(
+      `A million instants, to ${format}`,
+      `${describe(medianOf(rounds.map((round) => round[format])))}: ${ratios} that`,
+    );
   }
 }
 

@@ -45,7 +45,11 @@ export interface LocatingTrial {
 export function faultyDay(seed: number): [SimulationOptions, LocatingTrial] {
   const random = new Random(seed, 'locating');
   const balises = random.chance(0.5);
-  const drawn = { grade: GRADES[seed % GRADES.length], sampleRate: random.pick([1, 1, 2, 5]), routes: !random.chance(0.25) };
+  const drawn = {
+    grade: GRADES[seed % GRADES.length],
+    sampleRate: random.pick([1, 1, 2, 5]),
+    routes: !random.chance(0.25),
+  };
   return [{ seed, ...drawn, balises, faults: [...EVERY_FAULT], networkLength: 40 }, { isCalibrated: !balises }];
 }
 
@@ -75,7 +79,12 @@ export function locateSimulated(options: SimulationOptions, trial: LocatingTrial
   const { method = 'refined', isCalibrated, antennaOffsets = [0] } = trial;
   const { vehicle, bogieDistance, seed, sampleRate } = simulate(options).options;
   const own = { bogieDistance, calibratedTo: isCalibrated ? CALIBRATED_TO : undefined };
-  const simulation = simulate({ days: 1, ...options, truth: false, settings: { method, missingRoute: 'infer', vehicles: { [vehicle]: own } } });
+  const simulation = simulate({
+    days: 1,
+    ...options,
+    truth: false,
+    settings: { method, missingRoute: 'infer', vehicles: { [vehicle]: own } },
+  });
   return withScratchFolder(async (folder) => {
     await writeSimulatedFiles(join(folder, 'uploads'), simulation.files());
     const truth = await truthOfUploads(join(folder, 'uploads'), join(folder, 'lake'), vehicle);
@@ -85,7 +94,11 @@ export function locateSimulated(options: SimulationOptions, trial: LocatingTrial
     );
     const answers: Answer[] = [];
     for (const antennaOffset of antennaOffsets) {
-      const found = await locateTimes(truth, Float64Array.from(asked, ({ epochUs }) => epochUs), { antennaOffset });
+      const found = await locateTimes(
+        truth,
+        Float64Array.from(asked, ({ epochUs }) => epochUs),
+        { antennaOffset },
+      );
       asked.forEach(({ run }, row) => answers.push(answerAgainst(simulation, run, found, row, antennaOffset)));
     }
     return answers;
@@ -95,7 +108,13 @@ export function locateSimulated(options: SimulationOptions, trial: LocatingTrial
 const scale = new LocalScale();
 
 /** A bound is relative to the map, so the map's offset is no error. */
-function answerAgainst(simulation: Simulation, run: SimulatedRun, found: Locations, row: number, offset: number): Answer {
+function answerAgainst(
+  simulation: Simulation,
+  run: SimulatedRun,
+  found: Locations,
+  row: number,
+  offset: number,
+): Answer {
   const epochUs = found.epochUs[row];
   const second = (epochUs - run.startUs) / 1e6;
   const fault = run.events.find(({ from, to }) => from <= second && second < to)?.fault ?? 'none';

@@ -31,7 +31,10 @@ const INS_FAULTS = [
 ] as const;
 
 /** Everything is drawn from the seed. `sizes` (m) narrows the errors, which the simulator draws from 0.2 to 20 m. */
-export function drawWrongSetup(seed: number, sizes?: [number, number]): Omit<WrongSetup, 'day'> & { options: SimulationOptions } {
+export function drawWrongSetup(
+  seed: number,
+  sizes?: [number, number],
+): Omit<WrongSetup, 'day'> & { options: SimulationOptions } {
   const random = new Random(seed, 'wrong setup');
   const first = SETUP_FAULTS[seed % SETUP_FAULTS.length];
   const faults = random.chance(0.25) ? [first, random.pick(SETUP_FAULTS.filter((fault) => fault !== first))] : [first];

@@ -79,7 +79,12 @@ function cellOf(column: OutputColumn, { text, absent, quote }: Spelling): RowPar
 }
 
 /** A row is its `parts`, one after the other. */
-function* textRows(columns: OutputColumn[], start: string, parts: (RowPart | string)[], end: string): Generator<Uint8Array> {
+function* textRows(
+  columns: OutputColumn[],
+  start: string,
+  parts: (RowPart | string)[],
+  end: string,
+): Generator<Uint8Array> {
   const out = new TextBuffer();
   out.text(start);
   for (let row = 0; row < columns[0].values.length; row++) {
@@ -128,7 +133,9 @@ function geoJsonRows(columns: OutputColumn[]): Iterable<Uint8Array> {
 function parquetRows(columns: OutputColumn[]): AsyncIterable<Uint8Array> {
   function* batches(): Generator<RowBatch> {
     for (let from = 0; from < columns[0].values.length; from += BATCH_ROWS) {
-      const batch = columns.map((column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn);
+      const batch = columns.map(
+        (column) => ({ ...column, values: column.values.slice(from, from + BATCH_ROWS) }) as OutputColumn,
+      );
       const [xs, ys] = placeIn(batch).map(({ values }) => values as Float64Array);
       const geometry = pointsAsWkb(xs, ys) as Uint8Array[];
       const named = Object.fromEntries(batch.map(({ name, values }) => [name, values]));

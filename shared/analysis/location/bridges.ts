@@ -49,7 +49,8 @@ function bridgeIfAgreed(ends: Ends, points: TruthPoints, accounts: Accounts, pla
     for (let i = before + 1; i <= after; i++) if (test(i)) return true;
     return false;
   };
-  if (epochUs[after] - epochUs[before] > 1e6 * BRIDGING.longest || Number.isNaN(bound[before] + bound[after])) return undefined;
+  if (epochUs[after] - epochUs[before] > 1e6 * BRIDGING.longest || Number.isNaN(bound[before] + bound[after]))
+    return undefined;
   if (isSoAtAny((i) => !isUnbroken(accounts, i) || missing[i] > 0 || baliseFailed[i] === 1)) return undefined;
   // The track needs one of its two witnesses.
   const hasYaw = !isSoAtAny((i) => Number.isNaN(yawError[i]));
@@ -62,7 +63,8 @@ function bridgeIfAgreed(ends: Ends, points: TruthPoints, accounts: Accounts, pla
   const mayCarry = hasFault && hasYaw && bridge.disputes.every(({ sound }) => sound === 'wheel');
   if (mayCarry && carryByWheel(ends, points, accounts, placings)) return bridge;
   // The curvature is the yaw rate over the wheel's speed, so a slide spoils it too.
-  const shapeAt = (i: number): number => ANGLES | (integrity[i] & CHECK_VALUES.longitudinal ? 0 : CHECK_VALUES.curvature);
+  const shapeAt = (i: number): number =>
+    ANGLES | (integrity[i] & CHECK_VALUES.longitudinal ? 0 : CHECK_VALUES.curvature);
   return isSoAtAny((i) => Number.isNaN(bound[i]) || gross[i] & shapeAt(i)) ? undefined : bridge;
 }
 
@@ -103,11 +105,18 @@ function votesForTrack({ epochUs, geometryError, fixRefused }: TruthPoints): Flo
  * The coach must have stayed on one track. That is the route's if most positions around the bridge, within that stay,
  * lie near it. The two ends alone would not show that, since a noisy position on a parallel track can pass the checks.
  */
-function isTrackCertain({ before, after }: Ends, { epochUs }: TruthPoints, stays: Int32Array, votes: Float64Array): boolean {
+function isTrackCertain(
+  { before, after }: Ends,
+  { epochUs }: TruthPoints,
+  stays: Int32Array,
+  votes: Float64Array,
+): boolean {
   const stay = stays[before];
   if (stays[after] !== stay) return false;
   const reachUs = 1e6 * BRIDGING.witnessTime;
-  const [earliest, latest] = [epochUs[before] - reachUs, epochUs[after] + reachUs].map((time) => lastAtOrBefore(epochUs, time));
+  const [earliest, latest] = [epochUs[before] - reachUs, epochUs[after] + reachUs].map((time) =>
+    lastAtOrBefore(epochUs, time),
+  );
   const from = stays[earliest] === stay ? earliest : lastAtOrBefore(stays, stay - 1) + 1;
   const to = Math.min(latest, lastAtOrBefore(stays, stay));
   // Where a stay ends, the route may be wrong on either side. If it was inferred, it follows the position's own error.

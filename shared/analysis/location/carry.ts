@@ -18,7 +18,11 @@ const widestOf = (values: Float64Array): number => values.reduce((most, value) =
  * How good the wheel is between the verified points around a bridge: the solution's metres per metre of it, and its
  * random walk q (m² per m). The scale is NaN if the coach hardly moved.
  */
-function wheelAround({ before, after }: Ends, accounts: Accounts, status: Float64Array): { scale: number; drift: number } {
+function wheelAround(
+  { before, after }: Ends,
+  accounts: Accounts,
+  status: Float64Array,
+): { scale: number; drift: number } {
   const { epochUs, solution, wheel, joined } = accounts;
   const reachUs = 1e6 * BRIDGING.witnessTime;
   const [from, to] = [epochUs[before] - reachUs, epochUs[after] + reachUs].map((time) => lastAtOrBefore(epochUs, time));
@@ -33,7 +37,8 @@ function wheelAround({ before, after }: Ends, accounts: Accounts, status: Float6
     blocks.push({ solved, counted });
     solved = counted = 0;
   }
-  const total = (of: (block: (typeof blocks)[0]) => number): number => blocks.reduce((sum, block) => sum + of(block), 0);
+  const total = (of: (block: (typeof blocks)[0]) => number): number =>
+    blocks.reduce((sum, block) => sum + of(block), 0);
   const way = total(({ counted }) => counted);
   const scale = total(({ solved }) => solved) / way;
   const drift = total(({ solved, counted }) => (solved - scale * counted) ** 2) / way;
@@ -69,11 +74,13 @@ export function carryByWheel(ends: Ends, points: TruthPoints, accounts: Accounts
     return Math.max(bound[before], bound[after]) + ofWheel;
   });
   // Whatever is unknown makes a bound NaN. The method gives none above the largest correction that it searches for.
-  if (!(widestOf(bounds) < (widestOf(bound.subarray(before + 1, after)) || TUNED.search.largestCorrection))) return false;
+  if (!(widestOf(bounds) < (widestOf(bound.subarray(before + 1, after)) || TUNED.search.largestCorrection)))
+    return false;
   for (let i = before + 1, k = 1; i < after; i++, k++) {
     axis[i] = axis[before] + scale * (wheel[i] - wheel[before]) + shares[k] * misclosure;
     bound[i] = bounds[k];
-    if (Math.abs(wheelSpeed[i]) >= STANDSTILL_SPEED) placings.yawError[i] = yawErrorAt(axis[i], i, ends, points, accounts);
+    if (Math.abs(wheelSpeed[i]) >= STANDSTILL_SPEED)
+      placings.yawError[i] = yawErrorAt(axis[i], i, ends, points, accounts);
   }
   return true;
 }
@@ -82,11 +89,18 @@ export function carryByWheel(ends: Ends, points: TruthPoints, accounts: Accounts
  * The error that a point's yaw would have at another place. A yaw less its error is what the map expects at that
  * point's own place, so the points on either side of the new place tell what it expects there.
  */
-function yawErrorAt(place: number, i: number, { before, after }: Ends, points: TruthPoints, { solution }: Accounts): number {
+function yawErrorAt(
+  place: number,
+  i: number,
+  { before, after }: Ends,
+  points: TruthPoints,
+  { solution }: Accounts,
+): number {
   const { yaw, yawError, backwards } = points;
   const side = Math.sign(place - solution[i]);
   const step = backwards[i] ? -side : side;
-  const goesOn = (j: number): boolean => j + step >= before && j + step <= after && backwards[j + step] === backwards[i];
+  const goesOn = (j: number): boolean =>
+    j + step >= before && j + step <= after && backwards[j + step] === backwards[i];
   let near = i;
   while (goesOn(near) && side * (place - solution[near + step]) > 0) near += step;
   const far = goesOn(near) ? near + step : near;

@@ -1,4 +1,5 @@
 // The columns that `railtruth locate` writes.
+import { unknownColumn } from '../../base/columns.ts';
 import { decodeFlags, MASK_COUNT } from '../../model/checks.ts';
 import type { OutputColumn } from '../export/row-files.ts';
 import type { Locations, TrackPlaces } from './locate.ts';
@@ -63,7 +64,7 @@ const DECIMAL = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]\d+)?$/;
 export function withNumbers(column: OutputColumn): OutputColumn {
   if (column.type !== 'string') return column;
   const { name, values: texts } = column;
-  const values = new Float64Array(texts.length).fill(NaN);
+  const values = unknownColumn(texts.length);
   let isWhole = true;
   for (let i = 0; i < texts.length; i++) {
     const text = texts[i];

@@ -27,7 +27,7 @@ export const isJump = (metres: number, seconds: number): boolean =>
 const LINE_TOLERANCE = { inside: 0.01, atEnd: 1 };
 
 /** Whether this is the line with which the point was made. A map can be replaced while a frozen day stays. */
-export function liesOn(edge: Edge | undefined, points: TruthPoints, i: number): edge is Edge {
+function liesOn(edge: Edge | undefined, points: TruthPoints, i: number): boolean {
   if (!edge) return false;
   const position = points.edgePosition[i];
   const [longitude, latitude] = pointAt(edge, position);
@@ -36,8 +36,21 @@ export function liesOn(edge: Edge | undefined, points: TruthPoints, i: number): 
   return miss <= (isInside ? LINE_TOLERANCE.inside : LINE_TOLERANCE.atEnd);
 }
 
+/** On one edge, a point in so many is tried. A line that fits those is the same. */
+const TRIED_POINTS = 8;
+
+/** Per point, its edge. Undefined where the map lacks the line with which the point was made. */
+export function edgesOf(points: TruthPoints, edges: Map<string, Edge>): (Edge | undefined)[] {
+  let edge: Edge | undefined;
+  return points.edgeId.map((id, i) => {
+    if (edge?.id === id && i % TRIED_POINTS !== 0) return edge;
+    return (edge = liesOn(edges.get(id), points, i) ? edges.get(id) : undefined);
+  });
+}
+
 export function layCourse(points: TruthPoints, track: DrivenTrack): Course {
-  const { epochUs, edgeId, edgePosition, alongEdge, backwards } = points;
+  const { epochUs, edgePosition, alongEdge, backwards } = points;
+  const edges = edgesOf(points, track.edges);
   const { length } = epochUs;
   const course: Course = {
     passes: new Array<EdgePass | undefined>(length).fill(undefined),
@@ -48,9 +61,9 @@ export function layCourse(points: TruthPoints, track: DrivenTrack): Course {
   for (let i = 0; i < length; i++) {
     const travel: Side = backwards[i] ? -1 : 1;
     const sign: Side = alongEdge[i] === backwards[i] ? -1 : 1;
-    const edge = track.edges.get(edgeId[i]);
+    const edge = edges[i];
     course.travel[i] = travel;
-    if (!liesOn(edge, points, i)) continue;
+    if (!edge) continue;
     let last = i > 0 ? course.passes[i - 1] : undefined;
     // After a reversal, the switches may be set differently.
     if (last && travel !== course.travel[i - 1])

@@ -17,7 +17,10 @@ export interface Accounts extends Record<'epochUs' | 'solution' | 'ins' | 'wheel
   joined: Uint8Array;
 }
 
-export function accountsOf({ epochUs, speed, pitch, correction }: TruthPoints, { axis, travel, joined }: Course): Accounts {
+export function accountsOf(
+  { epochUs, speed, pitch, correction }: TruthPoints,
+  { axis, travel, joined }: Course,
+): Accounts {
   const wheelSpeed = speed.map((value, i) => travel[i] * Math.abs(value));
   const wheel = new Float64Array(axis.length);
   for (let i = 1; i < wheel.length; i++) {
@@ -82,14 +85,22 @@ function soundWitness(accounts: Accounts, from: number, to: number): Dispute['so
 }
 
 /** The steps of about a second each, over a dispute and some way to either side. */
-function linksAround({ epochUs, ins, wheel, joined }: Accounts, from: number, to: number): Parameters<typeof shareOfIns>[0] {
+function linksAround(
+  { epochUs, ins, wheel, joined }: Accounts,
+  from: number,
+  to: number,
+): Parameters<typeof shareOfIns>[0] {
   const marginUs = 1e6 * TUNED.links.slideMargin;
-  const [earliest, latest] = [epochUs[from] - marginUs, epochUs[to] + marginUs].map((time) => lastAtOrBefore(epochUs, time));
+  const [earliest, latest] = [epochUs[from] - marginUs, epochUs[to] + marginUs].map((time) =>
+    lastAtOrBefore(epochUs, time),
+  );
   while (from > earliest && joined[from]) from--;
   while (to < latest && joined[to + 1]) to++;
   const nodes = [from];
-  for (let i = from + 1; i <= to; i++) if (epochUs[i] - epochUs[nodes[nodes.length - 1]] >= ABOUT_A_SECOND_US) nodes.push(i);
-  const stepsOf = (account: Float64Array): Float64Array => Float64Array.from(nodes, (i, k) => account[i] - account[nodes[k - 1]]);
+  for (let i = from + 1; i <= to; i++)
+    if (epochUs[i] - epochUs[nodes[nodes.length - 1]] >= ABOUT_A_SECOND_US) nodes.push(i);
+  const stepsOf = (account: Float64Array): Float64Array =>
+    Float64Array.from(nodes, (i, k) => account[i] - account[nodes[k - 1]]);
   const seconds = Float64Array.from(nodes, (i) => (epochUs[i] - epochUs[from]) / 1e6);
   return { length: nodes.length, seconds, wheelStep: stepsOf(wheel), insStep: stepsOf(ins) };
 }

@@ -1,9 +1,9 @@
 // Where the train was at given instants.
 import { unknownColumn } from '../../base/columns.ts';
 import { pointAt } from '../../base/geometry/polyline.ts';
-import { lastAtOrBeforeNear } from '../../base/search.ts';
 import { MAX_GAP } from './constants.ts';
 import { type GroundTruth, rowsWithin } from './source.ts';
+import { inOrder } from './time-order.ts';
 import { type EdgePass, positionAt } from './track.ts';
 import { BASES, type Basis, hasTruth, type RunTruth, TrueState } from './truth.ts';
 
@@ -90,20 +90,6 @@ export class Locations extends TrackPlaces {
     for (const basis of this.basis) counts.set(basis, (counts.get(basis) ?? 0) + 1);
     return [...counts].filter(([, count]) => count > 0);
   }
-}
-
-/** The known times in ascending order, and the row of each. Sorting the rows by a comparison would be much slower. */
-function inOrder(epochUs: Float64Array): { times: Float64Array; order: Uint32Array } {
-  // NaN is sorted last.
-  const sorted = epochUs.toSorted();
-  const times = sorted.subarray(0, sorted.findLastIndex(Number.isFinite) + 1);
-  const [order, repeats] = [new Uint32Array(times.length), new Uint32Array(times.length)];
-  for (let row = 0, last = 0; row < epochUs.length; row++) {
-    if (Number.isNaN(epochUs[row])) continue;
-    last = lastAtOrBeforeNear(times, epochUs[row], last, times.length - 1);
-    order[last - repeats[last]++] = row;
-  }
-  return { times, order };
 }
 
 /** `epochUs` may be in any order, and NaN where a row has no time. Only one run is held at a time. */

@@ -41,7 +41,11 @@ export function ratesOf(
       if (source[i] === SOURCES.wheel) velocity[i] = wheelSpeed[i];
       else if (source[i] === SOURCES.ins) velocity[i] = velocityOfIns(stretch, i - from);
     }
-    const accelerationAt = accelerationReader({ recording: { ...stretch, speed: velocity.subarray(from, to) } }, 0, NaN);
+    const accelerationAt = accelerationReader(
+      { recording: { ...stretch, speed: velocity.subarray(from, to) } },
+      0,
+      NaN,
+    );
     for (let i = from; i < to; i++) if (!Number.isNaN(velocity[i])) acceleration[i] = accelerationAt(i - from);
   }
   return { velocity, acceleration };

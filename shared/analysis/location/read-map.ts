@@ -8,12 +8,9 @@ import type { ObjectStore } from '../../lake/object-store.ts';
 import { compilationOf, readMapState, type Slice, sliceSchema } from '../../lake/state.ts';
 import { ignoreDamage, readState } from '../../lake/work-files.ts';
 import type { RunId } from '../../model/uploads.ts';
-import { liesOn } from './course.ts';
+import { edgesOf } from './course.ts';
 import type { TruthPoints } from './points.ts';
 import type { TruthMap } from './truth.ts';
-
-/** One point in so many shows whether the map is still the run's. `layCourse` tests them all. */
-const TRIED_POINTS = 8;
 
 export const readSlice = (lake: ObjectStore, id: DayId & RunId): Promise<Slice | undefined> =>
   readState(lake, lakeKeys.slice(id), sliceSchema);
@@ -38,8 +35,7 @@ export async function readMapAround(
     // Lines from OpenStreetMap that have ids of their own are not marked, and only the map's warning tells of them.
     isCoarse: !near.some(({ coarse }) => coarse) && state?.warnings.some((text) => text.endsWith(coarseWarning(''))),
   };
-  const isTried = (id: string, i: number): boolean => i % TRIED_POINTS === 0 || id !== points.edgeId[i - 1];
-  if (points.edgeId.some((id, i) => isTried(id, i) && !liesOn(map.edges.get(id), points, i)))
+  if (edgesOf(points, map.edges).includes(undefined))
     for (const id of slices) await restoreFormerLines(lake, await readSlice(lake, id), map);
   return map;
 }

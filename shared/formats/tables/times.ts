@@ -60,6 +60,9 @@ export interface SeenTimes {
   exponentStep?: number;
 }
 
+/** Where the pairs of digits are in "2025-01-13T05". */
+const HOUR_DIGITS = [0, 2, 5, 8, 11];
+
 /**
  * Reads one file's times, in file order, to microseconds since 1970 on the file's own time scale. A number too small
  * for that stays as it is, since only its column can tell what it counts. Anything else is NaN.
@@ -76,7 +79,7 @@ export class TimeParser {
   private readonly hour = Buffer.alloc(13);
   private hourUs = NaN;
   /** Those before it, since a file of times to locate need not be in order. */
-  private readonly earlierHours = new Map<string, number>();
+  private readonly earlierHours = new Map<number, number>();
   private readonly offsets = new Map<number, number[]>();
 
   /** The header of a date column counts only if that column is needed, so `clockWithDate` is called only then. */
@@ -99,18 +102,19 @@ export class TimeParser {
     return this.fromText(bytes.toString('latin1', start, end));
   }
 
-  /** The start of the stamp's hour. Rows mostly share it, so it is parsed only when it changes. */
+  /** The start of the stamp's hour. Rows mostly share it, so it is parsed only when it is new. */
   private hourAt(bytes: Buffer, start: number, isZulu: boolean): number {
     const { hour } = this;
+    let isSame = true;
     for (let i = 0; i < hour.length; i++) {
-      if (bytes[start + i] === hour[i]) continue;
-      bytes.copy(hour, 0, start, start + hour.length);
-      const key = hour.toString('latin1');
-      const known = isZulu ? this.earlierHours.get(key) : undefined;
-      this.hourUs = known ? this.dated(known) : this.fromText(`${key}:00:00${isZulu ? 'Z' : ''}`);
-      if (isZulu && !known && this.hourUs) this.earlierHours.set(key, this.hourUs);
-      break;
+      isSame &&= bytes[start + i] === hour[i];
+      hour[i] = bytes[start + i];
     }
+    if (isSame) return this.hourUs;
+    const key = isZulu ? HOUR_DIGITS.reduce((digits, at) => 100 * digits + twoDigits(hour, at), 0) : NaN;
+    const known = this.earlierHours.get(key);
+    this.hourUs = known ? this.dated(known) : this.fromText(`${hour.toString('latin1')}:00:00${isZulu ? 'Z' : ''}`);
+    if (!known && key > 0 && this.hourUs) this.earlierHours.set(key, this.hourUs);
     return this.hourUs;
   }
 

@@ -15,7 +15,9 @@ const result = async (text) => JSON.parse((await evaluate(`${text} --format json
 
 beforeAll(async () => {
   const candidate = 'antennaOffset=40,antennaRight=0.8,trainLength=100,noise=0';
-  await call(`simulate uploads --preset tiny --days 2 --run-minutes 15 --faults wheel-slide,tunnel-drift --candidate ${candidate}`);
+  await call(
+    `simulate uploads --preset tiny --days 2 --run-minutes 15 --faults wheel-slide,tunnel-drift --candidate ${candidate}`,
+  );
   writeFileSync(join(cwd, 'uploads/settings.json'), '{ "method": "refined" }');
   await call('run uploads');
 }, 120_000);
@@ -32,7 +34,9 @@ test('a far antenna is on the track, and the hard places are in the figures with
 });
 
 test('position reports are followed through a change of cab, and an odometer is read', async () => {
-  const [reports, odometer] = await Promise.all(['position-reports', 'odometers'].map((kind) => result(logsOf(kind, '13-2'))));
+  const [reports, odometer] = await Promise.all(
+    ['position-reports', 'odometers'].map((kind) => result(logsOf(kind, '13-2'))),
+  );
   expect(reports.cabs.changes).toBeGreaterThan(0);
   expect([reports.clockOffset, odometer.clockOffset]).toEqual([expect.closeTo(0, 1), expect.closeTo(0, 1)]);
   for (const { withBridged } of [reports, odometer]) expect(withBridged.alongTrack.max).toBeLessThan(1.5);
@@ -51,7 +55,10 @@ test('with --from and --to, a missing last day counts against coverage, and othe
 
 test('a log that is given twice counts once, and logs of two kinds are refused', async () => {
   const twice = await evaluate(`${FIRST_DAY} ${logsOf('candidates', '13-1')}`);
-  expect([twice.stdout, twice.stderr]).toEqual([expect.stringContaining('of 1,800 samples'), expect.stringContaining('900 rows left out')]);
+  expect([twice.stdout, twice.stderr]).toEqual([
+    expect.stringContaining('of 1,800 samples'),
+    expect.stringContaining('900 rows left out'),
+  ]);
   expect(await evaluate(`${FIRST_DAY} ${logsOf('odometers', '14-1')}`)).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('differ in their kind of position'),
@@ -80,7 +87,9 @@ test('the page has the bridged figures, and a map whose marks tell their errors'
   await withPage(join(cwd, 'page.html'), async (page) => {
     expect(await page.locator('h1').textContent()).toMatch(/^All limits are met/);
     const card = page.locator('.card', { hasText: 'The truth is bridged for' });
-    expect(await card.locator('tr', { hasText: 'along track' }).textContent()).toContain(withBridged.alongTrack.p95.toFixed(3));
+    expect(await card.locator('tr', { hasText: 'along track' }).textContent()).toContain(
+      withBridged.alongTrack.p95.toFixed(3),
+    );
     await page.getByRole('link', { name: 'Map' }).click();
     expect(await page.locator('#map .legend').textContent()).toContain('bridged truth');
     const canvas = page.locator('#map canvas');
@@ -89,9 +98,12 @@ test('the page has the bridged figures, and a map whose marks tell their errors'
     const position = await canvas.evaluate((own) => {
       const { data, width } = own.getContext('2d').getImageData(0, 0, own.width, own.height);
       for (let i = 0; i < data.length; i += 4)
-        if (data.slice(i, i + 4).join() === '27,138,120,255') return { x: (i / 4) % width, y: Math.floor(i / 4 / width) };
+        if (data.slice(i, i + 4).join() === '27,138,120,255')
+          return { x: (i / 4) % width, y: Math.floor(i / 4 / width) };
     });
     await canvas.hover({ position });
-    expect(await page.locator('.leaflet-tooltip').textContent()).toMatch(/^2025-01-13 \S+: -?0\.\d\d m along the track/);
+    expect(await page.locator('.leaflet-tooltip').textContent()).toMatch(
+      /^2025-01-13 \S+: -?0\.\d\d m along the track/,
+    );
   });
 });

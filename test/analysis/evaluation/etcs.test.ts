@@ -20,7 +20,10 @@ function outAndBack(balises = balisesNamed(GROUP), change = () => ({})) {
   }));
   return runOf(points, EDGES, { balises });
 }
-const textOf = (evaluation) => summarise(evaluation, [], 5).flatMap(({ lines }) => lines).join('\n');
+const textOf = (evaluation) =>
+  summarise(evaluation, [], 5)
+    .flatMap(({ lines }) => lines)
+    .join('\n');
 
 test('a value that means unknown is no distance and no bound', async () => {
   const rows = [
@@ -34,7 +37,9 @@ test('a value that means unknown is no distance and no bound', async () => {
   const { samples, warnings } = await evaluatedOn(outAndBack(), header, rows, { alertLimit: 5000 });
   expect(samples.map(({ alongTrackError }) => alongTrackError)).toEqual(near(0, 0));
   expect(samples.map(({ integrity }) => integrity)).toEqual(['nominal', 'unavailable']);
-  expect(warnings.join()).toMatch(/1 row with an unknown L_DOUBTOVER[^]*3 rows with no position left out.*line 3, 4, 5/);
+  expect(warnings.join()).toMatch(
+    /1 row with an unknown L_DOUBTOVER[^]*3 rows with no position left out.*line 3, 4, 5/,
+  );
 });
 
 test.each([
@@ -43,7 +48,9 @@ test.each([
   ['NID_LRBG', [GROUP], '453_0007'],
   ['NID_LRBG', ['453/7'], GROUP],
 ])('%s as %j is the map’s group %s', async (header, cells, id) => {
-  const { samples } = await evaluatedOn(outAndBack(balisesNamed(id)), `${header},D_LRBG,Q_DLRBG`, [[0, ...cells, 402, 1]]);
+  const { samples } = await evaluatedOn(outAndBack(balisesNamed(id)), `${header},D_LRBG,Q_DLRBG`, [
+    [0, ...cells, 402, 1],
+  ]);
   expect([samples[0].alongTrackError]).toEqual(near(2));
 });
 
@@ -65,7 +72,12 @@ describe('V_TRAIN', () => {
 });
 
 describe('the front end is 30 m forward of the INS, and from second 25 it is 70 m behind', () => {
-  const report = (second, isChanged = second >= 25) => [second, GROUP, metreAt(second) + (isChanged ? -70 : 30) - 100, 1];
+  const report = (second, isChanged = second >= 25) => [
+    second,
+    GROUP,
+    metreAt(second) + (isChanged ? -70 : 30) - 100,
+    1,
+  ];
   const oriented = (second) => [...report(second), second >= 25 ? 0 : 1];
   const evaluated = (extra, rows, options) =>
     evaluatedOn(outAndBack(), `NID_LRBG,D_LRBG,Q_DLRBG${extra}`, rows, { antennaOffset: 30, ...options });
@@ -80,19 +92,29 @@ describe('the front end is 30 m forward of the INS, and from second 25 it is 70 
   ])('%s is enough to follow it', async (_, extra, rows, options) => {
     const { evaluation, samples } = await evaluated(extra, rows, options);
     expect([evaluation.alongTrack.max, evaluation.clockOffset]).toEqual(near(0, 0));
-    expect(evaluation).toMatchObject({ samples: { share: 1 }, cabs: { changes: 1, trainLength: expect.closeTo(100, 3) } });
+    expect(evaluation).toMatchObject({
+      samples: { share: 1 },
+      cabs: { changes: 1, trainLength: expect.closeTo(100, 3) },
+    });
     expect([samples.at(-1).edgePosition]).toEqual(near(430));
   });
 
   test('with no length, the other cab is left out, or else the summary asks for one', async () => {
     const known = await evaluated(',Q_DIRLRBG', inMotion.map(oriented));
     expect(known.evaluation.samples.notCompared).toEqual({ other_cab: 17 });
-    const unknown = await evaluated('', inMotion.map((second) => report(second)));
+    const unknown = await evaluated(
+      '',
+      inMotion.map((second) => report(second)),
+    );
     expect(textOf(unknown.evaluation)).toMatch(/differs by 100 m between the two directions.*--train-length/);
   });
 
   test('a set-back keeps its cab', async () => {
-    const { evaluation } = await evaluated('', SECONDS.map((second) => report(second, false)), { trainLength: 100 });
+    const { evaluation } = await evaluated(
+      '',
+      SECONDS.map((second) => report(second, false)),
+      { trainLength: 100 },
+    );
     expect([evaluation.alongTrack.max, evaluation.cabs.changes]).toEqual(near(0, 0));
   });
 
@@ -105,7 +127,11 @@ describe('the front end is 30 m forward of the INS, and from second 25 it is 70 
 describe('an odometer that counts 2% too much', () => {
   const wayAt = (t) => (t <= 30 ? metreAt(t) - 500 : 900 - metreAt(t));
   const evaluated = (countAt, run = outAndBack()) =>
-    evaluatedOn(run, 'speed,distance', SECONDS.map((t) => [t, 1.02 * Math.abs(speedAt(t)), countAt(t)]));
+    evaluatedOn(
+      run,
+      'speed,distance',
+      SECONDS.map((t) => [t, 1.02 * Math.abs(speedAt(t)), countAt(t)]),
+    );
 
   test.each([
     ['always upwards', (t) => 81234 + 1.02 * wayAt(t)],

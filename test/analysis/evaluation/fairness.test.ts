@@ -12,7 +12,10 @@ const HEADER = 'latitude,longitude,speed,protection_level';
 /** The coach drives north at 10 m/s, from 5 m on. */
 function northwards(change = () => ({}), edges = EDGES) {
   const usual = (second) => ({ second, edgeId: 'A', edgePosition: 5 + 10 * second, speed: 10, bound: 1 });
-  return runOf(SECONDS.map((second) => ({ ...usual(second), ...change(second) })), edges);
+  return runOf(
+    SECONDS.map((second) => ({ ...usual(second), ...change(second) })),
+    edges,
+  );
 }
 
 /** Half a second after each point but the last. `errorAt` gives metres north and east. */
@@ -26,7 +29,12 @@ const sectionsOf = (evaluation) => summarise(evaluation, [], 5);
 test('a sample in a slide counts with the bridged truth, and not in the other figures', async () => {
   const slides = (second) => second >= 20 && second < 25;
   const run = northwards((second) => (slides(second) ? { speed: 8, integrity: 16, gross: 16 } : {}));
-  const { evaluation, samples } = await evaluatedOn(run, HEADER, log((second) => [slides(second) ? -9 : 0, 0]), { alertLimit: 5 });
+  const { evaluation, samples } = await evaluatedOn(
+    run,
+    HEADER,
+    log((second) => [slides(second) ? -9 : 0, 0]),
+    { alertLimit: 5 },
+  );
   expect(evaluation).toMatchObject({
     samples: { compared: 53, notCompared: { violated: 6 } },
     integrity: { hazardouslyMisleading: 0 },
@@ -43,7 +51,11 @@ test('a sample in a slide counts with the bridged truth, and not in the other fi
 describe('the result is undecided', () => {
   test('where the truth has no bound, and so are the breaches there', async () => {
     const run = northwards((second) => (second < 30 ? { bound: NaN } : {}));
-    const { evaluation, samples } = await evaluatedOn(run, HEADER, log(() => [5, 0]));
+    const { evaluation, samples } = await evaluatedOn(
+      run,
+      HEADER,
+      log(() => [5, 0]),
+    );
     expect(evaluation).toMatchObject({
       undecided: [{ cause: 'no_bound', samples: 30 }],
       integrity: { breaches: 59, undecided: 30 },
@@ -81,14 +93,26 @@ describe('the result is undecided', () => {
 test('track selectivity asks for the nearest track, and only where there is another', async () => {
   // Of the 30 samples beside P, ten lie 3 m towards it, ten 2.2 m towards it, and ten 3 m away from it.
   const eastAt = (second) => (second < 39 ? 3 : second < 49 ? 2.2 : -3);
-  const { evaluation, samples } = await evaluatedOn(northwards(), HEADER, log((second) => [0.5, eastAt(second)]));
-  expect(evaluation).toMatchObject({ rightTrackShare: 0, trackSelectivity: { count: 30, share: expect.closeTo(2 / 3, 6) } });
+  const { evaluation, samples } = await evaluatedOn(
+    northwards(),
+    HEADER,
+    log((second) => [0.5, eastAt(second)]),
+  );
+  expect(evaluation).toMatchObject({
+    rightTrackShare: 0,
+    trackSelectivity: { count: 30, share: expect.closeTo(2 / 3, 6) },
+  });
   expect([0, 30, 40].map((row) => samples[row].nearestTrack)).toEqual([null, false, true]);
 });
 
 test.each([false, true])('an antenna beside the centre line is allowed for (backwards %s)', async (backwards) => {
   const run = northwards(() => ({ backwards }));
-  const { evaluation } = await evaluatedOn(run, HEADER, log(() => [0, backwards ? -2.8 : 2.8]), { antennaRight: 2.8 });
+  const { evaluation } = await evaluatedOn(
+    run,
+    HEADER,
+    log(() => [0, backwards ? -2.8 : 2.8]),
+    { antennaRight: 2.8 },
+  );
   expect([evaluation.crossTrack.max, evaluation.trackSelectivity.share]).toEqual(near(0, 1));
 });
 
@@ -98,7 +122,14 @@ test.each([
   ['without', { bound: NaN }, 0],
 ])('a known offset of the map is allowed for, %s a bound', async (_, truth, north) => {
   const options = { mapOffset: { east: 3, north: 2 } };
-  const { evaluation, samples } = await evaluatedOn(northwards(() => truth), HEADER, log(() => [north, 3]), options);
-  expect([evaluation.alongTrack.max, evaluation.crossTrack.max, evaluation.trackSelectivity.share]).toEqual(near(0, 0, 1));
+  const { evaluation, samples } = await evaluatedOn(
+    northwards(() => truth),
+    HEADER,
+    log(() => [north, 3]),
+    options,
+  );
+  expect([evaluation.alongTrack.max, evaluation.crossTrack.max, evaluation.trackSelectivity.share]).toEqual(
+    near(0, 0, 1),
+  );
   expect(samples[0].trackLongitude).toBeCloseTo(place(10, 3)[1], 8);
 });

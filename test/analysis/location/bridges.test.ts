@@ -15,7 +15,10 @@ describe('on a winding line', () => {
   /** Instants within the fault, with their errors. */
   async function answers(options, seconds = range(150.3, 157, 0.4)) {
     const { input } = driveOn(line, { metreAt, ...options });
-    const rows = await locate(truthOfRun(input), seconds.map((second) => input.samples[0].epochUs + 1e6 * second));
+    const rows = await locate(
+      truthOfRun(input),
+      seconds.map((second) => input.samples[0].epochUs + 1e6 * second),
+    );
     const errors = rows.map((row, i) => metreOf(line, row) - metreAt(seconds[i]));
     return {
       bases: [...new Set(rows.map(({ basis }) => basis))].sort(),
@@ -46,7 +49,10 @@ describe('on a winding line', () => {
 
   test('a drift of 12 m to the north is bridged', async () => {
     const north = (time) => (time > 120 && time < 180 ? 12 * ((time - 120) / 60) ** 2 : 0);
-    const found = await answers({ change: ({ latitude }, time) => ({ latitude: latitude + north(time) / 110574 }) }, range(150.5, 180));
+    const found = await answers(
+      { change: ({ latitude }, time) => ({ latitude: latitude + north(time) / 110574 }) },
+      range(150.5, 180),
+    );
     expect(found).toMatchObject({ bases: ['bridged'], beyond: 0 });
     expect(found.error).toBeLessThan(0.5);
   });
@@ -71,7 +77,10 @@ describe('on a straight of 4 km, at 20 m/s, with bounds of 1.5 m', () => {
       const usual = { second, edgeId: 'A', edgePosition: 20 * second, speed: 20, bound: 1.5, geometryError: 0.3 };
       return Object.assign(usual, ...changes.map((change) => change(second)));
     });
-    const run = runOf(points.filter(({ isAbsent }) => !isAbsent), edges);
+    const run = runOf(
+      points.filter(({ isAbsent }) => !isAbsent),
+      edges,
+    );
     return (await locate(truthOf(run), [timeOf(second)]))[0];
   }
 
@@ -82,7 +91,10 @@ describe('on a straight of 4 km, at 20 m/s, with bounds of 1.5 m', () => {
   test.each([
     // 4 s × 20 m/s × 2.9° is 4 m to the side. With a poor INS that yaw need not fail its check.
     ['the yaw shows a step to another track', (second) => ({ yawError: within(second, 90, 94) ? 2.9 : 0 })],
-    ['it shows one a minute later, so that either side may be wrong', (second) => ({ yawError: within(second, 170, 174) ? 2.9 : 0 })],
+    [
+      'it shows one a minute later, so that either side may be wrong',
+      (second) => ({ yawError: within(second, 170, 174) ? 2.9 : 0 }),
+    ],
     ['there is no yaw to show one', () => ({ yawError: null })],
     ['the positions around it lie beside the track too', (second) => (second % 10 ? { geometryError: 3 } : {})],
     ['a point has neither a bound nor a speed', (second) => (second === 95 ? { bound: NaN, speed: null } : {})],
@@ -98,7 +110,10 @@ describe('on a straight of 4 km, at 20 m/s, with bounds of 1.5 m', () => {
   test('where the method gives no bound, the wheel carries the position', async () => {
     const withheld = (second) => (within(second, 90, 110) ? { bound: NaN } : {});
     // The ends are 420 m apart, and second 100 lies 220 m along: 1.5 + 4 √(0.001 × 220 × 200 / 420).
-    expect(await rowAt(100, drift, withheld)).toMatchObject({ basis: 'bridged', alongTrackBound: expect.closeTo(2.8, 2) });
+    expect(await rowAt(100, drift, withheld)).toMatchObject({
+      basis: 'bridged',
+      alongTrackBound: expect.closeTo(2.8, 2),
+    });
     const sidestep = (second) => ({ yawError: within(second, 90, 94) ? 2.9 : 0 });
     expect((await rowAt(100, drift, withheld, sidestep)).basis).toBe('violated');
   });
@@ -118,7 +133,12 @@ describe('on a straight of 4 km, at 20 m/s, with bounds of 1.5 m', () => {
   test('where the solution is halfway to a jump of the INS, the wheel carries the position', async () => {
     // The INS is 10 m ahead from second 96 to 104.
     const jump = (second) => ({
-      ...(within(second, 96, 105) && { edgePosition: 20 * second + 5, correction: -5, bound: 20, status: 'incomplete' }),
+      ...(within(second, 96, 105) && {
+        edgePosition: 20 * second + 5,
+        correction: -5,
+        bound: 20,
+        status: 'incomplete',
+      }),
       ...([96, 105].includes(second) && { integrity: 16, gross: 16, status: 'violated' }),
     });
     // The ends are 220 m apart, and second 100 lies 100 m along: 1.5 + 4 √(0.001 × 100 × 120 / 220).

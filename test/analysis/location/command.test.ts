@@ -39,7 +39,9 @@ test('it prints a row for each row, with the file’s own columns after ours', a
     '',
   ]);
   expect(status).toBe(0);
-  expect(stderr).toMatch(/no usable time \(line 4\)[^]*Located 1 of 3 times[^]*1 violated, 1 no_time[^]*no bound at 1 time/);
+  expect(stderr).toMatch(
+    /no usable time \(line 4\)[^]*Located 1 of 3 times[^]*1 violated, 1 no_time[^]*no bound at 1 time/,
+  );
 });
 
 test('GeoJSON and Parquet have a point where there is a truth, and numbers as numbers', async () => {
@@ -51,7 +53,10 @@ test('GeoJSON and Parquet have a point where there is a truth, and numbers as nu
     { geometry: null, properties: { note: '=1+1', input_speed: null } },
     { geometry: null, properties: { epoch_us: null } },
   ]);
-  const [rows] = await select(lake, `SELECT * EXCLUDE geometry, CAST(geometry AS varchar) AS wkt FROM '${cwd}/a.parquet'`);
+  const [rows] = await select(
+    lake,
+    `SELECT * EXCLUDE geometry, CAST(geometry AS varchar) AS wkt FROM '${cwd}/a.parquet'`,
+  );
   expect(rows).toMatchObject([
     { ...kept, timestamp: '2019-05-02T06:00:30.250Z', wkt: expect.stringMatching(/^POINT \(10.00556955\d* 0\)/) },
     { basis: 'violated', edge_id: null, wkt: null },
@@ -82,5 +87,7 @@ test('the library’s example prints what the manual says', () => {
   const code = example.replace("'railtruth'", `'${pathToFileURL(join(projectRoot, 'shared/index.ts'))}'`);
   const said = [...example.matchAll(/^console\.log.*\/\/ (.*)$/gm)].map(([, text]) => text);
   expect(said).toHaveLength(2);
-  expect(execFileSync(process.execPath, ['--input-type=module', '-e', code], { encoding: 'utf8' })).toBe(`${said.join('\n')}\n`);
+  expect(execFileSync(process.execPath, ['--input-type=module', '-e', code], { encoding: 'utf8' })).toBe(
+    `${said.join('\n')}\n`,
+  );
 });

@@ -122,7 +122,12 @@ test('a ring of one edge is driven across its own joint', async () => {
   const line = measureLine(...[1, 0].map((axis) => corners.map((corner) => corner[axis])));
   const length = line.position.at(-1);
   const ring = new Map([['R', { ...line, id: 'R', features: {}, links: [] }]]);
-  const points = [length - 15, length - 5, 5, 15].map((edgePosition, second) => ({ second, edgeId: 'R', edgePosition, speed: 10 }));
+  const points = [length - 15, length - 5, 5, 15].map((edgePosition, second) => ({
+    second,
+    edgeId: 'R',
+    edgePosition,
+    speed: 10,
+  }));
   const rows = await located(points, [1.2, 1.8], {}, ring);
   expect(rows.map(({ edgePosition }) => edgePosition)).toEqual([expect.closeTo(length - 3, 6), expect.closeTo(3, 6)]);
 });

@@ -10,7 +10,11 @@ import { lakeFrom, processed } from '../../support/lake.ts';
 import { RELEASES, unpackRelease } from '../../support/releases.ts';
 import { degreesEast, runFiles, straightLineMap } from '../../support/straight-line.ts';
 
-const at = async (lake, ...times) => locate(await truthOfLake(lake, 'V'), times.map((time) => new Date(time)));
+const at = async (lake, ...times) =>
+  locate(
+    await truthOfLake(lake, 'V'),
+    times.map((time) => new Date(time)),
+  );
 const placesOf = (rows) => rows.map(({ basis, edgeId, edgePosition }) => [basis, edgeId, edgePosition?.toFixed(2)]);
 
 /** The same track, on which A begins 30 m further west. */
@@ -42,7 +46,9 @@ describe('a lake of three months', () => {
   });
 
   test('answers each run on its own map, and does not interpolate from one map to the other', async () => {
-    expect(placesOf(await at(lake, '2019-05-31T21:59:58.500Z', '2019-05-31T21:59:59.500Z', '2019-05-31T22:00:00.500Z'))).toEqual([
+    expect(
+      placesOf(await at(lake, '2019-05-31T21:59:58.500Z', '2019-05-31T21:59:59.500Z', '2019-05-31T22:00:00.500Z')),
+    ).toEqual([
       ['verified', 'A', '200.00'],
       ['map_changed', null, undefined],
       ['verified', 'A', '270.00'],
@@ -68,11 +74,16 @@ describe('a lake of three months', () => {
   });
 });
 
-test.each(['runs', 'points', 'thresholds'])('a day whose %s are lost is refused, and not taken as empty', async (table) => {
-  const lake = await lakeFrom({ ...straightLineMap(), ...runFiles('V/a') });
-  rmSync(join(lake, `tables/${table}/operating_day=2019-05-02/V.parquet`));
-  await expect(at(lake, '2019-05-02T06:00:03Z')).rejects.toThrow(`${table}/operating_day=2019-05-02/V.parquet is missing`);
-});
+test.each(['runs', 'points', 'thresholds'])(
+  'a day whose %s are lost is refused, and not taken as empty',
+  async (table) => {
+    const lake = await lakeFrom({ ...straightLineMap(), ...runFiles('V/a') });
+    rmSync(join(lake, `tables/${table}/operating_day=2019-05-02/V.parquet`));
+    await expect(at(lake, '2019-05-02T06:00:03Z')).rejects.toThrow(
+      `${table}/operating_day=2019-05-02/V.parquet is missing`,
+    );
+  },
+);
 
 test('a frozen day keeps its own lines when its map is replaced, and has no truth without them', async () => {
   const settings = { 'settings.json': JSON.stringify({ ...GEOMETRY_ONLY, frozenBefore: '2019-06-01' }) };
@@ -96,7 +107,10 @@ test.each(RELEASES)('the lake of the release %s gives its own ground truth at it
   expect(rows.ground_truth.length).toBeGreaterThan(100);
   for (const vehicle of new Set(rows.ground_truth.map((point) => point.vehicle))) {
     const points = rows.ground_truth.filter((point) => point.vehicle === vehicle);
-    const found = await locate(await truthOfLake(join(folder, 'lake'), vehicle), points.map((point) => point.epoch_us));
+    const found = await locate(
+      await truthOfLake(join(folder, 'lake'), vehicle),
+      points.map((point) => point.epoch_us),
+    );
     expect(found).toMatchObject(
       points.map((point) => ({
         basis: 'verified',

@@ -7,7 +7,11 @@ import type { FilterNodes } from './nodes.ts';
  * The share of a dispute that may be the INS's fault, where the wheel's speed leaps and the INS's does not.
  * The dispute has the links `from` up to `to`. The share is 1 or more if the leaps do not tell.
  */
-export function shareOfIns(nodes: Pick<FilterNodes, 'length' | 'seconds' | 'wheelStep' | 'insStep'>, from: number, to: number): number {
+export function shareOfIns(
+  nodes: Pick<FilterNodes, 'length' | 'seconds' | 'wheelStep' | 'insStep'>,
+  from: number,
+  to: number,
+): number {
   const { seconds, wheelStep, insStep, length } = nodes;
   const { slideMargin } = TUNED.links;
   // Each entry is the change of speed (m/s) from one link to the next, with the time (s) between their middles.
