@@ -1,8 +1,9 @@
 // Where the train was at given instants.
-import { pick, unknownColumn } from '../../base/columns.ts';
+import { unknownColumn } from '../../base/columns.ts';
 import { pointAt } from '../../base/geometry/polyline.ts';
 import { MAX_GAP } from './constants.ts';
 import { type GroundTruth, rowsWithin } from './source.ts';
+import { inOrder } from './time-order.ts';
 import { type EdgePass, positionAt } from './track.ts';
 import { BASES, type Basis, hasTruth, type RunTruth, TrueState } from './truth.ts';
 
@@ -56,7 +57,8 @@ export class Locations extends TrackPlaces {
     const { length } = epochUs;
     super(length);
     this.epochUs = epochUs;
-    this.basis = Array.from(epochUs, (time) => (Number.isFinite(time) ? 'not_recorded' : 'no_time'));
+    this.basis = new Array<Basis>(length).fill('not_recorded');
+    for (let row = 0; row < length; row++) if (Number.isNaN(epochUs[row])) this.basis[row] = 'no_time';
     this.alongEdge = unknownColumn(length);
     this.speed = unknownColumn(length);
     this.acceleration = unknownColumn(length);
@@ -97,9 +99,7 @@ export async function locateTimes(
   { antennaOffset = 0, maxGap = MAX_GAP }: LocateOptions = {},
 ): Promise<Locations> {
   const locations = new Locations(epochUs);
-  const order = new Uint32Array(epochUs.length).map((_, row) => row).filter((row) => Number.isFinite(epochUs[row]));
-  if (order.some((row, k) => epochUs[row] < epochUs[order[k - 1]])) order.sort((a, b) => epochUs[a] - epochUs[b]);
-  const times = pick(epochUs, order);
+  const { times, order } = inOrder(epochUs);
   for await (const run of truth.runsNear(times, { maxGap })) {
     const [first, end] = rowsWithin(times, [run.firstUs, run.lastUs]);
     for (let k = first; k < end; k++) locations.locate(order[k], run, antennaOffset);

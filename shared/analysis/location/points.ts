@@ -8,6 +8,8 @@ export const POINT_COLUMNS = {
   latitude: 'latitude',
   longitude: 'longitude',
   speed: 'speed',
+  pitch: 'pitch',
+  yaw: 'yaw',
   edgePosition: 'edge_position',
   alongEdge: 'along_edge',
   backwards: 'running_backwards',

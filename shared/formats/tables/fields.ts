@@ -178,6 +178,7 @@ export function applyUnit(fileName: string, binding: Binding, format: ColumnForm
     );
   }
   binding.statedUnit = binding.unit;
-  binding.unit = known ?? unit;
+  // Degrees, minutes and seconds can take three cells, even in a column that is only passed on.
+  binding.unit = known ?? (bare(unit) === 'dms' ? 'dms' : unit);
   binding.factor = (known ? units[known] : 1) * (format?.scale ?? 1);
 }
