@@ -36,6 +36,7 @@ const LONG = [
   'pipeline/damaged-tables',
   'pipeline/healing',
   'pipeline/later-maps',
+  'pipeline/map-differences',
   'pipeline/map-offset',
   'pipeline/refined',
   'runtime/aws/deployed-commands',
