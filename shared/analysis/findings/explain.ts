@@ -13,7 +13,9 @@ import { explainOffsets } from './causes/offsets.ts';
 import { type Describe, Remainder } from './causes/remainder.ts';
 import { explainPauses, explainSlips } from './causes/slips.ts';
 import { explainTrackEnds } from './causes/track-ends.ts';
+import { diagnoseUnsupported } from './causes/unsupported.ts';
 import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
+import { addLateralDifferences, type RollModel } from './evidence/map-difference.ts';
 import { NearbyTrack } from './evidence/nearby-track.ts';
 import { OtherRuns } from './evidence/other-runs.ts';
 import type { Finding } from './finding.ts';
@@ -37,13 +39,13 @@ export class Explainer {
   /** The finding with the most points comes first. */
   async explain(run: RunPoints): Promise<Finding[]> {
     if (run.status.every((status) => status === VERIFIED)) return [];
-    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
     const state = await readRunState(this.lake, run);
+    const inquiry = new Inquiry(run, await NearbyTrack.of(run, this.lake));
     const mapOffset = diagnoseMapOffset(state?.mapOffset);
     const doubtedBounds = diagnoseWideBounds(state, mapOffset);
     explainTrackEnds(inquiry);
     explainMapOffset(inquiry, state?.mapOffset, mapOffset);
-    await explainEvents(inquiry, this.otherRuns);
+    await explainEvents(inquiry, this.otherRuns, state?.rollModel);
     // A doubt of the whole run widens its bounds everywhere, and not only around its faults.
     if (!doubtedBounds) spreadOverFailedBounds(inquiry);
 
@@ -52,6 +54,7 @@ export class Explainer {
       inquiry,
       lacksBounds ? await diagnoseMissingBounds(run, state, this.lake) : undefined,
       doubtedBounds,
+      diagnoseUnsupported(state),
     );
     const groups = new Map<Diagnosis | Describe, number[]>();
     for (let row = 0, step = 0; row < run.length; row++) {
@@ -72,12 +75,14 @@ export class Explainer {
 }
 
 /** Each fault here also upsets the checks that the later ones look at, so the order matters. */
-async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
+async function explainEvents(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
   explainPauses(inquiry);
   explainDrifts(inquiry);
+  const earlier = new Set(inquiry.diagnoses);
   await explainOffsets(inquiry, otherRuns);
+  addLateralDifferences(inquiry, earlier);
   const shifts = explainSlips(inquiry);
   explainCurveShifts(inquiry);
-  await explainAttitude(inquiry, otherRuns);
+  await explainAttitude(inquiry, otherRuns, rollModel);
   for (const [span, diagnosis] of shifts) inquiry.settle(span, diagnosis);
 }

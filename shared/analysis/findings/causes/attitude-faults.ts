@@ -1,9 +1,8 @@
 // An angle or the curvature disagrees with the map for a while, though the position is on the track.
-import { RADIANS_PER_DEGREE } from '../../../base/geometry/angles.ts';
 import { CHECK_VALUES } from '../../../model/checks.ts';
-import { DEFAULT_SETTINGS } from '../../../model/settings.ts';
 import { ATTITUDE_NAMES, type AttitudeName, COACH_LENGTH, MAP_FEATURES } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, CLEAR_SIGMAS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
+import { type RollModel, withMapDifference } from '../evidence/map-difference.ts';
 import type { OtherRuns } from '../evidence/other-runs.ts';
 import {
   changeOf,
@@ -16,7 +15,7 @@ import {
   sumIn,
   type ValueAt,
 } from '../evidence/spans.ts';
-import { amount, calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from '../evidence/words.ts';
+import { calibrateRemedy, errorSize, extentOf, mapFolder, placeOf } from '../evidence/words.ts';
 
 /** A steady error over more metres than this outlasts any curve or slope that a map could have wrong. */
 const LONGEST_FEATURE = 3000;
@@ -32,6 +31,9 @@ const RAISED_SHARE = 0.5;
  * A shorter one may come from a single sample, or from a switch.
  */
 const SHORTEST_EVENT = { steps: 2, metres: 2 * COACH_LENGTH };
+
+/** m. A violation lasts if it goes on for so long. The track's own unevenness changes its sign sooner. */
+const LASTING = 100;
 
 /**
  * An error's onset is sought within this margin around it, since the body takes a coach's length to follow the track.
@@ -50,8 +52,10 @@ const FEATURE_MARGIN = { metres: 4 * COACH_LENGTH, steps: 10 };
 /** An error follows a feature if a multiple of the feature explains over this share of it (R²). */
 const FOLLOWING_FIT = 0.9;
 
-export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): Promise<void> {
-  const { seconds } = inquiry;
+export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns, rollModel?: RollModel): Promise<void> {
+  const { run, seconds } = inquiry;
+  // That method has allowed for the coach's length and springs already.
+  const isRefined = !Number.isNaN(run.alongTrackCorrection[0]);
   for (const name of ATTITUDE_NAMES) {
     const { residual, allowance, sigma } = inquiry.attitude[name];
     const thresholds = seconds.thresholds[name];
@@ -67,11 +71,19 @@ export async function explainAttitude(inquiry: Inquiry, otherRuns: OtherRuns): P
       for (const span of seconds.spansWhere(isRaised, BRIDGED_STEPS)) {
         const isClear = (step: number): boolean =>
           isRaised(step) && sign * residual[step] >= clearAt(step) + allowance[step];
-        const clearMetres = sumIn(span, (step) => (isClear(step) ? seconds.metresIn({ from: step, to: step + 1 }) : 0));
+        const metresWhere = (test: (step: number) => boolean): number =>
+          sumIn(span, (step) => (test(step) ? seconds.metresIn({ from: step, to: step + 1 }) : 0));
         const violations = sumIn(span, (step) => seconds.violated[step] & CHECK_VALUES[name]);
-        const isBrief = countIn(span, isClear) < SHORTEST_EVENT.steps || clearMetres < SHORTEST_EVENT.metres;
-        if (violations === 0 || isBrief) continue;
-        const diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));
+        const isBrief = countIn(span, isClear) < SHORTEST_EVENT.steps || metresWhere(isClear) < SHORTEST_EVENT.metres;
+        if (violations === 0) continue;
+        if (isBrief) {
+          // What is too small to stand out in one run still does if it lasts, and other runs have it too.
+          const limitAt: ValueAt = (step) => thresholds[step] + (isRefined ? 0 : allowance[step]);
+          const lasts = metresWhere((step) => sign * residual[step] >= limitAt(step)) >= LASTING;
+          if (!lasts || (await otherRuns.compare(inquiry, span, name)).verdict !== 'alike') continue;
+        }
+        let diagnosis = adjacentShift(inquiry, span) ?? (await diagnose(inquiry, otherRuns, name, span));
+        if (diagnosis?.cause === 'map-fault') diagnosis = withMapDifference(inquiry, span, name, diagnosis, rollModel);
         if (diagnosis) inquiry.settle(withViolationsAround(inquiry, name, span), diagnosis);
       }
     }
@@ -102,7 +114,7 @@ async function diagnose(
   const usual = medianIn(span, error);
   const threshold = seconds.thresholds[name][span.from];
   const { verdict, sentence: others } = await otherRuns.compare(inquiry, span, name);
-  const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)})${asFeature(name, usual)}.`;
+  const facts = `For ${extentOf(inquiry, span)} the ${name} differs from the map by ${errorSize(name, usual)} (threshold ${errorSize(name, threshold)}).`;
   const ofMap = (reason: string): Diagnosis => ({
     cause: 'map-fault',
     evidence: `${facts}${reason}${others}`,
@@ -142,12 +154,4 @@ async function diagnose(
         evidence: `${facts} Nothing shows whether the INS or the map is wrong.${others}`,
         remedy: `Compare the ${MAP_FEATURES[name]} of ${placeOf(inquiry, span)} with a survey, or with another run over it.`,
       };
-}
-
-/** In the map's own unit. */
-function asFeature(name: AttitudeName, degrees: number): string {
-  const slope = Math.tan(degrees * RADIANS_PER_DEGREE);
-  if (name === 'roll')
-    return `, or ${amount(1000 * DEFAULT_SETTINGS.railDistance * slope)} mm of cant on standard gauge`;
-  return name === 'pitch' ? `, or ${amount(1000 * slope)}‰ of gradient` : '';
 }
