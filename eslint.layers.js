@@ -10,7 +10,18 @@ const LAYERS = {
   'shared/model': { on: ['shared/base'], folders: ['.'] },
   'shared/method': {
     on: ['shared/model'],
-    folders: ['map', 'movement', 'matching', 'inference', 'drawing', 'checks', 'monitor', 'refinement', 'availability', '.'],
+    folders: [
+      'map',
+      'movement',
+      'matching',
+      'inference',
+      'drawing',
+      'checks',
+      'monitor',
+      'refinement',
+      'availability',
+      '.',
+    ],
   },
   'shared/formats': {
     on: ['shared/method'],

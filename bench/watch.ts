@@ -47,7 +47,9 @@ async function compare(seeds: number): Promise<void> {
         `${formatPercent(monitor / of, 2)} (batch ${formatPercent(batch / of, 2)})`;
       const late = delays.filter(({ violated }) => violated > IN_TIME);
       console.log(`${grade}, ${name}: ${formatCount(samples)} samples, ${formatPercent(equal / samples)} equal`);
-      console.log(`  verified: of faulty ${shares(faultyVerified, faulty)}, of clean ${shares(cleanVerified, samples - faulty)}`);
+      console.log(
+        `  verified: of faulty ${shares(faultyVerified, faulty)}, of clean ${shares(cleanVerified, samples - faulty)}`,
+      );
       console.log(`  verified on another track: ${wrongTrack.monitor} (batch ${wrongTrack.batch})`);
       console.log(`  violated within ${IN_TIME} s: ${delays.length - late.length} of ${delays.length} faults`);
       for (const { fault, violated, withheld } of late)
@@ -60,22 +62,38 @@ async function compare(seeds: number): Promise<void> {
 async function measureSpeed(hours: number, sampleRate: number): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'railtruth-watch-'));
   try {
-    const day = { days: 1, runsPerDay: 1, runMinutes: 60 * hours, faults: 'none', truth: false, balises: false } as const;
+    const day = {
+      days: 1,
+      runsPerDay: 1,
+      runMinutes: 60 * hours,
+      faults: 'none',
+      truth: false,
+      balises: false,
+    } as const;
     const files = [...simulate({ ...day, networkLength: 10_000, sampleRate }).files()];
     await writeSimulatedFiles(folder, files);
     const input = openSync(join(folder, files.find(({ key }) => key.startsWith('recordings/'))?.key ?? ''), 'r');
     const main = join(import.meta.dirname, '../cli/main.ts');
-    const { status, stderr } = spawnSync(process.execPath, ['--import', PROBE, main, 'watch', '.', '--vehicle', 'SIM1'], {
-      cwd: folder,
-      stdio: [input, 'ignore', 'pipe'],
-      encoding: 'utf8',
-    });
+    const { status, stderr } = spawnSync(
+      process.execPath,
+      ['--import', PROBE, main, 'watch', '.', '--vehicle', 'SIM1'],
+      {
+        cwd: folder,
+        stdio: [input, 'ignore', 'pipe'],
+        encoding: 'utf8',
+      },
+    );
     closeSync(input);
     if (status !== 0) throw new Error(stderr);
-    const { start, end, megabytes } = JSON.parse(stderr.slice(stderr.lastIndexOf('{'))) as Record<'start' | 'end', number> & { megabytes: number[] };
+    const { start, end, megabytes } = JSON.parse(stderr.slice(stderr.lastIndexOf('{'))) as Record<
+      'start' | 'end',
+      number
+    > & { megabytes: number[] };
     const samples = 3600 * hours * sampleRate;
     const tenths = Array.from({ length: 10 }, (_, i) => megabytes[Math.ceil(((i + 1) * megabytes.length) / 10) - 1]);
-    console.log(`${formatCount(samples)} samples: ${formatCount(Math.round(samples / (end - start)))} a second of CPU time`);
+    console.log(
+      `${formatCount(samples)} samples: ${formatCount(Math.round(samples / (end - start)))} a second of CPU time`,
+    );
     console.log(`Starting took ${start.toFixed(1)} s. Resident MB after each tenth of the time: ${tenths.join(', ')}`);
   } finally {
     rmSync(folder, { recursive: true, force: true });

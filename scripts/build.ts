@@ -41,7 +41,11 @@ await build({
   plugins: [builtPages, inlinedZod],
 });
 copyFileSync('node_modules/zod/LICENSE', 'dist/cli/zod.LICENSE');
-await build({ ...shared, entryPoints: ['shared/index.ts', 'shared/method/create-monitor.ts', 'cdk/index.ts'], outdir: 'dist' });
+await build({
+  ...shared,
+  entryPoints: ['shared/index.ts', 'shared/method/create-monitor.ts', 'cdk/index.ts'],
+  outdir: 'dist',
+});
 await bundleLambdas('dist/lambdas');
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json'], {
   stdio: 'inherit',

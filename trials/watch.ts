@@ -43,7 +43,17 @@ export interface WatchFigures {
 /** m from an edge's end within which noise may put a sample on the next edge. */
 const NEAR_END = 25;
 
-export function samplesOf({ epochUs, latitude, longitude, roll, pitch, yaw, yawRate, speed, fixKind }: Recording): LiveSample[] {
+export function samplesOf({
+  epochUs,
+  latitude,
+  longitude,
+  roll,
+  pitch,
+  yaw,
+  yawRate,
+  speed,
+  fixKind,
+}: Recording): LiveSample[] {
   return Array.from(epochUs, (time, i) => ({
     epochUs: time,
     latitude: latitude[i],
@@ -68,14 +78,25 @@ export const noFigures = (): WatchFigures => ({
 });
 
 /** Adds one simulated day to the figures of each setup. Every run starts a new monitor. */
-export async function watchDay(options: SimulationOptions, trials: (WatchSetup & { figures: WatchFigures })[]): Promise<void> {
+export async function watchDay(
+  options: SimulationOptions,
+  trials: (WatchSetup & { figures: WatchFigures })[],
+): Promise<void> {
   const simulation = simulate({ ...options, days: 1, truth: false, balises: false });
-  const files = new Map([...simulation.files()].map(({ key, chunks }): [string, InputFile] => [key, { name: key, size: 0, open: () => Readable.from([Buffer.from([...chunks()].join(''))]) }]));
+  const files = new Map(
+    [...simulation.files()].map(({ key, chunks }): [string, InputFile] => [
+      key,
+      { name: key, size: 0, open: () => Readable.from([Buffer.from([...chunks()].join(''))]) },
+    ]),
+  );
   const fileAt = (key: string): InputFile => files.get(key) as InputFile;
   const settings = await readSettings(fileAt(SETTINGS_KEY));
   const name = simulation.options.vehicle;
   const vehicle = vehicleSettings(settings, name);
-  const { edges } = await readMapFolder([...files.values()].filter((file) => file.name.startsWith('maps/')), settings);
+  const { edges } = await readMapFolder(
+    [...files.values()].filter((file) => file.name.startsWith('maps/')),
+    settings,
+  );
   const byId = new Map(edges.map((edge) => [edge.id, edge]));
   const runs = [];
   for (const run of simulation.runs()) {
@@ -85,10 +106,21 @@ export async function watchDay(options: SimulationOptions, trials: (WatchSetup &
   }
 
   for (const { hasRoute, hasThresholds, figures } of trials) {
-    const estimator = new ThresholdEstimator(vehicle.sigmaCaps, runs.reduce((sum, { recording }) => sum + recording.length, 0));
+    const estimator = new ThresholdEstimator(
+      vehicle.sigmaCaps,
+      runs.reduce((sum, { recording }) => sum + recording.length, 0),
+    );
     const measured = runs.map(({ recording, entries }) => {
       const route = hasRoute ? entries : inferRoute(edges, recording);
-      const inputs = { recordingName: '', routeName: '', recording, route, edges: byId, passages: [], balises: new Map() };
+      const inputs = {
+        recordingName: '',
+        routeName: '',
+        recording,
+        route,
+        edges: byId,
+        passages: [],
+        balises: new Map(),
+      };
       const placement = placeRun(inputs, settings, vehicle);
       const samples = measureRun(placement, vehicle).samples(0, recording.length);
       estimator.add(samples);
@@ -99,17 +131,30 @@ export async function watchDay(options: SimulationOptions, trials: (WatchSetup &
       const { samples } = measured[k];
       const { status } = judgeSamples(samples, { ...vehicle, thresholds });
       const route = hasRoute ? { name: 'route', entries } : undefined;
-      const monitor = new Monitor({ edges, settings, vehicle, route, thresholds: hasThresholds ? thresholds : undefined });
+      const monitor = new Monitor({
+        edges,
+        settings,
+        vehicle,
+        route,
+        thresholds: hasThresholds ? thresholds : undefined,
+      });
       const live = samplesOf(recording).map((sample) => monitor.check(sample));
-      const batch = Array.from(status, (code, i) => ({ status: STATUSES[code], edgeId: measured[k].edges[samples.edge[i]].id }));
+      const batch = Array.from(status, (code, i) => ({
+        status: STATUSES[code],
+        edgeId: measured[k].edges[samples.edge[i]].id,
+      }));
       const isMidEdge = (i: number): boolean =>
-        truth.edgePosition[i] > NEAR_END && truth.edgePosition[i] < (byId.get(truth.edgeId[i])?.position.at(-1) ?? Infinity) - NEAR_END;
+        truth.edgePosition[i] > NEAR_END &&
+        truth.edgePosition[i] < (byId.get(truth.edgeId[i])?.position.at(-1) ?? Infinity) - NEAR_END;
       live.forEach((verdict, i) => {
         const isFaulty = truth.event[i] >= 0;
         figures.samples++;
         if (verdict.status === batch[i].status) figures.equal++;
         if (isFaulty) figures.faulty++;
-        for (const [who, { status: own, edgeId }] of [['batch', batch[i]], ['monitor', verdict]] as const) {
+        for (const [who, { status: own, edgeId }] of [
+          ['batch', batch[i]],
+          ['monitor', verdict],
+        ] as const) {
           if (own !== 'verified') continue;
           (isFaulty ? figures.faultyVerified : figures.cleanVerified)[who]++;
           if (edgeId !== truth.edgeId[i] && isMidEdge(i)) figures.wrongTrack[who]++;
@@ -121,7 +166,11 @@ export async function watchDay(options: SimulationOptions, trials: (WatchSetup &
         const rejectedUs = firstUs(batch, (own) => own === 'violated');
         if (rejectedUs === Infinity) return;
         const delay = (test: (status: Status) => boolean): number => (firstUs(live, test) - rejectedUs) / 1e6;
-        figures.delays.push({ fault, violated: delay((own) => own === 'violated'), withheld: delay((own) => own !== 'verified') });
+        figures.delays.push({
+          fault,
+          violated: delay((own) => own === 'violated'),
+          withheld: delay((own) => own !== 'verified'),
+        });
       });
     });
   }

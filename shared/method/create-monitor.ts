@@ -28,7 +28,12 @@ export interface MonitorInput {
 /** Makes a monitor, whose `check` takes one sample after the other and returns its verdict at once. */
 export function createMonitor(input: MonitorInput): Monitor {
   const settings = resolveSettings(input.settings ?? {});
-  const mapDay = input.mapDay ?? Object.keys(settings.mapOffset ?? {}).sort().at(-1) ?? '';
+  const mapDay =
+    input.mapDay ??
+    Object.keys(settings.mapOffset ?? {})
+      .sort()
+      .at(-1) ??
+    '';
   const map = assembleMap([mapContentOf(input.edges)], settings.featuresFromLine, settings.mapOffset?.[mapDay]);
   const monitor = new Monitor({
     edges: map.edges,

@@ -47,7 +47,13 @@ function edgeOf({ id, coordinates, survey }: TrackEdge): Edge {
     : undefined;
   if (!line || line.position.length < 2)
     throw new InputError('edges', `"${id}" needs two different points in degrees.`);
-  return { id, ...line, features: {}, links: [], ...(survey && { survey: validate(edgeSurveySchema, survey, 'edges') }) };
+  return {
+    id,
+    ...line,
+    features: {},
+    links: [],
+    ...(survey && { survey: validate(edgeSurveySchema, survey, 'edges') }),
+  };
 }
 
 function featuresOf(edges: TrackEdge[]): FeaturePoints {

@@ -10,8 +10,13 @@ import { cutRecording, straightLineMap, straightLineRecording, straightLineUploa
 let uploads, lake;
 beforeAll(async () => ({ uploads, lake } = await processed(straightLineUploads())));
 
-const start = (args = [], folder = uploads) => startRailtruth(['watch', folder, '--vehicle', 'MEWA12', ...args], { cwd: scratchFolder() });
-const linesOf = (stdout) => stdout.trimEnd().split('\n').map((line) => JSON.parse(line));
+const start = (args = [], folder = uploads) =>
+  startRailtruth(['watch', folder, '--vehicle', 'MEWA12', ...args], { cwd: scratchFolder() });
+const linesOf = (stdout) =>
+  stdout
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 
 function watch(input, args?, folder?) {
   const { child, done } = start(args, folder);
@@ -20,7 +25,7 @@ function watch(input, args?, folder?) {
 }
 
 async function until(stream, pattern) {
-  for (let text = ''; !pattern.test(text); ) text += await once(stream, 'data');
+  for (let text = ''; !pattern.test(text);) text += await once(stream, 'data');
 }
 
 const RECORDING = straightLineRecording({ change: (i) => (i >= 7 && i < 12 ? { roll: 0.2 } : {}) });
@@ -29,10 +34,25 @@ test('with the lake’s thresholds and a route, each sample gets a line, which l
   const args = ['--lake', lake, '--route', join(uploads, 'routes/MEWA12/first.csv')];
   const { status, stdout, stderr } = await watch(RECORDING, args);
   const lines = linesOf(stdout);
-  expect([status, lines.length, lines.flatMap((line, i) => (line.status === 'verified' ? [] : i))]).toEqual([0, 45, [0, 7, 8, 9, 10, 11]]);
+  expect([status, lines.length, lines.flatMap((line, i) => (line.status === 'verified' ? [] : i))]).toEqual([
+    0,
+    45,
+    [0, 7, 8, 9, 10, 11],
+  ]);
   // Sample 30 is 610 m east, and B starts at 900 m.
-  expect(lines[30]).toMatchObject({ epoch_us: 1556776830e6, integrity: 0, skipped: 0, edge_id: 'B', edge_position: expect.closeTo(290, 3) });
-  expect(lines[7]).toMatchObject({ integrity: 1, roll_error: expect.closeTo(0.2), thresholds: 'lake', along_track_bound: null });
+  expect(lines[30]).toMatchObject({
+    epoch_us: 1556776830e6,
+    integrity: 0,
+    skipped: 0,
+    edge_id: 'B',
+    edge_position: expect.closeTo(290, 3),
+  });
+  expect(lines[7]).toMatchObject({
+    integrity: 1,
+    roll_error: expect.closeTo(0.2),
+    thresholds: 'lake',
+    along_track_bound: null,
+  });
   expect(stderr).toMatch(/those of 2019-05-02[^]*no bound[^]*no safety function/);
   expect(linesOf((await watch(cutRecording(RECORDING, 0, 8), args)).stdout)).toEqual(lines.slice(0, 8));
 });
@@ -47,9 +67,18 @@ test('at 100 Hz, noise begins no fault and keeps none from ending', () => {
   const teller = new FaultTeller();
   const sentences = Array.from({ length: 3000 }, (_, i) => {
     const integrity = i % 50 === 25 || (i >= 1000 && i < 1500 && i % 10 !== 9) ? 4 : 0;
-    return teller.add({ epochUs: i * 1e4, status: integrity ? 'violated' : 'verified', integrity, edgeId: 'A', edgePosition: i });
+    return teller.add({
+      epochUs: i * 1e4,
+      status: integrity ? 'violated' : 'verified',
+      integrity,
+      edgeId: 'A',
+      edgePosition: i,
+    });
   });
-  expect(sentences.filter(Boolean)).toEqual([expect.stringMatching(/^00:00:10 .*begins/), expect.stringMatching(/ends, after 5 s/)]);
+  expect(sentences.filter(Boolean)).toEqual([
+    expect.stringMatching(/^00:00:10 .*begins/),
+    expect.stringMatching(/ends, after 5 s/),
+  ]);
 });
 
 test('it answers while the pipe is open, reports garbage, a stall and a clock step, and goes on', async () => {
@@ -76,9 +105,15 @@ test('a closed pipe ends it quietly, although its input stays open', async () =>
 test('under the refined method nothing is verified, unless the report’s method is asked for', async () => {
   const folder = scratchFolder({ ...straightLineMap(), 'settings.json': '{ "method": "refined" }' });
   const refined = await watch(straightLineRecording(), ['--lake', lake], folder);
-  expect(linesOf(refined.stdout)[44]).toMatchObject({ status: 'incomplete', hindrances: ['no-bound'], thresholds: 'learnt' });
+  expect(linesOf(refined.stdout)[44]).toMatchObject({
+    status: 'incomplete',
+    hindrances: ['no-bound'],
+    thresholds: 'learnt',
+  });
   expect(refined.stderr).toContain('--method report');
-  expect(linesOf((await watch(straightLineRecording(), ['--method', 'report'], folder)).stdout)[44].status).toBe('verified');
+  expect(linesOf((await watch(straightLineRecording(), ['--method', 'report'], folder)).stdout)[44].status).toBe(
+    'verified',
+  );
 });
 
 test.each([

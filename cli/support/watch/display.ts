@@ -63,7 +63,8 @@ export function statusLine(): Display {
   const faults = new FaultTeller();
   let [count, verified, line] = [0, 0, ''];
   const cleared = isTTY ? CLEAR_LINE : '';
-  const drawn = (): string => (isTTY ? printable(line.replaceAll('\n', ' ')).slice(0, (process.stdout.columns || 80) - 1) : '');
+  const drawn = (): string =>
+    isTTY ? printable(line.replaceAll('\n', ' ')).slice(0, (process.stdout.columns || 80) - 1) : '';
   return {
     show(verdicts) {
       const sentences = verdicts.flatMap((verdict) => faults.add(verdict) ?? []);
@@ -91,7 +92,8 @@ export function statusLine(): Display {
     },
     end() {
       line = '';
-      if (count > 0) void write(`${cleared}${countOf(count, 'sample')}, ${formatPercent(verified / count)} verified.\n`);
+      if (count > 0)
+        void write(`${cleared}${countOf(count, 'sample')}, ${formatPercent(verified / count)} verified.\n`);
     },
   };
 }

@@ -19,13 +19,18 @@ export async function latestThresholds(
   if (!existsSync(folder))
     throw new UserError(`There is no lake at ${folder}. Check the path, or leave out --lake to learn the thresholds.`);
   if (method === 'refined') {
-    warn(`the thresholds in ${folder} are not used, since the refined method has other errors than those checked here.`);
+    warn(
+      `the thresholds in ${folder} are not used, since the refined method has other errors than those checked here.`,
+    );
     return undefined;
   }
   const lake = new FolderStore(folder);
   const files = await lake.list(`${LAKE_FOLDERS.tables}thresholds/`);
   const days = files.flatMap(({ key }) => tableOfKey(key) ?? []).filter((id) => id.vehicle === vehicle);
-  for (const day of days.map((id) => id.day).sort().reverse()) {
+  for (const day of days
+    .map((id) => id.day)
+    .sort()
+    .reverse()) {
     const table = await readOwnTable(lake, 'thresholds', { vehicle, day }, ['check_name', 'samples', 'threshold']);
     const thresholds = perCheck(({ name }) => {
       const published = Number(table?.threshold[table.check_name.indexOf(name)]);

@@ -44,11 +44,16 @@ export async function prepareWatch(folder: string, options: WatchOptions): Promi
   const own = vehicleSettings(settings, name);
   const vehicle = { ...own, method: options.method ?? own.method };
 
-  const route = options.route === undefined ? undefined : await readRoute(await localFile(options.route), settings.routes);
+  const route =
+    options.route === undefined ? undefined : await readRoute(await localFile(options.route), settings.routes);
   route?.warnings.forEach(warn);
   const lake = options.lake ?? (existsSync(DEFAULT_LAKE) ? DEFAULT_LAKE : undefined);
   const latest = lake === undefined ? undefined : await latestThresholds(lake, name, own, warn);
-  note(latest ? `The thresholds are those of ${latest.day} in ${lake}.` : 'The thresholds are learnt in the first minute of running.');
+  note(
+    latest
+      ? `The thresholds are those of ${latest.day} in ${lake}.`
+      : 'The thresholds are learnt in the first minute of running.',
+  );
   note('There is no refined position and no bound here. The batch has the last word, and this is no safety function.');
   if (vehicle.method === 'refined' && vehicle.alongTrackLimit !== null) {
     warn(

@@ -54,7 +54,9 @@ export class StreamReports {
     if (performance.now() - this.lastSampleMs < Math.max(STALL.ms, usualMs)) return undefined;
     const hint = Number.isNaN(this.lastUs) ? ' CSV needs its header first, as "tail -n +1 -f" gives it.' : '';
     if (!this.hasStalled)
-      this.tell(`warning: ${this.name}: the stream has stalled, with no sample for ${this.silentSeconds()} s. The watch goes on.${hint}`);
+      this.tell(
+        `warning: ${this.name}: the stream has stalled, with no sample for ${this.silentSeconds()} s. The watch goes on.${hint}`,
+      );
     this.hasStalled = true;
     return this.silentSeconds();
   }

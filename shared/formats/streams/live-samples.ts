@@ -107,7 +107,8 @@ export class LiveSamples {
     if (counted.length > (isOld ? HELD_COUNTS.fewest : HELD_COUNTS.most)) counted.shift();
 
     const { length } = counted;
-    const column = (valueOf: (one: ReadRow) => number | undefined): Float64Array => new Float64Array(counted.map((one) => valueOf(one) ?? NaN));
+    const column = (valueOf: (one: ReadRow) => number | undefined): Float64Array =>
+      new Float64Array(counted.map((one) => valueOf(one) ?? NaN));
     const unknown = unknownColumn(length);
     const recording = {
       ...{ length, height: unknown, roll: unknown, pitch: unknown, yaw: unknown, yawRate: unknown, speed: unknown },
@@ -116,7 +117,11 @@ export class LiveSamples {
       longitude: column(({ sample }) => sample.longitude),
     };
     const trusting = { ...format, columns: { ...format.columns, odometer: {} } };
-    const speeds = countedSpeed(recording, column(({ count }) => count), this.isCountTrusted ? trusting : format);
+    const speeds = countedSpeed(
+      recording,
+      column(({ count }) => count),
+      this.isCountTrusted ? trusting : format,
+    );
     if (!speeds) return undefined;
     this.isCountTrusted = true;
     // The last slope is that of half a step ago, and the one before it is that of a whole step ago.

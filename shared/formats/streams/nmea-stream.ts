@@ -36,7 +36,8 @@ export class NmeaStream implements ReceiverStream {
     this.epoch = new OpenEpoch(() => {
       const epochs = new NmeaEpochs(context.name, undefined, this.muted);
       return {
-        add: (message) => ('sentence' in message ? epochs.add(message.sentence, message.line) : epochs.skip(message.damagedType)),
+        add: (message) =>
+          'sentence' in message ? epochs.add(message.sentence, message.line) : epochs.skip(message.damagedType),
         finish: () => epochs.finish(),
       };
     });
@@ -45,7 +46,8 @@ export class NmeaStream implements ReceiverStream {
   /** Undefined if the line has nothing that is read. */
   addLine(text: string, line: number): Table[] | undefined {
     const sentences = sentencesIn(text);
-    if (sentences.length === 0) return this.hasPositions && isHeadless(text) ? this.addDamaged(undefined, line) : undefined;
+    if (sentences.length === 0)
+      return this.hasPositions && isHeadless(text) ? this.addDamaged(undefined, line) : undefined;
     return sentences.flatMap((sentence) => {
       this.habits.add(sentence);
       const { state, address, type } = sentence;
@@ -95,7 +97,9 @@ export class NmeaStream implements ReceiverStream {
     const { context } = this;
     if (Number.isNaN(timestamp[0])) timestamp[0] = nearestAt(this.lastTimestamp, timeOfDay[0]);
     try {
-      dateEpochs(context.name, { timestamp, timeOfDay, latitude }, context.spec, this.loggerTime).forEach(context.warnOnce);
+      dateEpochs(context.name, { timestamp, timeOfDay, latitude }, context.spec, this.loggerTime).forEach(
+        context.warnOnce,
+      );
     } catch (error) {
       context.warnOnce(`${refusalOf(error).message} Until a date comes, the epochs are left out.`);
       return false;

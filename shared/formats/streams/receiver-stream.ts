@@ -25,5 +25,7 @@ export function wantedSourceOf({ name, spec }: StreamContext): string | undefine
 /** A stream cannot wait to see which source is the busiest, so it reads the one that is set, or else the first. */
 export function warnOfOtherSource(context: StreamContext, chosen: string, other: string): void {
   const key = settingName(context.spec, 'source');
-  context.warnOnce(`the positions of ${other} are left out, and only those of ${chosen} are read. To choose, set ${key}.`);
+  context.warnOnce(
+    `the positions of ${other} are left out, and only those of ${chosen} are read. To choose, set ${key}.`,
+  );
 }

@@ -57,7 +57,8 @@ export class SampleStream {
     this.nmea = new NmeaStream(context);
     this.gpsd = new GpsdStream(context);
     this.ubx = new UbxStream(context);
-    if (options.format.spreadTimes) warn('spreadTimes needs the rest of each second, so the times are read as they are.');
+    if (options.format.spreadTimes)
+      warn('spreadTimes needs the rest of each second, so the times are read as they are.');
   }
 
   /** For a person. Undefined until the stream has shown it. */
@@ -140,7 +141,10 @@ export class SampleStream {
       const read = await this.samples.read(epoch);
       const [row] = read.rows;
       if (!row && this.hadFix)
-        this.context.warn('the receiver has no fix or no time. Its epochs are left out until it has both.', epoch.lines[0]);
+        this.context.warn(
+          'the receiver has no fix or no time. Its epochs are left out until it has both.',
+          epoch.lines[0],
+        );
       this.hadFix = row !== undefined;
       // The format before may have given this epoch already.
       if (this.hasChangedFormat && row && row.sample.epochUs <= this.lastUs) continue;
@@ -157,10 +161,14 @@ export class SampleStream {
     for (const line of lines) {
       const read = await this.readRows([line]);
       if (read instanceof InputError) {
-        this.context.warn(`${read.line === undefined ? read.message.replace(':', `, line ${line.line}:`) : read.message} The row is left out.`);
+        this.context.warn(
+          `${read.line === undefined ? read.message.replace(':', `, line ${line.line}:`) : read.message} The row is left out.`,
+        );
       } else if (read) {
-        if (read.rows.includes(undefined)) this.context.warn('the row has no usable time or position, and is left out.', line.line);
-        else if (read.isGarbled) this.context.warn('a value cannot be read as a number, so its check is skipped.', line.line);
+        if (read.rows.includes(undefined))
+          this.context.warn('the row has no usable time or position, and is left out.', line.line);
+        else if (read.isGarbled)
+          this.context.warn('a value cannot be read as a number, so its check is skipped.', line.line);
         this.emit(read);
       }
     }

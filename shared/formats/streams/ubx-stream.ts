@@ -63,7 +63,8 @@ export class UbxStream implements ReceiverStream {
     if (!reading) return;
     choice.wheel = reading.speed === undefined ? context.spec.receiver?.metresPerTick : 'speed';
     const key = settingName(context.spec, 'metresPerTick');
-    if (!choice.wheel) context.warnOnce(`ESF-MEAS has a wheel's ticks, but not their length, so they are not read. Set ${key}.`);
+    if (!choice.wheel)
+      context.warnOnce(`ESF-MEAS has a wheel's ticks, but not their length, so they are not read. Set ${key}.`);
   }
 
   private tablesOf(rows: EpochRow[]): Table[] {

@@ -73,7 +73,7 @@ function stepOverJoints(network: Network, from: PlaceOnWay, to: PlaceOnWay, long
       const paths = network.pathsFrom(leaving, longest);
       if (!paths.has(entering)) continue;
       let metres = toEnd + (entering === to.way ? to.along : to.way.length - to.along);
-      for (let way: Way | undefined = entering; way; ) {
+      for (let way: Way | undefined = entering; way;) {
         const via: Way | undefined = paths.get(way)?.via;
         metres += gapBetween(via ?? leaving, way) + (via?.length ?? 0);
         way = via;

@@ -150,7 +150,12 @@ export class Follower {
 
   private openTrackAt(place: PlaceOnWay, isDirected: boolean): OpenTrack {
     const { way, along } = place;
-    return { place, edge: this.track.originals?.get(way.edge) ?? way.edge, edgePosition: way.convert(along), isDirected };
+    return {
+      place,
+      edge: this.track.originals?.get(way.edge) ?? way.edge,
+      edgePosition: way.convert(along),
+      isDirected,
+    };
   }
 }
 

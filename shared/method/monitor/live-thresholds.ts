@@ -2,7 +2,13 @@ import { mean } from 'simple-statistics';
 import { type Check, CHECKS, perCheck, type PerCheck, STANDSTILL_SPEED } from '../../model/checks.ts';
 import { isViolation } from '../checks/equations.ts';
 import type { Samples } from '../checks/samples.ts';
-import { BLIND_CURVATURE_SIGMA, FEWEST_SAMPLES, OUTLIER_SIGMAS, THRESHOLD_SIGMAS, thresholdOf } from '../checks/thresholds.ts';
+import {
+  BLIND_CURVATURE_SIGMA,
+  FEWEST_SAMPLES,
+  OUTLIER_SIGMAS,
+  THRESHOLD_SIGMAS,
+  thresholdOf,
+} from '../checks/thresholds.ts';
 import { BLOCK, HARMLESS_SHARE_OF_CAP, LEARNING_STEP, LEARNT_ERRORS } from './constants.ts';
 
 /** One check's threshold, from its errors so far. Until there are enough, it is the widest that the cap allows. */

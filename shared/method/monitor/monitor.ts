@@ -8,7 +8,14 @@ import type { LiveSample, RouteEntry } from '../../model/recording.ts';
 import type { Settings, VehicleSettings } from '../../model/settings.ts';
 import { calibrated } from '../checks/calibrated.ts';
 import { type AttitudeSettings, attitudeSettingsOf } from '../checks/expected-attitude.ts';
-import { type BareCriteria, type BareThresholds, FLAG_COUNTS, judgeSamples, VERIFIED, type Verdicts } from '../checks/integrity.ts';
+import {
+  type BareCriteria,
+  type BareThresholds,
+  FLAG_COUNTS,
+  judgeSamples,
+  VERIFIED,
+  type Verdicts,
+} from '../checks/integrity.ts';
 import { routeStepsOf } from '../checks/place-run.ts';
 import { markSkipped, measureSamples, type Samples } from '../checks/samples.ts';
 import { findUnsupported, markUnsupported } from '../checks/support.ts';
@@ -173,12 +180,23 @@ export class Monitor {
     const run = this.pair.runOf(this.before, { ...course, travel }, channels, fixKind);
     const sample = measureSamples(run, this.model, NOW, NOW + 1);
     if (this.lags.correctErrors(sample)) markSkipped(sample, run.recording, NOW);
-    const unsupported = course.track.edge.survey && findUnsupported(run.match, { ...run.recording, epochUs: this.ownTimes });
+    const unsupported =
+      course.track.edge.survey && findUnsupported(run.match, { ...run.recording, epochUs: this.ownTimes });
     markUnsupported(sample.lacking, unsupported, NOW);
-    return { course, travel, sample, verdicts: judgeSamples(sample, this.criteria), isUnsupported: unsupported?.[NOW] === 1 };
+    return {
+      course,
+      travel,
+      sample,
+      verdicts: judgeSamples(sample, this.criteria),
+      isUnsupported: unsupported?.[NOW] === 1,
+    };
   }
 
-  private verdictOf({ course, sample, verdicts, isUnsupported }: Trial, isInDoubt: boolean, stepsBack: boolean): LiveVerdict {
+  private verdictOf(
+    { course, sample, verdicts, isUnsupported }: Trial,
+    isInDoubt: boolean,
+    stepsBack: boolean,
+  ): LiveVerdict {
     const skipped = sample.skipped[0];
     const lacksThresholds = ((this.learnt?.missing ?? 0) & ~skipped) !== 0;
     const hindrances: Hindrance[] = [];
@@ -220,5 +238,8 @@ function requireUsable({ epochUs, longitude, latitude, fixKind }: LiveSample): v
   if (!(known(epochUs) >= 0) || !isInDegrees(known(longitude), known(latitude)))
     throw new InputError('sample', 'It needs a time in microseconds since 1970, and a position in degrees.');
   if (fixCodeOf(fixKind) < 0)
-    throw new InputError('sample', `The fixKind "${fixKind}" is unknown. Give one of ${FIX_KINDS.join(', ')}, or none.`);
+    throw new InputError(
+      'sample',
+      `The fixKind "${fixKind}" is unknown. Give one of ${FIX_KINDS.join(', ')}, or none.`,
+    );
 }

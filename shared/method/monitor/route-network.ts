@@ -65,7 +65,9 @@ function runsOn(from: DirectedStep, to: DirectedStep): boolean {
   const joint = jointBetween(from, to);
   if (joint !== 'gap') return joint !== 'reversal';
   // A netrelation may join ends that lie apart.
-  return from.edge.links.some((link) => link.end === exitOf(from) && link.to === to.edge.id && link.toEnd === entryOf(to));
+  return from.edge.links.some(
+    (link) => link.end === exitOf(from) && link.to === to.edge.id && link.toEnd === entryOf(to),
+  );
 }
 
 function join(a: Edge, aEnd: EdgeEnd, b: Edge, bEnd: EdgeEnd): void {

@@ -25,14 +25,23 @@ export function blankRecording(length: number): Required<Recording> {
 /** It is filled anew for each sample. */
 export class SamplePair {
   private readonly recording = blankRecording(2);
-  private readonly motion = { alongEdge: new Uint8Array(2), backwards: new Uint8Array(2), kilometrage: new Float64Array(2) };
+  private readonly motion = {
+    alongEdge: new Uint8Array(2),
+    backwards: new Uint8Array(2),
+    kilometrage: new Float64Array(2),
+  };
   private readonly baliseFailed = new Uint8Array(2);
   private readonly segment = new Int32Array(2);
   private readonly station = new Float64Array(2);
   private readonly trajectories: Trajectory[] = [];
 
   /** The course must have a direction of travel. */
-  runOf(before: Course | undefined, course: Course, channels: Channels, fixKind: FixKind | null | undefined): PlacedRun {
+  runOf(
+    before: Course | undefined,
+    course: Course,
+    channels: Channels,
+    fixKind: FixKind | null | undefined,
+  ): PlacedRun {
     const { recording, motion, segment, station } = this;
     const { fix, travel } = course;
     recording.epochUs[BEFORE] = before?.fix.epochUs ?? NaN;

@@ -26,7 +26,11 @@ test('on a simulated day it verifies hardly more faulty samples than the batch, 
 /** Each published point beside the monitor's verdict, with the route and without. Both have that day's thresholds. */
 async function besideBatch(name, vehicleName) {
   const path = (...parts) => dataPath(name, 'uploads', ...parts);
-  const [points, published] = await select(await lakeFrom(path()), 'SELECT * FROM points ORDER BY epoch_us', 'SELECT * FROM thresholds');
+  const [points, published] = await select(
+    await lakeFrom(path()),
+    'SELECT * FROM points ORDER BY epoch_us',
+    'SELECT * FROM thresholds',
+  );
   const settings = await loadSettings(new FolderStore(path()));
   const vehicle = vehicleSettings(settings, vehicleName);
   const mapFiles = readdirSync(path('maps/2018-01-01')).map((file) => localFile(path('maps/2018-01-01', file)));
@@ -39,8 +43,16 @@ async function besideBatch(name, vehicleName) {
     // A run across midnight has the thresholds of the day on which it ends.
     const ofDay = published.filter((row) => row.operating_day === own.at(-1).operating_day);
     const thresholds = Object.fromEntries(ofDay.map((row) => [row.check_name, row]));
-    const [routed, free] = [{ name: run, entries }, undefined].map((route) => new Monitor({ edges, settings, vehicle, route, thresholds }));
-    rows.push(...samplesOf(recording).map((sample, i) => ({ batch: own[i], routed: routed.check(sample), free: free.check(sample) })));
+    const [routed, free] = [{ name: run, entries }, undefined].map(
+      (route) => new Monitor({ edges, settings, vehicle, route, thresholds }),
+    );
+    rows.push(
+      ...samplesOf(recording).map((sample, i) => ({
+        batch: own[i],
+        routed: routed.check(sample),
+        free: free.check(sample),
+      })),
+    );
   }
   return rows;
 }

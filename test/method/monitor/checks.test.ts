@@ -4,7 +4,10 @@ import { drive, edge, lettersOf, LINE, sampleAt, THRESHOLDS, watch } from './rai
 
 test('the errors are those of the equations, with the signs of an edge that points the other way', () => {
   const edges = [edge('B', [1000, 0, 0, 0], () => ({ cant: 100, gradient: 10, radius: 1000 }))];
-  const last = watch(drive(3, () => ({ north: 1.5, speed: 21 })), { edges })[2];
+  const last = watch(
+    drive(3, () => ({ north: 1.5, speed: 21 })),
+    { edges },
+  )[2];
   expect(last).toMatchObject({ edgeId: 'B', alongEdge: false, alongTrackBound: null, thresholds: 'given' });
   expect(last.edgePosition).toBeCloseTo(950, 3);
   // asin(100 / 1500), atan(0.01), asin(19 / 2000), and 21 m on a slope of 10‰ against 20 m.
@@ -22,11 +25,18 @@ test.each([
   [{ north: 5000 }, 32],
 ])('%j violates check %d at that very sample', (fault, integrity) => {
   const verdicts = watch(drive(9, (i) => (i === 5 ? fault : {})));
-  expect([verdicts[5].integrity, lettersOf(verdicts).replace('XX', 'X.')]).toEqual([integrity, expect.stringMatching(/^\?\.{4}X[.?]\.\.$/)]);
+  expect([verdicts[5].integrity, lettersOf(verdicts).replace('XX', 'X.')]).toEqual([
+    integrity,
+    expect.stringMatching(/^\?\.{4}X[.?]\.\.$/),
+  ]);
 });
 
 describe('what makes the batch withhold "verified" does so here', () => {
-  const lastOf = (change, input) => watch(drive(4, () => change), input)[3];
+  const lastOf = (change, input) =>
+    watch(
+      drive(4, () => change),
+      input,
+    )[3];
   const withheld = (hindrance) => ({ status: 'incomplete', hindrances: [hindrance] });
 
   test('a required check that lacks data', () => {
@@ -92,7 +102,11 @@ describe('learnt thresholds', () => {
     const { verdicts, threshold } = learn(900, (_, noise) => noise);
     // The first sample shows no direction, so it is not learnt.
     expect(lettersOf(verdicts)).toMatch(/^\?{31}\./);
-    expect([verdicts[30].thresholds, verdicts[30].hindrances, verdicts[31].thresholds]).toEqual(['none', ['no-thresholds'], 'learnt']);
+    expect([verdicts[30].thresholds, verdicts[30].hindrances, verdicts[31].thresholds]).toEqual([
+      'none',
+      ['no-thresholds'],
+      'learnt',
+    ]);
     expect(Math.abs(threshold / 0.3 - 1)).toBeLessThan(0.1);
   });
 

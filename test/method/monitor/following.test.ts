@@ -5,10 +5,13 @@ import { drive, edge, lettersOf, LINE, sampleAt, SWITCH, watch } from './railway
 
 /** m north of B, on the branch C. */
 const onBranch = (east) => Math.min(Math.max((east - 1000) / 25, 0), 4);
-const verifiedEdges = (verdicts) => [...new Set(verdicts.filter((one) => one.status === 'verified').map((one) => one.edgeId))];
+const verifiedEdges = (verdicts) => [
+  ...new Set(verdicts.filter((one) => one.status === 'verified').map((one) => one.edgeId)),
+];
 
 test('a joint costs no sample, with a route or without', () => {
-  for (const route of [undefined, ['A', 'B']]) expect(lettersOf(watch(drive(60), { route }))).toBe(`?${'.'.repeat(59)}`);
+  for (const route of [undefined, ['A', 'B']])
+    expect(lettersOf(watch(drive(60), { route }))).toBe(`?${'.'.repeat(59)}`);
 });
 
 test.each([
@@ -25,47 +28,82 @@ test.each([
 
 test('in doubt, a sample is violated only if it fits neither branch', () => {
   const edges = [...LINE, edge('C', [1000, 0, 1100, 4, 3000, 4], () => ({ cant: -100 }))];
-  const statusWith = (roll) => watch(drive(51, (i) => (i === 50 ? { roll } : {})), { edges })[50];
-  expect([statusWith(-3.8), statusWith(2)]).toMatchObject([{ status: 'incomplete', edgeId: 'C' }, { status: 'violated' }]);
+  const statusWith = (roll) =>
+    watch(
+      drive(51, (i) => (i === 50 ? { roll } : {})),
+      { edges },
+    )[50];
+  expect([statusWith(-3.8), statusWith(2)]).toMatchObject([
+    { status: 'incomplete', edgeId: 'C' },
+    { status: 'violated' },
+  ]);
 });
 
 test('dead-reckoned positions that drift onto the other branch do not close the true one', () => {
-  const drifting = (fixKind) => drive(110, (i, east) => (i < 90 ? { north: onBranch(east), fixKind } : { fixKind: 'rtk-fixed' }));
+  const drifting = (fixKind) =>
+    drive(110, (i, east) => (i < 90 ? { north: onBranch(east), fixKind } : { fixKind: 'rtk-fixed' }));
   expect(verifiedEdges(watch(drifting('dead-reckoning'), { edges: SWITCH }))).toEqual(['A', 'B']);
 });
 
 test('a jump onto the neighbouring track is not verified there', () => {
-  const verdicts = watch(drive(100, (i) => (i >= 80 && i < 90 ? { north: 4 } : {})), { edges: SWITCH });
+  const verdicts = watch(
+    drive(100, (i) => (i >= 80 && i < 90 ? { north: 4 } : {})),
+    { edges: SWITCH },
+  );
   expect(lettersOf(verdicts.slice(79))).toMatch(/^\.X{10}\?{0,3}\.+$/);
 });
 
 test('nothing is verified while another track keeps nearer, although the threshold would allow it', () => {
   const thresholds = { roll: 1, pitch: 1, yaw: 1, curvature: 1, longitudinal: 1, geometry: 3.6 };
-  const verdicts = watch(drive(100, (i) => (i >= 80 ? { north: 3.4 } : {})), { edges: SWITCH, thresholds });
+  const verdicts = watch(
+    drive(100, (i) => (i >= 80 ? { north: 3.4 } : {})),
+    { edges: SWITCH, thresholds },
+  );
   expect(lettersOf(verdicts.slice(82))).toBe('?'.repeat(18));
 });
 
 test('a cold start beside another track is in doubt for some 50 m', () => {
-  expect(lettersOf(watch(drive(8, (_, east) => ({ east: east + 5000 })), { edges: SWITCH }))).toMatch(/^\?{2,4}\.+$/);
+  expect(
+    lettersOf(
+      watch(
+        drive(8, (_, east) => ({ east: east + 5000 })),
+        { edges: SWITCH },
+      ),
+    ),
+  ).toMatch(/^\?{2,4}\.+$/);
 });
 
 test('at a standstill the facing is unknown, but an attitude that fits neither way is violated', () => {
   const standing = (change) => watch(drive(3, () => ({ east: 500, speed: 0, ...change })))[2];
   for (const yaw of [90, 270])
-    expect(standing({ yaw })).toMatchObject({ status: 'incomplete', hindrances: ['direction-unknown'], alongEdge: null });
+    expect(standing({ yaw })).toMatchObject({
+      status: 'incomplete',
+      hindrances: ['direction-unknown'],
+      alongEdge: null,
+    });
   expect(standing({ yaw: 270, pitch: 1 }).integrity).toBe(2);
 });
 
 test.each([undefined, ['A'], ['A', 'A']])('a reversal costs a sample at most, with the route %j', (route) => {
   // From 20 m/s, it brakes by 1 m/s² and runs back.
-  const verdicts = watch(drive(41, (i) => ({ east: 100 + 20 * i - i ** 2 / 2, speed: 20 - i })), { route });
-  expect([lettersOf(verdicts), verdicts[19].alongEdge, verdicts[21].alongEdge]).toEqual([expect.stringMatching(/^\?\.{20,}\??\.+$/), true, false]);
+  const verdicts = watch(
+    drive(41, (i) => ({ east: 100 + 20 * i - i ** 2 / 2, speed: 20 - i })),
+    { route },
+  );
+  expect([lettersOf(verdicts), verdicts[19].alongEdge, verdicts[21].alongEdge]).toEqual([
+    expect.stringMatching(/^\?\.{20,}\??\.+$/),
+    true,
+    false,
+  ]);
 });
 
 test('a shuttle is followed to the end of a route that lists its edges a hundred times', () => {
   const edges = [edge('A', [0, 0, 100, 0]), edge('B', [100, 0, 200, 0]), edge('C', [200, 0, 300, 0])];
   const route = Array.from({ length: 50 }, () => ['A', 'B', 'C', 'B']).flat();
-  const samples = drive(50 * 40, (i) => ({ east: 150 - 120 * Math.cos((Math.PI * i) / 20), speed: 6 * Math.PI * Math.sin((Math.PI * i) / 20) }));
+  const samples = drive(50 * 40, (i) => ({
+    east: 150 - 120 * Math.cos((Math.PI * i) / 20),
+    speed: 6 * Math.PI * Math.sin((Math.PI * i) / 20),
+  }));
   expect(lettersOf(watch(samples, { edges, route })).slice(5)).not.toMatch(/X|\?{3}/);
 });
 
@@ -81,7 +119,9 @@ test('it finds its place again after a gap in the map, and after one in the rout
 });
 
 test('it finds its place after a pause in which it was turned and put on another track', () => {
-  const after = Array.from({ length: 20 }, (_, i) => sampleAt({ seconds: 900 + i, east: 9000 - 20 * i, north: 4, yaw: 270 }));
+  const after = Array.from({ length: 20 }, (_, i) =>
+    sampleAt({ seconds: 900 + i, east: 9000 - 20 * i, north: 4, yaw: 270 }),
+  );
   const verdicts = watch([...drive(70), ...after], { edges: SWITCH }).slice(70);
   expect([lettersOf(verdicts), verifiedEdges(verdicts)]).toEqual([expect.stringMatching(/^[X?]{1,8}\.+$/), ['C']]);
 });
@@ -92,7 +132,9 @@ test('a clock that steps back is named, and the place is sought anew', () => {
 });
 
 test('it goes on as before when it drops its oldest samples', () => {
-  const samples = Array.from({ length: 17_000 }, (_, i) => sampleAt({ seconds: i / 100, east: 10 + i / 5, speed: undefined }));
+  const samples = Array.from({ length: 17_000 }, (_, i) =>
+    sampleAt({ seconds: i / 100, east: 10 + i / 5, speed: undefined }),
+  );
   expect(lettersOf(watch(samples, { vehicle: { requiredChecks: ['yaw'] } }))).toMatch(/^\?{1,50}\.+$/);
 });
 
@@ -107,7 +149,9 @@ test('on simulated rings, loops and wyes, nothing is verified on a wrong edge, a
     for (const route of [simulated.route, undefined]) {
       const input = { edges, route, settings: { vehicles: { tram } }, vehicle: 'tram' };
       const monitor = createMonitor({ ...input, thresholds: Object.values(thresholds)[0] });
-      const verified = samples.map((sample, i) => ({ ...truth[i], ...monitor.check(sample) })).filter(({ status }) => status === 'verified');
+      const verified = samples
+        .map((sample, i) => ({ ...truth[i], ...monitor.check(sample) }))
+        .filter(({ status }) => status === 'verified');
       expect(verified.filter(({ id, edgeId, toJoint }) => id !== edgeId && toJoint > 2)).toEqual([]);
       counts[route ? 'routed' : 'free'] += verified.length;
     }
