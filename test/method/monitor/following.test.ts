@@ -97,14 +97,16 @@ test.each([undefined, ['A'], ['A', 'A']])('a reversal costs a sample at most, wi
   ]);
 });
 
-test('a shuttle is followed to the end of a route that lists its edges a hundred times', () => {
-  const edges = [edge('A', [0, 0, 100, 0]), edge('B', [100, 0, 200, 0]), edge('C', [200, 0, 300, 0])];
-  const route = Array.from({ length: 50 }, () => ['A', 'B', 'C', 'B']).flat();
-  const samples = drive(50 * 40, (i) => ({
-    east: 150 - 120 * Math.cos((Math.PI * i) / 20),
-    speed: 6 * Math.PI * Math.sin((Math.PI * i) / 20),
-  }));
-  expect(lettersOf(watch(samples, { edges, route })).slice(5)).not.toMatch(/X|\?{3}/);
+test('a route of fifty laps is followed to its end', () => {
+  const onRing = (angle) => ({ east: 50 * Math.cos(angle), north: 50 * Math.sin(angle) });
+  const half = (id, from) => {
+    const points = Array.from({ length: 31 }, (_, i) => Object.values(onRing(from + (Math.PI * i) / 30)));
+    return { ...edge(id, points.flat()), features: [] };
+  };
+  const samples = drive(50 * 15, (i) => ({ ...onRing((2 * Math.PI * (i + 0.5)) / 15), speed: undefined }));
+  const route = Array.from({ length: 50 }, () => ['A', 'B']).flat();
+  const input = { edges: [half('A', 0), half('B', Math.PI)], route, vehicle: { requiredChecks: ['geometry'] } };
+  expect(lettersOf(watch(samples, input))).toMatch(/^\?{0,3}\.+$/);
 });
 
 test('a coach that faces backwards is verified, and a yaw that is the wrong way round is not', () => {
