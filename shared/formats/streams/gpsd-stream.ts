@@ -6,7 +6,6 @@ import { type EpochRow, OpenEpoch } from './open-epoch.ts';
 import { type ReceiverStream, tableOfEpoch, wantedSourceOf, warnOfOtherSource } from './receiver-stream.ts';
 
 export class GpsdStream implements ReceiverStream {
-  readonly format = 'gpsd';
   /** A report with a position has come, and one with an angle. */
   hasPositions = false;
   hasAttitude = false;
@@ -52,6 +51,6 @@ export class GpsdStream implements ReceiverStream {
   }
 
   private tablesOf(rows: EpochRow[]): Table[] {
-    return rows.map((row) => tableOfEpoch(this.context, this.format, row));
+    return rows.map((row) => tableOfEpoch(this.context, 'gpsd', row));
   }
 }

@@ -16,7 +16,6 @@ type NmeaMessage = { sentence: Sentence; line: number } | { damagedType: string 
 const TALKER_LENGTH = 2;
 
 export class NmeaStream implements ReceiverStream {
-  readonly format = 'NMEA';
   /** A whole sentence of a type with a position has come, with a fix or without. */
   hasPositions = false;
   private readonly context: StreamContext;
@@ -89,7 +88,7 @@ export class NmeaStream implements ReceiverStream {
   }
 
   private tablesOf(rows: EpochRow[]): Table[] {
-    return rows.flatMap((row) => (this.addDate(row) ? tableOfEpoch(this.context, this.format, row) : []));
+    return rows.flatMap((row) => (this.addDate(row) ? tableOfEpoch(this.context, 'NMEA', row) : []));
   }
 
   /** An epoch without a date takes that of the one before. False if nothing gives it one. */

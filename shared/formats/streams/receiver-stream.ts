@@ -5,7 +5,6 @@ import type { StreamContext } from './context.ts';
 import type { EpochRow } from './open-epoch.ts';
 
 export interface ReceiverStream {
-  readonly format: string;
   /** Closes the epoch that is still waiting for messages. */
   close(): Table[];
 }

@@ -1,6 +1,7 @@
 // Reads samples from bytes as they arrive. What it gives does not depend on how the bytes are cut into pieces.
 import { InputError, refusalOf } from '../../base/errors.ts';
 import type { LiveSample } from '../../model/recording.ts';
+import { wideDecoderFor } from '../files/text.ts';
 import { logSpecOf } from '../runs/log.ts';
 import { SOLUTION_MESSAGES } from '../runs/receivers/ubx-messages.ts';
 import { type RecordingOptions, recordingSpecOf } from '../runs/recording.ts';
@@ -20,6 +21,9 @@ const OTHER_MESSAGE = /[$!][A-Z\d]{3,}[,*]|\{.*"class".*\}|^\s*$/;
 /** So many different warnings that hold for the whole stream are told. A garbled one could make up any number. */
 const MOST_GENERAL_WARNINGS = 100;
 
+/** So many bytes show whether a text is UTF-16. */
+const ENCODING_BYTES = 4;
+
 const LF = 10;
 
 export class SampleStream {
@@ -37,6 +41,8 @@ export class SampleStream {
   private lastUs = NaN;
   private hasChangedFormat = false;
   private hadFix = true;
+  private firstBytes: Buffer | undefined = Buffer.alloc(0);
+  private wideDecoder: TextDecoder | undefined;
   private out: LiveSample[] = [];
 
   /** `name` is what messages call the stream. */
@@ -61,13 +67,9 @@ export class SampleStream {
       warn('spreadTimes needs the rest of each second, so the times are read as they are.');
   }
 
-  /** For a person. Undefined until the stream has shown it. */
-  get format(): string | undefined {
-    return this.table.hasHeader ? 'delimited text' : this.receiver?.format;
-  }
-
   /** The samples that these bytes complete. It throws an `InputError` only if the stream cannot be read at all. */
-  async add(bytes: Buffer): Promise<LiveSample[]> {
+  async add(more: Buffer): Promise<LiveSample[]> {
+    const bytes = this.narrowed(more);
     let start = 0;
     // Until a table's header has come, binary messages and lines are taken in the order in which they end.
     while (start < bytes.length && !this.table.hasHeader) {
@@ -92,6 +94,17 @@ export class SampleStream {
     if (!this.table.hasHeader && !this.looksLikeReceiver && !this.receiver && this.lines.count > 0)
       throw this.table.failure();
     return this.flush();
+  }
+
+  /** Turns UTF-16 into UTF-8. The first bytes are held back until there are enough to tell. */
+  private narrowed(more: Buffer): Buffer {
+    let bytes = more;
+    if (this.firstBytes) {
+      bytes = this.firstBytes = Buffer.concat([this.firstBytes, more]);
+      if (bytes.length < ENCODING_BYTES) return Buffer.alloc(0);
+      [this.wideDecoder, this.firstBytes] = [wideDecoderFor(bytes), undefined];
+    }
+    return this.wideDecoder ? Buffer.from(this.wideDecoder.decode(bytes, { stream: true })) : bytes;
   }
 
   private take(): LiveSample[] {

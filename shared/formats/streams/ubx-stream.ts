@@ -14,7 +14,6 @@ import { type EpochRow, OpenEpoch } from './open-epoch.ts';
 import { type ReceiverStream, tableOfEpoch, wantedSourceOf, warnOfOtherSource } from './receiver-stream.ts';
 
 export class UbxStream implements ReceiverStream {
-  readonly format = 'UBX';
   /** A whole solution has come. */
   hasPositions = false;
   private readonly context: StreamContext;
@@ -70,6 +69,6 @@ export class UbxStream implements ReceiverStream {
   private tablesOf(rows: EpochRow[]): Table[] {
     // The column `line` counts the solutions that are held, which tells the user nothing.
     const hasWheel = this.choice.wheel !== undefined;
-    return rows.map((row) => tableOfEpoch(this.context, this.format, { ...row, line: Float64Array.of(NaN) }, hasWheel));
+    return rows.map((row) => tableOfEpoch(this.context, 'UBX', { ...row, line: Float64Array.of(NaN) }, hasWheel));
   }
 }

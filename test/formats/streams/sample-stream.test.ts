@@ -86,6 +86,11 @@ test('a garbled row names its line, an exact repeat is dropped, and a clock that
   );
 });
 
+test('UTF-16, as PowerShell saves it, is read from single bytes too', async () => {
+  const bytes = Buffer.from(`\ufeff${HEADER}${row(1)}${row(2)}`, 'utf16le');
+  expect(secondsOf(await stream([...bytes].map((byte) => [byte])))).toEqual([1, 2]);
+});
+
 test('a table without the columns is refused, and says which', async () => {
   await expect(stream(['timestamp,x\n1,2\n'])).rejects.toThrow('no column for latitude and longitude');
 });
