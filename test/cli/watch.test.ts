@@ -63,22 +63,22 @@ test('the status output has a sentence where a fault begins, and where it ends',
   );
 });
 
-test('at 100 Hz, noise begins no fault and keeps none from ending', () => {
-  const teller = new FaultTeller();
-  const sentences = Array.from({ length: 3000 }, (_, i) => {
-    const integrity = i % 50 === 25 || (i >= 1000 && i < 1500 && i % 10 !== 9) ? 4 : 0;
-    return teller.add({
-      epochUs: i * 1e4,
-      status: integrity ? 'violated' : 'verified',
-      integrity,
-      edgeId: 'A',
-      edgePosition: i,
-    });
-  });
-  expect(sentences.filter(Boolean)).toEqual([
+test('at 100 Hz, a slight fault is told only if it lasts, and noise neither begins one nor keeps it from ending', () => {
+  const sentencesOf = (size, seconds) => {
+    const teller = new FaultTeller();
+    return Array.from({ length: 3000 }, (_, i) => {
+      const isFaulty = i % 50 === 25 || (i >= 1000 && i < 1000 + 100 * seconds && i % 10 !== 8);
+      const verdict = isFaulty
+        ? { status: 'violated', integrity: 4, severity: size }
+        : { status: 'verified', integrity: 0, severity: 0.5 };
+      return teller.add({ ...verdict, epochUs: i * 1e4, edgeId: 'A', edgePosition: i }) ?? [];
+    }).flat();
+  };
+  const told = (seconds) => [
     expect.stringMatching(/^00:00:10 .*begins/),
-    expect.stringMatching(/ends, after 5 s/),
-  ]);
+    expect.stringContaining(`ends, after ${seconds} s`),
+  ];
+  expect([sentencesOf(4, 2), sentencesOf(1.5, 5), sentencesOf(1.5, 12)]).toEqual([told(2), [], told(12)]);
 });
 
 test('it answers while the pipe is open, reports garbage, a stall and a clock step, and goes on', async () => {

@@ -39,6 +39,7 @@ function jsonLineOf(verdict: LiveVerdict): string {
     curvature_error: errors.curvature,
     longitudinal_error: errors.longitudinal,
     geometry_error: errors.geometry,
+    severity: verdict.severity,
     along_track_bound: verdict.alongTrackBound,
     thresholds: thresholdsOf(verdict),
     hindrances: verdict.hindrances,

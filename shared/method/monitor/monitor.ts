@@ -51,6 +51,8 @@ export interface LiveVerdict {
   trackLongitude: number;
   /** Null where the check was skipped. */
   errors: PerCheck<number | null>;
+  /** The largest error, as a multiple of its threshold. From 1 on, the sample is violated. */
+  severity: number;
   /** `none` until every check that ran has learnt its threshold. */
   thresholds: 'given' | 'learnt' | 'none';
   hindrances: Hindrance[];
@@ -192,6 +194,14 @@ export class Monitor {
     };
   }
 
+  private severityOf({ errors }: Samples): number {
+    const { thresholds } = this.criteria;
+    let severity = 0;
+    for (const name of CHECK_NAMES)
+      severity = Math.max(severity, Math.abs(errors[name][0]) / thresholds[name].threshold || 0);
+    return severity;
+  }
+
   private verdictOf(
     { course, sample, verdicts, isUnsupported }: Trial,
     isInDoubt: boolean,
@@ -220,6 +230,7 @@ export class Monitor {
       trackLatitude: sample.trackLatitude[0],
       trackLongitude: sample.trackLongitude[0],
       errors: perCheck(({ name, value }) => (skipped & value ? null : sample.errors[name][0])),
+      severity: this.severityOf(sample),
       thresholds: !this.learnt ? 'given' : lacksThresholds ? 'none' : 'learnt',
       hindrances,
       alongTrackBound: null,

@@ -9,6 +9,7 @@ test('the errors are those of the equations, with the signs of an edge that poin
     { edges },
   )[2];
   expect(last).toMatchObject({ edgeId: 'B', alongEdge: false, alongTrackBound: null, thresholds: 'given' });
+  expect(last.severity).toBeCloseTo(3.8226 / 0.5, 3);
   expect(last.edgePosition).toBeCloseTo(950, 3);
   // asin(100 / 1500), atan(0.01), asin(19 / 2000), and 21 m on a slope of 10‰ against 20 m.
   const errors = { roll: 3.8226, pitch: 0.5729, yaw: 0.5443, curvature: 0.001, longitudinal: 0.999, geometry: 1.5 };
