@@ -17,6 +17,9 @@ const SETUPS = [
   { name: 'route, learnt thresholds', hasRoute: true, hasThresholds: false },
 ];
 
+/** The monitor's constants were tuned on lower seeds. */
+const FIRST_SEED = 1001;
+
 /** s after the batch's first rejection within which the monitor should flag a fault. */
 const IN_TIME = 2;
 
@@ -40,7 +43,7 @@ const { values } = parseArgs({
 async function compare(seeds: number): Promise<void> {
   for (const grade of GRADES) {
     const trials = SETUPS.map((setup) => ({ ...setup, figures: noFigures() }));
-    for (let seed = 1; seed <= seeds; seed++) await watchDay({ ...DAY, grade, seed }, trials);
+    for (let seed = FIRST_SEED; seed < FIRST_SEED + seeds; seed++) await watchDay({ ...DAY, grade, seed }, trials);
     for (const { name, figures } of trials) {
       const { samples, equal, faulty, faultyVerified, cleanVerified, wrongTrack, delays } = figures;
       const shares = ({ monitor, batch }: typeof wrongTrack, of: number): string =>

@@ -43,10 +43,12 @@ export function observationCost(metres: number): number {
 }
 
 /** Trains do run against the usual direction, as during works, and a mapper may have drawn the way backwards. */
-export function directionCost({ edge: { traffic }, forward }: Way): number {
+function directionCost({ edge: { traffic }, forward }: Way): number {
   if (!traffic || forward === (traffic.direction === 'forward')) return 0;
   return traffic.oneWay ? WRONG_WAY_COST.oneWay : WRONG_WAY_COST.asARule;
 }
+
+export const placeCost = ({ distance, way }: PlaceOnWay): number => observationCost(distance) + directionCost(way);
 
 /** For a history that starts at this observation. */
 export function startCost({ index }: Observation): number {

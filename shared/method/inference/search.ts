@@ -2,11 +2,10 @@ import { choosePredecessor, historyOf, type Hypothesis } from '../matching/viter
 import { MOST_PLACES, RADIUS, UNEXPLAINED_COST, WAITING } from './constants.ts';
 import {
   cheapestMove,
-  directionCost,
   enteringCost,
   leavingCost,
   type NetworkMove,
-  observationCost,
+  placeCost,
   type Sighting,
   startCost,
 } from './costs.ts';
@@ -57,7 +56,7 @@ export class PathSearch {
       const afterGap = exit ? exit.cost + enteringCost(step) : Infinity;
       if (afterGap < step.cost) [step.cost, step.previous] = [afterGap, exit?.step];
       choosePredecessor(step, this.hypotheses, this.cheaperMove);
-      step.cost += observation.weight * (observationCost(place.distance) + directionCost(place.way) - UNEXPLAINED_COST);
+      step.cost += observation.weight * (placeCost(place) - UNEXPLAINED_COST);
       return step;
     });
   }

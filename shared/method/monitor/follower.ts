@@ -1,7 +1,7 @@
 // Follows the train with the search of route inference, but decides at every sample, with no look ahead.
 import type { Edge } from '../../model/edge.ts';
 import { NEAR, ON_THIS_TRACK, RADIUS } from '../inference/constants.ts';
-import { observationCost, offsetChange, startCost } from '../inference/costs.ts';
+import { observationCost, offsetChange, placeCost, startCost } from '../inference/costs.ts';
 import { Network, type PlaceOnWay, type Way } from '../inference/network.ts';
 import { type Observation, Observer } from '../inference/observations.ts';
 import { PathSearch, type PathStep } from '../inference/search.ts';
@@ -96,14 +96,17 @@ export class Follower {
     return { tracks, isInDoubt: tracks.length > 1 || isLeap || lead > NEARER_TRACK_COST };
   }
 
-  /** The search takes kilometres to change to a track that is not connected. Doubt must begin sooner. A route decides. */
+  /** The search takes kilometres to change to a track that is not connected. Doubt must begin sooner. */
   private leadOfNearest([best, ...others]: PathStep[]): number {
-    if (this.track.originals) return 0;
-    let nearest = NEAR;
-    for (const { place } of others)
-      if (place.way.edge !== best.place.way.edge) nearest = Math.min(nearest, place.distance);
-    const gain = best.observation.weight * (observationCost(best.place.distance) - observationCost(nearest));
+    const edge = this.edgeOf(best.place);
+    let least = observationCost(NEAR);
+    for (const { place } of others) if (this.edgeOf(place) !== edge) least = Math.min(least, placeCost(place));
+    const gain = best.observation.weight * (placeCost(best.place) - least);
     return Math.min(Math.max(this.nearestLead + gain, 0), DOUBT_COST);
+  }
+
+  private edgeOf({ way }: PlaceOnWay): Edge {
+    return this.track.originals?.get(way.edge) ?? way.edge;
   }
 
   /** Returns the sample's index among those that are held. */
@@ -152,7 +155,7 @@ export class Follower {
     const { way, along } = place;
     return {
       place,
-      edge: this.track.originals?.get(way.edge) ?? way.edge,
+      edge: this.edgeOf(place),
       edgePosition: way.convert(along),
       isDirected,
     };

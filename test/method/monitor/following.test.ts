@@ -62,6 +62,15 @@ test('nothing is verified while another track keeps nearer, although the thresho
   expect(lettersOf(verdicts.slice(82))).toBe('?'.repeat(18));
 });
 
+test('after a gap in the way out, the track of the way back is not verified', () => {
+  // The way out lacks 1 km. The way back, 3.5 m beside it, is whole.
+  const out = [edge('A', [0, 0, 400, 0]), edge('B', [1400, 0, 1600, 0]), edge('C', [1600, 0, 2900, 0, 3000, 3.5])];
+  const back = [edge('T', [3000, 3.5, 3200, 3.5]), edge('U', [3000, 3.5, 1200, 3.5]), edge('V', [1200, 3.5, 0, 3.5])];
+  const thresholds = { roll: 1, pitch: 1, yaw: 1, curvature: 1, longitudinal: 1, geometry: 3.6 };
+  const verdicts = watch(drive(120), { edges: [...out, ...back], route: [...'ABCTTUV'], thresholds });
+  expect(verifiedEdges(verdicts.slice(72))).not.toContain('U');
+});
+
 test('a cold start beside another track is in doubt for some 50 m', () => {
   expect(
     lettersOf(
