@@ -108,13 +108,17 @@ test.each([undefined, ['A'], ['A', 'A']])('a reversal costs a sample at most, wi
 
 test('a route of fifty laps is followed to its end', () => {
   const onRing = (angle) => ({ east: 50 * Math.cos(angle), north: 50 * Math.sin(angle) });
-  const half = (id, from) => {
-    const points = Array.from({ length: 31 }, (_, i) => Object.values(onRing(from + (Math.PI * i) / 30)));
+  const third = (id, from) => {
+    const points = Array.from({ length: 31 }, (_, i) => Object.values(onRing(from + (Math.PI * i) / 45)));
     return { ...edge(id, points.flat()), features: [] };
   };
   const samples = drive(50 * 15, (i) => ({ ...onRing((2 * Math.PI * (i + 0.5)) / 15), speed: undefined }));
-  const route = Array.from({ length: 50 }, () => ['A', 'B']).flat();
-  const input = { edges: [half('A', 0), half('B', Math.PI)], route, vehicle: { requiredChecks: ['geometry'] } };
+  const route = Array.from({ length: 50 }, () => ['A', 'B', 'C']).flat();
+  const input = {
+    edges: ['A', 'B', 'C'].map((id, i) => third(id, (2 * Math.PI * i) / 3)),
+    route,
+    vehicle: { requiredChecks: ['geometry'] },
+  };
   expect(lettersOf(watch(samples, input))).toMatch(/^\?{0,3}\.+$/);
 });
 
