@@ -45,3 +45,5 @@ export const BLOCK = { errors: 10, mostOutliers: 2 };
 export const HARMLESS_SHARE_OF_CAP = 1 / 3;
 /** So many of the last errors count: an hour of running. */
 export const LEARNT_ERRORS = 3600;
+/** A threshold is derived anew once this share of them is new. */
+export const UPDATE_SHARE = 0.03;

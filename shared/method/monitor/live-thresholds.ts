@@ -9,7 +9,7 @@ import {
   THRESHOLD_SIGMAS,
   thresholdOf,
 } from '../checks/thresholds.ts';
-import { BLOCK, HARMLESS_SHARE_OF_CAP, LEARNING_STEP, LEARNT_ERRORS } from './constants.ts';
+import { BLOCK, HARMLESS_SHARE_OF_CAP, LEARNING_STEP, LEARNT_ERRORS, UPDATE_SHARE } from './constants.ts';
 
 /** One check's threshold, from its errors so far. Until there are enough, it is the widest that the cap allows. */
 class LearntThreshold {
@@ -19,6 +19,7 @@ class LearntThreshold {
   private readonly cap: number;
   private readonly errors = new Float64Array(LEARNT_ERRORS);
   private count = 0;
+  private countAtUpdate = 0;
   private block: number[] = [];
 
   constructor(check: Check, cap: number) {
@@ -34,6 +35,8 @@ class LearntThreshold {
     this.block = [];
     if (this.showsFault(block)) return;
     for (const one of block) this.errors[this.count++ % LEARNT_ERRORS] = one;
+    if (this.count - this.countAtUpdate < UPDATE_SHARE * Math.min(this.count, LEARNT_ERRORS)) return;
+    this.countAtUpdate = this.count;
     const found = thresholdOf(this.check, this.cap, this.errors.slice(0, this.count), !this.isKnown);
     if (found.samples < FEWEST_SAMPLES) return;
     this.threshold = found.threshold;
