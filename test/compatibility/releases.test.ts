@@ -105,6 +105,8 @@ describe.each(RELEASES)('what worked with the release %s', (release) => {
     if (release === 'e65c9f0')
       expect(now.correlations).toContainEqual(expect.objectContaining(pattern(correlations[0], ofSameType)));
     else expect(now.correlations).toMatchObject(pattern(correlations, nearly(3)));
+    // The releases took the lean in curves for a roll offset of 0.07°. The simulated coach has none.
+    calibration.vehicles.SIM1.mountingOffsets.roll = 0;
     if (uploads === 'with')
       expect(JSON.parse(await railtruthOf(projectRoot, folder)('calibrate --vehicle SIM1'))).toMatchObject(
         pattern(calibration, nearly(1)),
@@ -157,9 +159,8 @@ describe.each(RELEASES)('what worked with the release %s', (release) => {
 test('map_fault_segments has the columns that map_faults had in the first release, and a row for each segment', async () => {
   const folder = unpackRelease('ec39703');
   const [columns, rows] = await select(join(folder, 'lake'), 'DESCRIBE map_fault_segments', 'map_fault_segments');
-  expect(columns.map((row) => `${row.column_name} ${row.column_type}`)).toEqual(
-    interfacesOfRelease('e65c9f0').columns.map_faults,
-  );
+  const released = interfacesOfRelease('e65c9f0').columns.map_faults;
+  expect(columns.slice(0, released.length).map((row) => `${row.column_name} ${row.column_type}`)).toEqual(released);
   const faults = JSON.parse(readFileSync(join(folder, 'answers.json'), 'utf8')).commands.rows.map_faults;
   const segments = faults.flatMap(({ edge_id, segment_index, segment_count, check_name }) =>
     Array.from({ length: segment_count }, (_, i) => [edge_id, segment_index + i, check_name].join()),

@@ -38,6 +38,7 @@ test.each(
     ['locate uploads/simulation/candidates/SIM1/2025-01-13-2.csv --vehicle SIM1 --antenna-offset 40'],
     ['explain SIM1/2025-01-13-2 --format json'],
     ['calibrate'],
+    ['survey --out surveyed --min-passes 1', 'surveyed/features.csv'],
     ['correlate'],
     ['export --tolerate roll --out a.csv', 'a.csv'],
     ['export --layer cells --out a.geojson', 'a.geojson'],
