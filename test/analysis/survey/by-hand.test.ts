@@ -255,8 +255,14 @@ describe('the new map', () => {
 
   test('still says what an earlier survey said of a stretch that it keeps', async () => {
     const first = await surveyed({ ...MAP, ...passes([{}, {}, {}]) });
-    const { edges } = await surveyed({ ...mapOf(first.out), ...passes([{}], 3) });
-    expect(edges.get('A').survey).toEqual(first.edges.get('A').survey);
-    expect(Object.keys(edges.get('A').survey.days)).toEqual([0, 1, 2].map(dayOf));
+    // Four later passes begin at 310 m.
+    const later = passes(
+      Array(4).fill((i) => ({ east: 310 + 10 * i, speed: 10 })),
+      3,
+    );
+    const { survey } = (await surveyed({ ...mapOf(first.out), ...later })).edges.get('A');
+    const passesAt = (position) => survey.stretches.find(({ from, to }) => from <= position && position <= to)?.passes;
+    expect([passesAt(100), passesAt(400)]).toEqual([3, 4]);
+    expect(Object.keys(survey.days)).toEqual([0, 1, 2, 3, 4, 5, 6].map(dayOf));
   });
 });

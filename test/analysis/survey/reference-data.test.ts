@@ -49,7 +49,7 @@ describeWithData('many-passes')('twelve simulated passes', () => {
     const truthSql = `SELECT * FROM read_csv(${sqlText(data('expected/later.csv'))})`;
     const { points, verified } = await judgeLater(await lakeFrom(later), truthSql, truth);
     expect(verified.length / points).toBeGreaterThan(0.95);
-    expect(sizesOf(verified).p95).toBeLessThan(0.9);
+    expect(sizesOf(verified).p95).toBeLessThan(0.85);
     expect(verified.filter(({ error, stated }) => error > stated)).toEqual([]);
   });
 
