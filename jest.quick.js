@@ -5,9 +5,12 @@ import all from './jest.config.js';
 const LONG = [
   'analysis/calibration/calibrate',
   'analysis/calibration/calibrated-to',
+  'analysis/evaluation/campaign',
   'analysis/evaluation/command',
   'analysis/export/export',
   'analysis/findings/simulated',
+  'analysis/location/command',
+  'analysis/location/simulated',
   'analysis/report/links',
   'analysis/report/room',
   'analysis/survey/command',

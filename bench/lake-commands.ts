@@ -38,6 +38,7 @@ export async function describeCommands(lake: string, recording: string, scratch:
     explain: await typical('explain', `SIM1/${basename(recording, '.csv')}`),
     evaluate: await typical('evaluate', recording, '--vehicle', 'SIM1'),
     export: exportOnce(lake, join(scratch, 'truth.parquet')),
+    survey: railtruth('survey', '--lake', lake, '--out', join(scratch, 'surveyed')),
     report: railtruth('report', '--lake', lake, '--out', join(scratch, 'report.html')),
   };
   return Object.entries(measured).map(([command, measurement]) => [command, describe(measurement)]);

@@ -60,7 +60,8 @@ test('it opens with the verdict, whose finding leads to its stretch, by a link t
 
 test.each([
   ['Worst segments', ['A, 100 to 200 m', '0%', '100', '15', 'roll']],
-  ['Likely map faults', ['A, 100 to 200 m', 'roll', '3 of 3', '5°']],
+  // 1,500 mm × sin 5° is 131 mm.
+  ['Likely map faults', ['A, 100 to 200 m', 'roll', '3 of 3', '5°', expect.stringMatching(/\+13[01] mm/)]],
 ])('%s lead to the map, and on to the plots', (title, [name, ...cells]) =>
   withPage(file, async (page) => {
     await open(page, 'Network');
