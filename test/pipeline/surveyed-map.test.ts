@@ -36,6 +36,15 @@ test('the run’s state says why, also if a GIS has saved the property as text',
   expect(missingData).toEqual([expect.stringMatching(/no run verifies itself/)]);
 });
 
+test('it is recognised after a tool has saved it in another order, and in UTF-16', async () => {
+  const files = surveyed(survey(0, {}));
+  const text = JSON.stringify({ note: 'x'.repeat(20_000), ...JSON.parse(files[TRACK]) });
+  expect(await statuses({ ...files, [TRACK]: Buffer.from(`\ufeff${text}`, 'utf16le') })).toEqual({
+    incomplete: 10,
+    verified: 35,
+  });
+});
+
 test('a damaged property refuses the map', async () => {
   const status = await statusOf(await lakeFrom(surveyed({ stretches: [{ from: 0 }] })));
   expect(status.refusals.join()).toMatch(/Feature 1 \("A"\) has a property railtruth_survey that is damaged/);

@@ -4,16 +4,21 @@ import { basename } from 'node:path';
 import * as z from 'zod';
 import { edgeSurveySchema, SURVEY_FILES, SURVEY_PROPERTY } from '../../model/edge-survey.ts';
 import type { MapFileContent } from '../../model/map-content.ts';
-import { headOf } from '../files/byte-reader.ts';
 import type { InputFile } from '../files/input-file.ts';
-
-/** Bytes. A GIS that saves the file again puts the first edge's properties near the start too. */
-const HEAD = 8192;
+import { recogniseMap } from './recognise.ts';
 
 const propertySchema = edgeSurveySchema.extend({ coarse: z.boolean().optional() });
 
+/** A cache, since each table asks about the track beside it. */
+const knownTracks = new WeakMap<InputFile, boolean>();
+
+/** The whole text is searched, since a tool that saves the file again may change its order or its encoding. */
 export async function isSurveyedTrack(file: InputFile): Promise<boolean> {
-  return /json(\.gz)?$/i.test(file.name) && (await headOf(file, HEAD)).includes(`"${SURVEY_PROPERTY}"`);
+  if (!knownTracks.has(file) && (await recogniseMap(file)) === 'geojson') {
+    const { mayMention } = await import('./geojson/features.ts');
+    knownTracks.set(file, await mayMention(file, [`"${SURVEY_PROPERTY}"`]));
+  }
+  return knownTracks.get(file) ?? false;
 }
 
 export async function isSurveyedTable(file: InputFile, siblings: InputFile[]): Promise<boolean> {
