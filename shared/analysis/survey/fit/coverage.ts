@@ -3,6 +3,7 @@ import { medianOf } from '../../../base/robust.ts';
 import { PHYSICAL } from '../../../method/refinement/constants.ts';
 import { OUTLIERS } from '../constants.ts';
 import type { Pass } from '../passes/store.ts';
+import { rangesOf } from './chain.ts';
 import type { PositionScatter } from './noise.ts';
 import { at } from './reference.ts';
 
@@ -30,15 +31,27 @@ export function coverageOf(
     return COVERAGES.indexOf(disagrees ? 'disagreeing' : own < minPasses ? 'few-passes' : 'surveyed');
   });
   const blocks = Math.ceil(count / OUTLIERS.splitGates);
-  for (let block = 0; block < blocks; block++) {
-    const [from, to] = [block, block + 1].map((own) => Math.round((own * count) / blocks));
-    if (runsOnTwoTracks(passes, from, to, scatter)) coverage.fill(COVERAGES.indexOf('two-tracks'), from, to);
+  const gateOf = (block: number): number => Math.round((block * count) / blocks);
+  const splits = Array.from({ length: blocks }, (_, block) =>
+    splitOf(passes, gateOf(block), gateOf(block + 1), scatter),
+  );
+  // A second track goes on for as long as the directions stay apart, also where noise brings them nearer.
+  for (const { key, from, to } of rangesOf(blocks, (block) => splits[block].metres > PHYSICAL.leastSidestep / 2)) {
+    const isClear = splits
+      .slice(from, to)
+      .some(({ metres, doubt }) => metres > Math.max(PHYSICAL.leastSidestep, doubt));
+    if (key && isClear) coverage.fill(COVERAGES.indexOf('two-tracks'), gateOf(from), gateOf(to));
   }
   return { coverage, sound };
 }
 
-/** Whether the two directions keep a track's distance apart, as where the map has one line for a double track. */
-function runsOnTwoTracks(passes: Pass[], from: number, to: number, scatter: PositionScatter[]): boolean {
+/** How far the two directions lie apart, and how far they may by chance. A map may have one line for a double track. */
+function splitOf(
+  passes: Pass[],
+  from: number,
+  to: number,
+  scatter: PositionScatter[],
+): { metres: number; doubt: number } {
   const middle = (from + to) >> 1;
   const [along, against] = [1, -1].map((sense) => {
     const own = passes.filter((pass) => pass.sense === sense && !Number.isNaN(at(pass.lateral, middle - pass.first)));
@@ -49,5 +62,5 @@ function runsOnTwoTracks(passes: Pass[], from: number, to: number, scatter: Posi
     return { lateral, variance: (MEDIAN_LOSS * sigma) ** 2 / days };
   });
   const doubt = OUTLIERS.splitSigmas * Math.sqrt(along.variance + against.variance);
-  return Math.abs(along.lateral - against.lateral) > Math.max(PHYSICAL.leastSidestep, doubt);
+  return { metres: Math.abs(along.lateral - against.lateral), doubt };
 }
