@@ -17,7 +17,8 @@ const LAYERS = {
     folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'alignments', 'maps', '.'],
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
-  'shared/pipeline': { on: ['shared/lake'], folders: ['.', 'dispatch', 'status', 'stages'] },
+  'shared/truth': { on: ['shared/lake'], folders: ['location', 'evaluation'] },
+  'shared/pipeline': { on: ['shared/truth'], folders: ['.', 'dispatch', 'status', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
     folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration', 'survey'],
@@ -55,7 +56,8 @@ const SUBFOLDERS = {
   'shared/formats/alignments': ['.', 'ifc', 'landxml'],
   'shared/formats/maps': ['lines', 'osm', 'geojson', 'geopackage', 'shapefile', '.'],
   'shared/analysis/findings': ['finding.ts', 'run-points.ts', 'evidence', 'causes', '.'],
-  'shared/analysis/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.', 'outputs'],
+  'shared/truth/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.'],
+  'shared/analysis/evaluation': ['.', 'outputs'],
   'shared/analysis/survey': ['constants.ts', 'passes', 'fit', '.', 'output'],
   'web/report': ['.', 'views', 'main.ts'],
 };

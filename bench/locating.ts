@@ -4,7 +4,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import type { Basis } from '../shared/analysis/location/truth.ts';
+import type { Basis } from '../shared/truth/location/truth.ts';
 import { formatCount, formatPercent } from '../shared/base/wording.ts';
 import { EVERY_FAULT } from '../shared/simulation/options.ts';
 import {

@@ -2,7 +2,7 @@ import { copyFile, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
-import { TABLES } from '../shared/model/tables.ts';
+import { TRUTH_STAGES } from '../shared/model/tables.ts';
 import { QUEUE_NAMES } from '../shared/pipeline/queues.ts';
 
 const SNAPPY_WASM = 'snappy_bg.wasm';
@@ -39,8 +39,7 @@ export async function bundleLambdas(outDir: string): Promise<void> {
 
   const locate = createRequire(import.meta.url).resolve;
   const wasm = join(dirname(locate('snappy-wasm')), SNAPPY_WASM);
-  for (const stage of new Set(Object.values(TABLES).map((table) => table.stage)))
-    await copyFile(wasm, join(outDir, stage, SNAPPY_WASM));
+  for (const stage of TRUTH_STAGES) await copyFile(wasm, join(outDir, stage, SNAPPY_WASM));
   // SQLite, for GeoPackages, looks for its code beside the bundle.
   await copyFile(locate(`sql.js/dist/${SQLITE_WASM}`), join(outDir, 'map', SQLITE_WASM));
 }

@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { cp, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { LakeTruth } from '../shared/analysis/location/lake-truth.ts';
-import { type Locations, locateTimes } from '../shared/analysis/location/locate.ts';
-import { type Basis, hasTruth } from '../shared/analysis/location/truth.ts';
-import { errorStatistics } from '../shared/analysis/evaluation/statistics.ts';
+import { LakeTruth } from '../shared/pipeline/status/lake-truth.ts';
+import { type Locations, locateTimes } from '../shared/truth/location/locate.ts';
+import { type Basis, hasTruth } from '../shared/truth/location/truth.ts';
+import { errorStatistics } from '../shared/truth/evaluation/statistics.ts';
 import { distanceBetween, LocalScale } from '../shared/base/geometry/ellipsoid.ts';
 import { lastAtOrBefore } from '../shared/base/search.ts';
 import type { SettingsInput } from '../shared/model/settings.ts';

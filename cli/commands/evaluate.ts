@@ -1,18 +1,15 @@
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import {
-  DEFAULT_OPTIONS,
-  evaluateAgainst,
-  type EvaluateOptions,
-} from '../../shared/analysis/evaluation/against-truth.ts';
-import { type Candidate, readCandidate } from '../../shared/analysis/evaluation/candidate.ts';
+import { evaluateAgainst, type EvaluateOptions } from '../../shared/analysis/evaluation/against-truth.ts';
+import { type Candidate, readCandidate } from '../../shared/truth/evaluation/candidate.ts';
 import { FIGURES_IN_WORDS, isFigure, judge, type Limit } from '../../shared/analysis/evaluation/limits.ts';
 import { type PageData, pageDataOf } from '../../shared/analysis/evaluation/outputs/page-data.ts';
 import { sampleColumns } from '../../shared/analysis/evaluation/outputs/rows.ts';
-import { joinLogs } from '../../shared/analysis/evaluation/select-rows.ts';
+import { DEFAULT_OPTIONS } from '../../shared/truth/evaluation/judge-samples.ts';
+import { joinLogs } from '../../shared/truth/evaluation/select-rows.ts';
 import { type Section, summarise } from '../../shared/analysis/evaluation/outputs/summary.ts';
 import { ROW_WRITERS } from '../../shared/analysis/export/row-files.ts';
-import { LakeTruth } from '../../shared/analysis/location/lake-truth.ts';
+import { LakeTruth } from '../../shared/pipeline/status/lake-truth.ts';
 import { renderPage } from '../../shared/analysis/page/render.ts';
 import { holdsSimulation } from '../../shared/analysis/report/quality.ts';
 import { UsageError, UserError } from '../../shared/base/errors.ts';

@@ -1,7 +1,7 @@
 // What `locate` and `evaluate` share: the options that describe a log, and the reading of it.
 import type { Command } from 'commander';
-import { type LogFormat, logFormatSchema } from '../../shared/analysis/evaluation/candidate.ts';
-import { MAX_GAP } from '../../shared/analysis/location/constants.ts';
+import { type LogFormat, logFormatSchema } from '../../shared/truth/evaluation/candidate.ts';
+import { MAX_GAP } from '../../shared/truth/location/constants.ts';
 import { InputError, refusalOf, UserError, type Warned } from '../../shared/base/errors.ts';
 import type { InputFile } from '../../shared/formats/files/input-file.ts';
 import { parseJson } from '../../shared/formats/files/json.ts';

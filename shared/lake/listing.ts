@@ -1,6 +1,6 @@
 // Lists what railtruth wrote. Copies, backups and users' own files may lie in the same folders, and are passed over.
 import { isDay } from '../base/operating-day.ts';
-import { TABLE_NAMES, TABLE_STAGES, type TableName } from '../model/tables.ts';
+import { TABLE_NAMES, TRUTH_STAGES, type TableName } from '../model/tables.ts';
 import { encodeName, type RunId } from '../model/uploads.ts';
 import { type DayId, LAKE_FOLDERS, lakeKeys } from './layout.ts';
 import type { ObjectStore, StoredObject } from './object-store.ts';
@@ -32,7 +32,7 @@ export function sliceOfKey(key: string): (DayId & RunId) | undefined {
 export const DAY_FOLDERS = [
   LAKE_FOLDERS.integrityStates,
   LAKE_FOLDERS.aggregateStates,
-  ...TABLE_STAGES.map(lakeKeys.manifests),
+  ...TRUTH_STAGES.map(lakeKeys.manifests),
 ];
 
 /** For a file in one of `DAY_FOLDERS`. */

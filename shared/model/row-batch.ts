@@ -21,7 +21,7 @@ export interface RowBatch {
 }
 
 /** The same text in every row. */
-export function repeated(value: string, length: number): CodedText {
+export function repeated(value: string | null, length: number): CodedText {
   return { values: [value], codes: new Int32Array(length) };
 }
 

@@ -6,7 +6,7 @@ import { type Depth, inspectTables, readManifest, type TableFault } from '../lak
 import { ObjectChangedError, type ObjectStore } from '../lake/object-store.ts';
 import { type AggregateState, type IntegrityState, readAggregateState, readIntegrityState } from '../lake/state.ts';
 import { type PublishedRun, runsInTables } from '../lake/table-files.ts';
-import { TABLE_NAMES, TABLE_STAGES, type TableName, TABLES } from '../model/tables.ts';
+import { TABLE_NAMES, TRUTH_STAGES, type TableName, TABLES } from '../model/tables.ts';
 
 /** One vehicle's day, as the lake has it. */
 export interface PublishedDay extends DayId {
@@ -91,7 +91,7 @@ async function readDay(
     aggregate: await readAggregateState(lake, id, onDamage),
   };
   const day: PublishedDay = { ...id, ...states, isKnown: false, faults: [], isChanging: false, unchecked: 0 };
-  for (const stage of TABLE_STAGES) {
+  for (const stage of TRUTH_STAGES) {
     const manifest = await readManifest(lake, id, stage, onDamage);
     const own = id.files.filter(({ table }) => TABLES[table].stage === stage);
     day.isKnown ||= Boolean(manifest ?? states[stage]);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { TABLE_NAMES } from '../../shared/model/tables.ts';
+import { TRUTH_TABLES } from '../../shared/model/tables.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../shared/runtime/local/run.ts';
@@ -45,7 +45,7 @@ test.each([
   ['cut short', 'size'],
   ['zeroed in the middle', 'content'],
 ])('any table of a frozen day that is %s is found, and a run writes the same bytes again', async (kind, problem) => {
-  for (const table of TABLE_NAMES) {
+  for (const table of TRUTH_TABLES) {
     await damage(new FolderStore(lake), keyOf(table), kind);
     expect(await faultsNow()).toMatchObject([{ key: keyOf(table), problem }]);
     await runLocally(uploads, lake);

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { listTables } from '../../shared/lake/listing.ts';
 import { readOwnTable } from '../../shared/lake/table-files.ts';
-import { TABLE_NAMES } from '../../shared/model/tables.ts';
+import { TRUTH_TABLES } from '../../shared/model/tables.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
 import { damageAtRandom, laterChanges, nightRides, randomChanges, randomSettings } from './chaos-changes.ts';
 import { cleanTables, finalFiles, memoryStore } from './chaos-schedule.ts';
@@ -110,7 +110,7 @@ export async function playFrozenHistory(site, pick) {
   const [damagesTables, damagesWork] = [pick(2) === 0, pick(4) === 0];
   const spoil = async () => {
     if (damagesTables && pick(4) === 0)
-      await damageAtRandom(lake, pick, `tables/${TABLE_NAMES[pick(TABLE_NAMES.length)]}/`);
+      await damageAtRandom(lake, pick, `tables/${TRUTH_TABLES[pick(TRUTH_TABLES.length)]}/`);
     if (damagesTables && !damagesWork && pick(20) === 0) await lake.write('lake.json', Buffer.alloc(0));
     else if (damagesWork && pick(4) === 0) await damageAtRandom(lake, pick);
   };

@@ -3,17 +3,15 @@ import { UserError } from '../../base/errors.ts';
 import { addDays, type Calendar, startOfDay } from '../../base/operating-day.ts';
 import { formatInstant } from '../../base/wording.ts';
 import { DEFAULT_SETTINGS } from '../../model/settings.ts';
-import { MAX_GAP } from '../location/constants.ts';
-import type { DayRange, GroundTruth, TimeRange } from '../location/source.ts';
-import type { RunTruth } from '../location/truth.ts';
-import type { Candidate } from './candidate.ts';
-import { evaluateCandidate, type EvaluationOptions } from './evaluate.ts';
-import { cutLog } from './select-rows.ts';
+import type { DayRange, GroundTruth, TimeRange } from '../../truth/location/source.ts';
+import type { RunTruth } from '../../truth/location/truth.ts';
+import type { Candidate } from '../../truth/evaluation/candidate.ts';
+import { evaluateCandidate } from '../../truth/evaluation/evaluate.ts';
+import { DEFAULT_OPTIONS, type EvaluationOptions } from '../../truth/evaluation/judge-samples.ts';
+import { cutLog } from '../../truth/evaluation/select-rows.ts';
 
 /** With a first or a last operating day, only those days are judged, and every run in them should be in the log. */
 export type EvaluateOptions = Partial<EvaluationOptions> & DayRange;
-
-export const DEFAULT_OPTIONS = { antennaOffset: 0, antennaRight: 0, maxGap: MAX_GAP, trackTolerance: 2 };
 
 /** Runs are read this far (µs) around the log, since its clock may be off. */
 const CLOCK_MARGIN = 1800e6;

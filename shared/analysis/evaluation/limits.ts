@@ -1,4 +1,4 @@
-import type { Evaluation } from './evaluate.ts';
+import type { Evaluation } from '../../truth/evaluation/evaluate.ts';
 
 export interface Limit {
   /** A path into the JSON result. */

@@ -16,7 +16,7 @@ import { explainTrackEnds } from './causes/track-ends.ts';
 import { diagnoseUnsupported } from './causes/unsupported.ts';
 import { type Diagnosis, Inquiry } from './evidence/inquiry.ts';
 import { addLateralDifferences, type RollModel } from './evidence/map-difference.ts';
-import { NearbyTrack } from './evidence/nearby-track.ts';
+import { NearbyTrack } from '../../truth/location/nearby-track.ts';
 import { OtherRuns } from './evidence/other-runs.ts';
 import type { Finding } from './finding.ts';
 import type { RunPoints } from './run-points.ts';

@@ -2,7 +2,7 @@
 import { unknownColumn } from '../../base/columns.ts';
 import { decodeFlags, MASK_COUNT } from '../../model/checks.ts';
 import type { OutputColumn } from '../export/row-files.ts';
-import type { Locations, TrackPlaces } from './locate.ts';
+import type { Locations, TrackPlaces } from '../../truth/location/locate.ts';
 
 /** A micrometre, and about a hundredth of a millimetre. */
 const DECIMALS = { metres: 6, degrees: 10 };

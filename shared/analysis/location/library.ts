@@ -2,9 +2,9 @@
 import { InputError } from '../../base/errors.ts';
 import { rowObjects } from '../export/row-files.ts';
 import { locationColumns } from './columns.ts';
-import { type LocateOptions, locateTimes } from './locate.ts';
-import type { GroundTruth } from './source.ts';
-import type { Basis } from './truth.ts';
+import { type LocateOptions, locateTimes } from '../../truth/location/locate.ts';
+import type { GroundTruth } from '../../truth/location/source.ts';
+import type { Basis } from '../../truth/location/truth.ts';
 
 /** The columns that `railtruth locate` writes. What is unknown is null. */
 export interface LocatedPoint {

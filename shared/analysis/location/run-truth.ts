@@ -4,9 +4,9 @@ import { isInPeriod } from '../../base/operating-day.ts';
 import { type JudgedDay, judgeRun, type RunInMemory, type RunInput } from '../../method/check-run.ts';
 import { offsetWarnings } from '../../method/refinement/doubt/offset-findings.ts';
 import { encodeFlags } from '../../model/checks.ts';
-import { grossFaults, joinPoints, type TruthPoints } from './points.ts';
-import { type GroundTruth, type RecordedRun, spanText } from './source.ts';
-import { RunTruth } from './truth.ts';
+import { grossFaults, joinPoints, type TruthPoints } from '../../truth/location/points.ts';
+import { type GroundTruth, type RecordedRun, spanText } from '../../truth/location/source.ts';
+import { RunTruth } from '../../truth/location/truth.ts';
 
 const RUN_ID = 'run';
 

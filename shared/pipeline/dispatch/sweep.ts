@@ -7,7 +7,7 @@ import { readManifest } from '../../lake/manifest.ts';
 import { compareBytes, foldersIn, type ObjectStore, pagesOf } from '../../lake/object-store.ts';
 import { readAggregateState, readIntegrityState, readRunState, type RunState } from '../../lake/state.ts';
 import type { Settings } from '../../model/settings.ts';
-import { TABLE_STAGES } from '../../model/tables.ts';
+import { TRUTH_STAGES } from '../../model/tables.ts';
 import { RUN_PREFIXES } from '../../model/uploads.ts';
 import { aggregateFingerprint, integrityFingerprint, runFingerprint } from '../fingerprint.ts';
 import { areAllFrozen, isFrozen } from '../frozen.ts';
@@ -101,7 +101,7 @@ async function isRunCurrent(lake: ObjectStore, state: RunState, maps: MapIndex, 
 async function isDayCurrent(lake: ObjectStore, id: DayId, maps: MapIndex, settings: Settings): Promise<boolean> {
   const [integrity, aggregate] = await Promise.all([readIntegrityState(lake, id), readAggregateState(lake, id)]);
   if (!integrity || aggregate?.laterMaps.join() !== fingerprintsOf(await maps.since(integrity)).join()) return false;
-  for (const stage of TABLE_STAGES) {
+  for (const stage of TRUTH_STAGES) {
     const manifest = await readManifest(lake, id, stage);
     if (!manifest || manifest.changingTo) return false;
   }

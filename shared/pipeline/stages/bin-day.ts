@@ -13,7 +13,7 @@ import type { DaySamples } from './day-samples.ts';
 import { DaySegments, drivenCourses } from './day-segments.ts';
 import type { LaterMaps } from './later-maps.ts';
 
-export type SmallTable = Exclude<TableName, 'points' | 'thresholds'>;
+export type SmallTable = Exclude<TableName, 'points' | 'thresholds' | `candidate_${string}`>;
 
 type TableRow = Parameters<typeof batchOfRows>[1][number];
 type Totals = Required<

@@ -16,7 +16,9 @@ import type { IntegrityState } from '../../lake/state.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import type { RowBatch } from '../../model/row-batch.ts';
 import { format2Columns, type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
-import type { JobOf, Outcome } from '../jobs.ts';
+import type { Outcome } from '../jobs.ts';
+
+type DayJob = DayId & { stage: TableStage; force?: boolean };
 
 /** The files that one stage publishes for one vehicle and day, and their manifest. */
 export class DayTables {
@@ -31,11 +33,11 @@ export class DayTables {
   /** What the next manifest will say. */
   private files: Manifest['files'] = {};
 
-  static async open(lake: ObjectStore, job: JobOf<TableStage>): Promise<DayTables> {
+  static async open(lake: ObjectStore, job: DayJob): Promise<DayTables> {
     return new DayTables(lake, job, await readManifest(lake, job, job.stage));
   }
 
-  private constructor(lake: ObjectStore, job: JobOf<TableStage>, manifest: Manifest | undefined) {
+  private constructor(lake: ObjectStore, job: DayJob, manifest: Manifest | undefined) {
     this.lake = lake;
     this.id = { vehicle: job.vehicle, day: job.day };
     this.stage = job.stage;

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { evaluateAgainst } from '../../../shared/analysis/evaluation/against-truth.ts';
-import { readCandidate } from '../../../shared/analysis/evaluation/candidate.ts';
+import { readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
 import { sampleColumns } from '../../../shared/analysis/evaluation/outputs/rows.ts';
 import { rowObjects } from '../../../shared/analysis/export/row-files.ts';
 import { timeOf, truthOf } from '../location/by-hand.ts';

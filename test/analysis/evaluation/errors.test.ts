@@ -1,4 +1,4 @@
-import { errorStatistics } from '../../../shared/analysis/evaluation/statistics.ts';
+import { errorStatistics } from '../../../shared/truth/evaluation/statistics.ts';
 import { csvRows } from '../../../shared/analysis/export/row-files.ts';
 import { edge, place, runOf } from '../location/by-hand.ts';
 import { evaluatedOn, near } from './by-hand.ts';

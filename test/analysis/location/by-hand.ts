@@ -1,7 +1,7 @@
 // A ground truth that is made up point by point, on a small railway that runs north from 47° N, 8° E.
 import geographiclib from 'geographiclib-geodesic';
-import { POINT_COLUMNS } from '../../../shared/analysis/location/points.ts';
-import { RunTruth } from '../../../shared/analysis/location/truth.ts';
+import { POINT_COLUMNS } from '../../../shared/truth/location/points.ts';
+import { RunTruth } from '../../../shared/truth/location/truth.ts';
 import { measureLine, pointAt } from '../../../shared/base/geometry/polyline.ts';
 import { STATUSES } from '../../../shared/model/checks.ts';
 

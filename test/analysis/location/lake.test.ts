@@ -1,7 +1,7 @@
 // Locating in lakes that the pipeline made. The coach drives east at 20 m/s, from 10 m on.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { LakeTruth } from '../../../shared/analysis/location/lake-truth.ts';
+import { LakeTruth } from '../../../shared/pipeline/status/lake-truth.ts';
 import { locate, truthOfLake } from '../../../shared/index.ts';
 import { FolderStore } from '../../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../../shared/runtime/local/run.ts';

@@ -1,5 +1,5 @@
 // Writes receivers' logs from their specifications, for simulated runs.
-import { readCandidate, logFormatSchema } from '../../../shared/analysis/evaluation/candidate.ts';
+import { readCandidate, logFormatSchema } from '../../../shared/truth/evaluation/candidate.ts';
 import { fileOf } from '../read.ts';
 
 export const candidateOf = async (content, format = {}) =>

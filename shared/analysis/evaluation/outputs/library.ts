@@ -4,15 +4,15 @@ import { InputError } from '../../../base/errors.ts';
 import { isPlace } from '../../../formats/runs/usable-rows.ts';
 import { rowObjects } from '../../export/row-files.ts';
 import { requireNumbers } from '../../location/library.ts';
-import type { GroundTruth } from '../../location/source.ts';
-import type { Basis } from '../../location/truth.ts';
+import type { GroundTruth } from '../../../truth/location/source.ts';
+import type { Basis } from '../../../truth/location/truth.ts';
 import { evaluateAgainst, type EvaluateOptions } from '../against-truth.ts';
-import type { Candidate } from '../candidate.ts';
-import type { Evaluation } from '../evaluate.ts';
-import type { Outcome } from '../samples/measure.ts';
-import type { IntegrityClass } from '../samples/protection.ts';
+import type { Candidate } from '../../../truth/evaluation/candidate.ts';
+import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
+import type { Outcome } from '../../../truth/evaluation/samples/measure.ts';
+import type { IntegrityClass } from '../../../truth/evaluation/samples/protection.ts';
 import { sampleColumns } from './rows.ts';
-import type { UndecidedCause } from '../samples/undecided.ts';
+import type { UndecidedCause } from '../../../truth/evaluation/samples/undecided.ts';
 
 /** All samples give one kind of position, which is the first of these that any has. Lengths are in m. */
 export interface CandidateSample {

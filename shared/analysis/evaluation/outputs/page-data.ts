@@ -1,10 +1,10 @@
 // What the page of an evaluation is drawn from.
-import type { TrackPlaces } from '../../location/locate.ts';
-import type { Evaluation } from '../evaluate.ts';
-import type { EvaluatedSamples } from '../figures.ts';
+import type { TrackPlaces } from '../../../truth/location/locate.ts';
+import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
+import type { EvaluatedSamples } from '../../../truth/evaluation/figures.ts';
 import type { LimitResult } from '../limits.ts';
-import { placesOf } from './rows.ts';
-import { errorStatistics } from '../statistics.ts';
+import { placesOf } from '../../../truth/evaluation/judge-samples.ts';
+import { errorStatistics } from '../../../truth/evaluation/statistics.ts';
 import { REASON_WORDS, type Section, summarise } from './summary.ts';
 
 export interface Chart {

@@ -1,30 +1,9 @@
 // A row for each sample of an evaluation.
-import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import type { OutputColumn } from '../../export/row-files.ts';
 import { coordinateColumns, timeColumns } from '../../location/columns.ts';
-import { TrackPlaces } from '../../location/locate.ts';
-import type { Evaluation } from '../evaluate.ts';
-import type { EvaluatedSamples } from '../figures.ts';
-
-/**
- * Where the candidate's point of the train was, as `locate` gives it. A sample with no truth gets the unconfirmed track
- * point before it, which is near enough to show where the truth is missing.
- */
-export function placesOf({ mapOffset }: Evaluation, { measured, offsets }: EvaluatedSamples): TrackPlaces {
-  const places = new TrackPlaces(measured.length);
-  const scale = new LocalScale();
-  measured.run.forEach((run, k) => {
-    if (!run) return;
-    const [own, axis, before, offset] = [measured.pass[k], measured.axis[k], measured.before[k], offsets[k] || 0];
-    const pass = own ? run.passUnder(own, axis, offset) : run.course.passes[before];
-    places.runId[k] = run.id;
-    if (pass) places.set(k, pass, own ? axis + offset : run.course.axis[before]);
-    if (!mapOffset) return;
-    places.longitude[k] += mapOffset.east / scale.at(places.latitude[k]).east;
-    places.latitude[k] += mapOffset.north / scale.north;
-  });
-  return places;
-}
+import { placesOf } from '../../../truth/evaluation/judge-samples.ts';
+import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
+import type { EvaluatedSamples } from '../../../truth/evaluation/figures.ts';
 
 export function sampleColumns(evaluation: Evaluation, samples: EvaluatedSamples): OutputColumn[] {
   const { measured } = samples;

@@ -1,8 +1,8 @@
 import { countOf, formatCount, formatPercent, listSome } from '../../../base/wording.ts';
-import type { Evaluation } from '../evaluate.ts';
-import type { IntegrityFigures, SampleFigures } from '../figures.ts';
+import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
+import type { IntegrityFigures, SampleFigures } from '../../../truth/evaluation/figures.ts';
 import type { LimitResult } from '../limits.ts';
-import type { Outcome } from '../samples/measure.ts';
+import type { Outcome } from '../../../truth/evaluation/samples/measure.ts';
 
 /** Worded once, for the terminal and the page. */
 export interface Section {

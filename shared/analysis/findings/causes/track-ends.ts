@@ -4,7 +4,7 @@ import { CHECK_VALUES } from '../../../model/checks.ts';
 import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import { BRIDGED_STEPS, type Diagnosis, type Inquiry, NOISE_THRESHOLDS } from '../evidence/inquiry.ts';
-import type { NearbyTrack } from '../evidence/nearby-track.ts';
+import type { NearbyTrack } from '../../../truth/location/nearby-track.ts';
 import { peakIn, someIn, stepsIn, type StepSpan } from '../evidence/spans.ts';
 import { isAgainstTraffic } from '../evidence/traffic.ts';
 import { edgeNames, extentOffRoute, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';

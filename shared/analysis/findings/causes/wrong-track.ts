@@ -2,7 +2,7 @@ import { median } from 'simple-statistics';
 import type { Edge } from '../../../model/edge.ts';
 import { COACH_LENGTH } from '../evidence/attitude.ts';
 import type { Diagnosis, Inquiry } from '../evidence/inquiry.ts';
-import type { NearbyTrack } from '../evidence/nearby-track.ts';
+import type { NearbyTrack } from '../../../truth/location/nearby-track.ts';
 import { peakStep, stepsIn, type StepSpan } from '../evidence/spans.ts';
 import { isAgainstTraffic } from '../evidence/traffic.ts';
 import { edgeNames, extentOf, mapFolder, metres, routeEdges, routeRemedy } from '../evidence/words.ts';

@@ -2,7 +2,7 @@ import { spreadOf } from '../../../base/robust.ts';
 import type { Finding } from '../finding.ts';
 import type { RunPoints } from '../run-points.ts';
 import { type Attitude, attitudeOf, FEWEST_FOR_MEDIAN } from './attitude.ts';
-import type { NearbyTrack } from './nearby-track.ts';
+import type { NearbyTrack } from '../../../truth/location/nearby-track.ts';
 import { Seconds } from './seconds.ts';
 import { medianIn, type StepSpan } from './spans.ts';
 

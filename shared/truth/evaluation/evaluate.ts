@@ -4,34 +4,18 @@ import { countOf, formatCount, formatInstant } from '../../base/wording.ts';
 import type { MapOffset } from '../../model/map-settings.ts';
 import { positionAt } from '../location/track.ts';
 import type { RunTruth } from '../location/truth.ts';
-import { type CabChanges, followCabs } from './samples/cabs.ts';
+import type { CabChanges } from './samples/cabs.ts';
 import type { Candidate } from './candidate.ts';
 import { type ClockEstimate, clockSamples, estimateClock } from './clock.ts';
-import { errorsOf, type LogContext } from './samples/compare.ts';
+import { errorsOf } from './samples/compare.ts';
 import { V_TRAIN } from './etcs.ts';
 import { type EvaluatedSamples, figuresOf, type SampleFigures } from './figures.ts';
 import { measure, type Measurements } from './samples/measure.ts';
-import { driftOf, resetsOf } from './samples/odometer.ts';
-import type { PlacingOptions } from './samples/placing.ts';
+import { driftOf } from './samples/odometer.ts';
+import { contextOf, type EvaluationOptions, judgeSamples } from './judge-samples.ts';
 import { type ExpectedRuns, period, type Period, type Presence, presenceOf } from './presence.ts';
-import { protectionOf } from './samples/protection.ts';
 import type { ErrorStatistics } from './statistics.ts';
-import { findUndecided, type Undecided } from './samples/undecided.ts';
-
-export interface EvaluationOptions extends PlacingOptions {
-  /** m forward of the INS position, along the track */
-  antennaOffset: number;
-  /** m between the train's two ends, for position reports */
-  trainLength?: number;
-  /** s */
-  maxGap: number;
-  /** s, or true for the estimate */
-  removeClockOffset?: number | true;
-  /** m */
-  alertLimit?: number;
-  /** s. A longer time with no position is an outage. */
-  outage?: number;
-}
+import type { Undecided } from './samples/undecided.ts';
 
 /** What an evaluation needs of the ground truth. */
 export interface TruthAroundLog {
@@ -108,17 +92,6 @@ function uncomparedPeriodsOf({ measured, alongTrack }: EvaluatedSamples): Uncomp
   return periods;
 }
 
-/** `measured` has an entry for each row of the log. */
-function contextOf(
-  candidate: Candidate,
-  measured: Measurements,
-  options: EvaluationOptions,
-): LogContext & { cabs?: CabChanges } {
-  if (candidate.kind === 'position reports') return { ...followCabs(candidate, measured, options), resets: [] };
-  const resets = candidate.kind === 'odometer readings' ? resetsOf(candidate) : [];
-  return { offsets: new Float64Array(measured.length).fill(options.antennaOffset), resets };
-}
-
 export function evaluateCandidate(
   candidate: Candidate,
   { runs, expected, mapOffsets }: TruthAroundLog,
@@ -157,17 +130,7 @@ export function evaluateCandidate(
     context = contextOf(candidate, measured, options);
   }
 
-  const errors = errorsOf(candidate, measured, context);
-  const unallowed = kind === 'coordinates' && !mapOffset ? mapOffsets : [];
-  const { bySample, undecided } = findUndecided(candidate, measured, errors, unallowed);
-  const samples: EvaluatedSamples = {
-    ...errors,
-    ...protectionOf(candidate, errors, alertLimit),
-    measured,
-    log: candidate.log,
-    offsets: context.offsets,
-    undecided: bySample,
-  };
+  const { samples, undecided } = judgeSamples(candidate, measured, context, mapOffsets, options);
   const figuresFor = (...bases: ('verified' | 'bridged')[]): SampleFigures =>
     figuresOf(samples, bases, bounds?.of, alertLimit);
   const [verified, withBridged] = [figuresFor('verified'), figuresFor('verified', 'bridged')];
@@ -181,7 +144,7 @@ export function evaluateCandidate(
       `No sample of the log (${formatInstant(from)} to ${formatInstant(to)}) could be compared: ${reasons.join(', ')}. Check the log's times and names against "railtruth query ground_truth".`,
     );
   }
-  const { counts } = errors;
+  const { counts } = samples;
   const evaluation: Evaluation = {
     kind,
     undecided,

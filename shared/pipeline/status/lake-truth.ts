@@ -10,11 +10,11 @@ import { readRunState } from '../../lake/state.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { offsetsOfMaps } from '../../method/refinement/doubt/offset-findings.ts';
 import { encodeName } from '../../model/uploads.ts';
-import { requireWholeTables } from '../../pipeline/status/table-faults.ts';
-import { CONTEXT_US } from './constants.ts';
-import { joinPoints, slicePoints, type TruthPoints } from './points.ts';
-import { readMapAround, readSlice } from './read-map.ts';
-import { readDayPoints } from './read-points.ts';
+import { requireWholeTables } from './table-faults.ts';
+import { CONTEXT_US } from '../../truth/location/constants.ts';
+import { joinPoints, slicePoints, type TruthPoints } from '../../truth/location/points.ts';
+import { readMapAround, readSlice } from '../../truth/location/read-map.ts';
+import { readDayPoints } from '../../truth/location/read-points.ts';
 import {
   type DayRange,
   type GroundTruth,
@@ -24,8 +24,8 @@ import {
   type RunsRequest,
   spanText,
   type TimeRange,
-} from './source.ts';
-import { RunTruth } from './truth.ts';
+} from '../../truth/location/source.ts';
+import { RunTruth } from '../../truth/location/truth.ts';
 
 interface RunInLake extends RecordedRun {
   mapVersion: string;

@@ -1,6 +1,6 @@
 // Track selectivity: where there is another track, is the driven one the nearest to the candidate's position?
 import { PHYSICAL } from '../../../method/refinement/constants.ts';
-import { NearbyTrack } from '../../findings/evidence/nearby-track.ts';
+import { NearbyTrack } from '../../location/nearby-track.ts';
 import type { TruthMap } from '../../location/truth.ts';
 import type { AxisPlace } from './placing.ts';
 

@@ -1,12 +1,11 @@
 import Flatbush from 'flatbush';
-import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
-import { boundsOf, lengthOf } from '../../../base/geometry/polyline.ts';
-import { Projector } from '../../../base/geometry/projector.ts';
-import { openMap } from '../../../lake/compiled-map.ts';
-import type { ObjectStore } from '../../../lake/object-store.ts';
-import { ignoreDamage } from '../../../lake/work-files.ts';
-import type { Edge } from '../../../model/edge.ts';
-import type { RunPoints } from '../run-points.ts';
+import { LocalScale } from '../../base/geometry/ellipsoid.ts';
+import { boundsOf, lengthOf } from '../../base/geometry/polyline.ts';
+import { Projector } from '../../base/geometry/projector.ts';
+import { openMap } from '../../lake/compiled-map.ts';
+import type { ObjectStore } from '../../lake/object-store.ts';
+import { ignoreDamage } from '../../lake/work-files.ts';
+import type { Edge } from '../../model/edge.ts';
 
 /** Where an edge passes a position. */
 interface Passing {
@@ -15,6 +14,12 @@ interface Passing {
   distance: number;
   /** The position lies beside the edge, and not beyond one of its ends. */
   isAbreast: boolean;
+}
+
+/** A run's positions, and the edges that it drove. */
+interface DrivenRun extends Record<'longitude' | 'latitude', Float64Array> {
+  mapVersion: string;
+  edgeIds: string[];
 }
 
 /** A micrometre allows for rounding. */
@@ -29,7 +34,7 @@ export class NearbyTrack {
   private readonly scale = new LocalScale();
 
   /** Undefined if the lake lacks the compiled map, as a copy of its tables does. */
-  static async of(run: RunPoints, lake: ObjectStore): Promise<NearbyTrack | undefined> {
+  static async of(run: DrivenRun, lake: ObjectStore): Promise<NearbyTrack | undefined> {
     try {
       const map = await openMap(lake, run.mapVersion);
       if (!map) return undefined;
