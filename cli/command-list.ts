@@ -27,6 +27,7 @@ const GROUPS = {
     export: ['--out truth.parquet', () => import('./commands/export.ts')],
     locate: ['times.csv --vehicle SIM1 --out places.geojson', () => import('./commands/locate.ts')],
     evaluate: ['receiver.csv --vehicle SIM1 --max alongTrack.p95=2', () => import('./commands/evaluate.ts')],
+    compare: ['--requirements ocora --out comparison.html', () => import('./commands/compare.ts')],
   },
 } satisfies Record<string, Record<string, [string, () => Promise<{ register(program: Command): void }>]>>;
 

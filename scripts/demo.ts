@@ -1,10 +1,12 @@
-// One screen: the same simulated days under both methods, the findings that cost most, and the reports.
-import { execFileSync } from 'node:child_process';
+// One screen: the same simulated days under both methods, the findings that cost most, and three systems' verdicts.
+import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { withEngine } from '../cli/support/results.ts';
 import { print } from '../cli/support/terminal.ts';
 import { textTable } from '../cli/support/text-table.ts';
+import { countedVerdicts } from '../shared/analysis/comparison/verdict-table.ts';
+import type { AreaVerdict } from '../shared/analysis/comparison/verdicts.ts';
 import { Explainer } from '../shared/analysis/findings/explain.ts';
 import { CAUSE_LABELS, type Finding } from '../shared/analysis/findings/finding.ts';
 import { readRuns } from '../shared/analysis/findings/run-points.ts';
@@ -21,9 +23,11 @@ const FIGURES: [label: string, column: string, format: (value: number) => string
   ['Mean bound along the track', 'mean_bound', (metres) => `${metres.toFixed(1)} m`],
 ];
 
+const MAIN = join(import.meta.dirname, '../cli/main.ts');
+
 /** The warnings are kept back, since the reports have them. A failure throws with its message. */
 const railtruth = (...args: string[]): string =>
-  execFileSync(process.execPath, [join(import.meta.dirname, '../cli/main.ts'), ...args], {
+  execFileSync(process.execPath, [MAIN, ...args], {
     encoding: 'utf8',
     stdio: 'pipe',
   });
@@ -36,11 +40,9 @@ function processed(folder: string): Network {
   return (JSON.parse(railtruth('query', 'network_availability', '--format', 'json', ...lake)) as Network[])[0];
 }
 
-function copyAsRefined(from: string, to: string): void {
-  rmSync(to, { recursive: true, force: true });
-  cpSync(from, to, { recursive: true });
-  const settings = JSON.parse(readFileSync(`${to}/settings.json`, 'utf8')) as object;
-  writeFileSync(`${to}/settings.json`, JSON.stringify({ ...settings, method: 'refined' }, null, 2));
+function useRefinedMethod(uploads: string): void {
+  const settings = JSON.parse(readFileSync(`${uploads}/settings.json`, 'utf8')) as object;
+  writeFileSync(`${uploads}/settings.json`, JSON.stringify({ ...settings, method: 'refined' }, null, 2));
 }
 
 /** The costliest finding of each cause but noise, the costliest first. */
@@ -56,9 +58,25 @@ function worstFindings(folder: string): Promise<(Finding & { run: string })[]> {
   });
 }
 
+/** On a day with no faults. With them, too much of the truth is missing for any requirement to be met. */
+function verdictsOfSystems(folder: string): AreaVerdict[] {
+  const lake = ['--lake', `${folder}/lake`];
+  rmSync(folder, { recursive: true, force: true });
+  railtruth('simulate', `${folder}/uploads`, '--systems', '--days', '1', '--faults', 'none');
+  useRefinedMethod(`${folder}/uploads`);
+  railtruth('run', `${folder}/uploads`, ...lake);
+  // Its exit status is 1, since not every system meets every requirement.
+  const compare = ['compare', '--format', 'json', '--out', 'demo/comparison.html', ...lake];
+  const { stdout, stderr } = spawnSync(process.execPath, [MAIN, ...compare], { encoding: 'utf8' });
+  if (stdout === '') throw new Error(stderr);
+  return (JSON.parse(stdout) as { verdicts: AreaVerdict[] }).verdicts;
+}
+
 print('Simulated runs with injected faults, checked by both methods:');
 railtruth('simulate', 'demo/uploads');
-copyAsRefined('demo/uploads', 'demo/refined/uploads');
+rmSync('demo/refined/uploads', { recursive: true, force: true });
+cpSync('demo/uploads', 'demo/refined/uploads', { recursive: true });
+useRefinedMethod('demo/refined/uploads');
 const networks = ['demo', 'demo/refined'].map(processed);
 const rows = FIGURES.map(([label, column, format]) => [
   label,
@@ -70,4 +88,13 @@ const findings = (await worstFindings('demo/lake')).slice(0, 3);
 for (const [i, { cause, points, run, evidence }] of findings.entries()) {
   print(wrapped(`${i + 1}. `, `${CAUSE_LABELS[cause]} costs ${formatCount(points)} points in ${run}. ${evidence}`));
 }
-print('\nOpen demo/report.html or demo/refined/report.html for the rest, with remedies.');
+
+print('\nThree simulated systems, by SUBSET-041 and OCORA in each kind of area:');
+const verdicts = verdictsOfSystems('demo/systems');
+for (const name of new Set(verdicts.map(({ system }) => system).sort())) {
+  const own = verdicts.filter(({ system }) => system === name);
+  const missed = own.find(({ verdict }) => verdict === 'not met');
+  const example = missed ? ` (${missed.requirement}, ${missed.area})` : '';
+  print(`  ${name.padEnd(9)}${countedVerdicts(own)}${example}`);
+}
+print('\nOpen demo/report.html, demo/refined/report.html and demo/comparison.html.');

@@ -55,7 +55,7 @@ export const legend = (...keys: Child[][]): HTMLElement =>
   element('div.legend', ...keys.map((key) => element('span', ...key)));
 
 /** Each tone has a sign of its own, so that colour is not needed. */
-const SIGNS = { good: '✓', caution: '!', bad: '✕' };
+export const SIGNS = { good: '✓', caution: '!', bad: '✕' };
 
 export function statements(items: { tone: keyof typeof SIGNS; lead: string; text: string }[]): HTMLElement {
   const item = ({ tone, lead, text }: (typeof items)[number]): HTMLElement =>

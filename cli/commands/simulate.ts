@@ -14,6 +14,7 @@ import {
   type SimulationOptions,
 } from '../../shared/simulation/options.ts';
 import { simulate, type Simulation } from '../../shared/simulation/simulate.ts';
+import { systemFiles } from '../../shared/simulation/systems.ts';
 import { PARTIAL_KEY, writeSimulatedFiles } from '../../shared/simulation/write.ts';
 import { print } from '../support/terminal.ts';
 
@@ -22,6 +23,7 @@ type Flags = Omit<SimulationOptions, 'mountingOffsets'> & {
   pitchOffset?: number;
   yawOffset?: number;
   candidate?: true | CandidateOptions;
+  systems?: true;
 };
 
 function number(text: string): number {
@@ -99,18 +101,19 @@ export function register(program: Command): void {
     .option('--yaw-offset <degrees>', 'the same for yaw', number)
     .option('--odometer-scale <factor>', 'recorded speed over true speed (default: 1)', number)
     .option('--balise-antenna-offset <m>', 'forward of the INS position (default: 0)', number)
-    .optionsGroup('A system to evaluate:')
+    .optionsGroup('Systems under test:')
     .option(
       '--candidate [errors]',
       `also write its logs, with name=number,... of: ${CANDIDATE_ERRORS.join(', ')}`,
       candidateErrors,
     )
+    .option('--systems', 'also upload areas, and the logs of three systems to compare')
     .optionsGroup('Files to leave out:')
     .option('--no-routes', 'the route files')
     .option('--no-balises', 'the balises and their passages')
     .option('--no-settings', 'settings.json')
     .option('--no-truth', "each sample's truth and label")
-    .action(async (uploads: string, { rollOffset, pitchOffset, yawOffset, candidate, ...options }: Flags) => {
+    .action(async (uploads: string, { rollOffset, pitchOffset, yawOffset, candidate, systems, ...options }: Flags) => {
       const simulation = simulate({
         ...options,
         mountingOffsets: { roll: rollOffset, pitch: pitchOffset, yaw: yawOffset },
@@ -118,6 +121,7 @@ export function register(program: Command): void {
       function* files(): ReturnType<Simulation['files']> {
         yield* simulation.files();
         if (candidate) yield* candidateFiles(simulation, candidate === true ? {} : candidate);
+        if (systems) yield* systemFiles(simulation);
       }
       const partial = join(uploads, PARTIAL_KEY);
       await withCleanup(() => writeSimulatedFiles(uploads, files()), {

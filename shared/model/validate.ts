@@ -46,6 +46,7 @@ function keysAt(schema: z.core.$ZodType | undefined, path: PropertyKey[]): strin
     if (path.length > 0) return keysAt(schema.valueType, path.slice(1));
     return schema.keyType instanceof z.ZodEnum ? schema.keyType.options.map(String) : [];
   }
+  if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
   if (schema instanceof z.ZodUnion) return schema.options.flatMap((option) => keysAt(option, path));
   if (schema instanceof z.ZodPipe) return [schema.in, schema.out].flatMap((side) => keysAt(side, path));
   const definition = schema?._zod.def;

@@ -1,7 +1,7 @@
 import { LocalScale } from '../base/geometry/ellipsoid.ts';
 import { formatInstant } from '../base/wording.ts';
 import { Random } from './random.ts';
-import type { SimulatedRun } from './run.ts';
+import type { SimulatedRun, TrueState } from './run.ts';
 import type { SimulatedFile, Simulation } from './simulate.ts';
 
 /** A simulated system under test. Lengths are in m. */
@@ -27,12 +27,24 @@ export interface CandidateOptions {
 const TANGENT_REACH = 1;
 
 /** Once a second, between the INS samples. */
-function* times({ startUs, endUs }: SimulatedRun): Generator<number> {
+export function* times({ startUs, endUs }: SimulatedRun): Generator<number> {
   for (let time = startUs + 400_000; time < endUs; time += 1e6) yield time;
 }
 
 const stamp = (time: number, { clockOffset = 0 }: CandidateOptions): string =>
   formatInstant(time + Math.round(clockOffset * 1e6));
+
+/** The state `offset` metres forward of the INS position, with its coordinates moved `right` metres off the track. */
+export function stateBeside(run: SimulatedRun, time: number, offset: number, right: number): TrueState {
+  const state = run.stateAt(time, offset);
+  const { east, north } = new LocalScale().at(state.latitude);
+  // Far from the coach, the track has another direction than its yaw.
+  const [rear, front] = [-TANGENT_REACH, TANGENT_REACH].map((step) => run.stateAt(time, offset + step));
+  const azimuth = Math.atan2((front.longitude - rear.longitude) * east, (front.latitude - rear.latitude) * north);
+  const latitude = state.latitude - (right * Math.sin(azimuth)) / north;
+  const longitude = state.longitude + (right * Math.cos(azimuth)) / east;
+  return { ...state, latitude, longitude };
+}
 
 function* fixes(run: SimulatedRun, options: CandidateOptions, random: Random): Generator<string> {
   const { antennaOffset = 0, antennaRight = 0, alongOffset = 0, crossOffset = 0, noise = 0.3, jump = 0 } = options;
@@ -42,16 +54,10 @@ function* fixes(run: SimulatedRun, options: CandidateOptions, random: Random): G
     const travel = run.stateAt(time).backwards ? -1 : 1;
     const ahead = alongOffset + noise * random.normal() + (++count % 100 === 0 ? jump : 0);
     const offset = antennaOffset + travel * ahead;
-    const state = run.stateAt(time, offset);
     const right = antennaRight + travel * (crossOffset + noise * random.normal());
-    const { east, north } = new LocalScale().at(state.latitude);
-    // Far from the coach, the track has another direction than its yaw.
-    const [rear, front] = [-TANGENT_REACH, TANGENT_REACH].map((step) => run.stateAt(time, offset + step));
-    const azimuth = Math.atan2((front.longitude - rear.longitude) * east, (front.latitude - rear.latitude) * north);
-    const latitude = state.latitude - (right * Math.sin(azimuth)) / north;
-    const longitude = state.longitude + (right * Math.cos(azimuth)) / east;
+    const { latitude, longitude, speed } = stateBeside(run, time, offset, right);
     const level = 3 + 6 * noise + random.between(0, 1);
-    yield `${stamp(time, options)},${latitude.toFixed(9)},${longitude.toFixed(9)},${Math.abs(state.speed).toFixed(3)},${level.toFixed(2)}\n`;
+    yield `${stamp(time, options)},${latitude.toFixed(9)},${longitude.toFixed(9)},${Math.abs(speed).toFixed(3)},${level.toFixed(2)}\n`;
   }
 }
 

@@ -10,7 +10,7 @@ test('the help groups the commands, and each has an example with its own flags',
   expect(stdout).not.toContain('Commands:');
   expect(stdout).toMatch(/Understand the results:\n {2}report [^:]*\n {2}explain /);
   const names = [...stdout.matchAll(/^ {2}(?!help)([a-z]+) \[/gm)].map(([, name]) => name);
-  expect(names).toHaveLength(18);
+  expect(names).toHaveLength(19);
   for (const name of names) {
     const [options, example] = (await railtruth([name, '--help'])).stdout.split('\nExample:\n');
     expect(example).toMatch(new RegExp(`^ {2}railtruth ${name} `));
@@ -18,7 +18,7 @@ test('the help groups the commands, and each has an example with its own flags',
   }
 });
 
-test('the demo fits one screen, with both methods, three findings and the reports', async () => {
+test('the demo fits one screen, with both methods, three findings, three systems and the pages', async () => {
   const cwd = scratchFolder();
   const { stdout, stderr } = await promisify(execFile)(process.execPath, [join(projectRoot, 'scripts/demo.ts')], {
     cwd,
@@ -32,6 +32,8 @@ test('the demo fits one screen, with both methods, three findings and the report
   expect(stdout).toMatch(/bound along the track +│ +none │ +\d\.\d m │/);
   expect(stdout.match(/^\d\. /gm)).toHaveLength(3);
   expect(stdout).toContain('1. Mounting bias');
+  expect(stdout).toMatch(/^ {2}fusion +\d+ met, \d+ undecided$/m);
+  expect(stdout).toMatch(/^ {2}odometry .* not met \(SUBSET-041 5\.3\.1\.1, /m);
   const pages = stdout.match(/demo\S+\.html/g).map((path) => readFileSync(join(cwd, path), 'utf8'));
-  expect(new Set(pages).size).toBe(2);
+  expect(new Set(pages).size).toBe(3);
 }, 180_000);

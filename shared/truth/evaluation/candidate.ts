@@ -11,6 +11,7 @@ import { bindColumns, type Field, type TableSpec } from '../../formats/tables/fi
 import { columnsIn, columnsOf, RECORDING_COLUMNS, recordingFormatSchema } from '../../model/format-settings.ts';
 import { zoneSchema } from '../../model/settings.ts';
 import { hasReports, readReports, REPORT_FIELDS } from './etcs.ts';
+import { readStated, STATED_FIELDS } from './stated.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
 export interface Candidate extends Record<(typeof CANDIDATE_NUMBERS)[number], Float64Array> {
@@ -29,7 +30,7 @@ export interface Candidate extends Record<(typeof CANDIDATE_NUMBERS)[number], Fl
 
 /**
  * `position` is on the edge, or from the balise group and positive in its nominal direction, or the odometer's count.
- * `orientation` and `trainLength` are those of `Reports`.
+ * `orientation` and `trainLength` are those of `Reports`. The last four are those of `Stated`.
  */
 export const CANDIDATE_NUMBERS = [
   'epochUs',
@@ -39,6 +40,10 @@ export const CANDIDATE_NUMBERS = [
   'speed',
   'orientation',
   'trainLength',
+  'speedInterval',
+  'acceleration',
+  'accelerationInterval',
+  'age',
 ] as const;
 
 const FIELDS: Field[] = [
@@ -48,6 +53,7 @@ const FIELDS: Field[] = [
   SPEED_FIELD,
   { name: 'protection_level', kind: 'length', aliases: 'hpl' },
   { name: 'along_track_protection_level', kind: 'length', aliases: 'atpl' },
+  ...STATED_FIELDS,
   ...REPORT_FIELDS,
 ];
 
@@ -127,6 +133,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const isOnlyAlong = reports !== undefined || kind === 'odometer readings';
   const level = numbers.along_track_protection_level ?? (isOnlyAlong ? undefined : numbers.protection_level);
   const [over, under] = reports?.bounds ?? [level, level];
+  const stated = readStated(file.name, table);
   const candidate: Candidate = {
     kind,
     span: [times[timed[0]], times[timed[timed.length - 1]]],
@@ -140,6 +147,10 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
     hasSteppedSpeed: reports?.speed !== undefined,
     orientation: pick(reports?.orientation ?? unknown, rows),
     trainLength: pick(reports?.trainLength ?? unknown, rows),
+    speedInterval: pick(stated.speedInterval, rows),
+    acceleration: pick(stated.acceleration, rows),
+    accelerationInterval: pick(stated.accelerationInterval, rows),
+    age: pick(stated.age, rows),
     bounds: over &&
       under && {
         of: over === numbers.protection_level ? 'horizontal' : 'alongTrack',
@@ -155,6 +166,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
       ...table.warnings,
       ...ordered.warnings,
       ...placeWarnings,
+      ...stated.warnings,
       ...(reports?.warnings ?? []),
       ...(coarse ? [`${file.name}: ${coarse}`] : []),
       ...warn(

@@ -4,6 +4,7 @@ import { type ColumnData, repeated } from '../../model/row-batch.ts';
 import type { Candidate } from './candidate.ts';
 import { V_TRAIN } from './etcs.ts';
 import type { EvaluatedSamples } from './figures.ts';
+import { rateBoundsOf } from './rate-bounds.ts';
 
 const INTERVAL_OF = { horizontal: 'horizontal', alongTrack: 'along_track' };
 
@@ -16,6 +17,7 @@ export function errorColumns(candidate: Candidate, samples: EvaluatedSamples): R
   const { length } = measured;
   const { bounds } = candidate;
   const unknown = unknownColumn(length);
+  const truthBounds = rateBoundsOf(measured);
   return {
     outcome: measured.outcome,
     undecided: samples.undecided,
@@ -23,19 +25,21 @@ export function errorColumns(candidate: Candidate, samples: EvaluatedSamples): R
     along_track_error: samples.alongTrack,
     cross_track_error: samples.crossTrack,
     speed_error: samples.speedError,
-    acceleration_error: unknown,
+    acceleration_error: samples.alongTrack.map((error, k) =>
+      Number.isNaN(error) ? NaN : candidate.acceleration[k] - measured.travel[k] * measured.acceleration[k],
+    ),
     right_track: measured.rightTrack,
     truth_bound: samples.truthBound,
-    truth_speed_bound: unknown,
-    truth_acceleration_bound: unknown,
+    truth_speed_bound: truthBounds.speed,
+    truth_acceleration_bound: truthBounds.acceleration,
     balise_distance: samples.fromReference.map(Math.abs),
     odometry_error: samples.odometryError,
     interval_of: repeated(bounds ? INTERVAL_OF[bounds.of] : null, length),
     interval_over: bounds?.over ?? unknown,
     interval_under: bounds?.under ?? unknown,
-    speed_interval: unknown,
-    acceleration_interval: unknown,
+    speed_interval: candidate.speedInterval,
+    acceleration_interval: candidate.accelerationInterval,
     speed_step: candidate.hasSteppedSpeed ? new Float64Array(length).fill(V_TRAIN.step) : unknown,
-    report_age: unknown,
+    report_age: candidate.age,
   };
 }

@@ -101,6 +101,10 @@ function candidateOf(given: CandidateSample[]): Candidate {
     speed: column('speed'),
     orientation: unknownColumn(samples.length),
     trainLength: unknownColumn(samples.length),
+    speedInterval: unknownColumn(samples.length),
+    acceleration: unknownColumn(samples.length),
+    accelerationInterval: unknownColumn(samples.length),
+    age: unknownColumn(samples.length),
     bounds:
       isAlong || isHorizontal ? { of: isAlong ? 'alongTrack' : 'horizontal', over: level, under: level } : undefined,
   };

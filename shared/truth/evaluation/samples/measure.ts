@@ -33,6 +33,7 @@ export class Measurements {
   readonly pass: (EdgePass | undefined)[];
   readonly axis: Float64Array;
   readonly velocity: Float64Array;
+  readonly acceleration: Float64Array;
   readonly travel: Float64Array;
   readonly bound: Float64Array;
   /** Where the sample could also be placed: m forward of the INS position, and the fields of `AxisPlace`. */
@@ -57,6 +58,7 @@ export class Measurements {
     this.pass = new Array<EdgePass | undefined>(length).fill(undefined);
     this.axis = unknownColumn(length);
     this.velocity = unknownColumn(length);
+    this.acceleration = unknownColumn(length);
     this.travel = unknownColumn(length);
     this.bound = unknownColumn(length);
     this.forward = unknownColumn(length);
@@ -116,6 +118,7 @@ export function measure(
       found.pass[k] = truth.pass;
       found.axis[k] = truth.axis;
       found.velocity[k] = truth.velocity;
+      found.acceleration[k] = truth.acceleration;
       found.travel[k] = truth.travel;
       found.bound[k] = truth.bound;
       const place = placeOf(candidate, rows[k], run, truth, options);

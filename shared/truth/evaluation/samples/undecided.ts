@@ -12,7 +12,7 @@ import type { Candidate } from '../candidate.ts';
 import type { SampleErrors } from './compare.ts';
 import type { Measurements } from './measure.ts';
 
-const CAUSES = {
+export const UNDECIDED_CAUSES = {
   own_recording: {
     reason: 'The log is the ground truth’s own recording, or is made from it, so it is compared with itself.',
     remedy: 'Give the log of a system that is independent of that INS and its odometer.',
@@ -32,7 +32,7 @@ const CAUSES = {
   },
 };
 
-export type UndecidedCause = keyof typeof CAUSES;
+export type UndecidedCause = keyof typeof UNDECIDED_CAUSES;
 
 export interface Undecided {
   cause: UndecidedCause;
@@ -101,14 +101,14 @@ export function findUndecided(
     map_offset: () => mapOffsets.length > 0,
   };
   const bySample = new Array<UndecidedCause | null>(measured.length).fill(null);
-  const undecided = (Object.keys(CAUSES) as UndecidedCause[]).flatMap((cause): Undecided | [] => {
+  const undecided = (Object.keys(UNDECIDED_CAUSES) as UndecidedCause[]).flatMap((cause): Undecided | [] => {
     let samples = 0;
     for (let k = 0; k < measured.length; k++) {
       if (Number.isNaN(alongTrack[k]) || !tests[cause](k)) continue;
       bySample[k] ??= cause;
       samples++;
     }
-    const { reason, remedy } = CAUSES[cause];
+    const { reason, remedy } = UNDECIDED_CAUSES[cause];
     const measuredOffsets = cause === 'map_offset' ? mapOffsets : [];
     return samples > 0 ? { cause, samples, reason, remedy: [...measuredOffsets, remedy].join(' ') } : [];
   });
