@@ -10,7 +10,7 @@ test('the help groups the commands, and each has an example with its own flags',
   expect(stdout).not.toContain('Commands:');
   expect(stdout).toMatch(/Understand the results:\n {2}report [^:]*\n {2}explain /);
   const names = [...stdout.matchAll(/^ {2}(?!help)([a-z]+) \[/gm)].map(([, name]) => name);
-  expect(names).toHaveLength(19);
+  expect(names).toHaveLength(20);
   for (const name of names) {
     const [options, example] = (await railtruth([name, '--help'])).stdout.split('\nExample:\n');
     expect(example).toMatch(new RegExp(`^ {2}railtruth ${name} `));
