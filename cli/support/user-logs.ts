@@ -1,6 +1,6 @@
 // What `locate` and `evaluate` share: the options that describe a log, and the reading of it.
 import type { Command } from 'commander';
-import { type LogFormat, logFormatSchema } from '../../shared/truth/evaluation/candidate.ts';
+import { type LogFormat, logFormatSchema } from '../../shared/model/candidate-settings.ts';
 import { MAX_GAP } from '../../shared/truth/location/constants.ts';
 import { InputError, refusalOf, UserError, type Warned } from '../../shared/base/errors.ts';
 import type { InputFile } from '../../shared/formats/files/input-file.ts';

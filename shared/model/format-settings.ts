@@ -1,5 +1,12 @@
+import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { FIX_KINDS } from './fix-kinds.ts';
+
+export const zoneSchema = z
+  .string()
+  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
+    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
+  });
 
 const column = z.union([
   z.string().transform((name) => ({ name })),

@@ -1,17 +1,12 @@
-import { IANAZone, Info } from 'luxon';
 import * as z from 'zod';
 import { isDay } from '../base/operating-day.ts';
+import { candidateSchema, type Installation, type LogFormat, logFormatSchema } from './candidate-settings.ts';
 import { CHECK_NAMES, type CheckName, perCheck, type PerCheck } from './checks.ts';
 import { FIX_KINDS } from './fix-kinds.ts';
-import { passageFormatSchema, recordingFormatSchema, routeFormatSchema } from './format-settings.ts';
+import { passageFormatSchema, recordingFormatSchema, routeFormatSchema, zoneSchema } from './format-settings.ts';
 import { mapSettingsSchema } from './map-settings.ts';
 import { validate } from './validate.ts';
 
-export const zoneSchema = z
-  .string()
-  .refine((name) => IANAZone.isValidZone(name) || Info.normalizeZone(name).type === 'fixed', {
-    error: 'Expected a time zone such as "Europe/Zurich", "UTC" or "UTC+2"',
-  });
 const requiredChecks = z.array(z.enum(CHECK_NAMES)).min(1);
 /** A point with one of these kinds of fix is never verified. */
 const refusedFixKinds = z.array(z.enum(FIX_KINDS)).optional();
@@ -65,6 +60,7 @@ const settingsSchema = z.strictObject({
   frozenBefore: z.string().refine(isDay, 'Expected an operating day such as "2024-01-01"').nullish(),
   routes: routeFormatSchema.prefault({}),
   vehicles: z.record(z.string(), vehicleSchema).default({}),
+  candidates: z.record(z.string(), candidateSchema).optional(),
 });
 
 /** What `settings.json` may hold. */
@@ -93,9 +89,23 @@ export const DEFAULT_SETTINGS: Settings = resolveSettings({});
 
 const DEFAULT_VEHICLE = vehicleSchema.parse({});
 
+/** Unicode may compose a name's letters in several ways. */
+function entryNamed<T>(entries: Record<string, T> | undefined, name: string): T | undefined {
+  return Object.entries(entries ?? {}).find(([key]) => key.normalize() === name.normalize())?.[1];
+}
+
+/** A system's settings on one vehicle. Times that name no zone are in the vehicle's, unless `log` says otherwise. */
+export function installationOf(settings: Settings, system: string, vehicle: string): Installation & { log: LogFormat } {
+  const { vehicles, ...general } = entryNamed(settings.candidates, system) ?? {};
+  const { log = logFormatSchema.parse({}), ...own } = { ...general, ...entryNamed(vehicles, vehicle) };
+  return {
+    ...own,
+    log: { ...log, timestampZone: log.timestampZone ?? vehicleSettings(settings, vehicle).timestampZone },
+  };
+}
+
 export function vehicleSettings(settings: Settings, vehicle: string): VehicleSettings {
-  const name = vehicle.normalize();
-  const own = Object.entries(settings.vehicles).find(([key]) => key.normalize() === name)?.[1] ?? DEFAULT_VEHICLE;
+  const own = entryNamed(settings.vehicles, vehicle) ?? DEFAULT_VEHICLE;
   return {
     ...own,
     method: own.method ?? settings.method,

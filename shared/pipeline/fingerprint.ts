@@ -48,6 +48,7 @@ export function runFingerprint(files: string | undefined, settings: Settings, ve
     refusedFixKinds: undefined,
     frozenBefore: undefined,
     mapOffset: undefined,
+    candidates: undefined,
   };
   const own = { ...vehicleSettings(settings, vehicle), sigmaCaps: 0, refusedFixKinds: undefined };
   return fingerprintOf(files, { ...settings, ...blank }, own);

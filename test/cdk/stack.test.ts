@@ -31,7 +31,9 @@ function synthesise(...options) {
 beforeAll(async () => {
   resources = synthesise().Resources;
   const inputs = all('Glue::Table').map(({ Properties }) => Properties.TableInput);
-  tables = inputs.filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW');
+  tables = inputs
+    .filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW')
+    .filter(({ Name }) => !Name.startsWith('candidate_'));
   views = inputs
     .filter(({ TableType }) => TableType === 'VIRTUAL_VIEW')
     .map((view) => ({

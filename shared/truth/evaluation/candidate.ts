@@ -1,4 +1,3 @@
-import type * as z from 'zod';
 import { pick, unknownColumn } from '../../base/columns.ts';
 import type { Warned } from '../../base/errors.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../../formats/coordinates/place.ts';
@@ -8,8 +7,8 @@ import { inTimeOrder } from '../../formats/runs/times/time-order.ts';
 import { spreadOverSeconds, wholeSecondsDoubt } from '../../formats/runs/times/whole-seconds.ts';
 import { isPlace } from '../../formats/runs/usable-rows.ts';
 import { bindColumns, type Field, type TableSpec } from '../../formats/tables/fields.ts';
-import { columnsIn, columnsOf, RECORDING_COLUMNS, recordingFormatSchema } from '../../model/format-settings.ts';
-import { zoneSchema } from '../../model/settings.ts';
+import type { LogFormat } from '../../model/candidate-settings.ts';
+import { columnsIn } from '../../model/format-settings.ts';
 import { hasReports, readReports, REPORT_FIELDS } from './etcs.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
@@ -41,6 +40,7 @@ export const CANDIDATE_NUMBERS = [
   'trainLength',
 ] as const;
 
+/** Settings can name only those that model/candidate-settings.ts lists too. */
 const FIELDS: Field[] = [
   ...PLACE_FIELDS,
   { name: 'edge_id', kind: 'text' },
@@ -53,13 +53,6 @@ const FIELDS: Field[] = [
 
 /** It is sought only in a log that gives no place. Elsewhere a column of this name may be anything, in any unit. */
 const DISTANCE_FIELD: Field = { name: 'distance', kind: 'length', aliases: 'odometer odo dist mileage' };
-
-/** A vehicle's `recording` settings are a valid format too. */
-export const logFormatSchema = recordingFormatSchema.extend({
-  timestampZone: zoneSchema.optional(),
-  columns: columnsOf([...RECORDING_COLUMNS, ...[...FIELDS, DISTANCE_FIELD].map(({ name }) => name)]),
-});
-export type LogFormat = z.output<typeof logFormatSchema>;
 
 const PLACED_BY: Record<Candidate['kind'], string[]> = {
   coordinates: PLACE_FIELDS.map(({ name }) => name),

@@ -1,5 +1,6 @@
 // Writes receivers' logs from their specifications, for simulated runs.
-import { readCandidate, logFormatSchema } from '../../../shared/truth/evaluation/candidate.ts';
+import { logFormatSchema } from '../../../shared/model/candidate-settings.ts';
+import { readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
 import { fileOf } from '../read.ts';
 
 export const candidateOf = async (content, format = {}) =>

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { logFormatSchema, readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
+import { logFormatSchema } from '../../../shared/model/candidate-settings.ts';
+import { readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
 import { readPassages } from '../../../shared/formats/runs/passages.ts';
 import { fileOf, optionsOf, read } from '../read.ts';
 

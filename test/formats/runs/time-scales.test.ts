@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { logFormatSchema, readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
+import { logFormatSchema } from '../../../shared/model/candidate-settings.ts';
+import { readCandidate } from '../../../shared/truth/evaluation/candidate.ts';
 import { readPassages } from '../../../shared/formats/runs/passages.ts';
 import { scratchFolder } from '../../support/files.ts';
 import { select } from '../../support/lake.ts';
