@@ -10,11 +10,22 @@ const LAYERS = {
   'shared/model': { on: ['shared/base'], folders: ['.'] },
   'shared/method': {
     on: ['shared/model'],
-    folders: ['map', 'movement', 'matching', 'inference', 'drawing', 'checks', 'refinement', 'availability', '.'],
+    folders: [
+      'map',
+      'movement',
+      'matching',
+      'inference',
+      'drawing',
+      'checks',
+      'monitor',
+      'refinement',
+      'availability',
+      '.',
+    ],
   },
   'shared/formats': {
     on: ['shared/method'],
-    folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'alignments', 'maps', '.'],
+    folders: ['files', 'tables', 'coordinates', 'parquet', 'runs', 'streams', 'alignments', 'maps', '.'],
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
   'shared/truth': { on: ['shared/lake'], folders: ['location', 'evaluation'] },
@@ -59,6 +70,7 @@ const SUBFOLDERS = {
   'shared/truth/evaluation': ['etcs.ts', 'candidate.ts', 'samples', '.'],
   'shared/analysis/evaluation': ['.', 'outputs'],
   'shared/analysis/survey': ['constants.ts', 'passes', 'fit', '.', 'output'],
+  'cli/support': ['.', 'watch'],
   'web/report': ['.', 'views', 'main.ts'],
 };
 
