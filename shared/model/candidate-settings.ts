@@ -6,6 +6,7 @@ const LOG_COLUMNS = [
   ...['edge_id', 'edge_position', 'distance', 'protection_level', 'along_track_protection_level'],
   ...['nid_lrbg', 'nid_c', 'nid_bg', 'd_lrbg', 'q_dlrbg', 'q_dirlrbg', 'q_scale'],
   ...['l_doubtover', 'l_doubtunder', 'l_train', 'v_train'],
+  ...['speed_interval', 'acceleration', 'acceleration_interval', 'report_age'],
 ];
 
 /** A vehicle's `recording` settings are a valid format too. */
