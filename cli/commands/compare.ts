@@ -17,6 +17,7 @@ import { renderPage } from '../../shared/analysis/page/render.ts';
 import { holdsSimulation } from '../../shared/analysis/report/quality.ts';
 import { UsageError, UserError } from '../../shared/base/errors.ts';
 import { countOf, listSome } from '../../shared/base/wording.ts';
+import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { localFile } from '../../shared/runtime/local/local-file.ts';
 import { writeOutput } from '../../shared/runtime/local/output-file.ts';
 import { requireFreeTarget } from '../../shared/runtime/local/output-guard.ts';
@@ -81,10 +82,10 @@ function asText(comparison: Comparison): string {
   return [...reasons, shared, table].join('\n\n');
 }
 
-function asJson({ scope, verdicts, notMeasured, distributions }: Comparison): string {
+function asJson({ scope, verdicts, notMeasured, distributions, unreadLogs }: Comparison): string {
   const { systems, runsLeftOut } = scope;
   const sharedErrors = distributions.map((distribution) => ({ ...distribution, curve: undefined }));
-  return JSON.stringify({ systems, verdicts, notMeasured, sharedErrors, runsLeftOut }, null, 2);
+  return JSON.stringify({ systems, verdicts, notMeasured, sharedErrors, runsLeftOut, unreadLogs }, null, 2);
 }
 
 /** A mistyped kind of area would otherwise get the general limit without a word. */
@@ -103,9 +104,10 @@ async function run(flags: Flags): Promise<void> {
   if (from !== undefined && to !== undefined && from > to) throw new UsageError('--from is after --to. Swap them.');
   const sets = await Promise.all((flags.requirements ?? SHIPPED_SETS).map(setNamed));
   const requirements = requirementsOf(sets);
-  const comparison = await withEngine(flags, async (engine, { uploads }) => {
+  const comparison = await withEngine(flags, async (engine, { lake, uploads }) => {
     if (out !== undefined) await requireFreeTarget(out, uploads);
-    const found = await compareSystems(engine, requirements, { ...flags, systems: flags.system });
+    const { logs } = await readStatus(lake, uploads);
+    const found = await compareSystems(engine, requirements, { ...flags, systems: flags.system }, logs);
     if (out === undefined) return found;
     const data = await comparisonPageOf(engine, found, { sets, isSimulated: await holdsSimulation(uploads) });
     await writeOutput(
@@ -115,7 +117,7 @@ async function run(flags: Flags): Promise<void> {
     note(`Wrote ${out}.`);
     return found;
   });
-  const { verdicts, scope } = comparison;
+  const { verdicts, scope, unreadLogs } = comparison;
   if (scope.runsLeftOut.length > 0) {
     note(
       `warning: the verdicts leave out ${countOf(scope.runsLeftOut.length, 'run')} before or after all logs: ${listSome(scope.runsLeftOut, 3)}. Give --from and --to to count every run of those days.`,
@@ -123,6 +125,10 @@ async function run(flags: Flags): Promise<void> {
   }
   warnOfUnseenAreas(sets, comparison);
   print(flags.format === 'json' ? asJson(comparison) : asText(comparison));
+  if (unreadLogs.length > 0) {
+    const names = unreadLogs.map(({ log, status }) => `${log} (${status})`);
+    throw new UserError(`Some logs are not judged: ${listSome(names, 3)}. "railtruth status" tells why.`);
+  }
   if (verdicts.some(({ verdict }) => verdict !== 'met'))
     throw new UserError(`Not all requirements are met: ${countedVerdicts(verdicts)}.`);
   if (verdicts.length === 0) throw new UserError(`No requirement could be measured for ${listSome(scope.systems)}.`);

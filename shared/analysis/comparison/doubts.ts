@@ -44,6 +44,7 @@ export const DOUBTS = {
     remedy: 'If only its log is missing, upload that. If the system failed, count that time as missed.',
   },
   not_logged: { reason: 'a run goes on before or after the logs', remedy: 'Upload logs that cover the whole run.' },
+  sparse: { reason: 'the last sample is over 10 s old', remedy: 'Log at a higher rate.' },
   missed_run: {
     reason: 'the system has no log of a run',
     remedy: 'Upload it, or choose what to judge with --from, --to and --system.',

@@ -11,14 +11,17 @@ export interface ComparisonOptions extends Selection {
   withinRuns?: boolean;
 }
 
+/** s. A sample vouches for no longer than this. ETCS position reports come more often. */
+const LONGEST_SAMPLE = 10;
+
 /** Time is summed in whole µs, so that sums are exact. A row of no duration must still count. */
-export const SUM_US = 'sum(greatest(CAST(round(coalesce(duration, 0) * 1e6) AS bigint), 1))';
+export const SUM_US = `sum(greatest(CAST(round(least(coalesce(duration, 0), ${LONGEST_SAMPLE}) * 1e6) AS bigint), 1))`;
 
 /** Time with no sample. A null area is unknown. */
 export interface Absence {
   system: string;
   area: string | null;
-  judgement: 'outage' | 'not_logged' | 'missed_run';
+  judgement: 'outage' | 'not_logged' | 'missed_run' | 'sparse';
   us: number;
 }
 
@@ -117,6 +120,11 @@ export async function scopeOf(engine: SqlEngine, options: ComparisonOptions): Pr
     engine,
     `SELECT system, area, outcome AS judgement, ${SUM_US} AS us FROM candidate_outages WHERE ${where} GROUP BY 1, 2, 3`,
   );
+  const sparse = await queryRows<Absence>(
+    engine,
+    `SELECT system, CAST(NULL AS varchar) AS area, 'sparse' AS judgement, round(sum(duration - ${LONGEST_SAMPLE}) * 1e6) AS us
+     FROM candidate_errors WHERE ${where} AND duration > ${LONGEST_SAMPLE} GROUP BY 1`,
+  );
   const judged = new Set(runs);
   return {
     where,
@@ -125,6 +133,6 @@ export async function scopeOf(engine: SqlEngine, options: ComparisonOptions): Pr
     areas: unique(presences.flatMap(({ area }) => area ?? [])).sort(),
     runs,
     runsLeftOut: unique(recorded.filter((run) => !judged.has(run)).map((run) => `${run.vehicle}/${run.run_id}`)),
-    absences: [...outages, ...missedRuns],
+    absences: [...outages, ...missedRuns, ...sparse],
   };
 }

@@ -104,8 +104,8 @@ test.each(SHIPPED.map(({ id }) => id))('%s, at both sides of its share', async (
   const [[good], [bad]] = [CASES[id].met, CASES[id]['not met']];
   const allowed = ['OCORA-7240', 'OCORA-7248', 'OCORA-7252'].includes(id) ? 46 : 0;
   const samples = [allowed, allowed + 1].flatMap((missed, i) => [
-    { ...good, system: `s${i}`, duration: 1000 - missed },
-    ...times(missed, { ...bad, system: `s${i}` }),
+    { ...good, system: `s${i}`, duration: (1000 - missed) / 100 },
+    ...times(missed, { ...bad, system: `s${i}`, duration: 0.01 }),
   ]);
   expect(wordsOf(await compared(id, { samples }))).toEqual({ 's0 mainline': 'met', 's1 mainline': 'not met' });
 });

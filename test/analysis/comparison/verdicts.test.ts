@@ -44,14 +44,32 @@ describe('time that is not sure never helps', () => {
     expect((await compared(POSITION, { samples })).verdicts).toMatchObject([{ verdict: 'not met', missingShare: 0.5 }]);
   });
 
+  test('a sample vouches for 10 s at most', async () => {
+    const { verdicts } = await compared(POSITION, { samples: times(2, { duration: 40 }) });
+    expect(verdicts).toMatchObject([{ verdict: 'undecided', doubts: [{ cause: 'sparse', share: 0.75 }] }]);
+  });
+
+  test.each([
+    ['refused', {}, 'undecided'],
+    ['pending', { withinRuns: true }, 'undecided'],
+    ['waiting', {}, 'undecided'],
+    ['waiting', { withinRuns: true }, 'met'],
+    ['refused', { from: '2025-01-13', to: '2025-01-13' }, 'met'],
+    ['done', {}, 'met'],
+  ])('with a log that is %s and the options %j, it is %s', async (status, options, word) => {
+    const logs = [{ system: 'a', vehicle: 'V', log: 'late', status }];
+    const found = await withTables({ samples: [{}, { system: 'b' }] }, (engine) => compareSystems(engine, [own({ quantity: 'position', limit: 5 })], options, logs));
+    expect(wordsOf(found)).toEqual({ 'a mainline': word, 'b mainline': 'met' });
+  });
+
   test('a sample of no duration can still miss', async () => {
     const samples = [{ report_age: 0.5 }, { report_age: 2, duration: 0 }];
     expect(wordsOf(await compared('SUBSET-041 5.3.1.3', { samples }))).toEqual({ 'a mainline': 'not met' });
   });
 
   test('a run counts if it lies among those that any system has logged, or in the chosen days', async () => {
-    const runs = [run('r1', 6, 100), run('r2', 7, 100), run('r3', 8, 100)];
-    const samples = [{ duration: 100 }, ...['r1', 'r2'].map((run_id) => ({ system: 'b', run_id, duration: 100 }))];
+    const runs = [run('r1', 6, 10), run('r2', 7, 10), run('r3', 8, 10)];
+    const samples = [{ duration: 10 }, ...['r1', 'r2'].map((run_id) => ({ system: 'b', run_id, duration: 10 }))];
     const both = await compared(POSITION, { samples, runs });
     expect(wordsOf(both)).toEqual({ 'a mainline': 'undecided', 'b mainline': 'met' });
     expect(both.verdicts[0].doubts).toEqual([{ cause: 'missed_run', share: 0.5 }]);
