@@ -29,7 +29,7 @@ const LAYERS = {
   },
   'shared/lake': { on: ['shared/formats'], folders: ['.', 'sql'] },
   'shared/truth': { on: ['shared/lake'], folders: ['location', 'evaluation'] },
-  'shared/pipeline': { on: ['shared/truth'], folders: ['.', 'dispatch', 'status', 'stages'] },
+  'shared/pipeline': { on: ['shared/truth'], folders: ['.', 'dispatch', 'status', 'candidates', 'stages'] },
   'shared/analysis': {
     on: ['shared/pipeline'],
     folders: ['page', 'export', 'findings', 'report', 'location', 'evaluation', 'calibration', 'survey'],

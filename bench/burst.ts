@@ -1,7 +1,8 @@
 import { CreateQueueCommand, DeleteMessageCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { buildApp } from 'fauxqs';
 import { dispatch } from '../shared/pipeline/dispatch/dispatch.ts';
-import { type Job, STAGE_NAMES, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
+import { type Job, type StageContext, type StageName } from '../shared/pipeline/jobs.ts';
+import { STAGE_QUEUES } from '../shared/pipeline/queues.ts';
 import { runJob } from '../shared/pipeline/stages/run-job.ts';
 import { sendMessages } from '../shared/runtime/aws/job-queues.ts';
 import type { Folders } from '../shared/runtime/local/batch.ts';
@@ -47,7 +48,7 @@ export async function scoringsInBurst({ uploads, lake }: Folders, delay: number)
   }
 
   try {
-    for (const stage of STAGE_NAMES) {
+    for (const stage of STAGE_QUEUES) {
       const Attributes = { FifoQueue: 'true', DelaySeconds: String(stage === 'integrity' ? delay : 0) };
       queueUrls[stage] = (await sqs.send(new CreateQueueCommand({ QueueName: `${stage}.fifo`, Attributes }))).QueueUrl;
     }

@@ -5,9 +5,9 @@ import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS, lakeKeys } from '../shared/lake/layout.ts';
 import { type TableStage, tablesOf } from '../shared/model/tables.ts';
-import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
-import { INTEGRITY_DELAY, STAGE_NAMES, type StageName } from '../shared/pipeline/jobs.ts';
-import { QUEUE_NAMES, type QueueName } from '../shared/pipeline/queues.ts';
+import { AREAS_PREFIX, LOGS_PREFIX, RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
+import { INTEGRITY_DELAY } from '../shared/pipeline/jobs.ts';
+import { QUEUE_NAMES, type QueueName, STAGE_QUEUES, type StageQueue } from '../shared/pipeline/queues.ts';
 import type { ResolvedOptions } from './options.ts';
 import { markersIn, objectsIn, Storage } from './storage.ts';
 import { Worker, type WorkerProps } from './worker.ts';
@@ -24,6 +24,7 @@ interface Access {
 
 const { tables, mapStates, mapData, runStates, runData, slices, integrityStates, aggregateStates, attempts, blocked } =
   LAKE_FOLDERS;
+const { logStates, logPieces, evaluationStates } = LAKE_FOLDERS;
 const tableFolders = (stage: TableStage): string[] => tablesOf(stage).map((name) => `${tables}${name}/`);
 
 /** What shows that a day is published, and what it holds. */
@@ -31,37 +32,42 @@ const PUBLISHED = [integrityStates, aggregateStates, LAKE_FOLDERS.manifests, `${
 
 const ACCESS: Record<QueueName, Access> = {
   dispatch: {
-    reads: [mapStates, runStates, ...PUBLISHED],
+    reads: [mapStates, runStates, logStates, evaluationStates, ...PUBLISHED],
     sendsTo: ['dispatch', 'map', 'preprocess', 'backfill'],
     hasEvents: true,
   },
   map: { uploads: ['maps/'], owns: [mapStates, mapData], sendsTo: ['dispatch', 'preprocess'], hasEvents: true },
   preprocess: {
-    uploads: RUN_PREFIXES,
+    uploads: [...RUN_PREFIXES, LOGS_PREFIX],
     reads: [mapStates, mapData, ...PUBLISHED],
-    owns: [runStates, runData, slices],
+    owns: [runStates, runData, slices, logStates, logPieces],
     sendsTo: ['integrity', 'map'],
     hasEvents: true,
   },
+  // It also does the jobs of the evaluate stage.
   integrity: {
-    reads: [runStates, slices, runData, ...PUBLISHED],
-    owns: [integrityStates, lakeKeys.manifests('integrity'), ...tableFolders('integrity')],
-    sendsTo: ['aggregate', 'preprocess'],
+    uploads: [AREAS_PREFIX, LOGS_PREFIX],
+    reads: [runStates, slices, runData, mapStates, mapData, logStates, logPieces, ...PUBLISHED],
+    owns: [
+      ...[integrityStates, lakeKeys.manifests('integrity'), ...tableFolders('integrity')],
+      ...[evaluationStates, lakeKeys.manifests('evaluate'), ...tableFolders('evaluate')],
+    ],
+    sendsTo: ['aggregate', 'preprocess', 'integrity', 'map'],
   },
   aggregate: {
     reads: [mapStates, mapData, runStates, slices, runData, ...PUBLISHED, `${tables}thresholds/`],
     owns: [aggregateStates, lakeKeys.manifests('aggregate'), ...tableFolders('aggregate')],
-    sendsTo: ['preprocess', 'map'],
+    sendsTo: ['preprocess', 'map', 'integrity'],
     hasEvents: true,
   },
-  backfill: { sendsTo: [...STAGE_NAMES] },
+  backfill: { sendsTo: [...STAGE_QUEUES] },
 };
 
 /**
  * At least twice the peak for a national map or a day at 100 Hz (docs/performance.md). 1769 MB buy one whole core,
  * and 3008 MB are the most that a new account may use.
  */
-const MEMORY_MB: Record<StageName, number> = { map: 2048, preprocess: 3008, integrity: 2048, aggregate: 1769 };
+const MEMORY_MB: Record<StageQueue, number> = { map: 2048, preprocess: 3008, integrity: 2048, aggregate: 1769 };
 
 /** The states of a deployment after which every function runs the same release. */
 const DEPLOYED = ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'];
@@ -89,7 +95,7 @@ export class Pipeline extends Construct {
         ...own,
       });
     // One job to an invocation, since a job may need all of its time.
-    const stage = (name: StageName, deliveryDelay?: Duration): Worker =>
+    const stage = (name: StageQueue, deliveryDelay?: Duration): Worker =>
       worker(name, {
         fifo: true,
         batchSize: 1,
@@ -118,7 +124,7 @@ export class Pipeline extends Construct {
     dispatch.allow(['s3:PutObject'], markersIn(storage.lake));
     backfill.allow(
       ['sqs:GetQueueAttributes'],
-      STAGE_NAMES.map((name) => this.workers[name].queue.queueArn),
+      STAGE_QUEUES.map((name) => this.workers[name].queue.queueArn),
     );
     this.catchUpAfterDeployment();
     Validations.of(this).acknowledge({

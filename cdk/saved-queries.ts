@@ -6,6 +6,7 @@ const QUERIES: Record<string, string> = {
   'Availability by day': expandQuery('daily_availability'),
   'Violations by check': expandQuery('check_violations'),
   'Likely map faults': expandQuery('map_faults'),
+  'Candidates by area': expandQuery('candidate_area_quality'),
   'Worst segments': `SELECT edge_id, from_position, to_position, point_count, availability
 FROM segment_availability
 ORDER BY availability, point_count DESC

@@ -56,6 +56,7 @@ export class RailtruthStack extends Stack {
       AlarmTopicArn: topic.topicArn,
       VehiclePolicyArn: users.vehicle.managedPolicyArn,
       OwnVehiclePolicyArn: users.ownVehicle.managedPolicyArn,
+      OwnSystemPolicyArn: users.ownSystem.managedPolicyArn,
       AnalystPolicyArn: users.analyst.managedPolicyArn,
       OperatorPolicyArn: users.operator.managedPolicyArn,
     };

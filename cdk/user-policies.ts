@@ -2,7 +2,7 @@ import { Stack, Validations } from 'aws-cdk-lib';
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
 import { LAKE_FOLDERS } from '../shared/lake/layout.ts';
-import { RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
+import { AREAS_PREFIX, LOGS_PREFIX, RUN_PREFIXES, SETTINGS_KEY } from '../shared/model/uploads.ts';
 import { markersIn, objectsIn, QUERY_RESULTS_FOLDER, Storage } from './storage.ts';
 import { Worker } from './worker.ts';
 
@@ -26,8 +26,9 @@ const REDRIVE_ACTIONS = [
   ...['ReceiveMessage', 'DeleteMessage', 'GetQueueAttributes', 'PurgeQueue'],
 ].map((action) => `sqs:${action}`);
 
-/** IAM puts in the value of this tag of the calling role or user. Without the tag, the statement allows nothing. */
+/** IAM puts in the value of such a tag of the calling role or user. Without the tag, the statement allows nothing. */
 const OWN_VEHICLE = '${aws:PrincipalTag/railtruth:vehicle}';
+const OWN_SYSTEM = '${aws:PrincipalTag/railtruth:system}';
 
 interface UserPoliciesProps {
   storage: Storage;
@@ -42,6 +43,7 @@ const allow = (actions: string[], resources: string[]): PolicyStatement => new P
 export class UserPolicies extends Construct {
   readonly vehicle: ManagedPolicy;
   readonly ownVehicle: ManagedPolicy;
+  readonly ownSystem: ManagedPolicy;
   readonly analyst: ManagedPolicy;
   readonly operator: ManagedPolicy;
 
@@ -63,7 +65,7 @@ export class UserPolicies extends Construct {
     const readStatus = [
       allow(['s3:ListBucket'], [lake.bucketArn, uploads.bucketArn]),
       allow(['s3:GetObject'], [...markersIn(lake), ...objectsIn(lake, Object.values(LAKE_FOLDERS))]),
-      allow(['s3:GetObject'], [uploads.arnForObjects(SETTINGS_KEY)]),
+      allow(['s3:GetObject'], [uploads.arnForObjects(SETTINGS_KEY), ...objectsIn(uploads, [AREAS_PREFIX])]),
     ];
 
     this.vehicle = policy('Vehicle', 'Upload recordings, routes and balise passages', [
@@ -77,6 +79,9 @@ export class UserPolicies extends Construct {
           RUN_PREFIXES.map((prefix) => `${prefix}${OWN_VEHICLE}/`),
         ),
       ),
+    ]);
+    this.ownSystem = policy('OwnSystem', 'Upload the logs of the localisation system that the tag railtruth:system names', [
+      allow(['s3:GetObject', ...PUT_ACTIONS], objectsIn(uploads, [`${LOGS_PREFIX}${OWN_SYSTEM}/`])),
     ]);
     this.analyst = policy('Analyst', 'Query the tables and views with Athena', [
       allow(ATHENA_ACTIONS, [arn('athena', `workgroup/${workGroup}`)]),
@@ -94,7 +99,7 @@ export class UserPolicies extends Construct {
       ...readStatus,
       allow(
         ['s3:GetObject', 's3:GetObjectVersion', 's3:RestoreObject', 's3:DeleteObject', ...PUT_ACTIONS],
-        [uploads.arnForObjects(SETTINGS_KEY), ...objectsIn(uploads, ['maps/', ...RUN_PREFIXES])],
+        [uploads.arnForObjects(SETTINGS_KEY), ...objectsIn(uploads, ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX])],
       ),
       allow(['s3:ListBucketVersions'], [uploads.bucketArn]),
       allow(

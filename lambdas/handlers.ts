@@ -3,7 +3,8 @@ import type { InputError } from '../shared/base/errors.ts';
 import { type Attempt, attempting } from '../shared/pipeline/attempts.ts';
 import { dispatch, dispatchDeployment, dispatchSweep } from '../shared/pipeline/dispatch/dispatch.ts';
 import { eventOf, refusalEvent } from '../shared/pipeline/events.ts';
-import { BACKFILL_JOBS, type JobOf, STAGE_NAMES, type StageName, type Work } from '../shared/pipeline/jobs.ts';
+import { BACKFILL_JOBS, type JobOf, type StageName, type Work } from '../shared/pipeline/jobs.ts';
+import { queueOf, STAGE_QUEUES } from '../shared/pipeline/queues.ts';
 import { runStage, type Stage } from '../shared/pipeline/run-stage.ts';
 import { SourceError } from '../shared/pipeline/source.ts';
 import { parseBackfill, parseDispatch, parseJob } from './messages.ts';
@@ -35,26 +36,28 @@ export function dispatchHandler(context: HandlerContext): QueueHandler {
   });
 }
 
-/** Does the jobs on one stage's FIFO queue. */
+/** Does the jobs on one stage's FIFO queue. `guest` does those of the other stage that shares the queue. */
 export function stageHandler<Name extends StageName>(
   name: Name,
   stage: Stage<JobOf<Name>>,
   context: HandlerContext,
+  guest?: Stage,
 ): QueueHandler {
   return queueHandler('fifo', context, async (delivery) => {
     const { logger, count } = delivery;
     const job = parseJob(delivery.body);
     logger.appendKeys({ ...job });
-    if (job.stage !== name) throw new Error(`A ${job.stage} job is on the ${name} queue.`);
+    const chosen = job.stage === name ? (stage as Stage) : queueOf(job) === name && guest;
+    if (!chosen) throw new Error(`A ${job.stage} job is on the ${name} queue.`);
     const outcome = await attempting(context.lake, attemptOf(job, delivery), async () => {
-      const own = await runStage(stage, context, job as JobOf<Name>);
+      const own = await runStage(chosen, context, job);
       // An earlier try may have done the work, and failed before it could tell anyone.
       const event = await eventOf(context.lake, job, own, delivery.number > 1);
       if (event) await context.publish?.(event);
       return own;
     });
     // The later stages handle the same samples again.
-    if (name === 'preprocess' && outcome.samples) count('Samples', outcome.samples);
+    if (job.stage === 'preprocess' && outcome.samples) count('Samples', outcome.samples);
     if (outcome.result === 'damaged') {
       logger.warn('Table damaged', { ...outcome });
       return count('DamagedTables', 1);
@@ -74,7 +77,7 @@ const [POLL_MS, RESERVE_MS] = [2000, 20_000];
 /** Passes a backfill's jobs on once the queues are short. Until then it waits, and so holds back the next backfills. */
 export function backfillHandler(context: HandlerContext): QueueHandler {
   const isBusy = async (): Promise<boolean> => {
-    const waiting = await Promise.all(STAGE_NAMES.map(async (stage) => (await context.waitingOn?.(stage)) ?? 0));
+    const waiting = await Promise.all(STAGE_QUEUES.map(async (stage) => (await context.waitingOn?.(stage)) ?? 0));
     return Math.max(...waiting) > 2 * BACKFILL_JOBS;
   };
   return queueHandler('standard', context, async ({ body, logger, deadline }) => {

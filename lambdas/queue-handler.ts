@@ -9,8 +9,8 @@ import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
 import type { Attempt } from '../shared/pipeline/attempts.ts';
 import type { PipelineEvent } from '../shared/pipeline/events.ts';
-import type { StageContext, StageName } from '../shared/pipeline/jobs.ts';
-import { MOST_TRIES } from '../shared/pipeline/queues.ts';
+import type { StageContext } from '../shared/pipeline/jobs.ts';
+import { MOST_TRIES, type StageQueue } from '../shared/pipeline/queues.ts';
 
 export type QueueHandler = (event: SQSEvent, invocation?: Context) => Promise<SQSBatchResponse>;
 
@@ -18,7 +18,7 @@ export interface HandlerContext extends StageContext {
   /** Has the function's own queue deliver a message again after so many seconds. */
   redeliver?(receiptHandle: string, seconds: number): Promise<void>;
   /** About how many jobs wait on a stage's queue. */
-  waitingOn?(stage: StageName): Promise<number>;
+  waitingOn?(stage: StageQueue): Promise<number>;
   publish?(event: PipelineEvent): Promise<void>;
 }
 

@@ -16,11 +16,11 @@ import {
   isJob,
   type Job,
   type Message,
+  STAGE_NAMES,
   type StageContext,
   type StageName,
   type Sweep,
 } from '../shared/pipeline/jobs.ts';
-import { QUEUE_NAMES, queueOf } from '../shared/pipeline/queues.ts';
 import { anyStage, runJob } from '../shared/pipeline/stages/run-job.ts';
 import { FolderStore } from '../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../shared/simulation/write.ts';
@@ -66,7 +66,7 @@ async function drain(
   const context: StageContext = { ...stores, send };
   await start(context);
   // The earliest stage goes first, so that the later ones do their work once.
-  const rank = ([, message]: [string, Message]): number => QUEUE_NAMES.indexOf(queueOf(message));
+  const rank = ([, message]: [string, Message]): number => (isJob(message) ? STAGE_NAMES.indexOf(message.stage) : -1);
   while (sent.size > 0) {
     const [text, message] = [...sent].reduce((best, other) => (rank(other) < rank(best) ? other : best));
     sent.delete(text);

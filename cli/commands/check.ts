@@ -15,9 +15,11 @@ import { readRecording, recordingOptionsOf } from '../../shared/formats/runs/rec
 import { readRoute } from '../../shared/formats/runs/route.ts';
 import { isWorkbook } from '../../shared/formats/tables/table.ts';
 import { groupMapFiles } from '../../shared/lake/find-uploads.ts';
+import { logName } from '../../shared/lake/layout.ts';
+import { countOf } from '../../shared/base/wording.ts';
 import { inputFile } from '../../shared/lake/object-store.ts';
 import { DEFAULT_SETTINGS, type Settings, vehicleSettings } from '../../shared/model/settings.ts';
-import { classifyUpload, withoutSuperseded } from '../../shared/model/uploads.ts';
+import { classifyUpload, LOGS_PREFIX, withoutSuperseded } from '../../shared/model/uploads.ts';
 import { loadSettings } from '../../shared/pipeline/settings-file.ts';
 import { readStatus } from '../../shared/pipeline/status/lake-status.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
@@ -96,7 +98,13 @@ async function checkFolder(folder: string): Promise<void> {
     const readings = new Map<string, string[]>();
     await runLocally(folder, scratch, { onRead: (key, lines) => readings.set(key, lines) });
     await showUploads(uploads, settings, readings);
-    const { runs, refusals, warnings } = await readStatus(new FolderStore(scratch), uploads);
+    const { runs, logs, refusals, warnings } = await readStatus(new FolderStore(scratch), uploads);
+    for (const log of logs) {
+      const name = LOGS_PREFIX + logName(log);
+      if (log.status === 'refused') refusals.push(log.reason ?? '');
+      else print(log.status === 'waiting' ? `${name} would wait for ${log.reason}.` : `${name}: log\n  ${countOf(log.samples, 'sample')} evaluated`);
+      warnings.push(...log.warnings.map((warning) => `${name}: ${warning}`));
+    }
     for (const { vehicle, run, status, reason, warnings: own } of runs) {
       if (status === 'refused') refusals.push(reason ?? '');
       if (status === 'waiting') print(`${vehicle}/${run} would wait for ${reason}.`);
@@ -117,6 +125,8 @@ async function showUploads(uploads: UploadsFolder, settings: Settings, readings:
   for (const object of withoutSuperseded(await uploads.list(''))) {
     const upload = classifyUpload(object.key);
     if (upload.kind === 'stray' || upload.kind === 'misplaced' || upload.kind === 'map') continue;
+    // The trial's status tells of these.
+    if (upload.kind === 'log' || upload.kind === 'areas') continue;
     const file = inputFile(uploads, object);
     const lines = readings.get(object.key);
     const vehicle = 'vehicle' in upload ? upload.vehicle : '';

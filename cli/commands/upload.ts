@@ -9,7 +9,7 @@ import { UploadsFolder } from '../../shared/runtime/local/uploads-folder.ts';
 import { note, print } from '../support/terminal.ts';
 
 /** What a file depends on goes first, so that little is processed twice. */
-const ORDER = ['settings', 'map', 'route', 'passages', 'recording'];
+const ORDER = ['settings', 'map', 'areas', 'route', 'passages', 'recording', 'log'];
 
 export function register(program: Command): void {
   program

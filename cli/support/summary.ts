@@ -1,5 +1,5 @@
 import { countOf, formatCount, formatPercent, listSome } from '../../shared/base/wording.ts';
-import { dayName, runName } from '../../shared/lake/layout.ts';
+import { dayName, logName, runName } from '../../shared/lake/layout.ts';
 import type { AggregateState } from '../../shared/lake/state.ts';
 import { ONLY_DRAWN, UNSUPPORTED } from '../../shared/method/checks/support.ts';
 import { offsetsOfMaps } from '../../shared/method/refinement/doubt/offset-findings.ts';
@@ -19,11 +19,12 @@ const LINES_SHOWN = 20;
 
 /** Tells what a local run did and what the lake now holds. False if anything is refused, failed or damaged. */
 export function printSummary(status: LakeStatus, before: PublishedDay[], reports: JobReport[]): boolean {
-  const { runs } = status;
+  const { runs, logs } = status;
   const done = (stage: string): number =>
     distinctJobs(reports.flatMap(({ job, result }) => (job.stage === stage && result === 'done' ? job : []))).length;
   const ofRuns = runs.flatMap((run) => run.warnings.map((text) => ({ subject: runName(run), text })));
-  for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns])) note(`warning: ${line}`);
+  const ofLogs = logs.flatMap((log) => log.warnings.map((text) => ({ subject: logName(log), text })));
+  for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns, ...ofLogs])) note(`warning: ${line}`);
 
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
   printMended(status, before);
@@ -35,15 +36,28 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
   showSome(outOfDateLines(status.outOfDate));
   const waiting = runs.filter((run) => run.status === 'waiting');
   showSome(waiting.map(({ vehicle, run, reason }) => `Waiting: ${vehicle}/${run} waits for ${reason}.`));
+  printLogs(status, reports);
 
-  const refusedRuns = runs.filter((run) => run.status === 'refused');
-  const refusals = [...status.refusals, ...refusedRuns.map((run) => run.reason)];
+  const refused = [...runs, ...logs].filter((own) => own.status === 'refused');
+  const refusals = [...status.refusals, ...refused.map(({ reason }) => reason)];
   const failures = reports.filter(({ result }) => result === 'failed' || result === 'blocked');
   if (refusals.length > 0) print(`Refused: ${countOf(refusals.length, 'file')}.`);
   for (const refusal of refusals) note(`refused: ${refusal}`);
   for (const reason of new Set(failures.map((failure) => failure.reason))) note(`error: ${reason}`);
   for (const { message } of status.damagedTables) note(`damaged: ${message}`);
   return refusals.length + failures.length + status.damagedTables.length === 0;
+}
+
+function printLogs({ logs }: LakeStatus, reports: JobReport[]): void {
+  const done = logs.filter(({ samples }) => samples > 0);
+  const samples = countOf(done.reduce((sum, log) => sum + log.samples, 0), 'sample');
+  const systems = listSome([...new Set(done.map(({ system }) => system))]);
+  if (done.length > 0) print(`Candidates: ${samples} in ${countOf(done.length, 'log')} of ${systems}.`);
+  const kept = new Set(done.map(logName));
+  for (const { job, result } of reports)
+    if (job.stage === 'log' && result === 'removed' && !kept.has(logName(job)))
+      print(`Removed the log ${logName(job)}, since its file is gone.`);
+  showSome(logs.flatMap((log) => (log.status === 'waiting' ? `Waiting: ${logName(log)} waits for ${log.reason}.` : [])));
 }
 
 function printMended({ days }: LakeStatus, before: PublishedDay[]): void {

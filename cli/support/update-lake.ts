@@ -17,6 +17,8 @@ const LABELS: Partial<Record<StageName, string>> = {
   map: 'Compiling maps',
   preprocess: 'Preprocessing runs',
   integrity: 'Scoring days',
+  log: 'Reading logs',
+  evaluate: 'Evaluating days',
 };
 
 export interface UpdateOptions extends Pick<LocalRunOptions, 'reprocess'> {

@@ -1,5 +1,5 @@
 import type { TableStage } from '../model/tables.ts';
-import { encodeName, type RunId } from '../model/uploads.ts';
+import { encodeName, type LogId, type RunId } from '../model/uploads.ts';
 
 export const LAKE_MARKER_KEY = 'lake.json';
 
@@ -27,7 +27,12 @@ export const LAKE_FOLDERS = {
   integrityStates: 'work/days/',
   /** Written by the aggregate stage. */
   aggregateStates: 'work/aggregates/',
-  /** Each of those two stages writes to a folder of its name in here. */
+  /** Written by the log stage. A piece is one log's share of one day of UTC. */
+  logStates: 'work/logs/',
+  logPieces: 'work/log-pieces/',
+  /** Written by the evaluate stage. */
+  evaluationStates: 'work/evaluations/',
+  /** Each stage that writes tables has a folder of its name in here. */
   manifests: 'work/manifests/',
   /** Written around each job, by whatever runs it. */
   attempts: 'work/attempts/',
@@ -36,6 +41,7 @@ export const LAKE_FOLDERS = {
 } as const;
 
 const runPath = ({ vehicle, run }: RunId): string => `${encodeName(vehicle)}/${encodeName(run)}`;
+const logPath = ({ system, log }: LogId): string => `${encodeName(system)}/${encodeName(log)}`;
 const dayPath = ({ vehicle, day }: DayId): string => `${encodeName(vehicle)}/${day}`;
 
 export const lakeKeys = {
@@ -51,9 +57,15 @@ export const lakeKeys = {
   slice: (id: DayId & RunId): string => `${lakeKeys.slices(id)}${encodeName(id.run)}.json`,
   integrityState: (id: DayId): string => `${LAKE_FOLDERS.integrityStates}${dayPath(id)}.json`,
   aggregateState: (id: DayId): string => `${LAKE_FOLDERS.aggregateStates}${dayPath(id)}.json`,
+  logState: (id: LogId): string => `${LAKE_FOLDERS.logStates}${encodeName(id.vehicle)}/${logPath(id)}.json`,
+  vehiclePieces: (vehicle: string): string => `${LAKE_FOLDERS.logPieces}${encodeName(vehicle)}/`,
+  logPieces: (id: DayId): string => `${LAKE_FOLDERS.logPieces}${dayPath(id)}/`,
+  logPiece: (id: DayId & LogId): string => `${lakeKeys.logPieces(id)}${logPath(id)}.cbor`,
+  evaluationState: (id: DayId): string => `${LAKE_FOLDERS.evaluationStates}${dayPath(id)}.json`,
   manifests: (stage: TableStage): string => `${LAKE_FOLDERS.manifests}${stage}/`,
   manifest: (id: DayId, stage: TableStage): string => `${lakeKeys.manifests(stage)}${dayPath(id)}.json`,
 };
 
 export const dayName = ({ vehicle, day }: DayId): string => `${vehicle}/${day}`;
+export const logName = ({ system, vehicle, log }: LogId): string => `${system}/${vehicle}/${log}`;
 export const runName = ({ vehicle, run }: RunId): string => `${vehicle}/${run}`;

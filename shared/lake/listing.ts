@@ -1,7 +1,7 @@
 // Lists what railtruth wrote. Copies, backups and users' own files may lie in the same folders, and are passed over.
 import { isDay } from '../base/operating-day.ts';
-import { TABLE_NAMES, TRUTH_STAGES, type TableName } from '../model/tables.ts';
-import { encodeName, type RunId } from '../model/uploads.ts';
+import { TABLE_NAMES, TABLES, TRUTH_STAGES, type TableName } from '../model/tables.ts';
+import { encodeName, type LogId, type RunId } from '../model/uploads.ts';
 import { type DayId, LAKE_FOLDERS, lakeKeys } from './layout.ts';
 import type { ObjectStore, StoredObject } from './object-store.ts';
 
@@ -11,10 +11,10 @@ function decodeName(part: string): string | undefined {
   return name !== '' && encodeName(name) === part ? name : undefined;
 }
 
-/** The names in the key of a JSON file that lies `depth` names deep in `folder`. Undefined for any other key. */
-function namesIn(key: string, folder: string, depth: number): string[] | undefined {
-  const names = key.slice(folder.length, -'.json'.length).split('/').map(decodeName);
-  const isOurs = key.startsWith(folder) && key.endsWith('.json') && names.length === depth;
+/** The names in the key of a file that lies `depth` names deep in `folder`. Undefined for any other key. */
+function namesIn(key: string, folder: string, depth: number, extension = '.json'): string[] | undefined {
+  const names = key.slice(folder.length, -extension.length).split('/').map(decodeName);
+  const isOurs = key.startsWith(folder) && key.endsWith(extension) && names.length === depth;
   return isOurs && names.every((name) => name !== undefined) ? names : undefined;
 }
 
@@ -46,6 +46,25 @@ export function tableOfKey(key: string): (DayId & { table: TableName }) | undefi
   const [, name, day = '', stem = ''] = /^tables\/([^/]+)\/operating_day=([^/]+)\/([^/]+)\.parquet$/.exec(key) ?? [];
   const [table, vehicle] = [TABLE_NAMES.find((known) => known === name), decodeName(stem)];
   return table && vehicle !== undefined && isDay(day) ? { table, vehicle, day } : undefined;
+}
+
+export function logOfStateKey(key: string): LogId | undefined {
+  const names = namesIn(key, LAKE_FOLDERS.logStates, 3);
+  return names && { vehicle: names[0], system: names[1], log: names[2] };
+}
+
+/** Its day is one of UTC. */
+export function pieceOfKey(key: string): (DayId & LogId) | undefined {
+  const [vehicle, day, system, log] = namesIn(key, LAKE_FOLDERS.logPieces, 4, '.cbor') ?? [];
+  return day && isDay(day) ? { vehicle, day, system, log } : undefined;
+}
+
+/** For a state, a manifest or a table file of the evaluate stage. */
+export function evaluatedDayOfKey(key: string): DayId | undefined {
+  const file = tableOfKey(key);
+  if (file) return TABLES[file.table].stage === 'evaluate' ? file : undefined;
+  const [vehicle, day] = namesIn(key, LAKE_FOLDERS.evaluationStates, 2) ?? namesIn(key, lakeKeys.manifests('evaluate'), 2) ?? [];
+  return day && isDay(day) ? { vehicle, day } : undefined;
 }
 
 export async function listMapVersions(lake: ObjectStore): Promise<string[]> {

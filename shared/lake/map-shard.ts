@@ -37,7 +37,7 @@ export function unpackShard(shard: StoredShard | Edge[]): Edge[] {
 /** An edge whose columns are of any kind. */
 interface EdgeOf<Column>
   extends
-    Pick<Edge, 'id' | 'links' | 'coarse' | 'isInCoarseFile' | 'traffic' | 'survey'>,
+    Pick<Edge, 'id' | 'links' | 'coarse' | 'isInCoarseFile' | 'isTunnel' | 'traffic' | 'survey'>,
     Record<'longitude' | 'latitude' | 'position', Column> {
   height: Column | undefined;
   features: Partial<
@@ -46,7 +46,7 @@ interface EdgeOf<Column>
 }
 
 function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To): EdgeOf<To> {
-  const { id, links, coarse, isInCoarseFile, traffic, survey, height } = edge;
+  const { id, links, coarse, isInCoarseFile, isTunnel, traffic, survey, height } = edge;
   const [longitude, latitude, position] = [edge.longitude, edge.latitude, edge.position].map(convert);
   const features: EdgeOf<To>['features'] = {};
   for (const name of FEATURE_NAMES) {
@@ -65,6 +65,7 @@ function mapColumns<From, To>(edge: EdgeOf<From>, convert: (column: From) => To)
     links,
     coarse,
     isInCoarseFile,
+    isTunnel,
     traffic,
     survey,
   };

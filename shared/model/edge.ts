@@ -54,6 +54,8 @@ export interface Edge extends Polyline {
   coarse?: boolean;
   /** Its file as a whole is coarse, so it may lie metres from the track. Unlike `coarse`, this changes no feature. */
   isInCoarseFile?: boolean;
+  /** The map has it tagged as a tunnel, in OpenStreetMap's way. */
+  isTunnel?: boolean;
   /** Only if the map says which way it is driven. */
   traffic?: Traffic;
   /** Only if some of it was made from passes. */

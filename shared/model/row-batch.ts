@@ -25,6 +25,16 @@ export function repeated(value: string | null, length: number): CodedText {
   return { values: [value], codes: new Int32Array(length) };
 }
 
+/** It is quickest where neighbouring rows mostly have the same text. */
+export function codedText(texts: readonly (string | null)[]): CodedText & { codes: Int32Array } {
+  const [known, codes] = [new Map<string | null, number>(), new Int32Array(texts.length)];
+  for (let row = 0, code = 0; row < texts.length; row++) {
+    if (row === 0 || texts[row] !== texts[row - 1]) known.set(texts[row], (code = known.get(texts[row]) ?? known.size));
+    codes[row] = code;
+  }
+  return { values: [...known.keys()], codes };
+}
+
 /** Turns a few row objects into columns. */
 export function batchOfRows(columns: Column[], rows: Record<string, string | number | boolean | null>[]): RowBatch {
   const dataOf = ({ name, type }: Column): ColumnData =>

@@ -1,18 +1,10 @@
+import { CANDIDATE_TABLES } from './candidate-tables.ts';
+import { type Column, column, type ColumnType, instant, vehicle } from './column.ts';
 import { type Check, type CheckName, CHECKS } from './checks.ts';
 import { CHECKED_QUANTITIES, QUANTITY_UNITS } from './edge-survey.ts';
 import { FIX_KINDS } from './fix-kinds.ts';
 
-/** Glue's names. A timestamp is UTC, to the millisecond. */
-export type ColumnType = 'string' | 'double' | 'int' | 'bigint' | 'boolean' | 'timestamp';
-
-export interface Column {
-  name: string;
-  type: ColumnType;
-  /** With the unit. */
-  comment: string;
-  /** Files of an earlier release lack it, and give null. */
-  isAdded?: boolean;
-}
+export type { Column, ColumnType };
 
 /** The stages that write the ground truth's tables, in order. Every published day has been through them. */
 export const TRUTH_STAGES = ['integrity', 'aggregate'] as const;
@@ -30,19 +22,13 @@ export interface TableDefinition {
   columns: Column[];
 }
 
-const column = (name: string, type: ColumnType, comment: string): Column => ({ name, type, comment });
 const added = (own: Column): Column => ({ ...own, isAdded: true });
 const perCheckColumns = (suffix: string, type: ColumnType, comment: (check: Check) => string): Column[] =>
   CHECKS.map((check) => column(`${check.name}_${suffix}`, type, comment(check)));
 
 export const PARTITION_COLUMN = column('operating_day', 'string', 'Operating day, YYYY-MM-DD');
 
-const vehicle = column('vehicle', 'string', 'Name of the vehicle');
 const runId = column('run_id', 'string', 'Name of the run');
-const instant = [
-  column('recorded_at', 'timestamp', 'Time, UTC, cut to the millisecond'),
-  column('epoch_us', 'bigint', 'Exact time, microseconds since 1970 (UTC)'),
-];
 const integrity = column('integrity', 'int', 'Sum of the values of the violated checks, 0 to 63');
 const flagCount = column('flag_count', 'int', 'Number of violated checks, 0 to 6');
 const status = column('status', 'string', 'verified, incomplete or violated');
@@ -108,31 +94,6 @@ const DIFFERENCE_COLUMNS = Object.entries(CHECKED_QUANTITIES).map(([check, quant
     ),
   ),
 );
-
-const system = column('system', 'string', 'Name of the localisation system');
-const area = column('area', 'string', 'Kind of area; mainline if in none; null if the place is unknown');
-
-/** When and where a system gave a sample, or failed to. */
-const CANDIDATE_MOMENT = [
-  vehicle,
-  system,
-  column('log', 'string', 'Name of the log’s file; for an outage, that of the sample before it'),
-  ...instant,
-  column('duration', 'double', 'Time that the row stands for (s)'),
-  column('run_id', 'string', 'Run that covers the time'),
-  column(
-    'edge_id',
-    'string',
-    'Edge under the system’s reference point; with no truth, that of the unconfirmed track point',
-  ),
-  column('edge_position', 'double', 'That point, from the start of the edge (m)'),
-  column('track_latitude', 'double', 'Latitude of that point (°)'),
-  column('track_longitude', 'double', 'Longitude of that point (°)'),
-  area,
-  column('area_name', 'string', 'Name of the area, if it has one'),
-  column('basis', 'string', 'What the truth rests on: verified, bridged, or why there is none'),
-  column('speed', 'double', 'True speed (m/s), with no sign'),
-];
 
 export const TABLES = {
   points: {
@@ -275,55 +236,7 @@ export const TABLES = {
       ...DIFFERENCE_COLUMNS,
     ],
   },
-  candidate_errors: {
-    description:
-      'A row per sample of a localisation system, with its clock offset removed. Errors are the system’s value less the truth, in the driving direction. They are null where it was not compared.',
-    stage: 'evaluate',
-    columns: [
-      ...CANDIDATE_MOMENT,
-      column(
-        'outcome',
-        'string',
-        'As in evaluate: compared, or why not. A sample with a bridged truth has errors, but keeps the latter',
-      ),
-      column(
-        'undecided',
-        'string',
-        'Why the truth cannot decide it: own_recording, coarse_map, no_bound or map_offset',
-      ),
-      column('position_kind', 'string', 'coordinates, edges, position reports or odometer readings'),
-      column('along_track_error', 'double', 'Error along the track (m), positive ahead'),
-      column('cross_track_error', 'double', 'Error across the track (m), positive to the right'),
-      column('speed_error', 'double', 'Error of the speed (m/s), positive if too fast'),
-      column('acceleration_error', 'double', 'Error of the acceleration (m/s²), positive if too high'),
-      column('right_track', 'boolean', 'It names the driven track, or lies within trackTolerance of it'),
-      column('truth_bound', 'double', 'How far the truth may be wrong along the track (m)'),
-      column('truth_speed_bound', 'double', 'How far the true speed may be wrong (m/s)'),
-      column('truth_acceleration_bound', 'double', 'How far the true acceleration may be wrong (m/s²)'),
-      column(
-        'balise_distance',
-        'double',
-        'True way from the reference balise group, or from an odometer’s reference (m)',
-      ),
-      column('odometry_error', 'double', 'Reported less true way from there (m), positive if it over-reads'),
-      column('interval_of', 'string', 'The error that the stated interval bounds: horizontal or along_track'),
-      column('interval_over', 'double', 'Stated over-reading amount, or protection level (m)'),
-      column('interval_under', 'double', 'Stated under-reading amount, or protection level (m)'),
-      column('speed_interval', 'double', 'Stated interval of the speed, to each side (m/s)'),
-      column('acceleration_interval', 'double', 'Stated interval of the acceleration, to each side (m/s²)'),
-      column('speed_step', 'double', 'Step in which the speed is reported (m/s), if it comes in steps'),
-      column('report_age', 'double', 'Stated age of the position when it was reported (s)'),
-    ],
-  },
-  candidate_outages: {
-    description:
-      'A row per second, or less, in which a system gave no position during a run that its logs meet. A day with none has no file.',
-    stage: 'evaluate',
-    columns: [
-      ...CANDIDATE_MOMENT,
-      column('outcome', 'string', 'outage, or not_logged before the first and after the last row of the logs'),
-    ],
-  },
+  ...CANDIDATE_TABLES,
 } satisfies Record<string, TableDefinition>;
 
 export type TableName = keyof typeof TABLES;

@@ -9,12 +9,24 @@ export interface RunId {
   run: string;
 }
 
+/** A log of a localisation system. `log` is the name of its file, with the extension. */
+export interface LogId {
+  system: string;
+  vehicle: string;
+  log: string;
+}
+
+export const LOGS_PREFIX = 'candidates/';
+export const AREAS_PREFIX = 'areas/';
+
 export type RunFileKind = 'recording' | 'route' | 'passages';
 
 export type Upload =
   | { kind: 'settings' }
   | { kind: 'map'; version: string }
   | ({ kind: RunFileKind } & RunId)
+  | ({ kind: 'log' } & LogId)
+  | { kind: 'areas' }
   /** Nothing reads it, for its place or its format. `problem` gives cause and remedy. */
   | { kind: 'misplaced'; problem: string }
   /** Nobody expects it to be read. */
@@ -61,9 +73,14 @@ export function classifyUpload(key: string): Upload {
     return misplaced('Settings are read only from settings.json at the top.');
   if (
     parts.some((part) => NOTE.test(part)) ||
-    (BARE_NOTE.test(stem) && !LOG_EXPORTS.includes(extension) && kind === 'recording')
+    (BARE_NOTE.test(stem) && !LOG_EXPORTS.includes(extension) && (kind === 'recording' || key.startsWith(LOGS_PREFIX)))
   )
     return misplaced('To keep a note here, start its name with a dot.');
+  if (key.startsWith(LOGS_PREFIX)) return classifyLog(parts);
+  if (key.startsWith(AREAS_PREFIX)) {
+    if (parts.length === 2 && extension === 'geojson') return { kind: 'areas' };
+    return misplaced('Save it as areas/<name>.geojson.');
+  }
   if (!kind && folder !== 'maps') {
     return misplaced('Move it to recordings/<vehicle>/, routes/<vehicle>/, balises/<vehicle>/ or maps/<YYYY-MM-DD>/.');
   }
@@ -82,6 +99,16 @@ export function classifyUpload(key: string): Upload {
     return misplaced(`Give the vehicle and the run names of at most ${LONGEST_NAME_BYTES} bytes.`);
   }
   return { kind, vehicle: group.normalize(), run: stem.normalize() };
+}
+
+function classifyLog([, ...names]: string[]): Upload {
+  const misplaced = (problem: string): Upload => ({ kind: 'misplaced', problem });
+  if (names.length !== 3 || names.includes('')) return misplaced('Move it to candidates/<system>/<vehicle>/.');
+  const [system, vehicle, log] = names.map((name) => name.normalize());
+  if (!mayBeLog(log)) return misplaced('By its name it is no log. If it is one, save it as .csv, or end its name in .log.');
+  if (names.some((name) => Buffer.byteLength(encodeName(name)) > LONGEST_NAME_BYTES))
+    return misplaced(`Give the system, the vehicle and the log names of at most ${LONGEST_NAME_BYTES} bytes.`);
+  return { kind: 'log', system, vehicle, log };
 }
 
 /** Files of one `place` hold the same thing, and those of the lowest `rank` are read. */

@@ -1,7 +1,8 @@
 import { lakeKeys } from '../lake/layout.ts';
+import { readLogState } from '../lake/logs.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
 import { readAggregateState, readMapState, readRunState } from '../lake/state.ts';
-import type { RunId } from '../model/uploads.ts';
+import type { LogId, RunId } from '../model/uploads.ts';
 import type { Job, Outcome } from './jobs.ts';
 
 /** What a deployment tells its users' own programs. */
@@ -10,7 +11,7 @@ export interface PipelineEvent {
   detail: Record<string, string | number | undefined>;
 }
 
-type Refused = ({ kind: 'run' } & RunId) | { kind: 'map'; mapVersion: string } | { kind: 'settings' | 'uploads' };
+type Refused = ({ kind: 'run' } & RunId) | ({ kind: 'log' } & LogId) | { kind: 'map'; mapVersion: string } | { kind: 'settings' | 'uploads' };
 
 export function refusalEvent(what: Refused, reason: string | undefined): PipelineEvent {
   return { type: 'Upload Refused', detail: { ...what, reason } };
@@ -23,7 +24,7 @@ export async function eventOf(
   { result }: Outcome,
   isRetry: boolean,
 ): Promise<PipelineEvent | undefined> {
-  if (job.stage === 'integrity' || ['waiting', 'blocked', 'damaged'].includes(result)) return undefined;
+  if (job.stage === 'integrity' || job.stage === 'evaluate' || ['waiting', 'blocked', 'damaged'].includes(result)) return undefined;
   if (result === 'unchanged' && !isRetry) return undefined;
   if (job.stage === 'aggregate') {
     const detail = { vehicle: job.vehicle, operatingDay: job.day };
@@ -35,6 +36,11 @@ export async function eventOf(
     };
   }
   if (result === 'done' || result === 'removed') return undefined;
+  if (job.stage === 'log') {
+    const { status, reason } = (await readLogState(lake, job)) ?? {};
+    const { system, vehicle, log } = job;
+    return status === 'refused' ? refusalEvent({ kind: 'log', system, vehicle, log }, reason) : undefined;
+  }
   const state = await (job.stage === 'map' ? readMapState(lake, job.version) : readRunState(lake, job));
   if (state?.status !== 'refused') return undefined;
   return refusalEvent(

@@ -2,6 +2,9 @@ import { type DayId, lakeKeys } from '../lake/layout.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
 import type { Settings } from '../model/settings.ts';
 
+/** Zones lie up to 26 hours apart, and a day may start up to 24 hours late. So a sample moves by three days at most. */
+export const FURTHEST_MOVE = 3;
+
 export type Freeze = Pick<Settings, 'frozenBefore'>;
 
 export const isBeforeFreeze = (day: string, { frozenBefore }: Freeze): boolean => day < (frozenBefore ?? '');

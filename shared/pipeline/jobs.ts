@@ -1,6 +1,6 @@
-import type { DayId } from '../lake/layout.ts';
+import { type DayId, logName } from '../lake/layout.ts';
 import type { ObjectStore } from '../lake/object-store.ts';
-import type { RunId } from '../model/uploads.ts';
+import type { LogId, RunId } from '../model/uploads.ts';
 
 interface RunJob extends RunId {
   stage: 'preprocess';
@@ -23,13 +23,20 @@ interface MapJob {
   resume?: RunJob;
 }
 
+interface LogJob extends LogId {
+  stage: 'log';
+  force?: boolean;
+  /** Days of UTC whose piece of it is damaged, missing or unknown to its state. */
+  repairDays?: string[];
+}
+
 interface DayJob extends DayId {
   /** Read its table files through, even if they seem unchanged. */
   force?: boolean;
 }
 
 /** A job only says where to look. Its stage reads the present state. */
-export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayJob) | ({ stage: 'aggregate' } & DayJob);
+export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayJob) | ({ stage: 'aggregate' } & DayJob) | LogJob | ({ stage: 'evaluate' } & DayJob);
 
 /** Looks through the lake, or a part of it, for the units of work that are out of date. */
 export interface Sweep {
@@ -65,7 +72,7 @@ export type StageName = Job['stage'];
 export type JobOf<Stage extends StageName> = Extract<Job, { stage: Stage }>;
 
 /** In order. A stage sends jobs to the next one, and to an earlier one only as `repairs`. */
-export const STAGE_NAMES: readonly StageName[] = ['map', 'preprocess', 'integrity', 'aggregate'];
+export const STAGE_NAMES: readonly StageName[] = ['map', 'preprocess', 'integrity', 'aggregate', 'log', 'evaluate'];
 
 export const isJob = (message: Message): message is Job => STAGE_NAMES.some((name) => name === message.stage);
 
@@ -98,6 +105,7 @@ export interface Outcome {
 /** Names the unit of work. No two jobs of one unit may run at once. */
 export function unitOf(job: Job): string {
   if (job.stage === 'map') return `map ${job.version}`;
+  if (job.stage === 'log') return `log ${logName(job)}`;
   return `${job.stage} ${job.vehicle}/${job.stage === 'preprocess' ? job.run : job.day}`;
 }
 

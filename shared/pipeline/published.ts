@@ -41,7 +41,7 @@ export async function readPublished(
   lake: ObjectStore,
   options: ReadingOptions = {},
 ): Promise<{ days: PublishedDay[]; foreignKeys: string[] }> {
-  const { files, others } = options.days ? await findTables(lake, options.days) : await listTables(lake);
+  const { files, others } = options.days ? await findTables(lake, options.days, options) : await listTables(lake);
   const byName = new Map<string, DayId & { files: TableFile[] }>();
   for (const { vehicle, day } of [...files, ...(options.days ?? (await listDaysWithState(lake)))])
     if (options.isChosen?.({ vehicle, day }) ?? true)
@@ -57,8 +57,11 @@ export async function readPublished(
   };
 }
 
-async function findTables(lake: ObjectStore, days: DayId[]): ReturnType<typeof listTables> {
-  const files = await pMap(days, (id) => findTableFiles(lake, id, TABLE_NAMES), { concurrency: 8 });
+/** The table of runs shows that a day is published. */
+const tablesToFind = ({ tables = TABLE_NAMES }: ReadingOptions): TableName[] => [...new Set([...tables, 'runs' as const])];
+
+async function findTables(lake: ObjectStore, days: DayId[], options: ReadingOptions): ReturnType<typeof listTables> {
+  const files = await pMap(days, (id) => findTableFiles(lake, id, tablesToFind(options)), { concurrency: 8 });
   return { files: files.flat(), others: [] };
 }
 
@@ -76,7 +79,7 @@ async function readDayAtRest(
   }
   return readDay(
     lake,
-    { ...id, files: await findTableFiles(lake, id, TABLE_NAMES) },
+    { ...id, files: await findTableFiles(lake, id, tablesToFind(options)) },
     { ...options, onDamage: undefined },
   );
 }
@@ -106,8 +109,25 @@ async function readDay(
       if (faults.length > 0) day[stage] = undefined;
     }
   }
+  if ((tables ?? TABLE_NAMES).some(isOfCandidates)) await inspectEvaluation(lake, day, { onDamage, depth, tables });
   day.runs = day.aggregate?.runs ?? (await runsInTables(lake, id));
   return day;
+}
+
+const isOfCandidates = (table: TableName): boolean => TABLES[table].stage === 'evaluate';
+
+/** Adds what is known of the evaluate stage's tables, which most days do not have. */
+async function inspectEvaluation(
+  lake: ObjectStore,
+  day: PublishedDay,
+  { onDamage, depth = 'sizes', tables }: ReadingOptions,
+): Promise<void> {
+  const manifest = await readManifest(lake, day, 'evaluate', onDamage);
+  const own = day.files.filter(({ table }) => isOfCandidates(table));
+  day.isKnown ||= manifest !== undefined;
+  day.unchecked += own.filter(({ table }) => manifest?.files[table]?.checksum === undefined).length;
+  if (manifest?.changingTo) day.isChanging = true;
+  else day.faults.push(...(await inspectTables(lake, day, { stage: 'evaluate', files: manifest?.files, tables }, own, depth)).faults);
 }
 
 export const pointsIn = (days: PublishedDay[]): number =>

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.ts';
 import { listSome } from '../base/wording.ts';
 import { LAKE_FOLDERS } from '../lake/layout.ts';
-import { ownerOf } from '../lake/listing.ts';
+import { ownerOf, pieceOfKey } from '../lake/listing.ts';
 import { ObjectChangedError } from '../lake/object-store.ts';
 import { DamagedError } from '../lake/work-files.ts';
 import type { Settings } from '../model/settings.ts';
@@ -61,6 +61,8 @@ async function sendRepairs(context: StageContext, outcome: Outcome): Promise<Out
 
 /** The job that makes a file in work/ again, which `job` needs. */
 function repairJobs(key: string, job: Job): Job[] {
+  const piece = pieceOfKey(key);
+  if (piece) return [{ stage: 'log', system: piece.system, vehicle: piece.vehicle, log: piece.log, repairDays: [piece.day] }];
   const owner = ownerOf(key);
   if ('version' in owner) {
     return [{ stage: 'map', ...owner, damagedKey: key, resume: job.stage === 'preprocess' ? job : undefined }];

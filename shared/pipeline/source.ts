@@ -1,8 +1,9 @@
 // A lake mirrors its uploads, so the wrong uploads would erase it. It remembers which are its own, and what is frozen.
 import { InputError, refusalOf } from '../base/errors.ts';
 import { compareText } from '../base/text-order.ts';
-import { LAKE_FOLDERS } from '../lake/layout.ts';
-import { tableOfKey } from '../lake/listing.ts';
+import { LAKE_FOLDERS, logName } from '../lake/layout.ts';
+import { evaluatedDayOfKey, tableOfKey } from '../lake/listing.ts';
+import { groupLogFiles, readEvaluationState } from '../lake/logs.ts';
 import { type LakeMemory, markLake, readMemory } from '../lake/marker.ts';
 import { hasObjects, type ObjectStore, pagesOf } from '../lake/object-store.ts';
 import { runsInTables } from '../lake/table-files.ts';
@@ -128,18 +129,24 @@ export async function admitUploads(
   return rememberUploads(stores);
 }
 
-/** Whether the settings are there, and the files of every published run that is not frozen. */
+/** Whether the settings are there, and the files of every published run and log that is not frozen. */
 async function hasAllUploads(stores: Stores, memory: LakeMemory): Promise<boolean> {
   const { uploads, lake } = stores;
   const settings = await lakeSettings(stores).catch(refusalOf);
   if (settings instanceof InputError || (memory.hasSettings && !(await uploads.head(SETTINGS_KEY)))) return false;
-  const missingFor = missingUploadFinder(await uploads.list(''), settings);
+  const objects = await uploads.list('');
+  const missingFor = missingUploadFinder(objects, settings);
   const days = (await lake.list(`${LAKE_FOLDERS.tables}runs/`)).flatMap(({ key }) => tableOfKey(key) ?? []);
   // This is asked for each file that is copied in. The newest mostly come last, so starting there ends it soonest.
   for (const id of days.sort((a, b) => compareText(b.day, a.day))) {
     if (isBeforeFreeze(id.day, settings)) break;
     const runs = (await runsInTables(lake, id)) ?? [];
     if (runs.some(({ run }) => missingFor({ vehicle: id.vehicle, run }, id.day) !== undefined)) return false;
+  }
+  const files = groupLogFiles(objects);
+  for (const id of (await lake.list(LAKE_FOLDERS.evaluationStates)).flatMap(({ key }) => evaluatedDayOfKey(key) ?? [])) {
+    const state = isBeforeFreeze(id.day, settings) ? undefined : await readEvaluationState(lake, id);
+    if (state?.logs.some((share) => share.evaluated > 0 && !files.has(logName({ ...id, ...share })))) return false;
   }
   return true;
 }

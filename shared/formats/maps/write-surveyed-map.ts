@@ -34,6 +34,7 @@ function lineFeature(edge: Edge): object {
   const properties = {
     id,
     ...tagsOfTraffic(edge.traffic),
+    ...(edge.isTunnel && { tunnel: 'yes' }),
     [SURVEY_PROPERTY]: survey || coarse ? { coarse, ...survey } : null,
   };
   return { type: 'Feature', properties, geometry: { type: 'LineString', coordinates } };

@@ -134,6 +134,8 @@ export class ColumnChunk {
       if (!dictionary.has(value)) dictionary.set(value, dictionary.size);
       return dictionary.get(value) ?? NULL_CODE;
     });
+    // Readers expect a dictionary, even if every row is null.
+    if (dictionary.size === 0) dictionary.set('', 0);
     const bits = Math.max(1, 32 - Math.clz32(dictionary.size - 1));
     if (values.length === 1 && values[0] !== null && bits <= 8) {
       this.writeLevels(codes.length);

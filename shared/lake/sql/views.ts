@@ -3,15 +3,15 @@ import { type Check, CHECK_NAMES, CHECKS } from '../../model/checks.ts';
 import { CHECKED_QUANTITIES, isMeasuring } from '../../model/edge-survey.ts';
 import {
   BOUND_CLASSES,
-  type Column,
   type ColumnType,
   COUNT_COLUMNS,
   listedColumns,
-  PARTITION_COLUMN,
   type TableName,
   TABLES,
 } from '../../model/tables.ts';
+import { CANDIDATE_VIEWS } from './candidate-views.ts';
 import { sqlText } from './engine.ts';
+import { columnOf, computed, ratio, type TableSource, type ViewDefinition } from './view-parts.ts';
 
 /** The same name in Athena and DuckDB. */
 export const SQL_TYPES: Record<ColumnType, string> = {
@@ -23,37 +23,7 @@ export const SQL_TYPES: Record<ColumnType, string> = {
   timestamp: 'timestamp',
 };
 
-/** What to read in a table's place: its name, or a subquery in brackets that filters it. */
-export type TableSource = (table: TableName) => string;
-
-interface ViewColumn extends Column {
-  expression: string;
-}
-
-export interface ViewDefinition {
-  description: string;
-  columns: ViewColumn[];
-  from(source: TableSource): string;
-  /** A view has no order of its own in Athena, so `railtruth query <view>` adds this one. */
-  orderBy?: string;
-}
-
-const computed = (name: string, type: ColumnType, expression: string, comment: string): ViewColumn => ({
-  name,
-  type,
-  expression,
-  comment,
-});
-
-/** A table's column under its own name, type and comment. */
-function columnOf(table: TableName, name: string, expression = name): ViewColumn {
-  const column = [...TABLES[table].columns, PARTITION_COLUMN].find((candidate) => candidate.name === name);
-  if (!column) throw new Error(`The table ${table} has no column ${name}.`);
-  return { ...column, expression };
-}
-
-/** Athena divides integers as integers. */
-const ratio = (part: string, whole: string): string => `CAST(${part} AS double) / NULLIF(${whole}, 0)`;
+export type { TableSource, ViewDefinition };
 
 const availability = computed(
   'availability',
@@ -400,6 +370,7 @@ GROUP BY edge_id, check_name, stretch`,
     from: failingSegments,
     orderBy: 'fault_rank',
   },
+  ...CANDIDATE_VIEWS,
 } satisfies Record<string, ViewDefinition>;
 
 export type ViewName = keyof typeof VIEWS;

@@ -47,8 +47,8 @@ export class CellBins {
   private count(points: Points, { integrity, status }: Verdicts, resolution: number): void {
     let shape: CellShape | undefined;
     for (let i = 0, row = 0; i < integrity.length; i++) {
-      const side = shape ? sideCrossed(shape, points.vectors, i) : 0;
-      if (side >= 0) row = this.rowOf((shape = nextShape(shape, side, points, i, resolution)));
+      const own = cellAt(shape, points, i, resolution);
+      if (own !== shape) row = this.rowOf((shape = own));
       this.tallies.add(row, integrity[i], status[i]);
     }
   }
@@ -60,6 +60,12 @@ export class CellBins {
     this.shapes.push(shape);
     return row;
   }
+}
+
+/** The cell of a point. `last` is that of the point before. */
+export function cellAt(last: CellShape | undefined, points: Points, i: number, resolution: number): CellShape {
+  const side = last ? sideCrossed(last, points.vectors, i) : 0;
+  return last && side < 0 ? last : nextShape(last, side, points, i, resolution);
 }
 
 function nextShape(

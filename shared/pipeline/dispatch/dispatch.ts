@@ -1,9 +1,11 @@
 import { InputError } from '../../base/errors.ts';
 import { isInPeriod } from '../../base/operating-day.ts';
 import { versionValidOn } from '../../lake/find-uploads.ts';
+import { readLogState } from '../../lake/logs.ts';
 import { readRunState } from '../../lake/state.ts';
-import { misplacedWarnings, SETTINGS_KEY } from '../../model/uploads.ts';
+import { classifyUpload, misplacedWarnings, SETTINGS_KEY } from '../../model/uploads.ts';
 import { catchUp, hasMissedWork, noteMissedWork, settingsForWork } from '../blocked.ts';
+import { allEvaluateJobs, allLogJobs, evaluateJobsAround, logJobsForKey } from '../log-jobs.ts';
 import { allDayJobs, allMapJobs, allRunJobs, distinctJobs, jobsForKey, type Stores } from '../inventory.ts';
 import type { Change, Job, StageContext, Sweep } from '../jobs.ts';
 import { type Admission, admitUploads } from '../source.ts';
@@ -26,7 +28,8 @@ export async function dispatch(
   const isAccepted = acceptedBucket !== undefined && acceptedBucket === context.uploads.bucket;
   await updateMemory(context, { occasion: 'event', isAccepted });
   const warnings = misplacedWarnings(keys.map((key) => ({ key })));
-  await context.send(distinctJobs(keys.flatMap(jobsForKey)));
+  await context.send(distinctJobs([...keys.flatMap(jobsForKey), ...keys.flatMap(logJobsForKey)]));
+  if (keys.some((key) => classifyUpload(key).kind === 'areas')) await context.send([{ stage: 'sweep' }]);
   if (keys.includes(SETTINGS_KEY)) return { warnings, refusal: await catchUp(context) };
   // This upload may be the last that was missing. If work is still blocked, its own job says so.
   if (await hasMissedWork(context.lake)) await catchUp(context);
@@ -63,5 +66,16 @@ export async function reprocessJobs(stores: Stores, period: { from?: string; to?
   const versions = maps.map(({ version }) => version);
   const used = new Set([...firstDays].map((day) => versionValidOn(day, versions)));
   const days = (await allDayJobs(stores)).filter(({ day }) => isInSpan(day)).map((job) => ({ ...job, force: true }));
-  return [...maps.map((job) => ({ ...job, force: used.has(job.version) })), ...runs, ...days];
+  return [...maps.map((job) => ({ ...job, force: used.has(job.version) })), ...runs, ...days, ...(await reprocessLogJobs(stores, isInSpan))];
+}
+
+async function reprocessLogJobs(stores: Stores, isInSpan: (day: string) => boolean): Promise<Job[]> {
+  const jobs: Job[] = [];
+  for (const job of await allLogJobs(stores)) {
+    const { days = [] } = (await readLogState(stores.lake, job)) ?? {};
+    const around = days.flatMap((day) => evaluateJobsAround({ vehicle: job.vehicle, day }));
+    if (days.length === 0 || around.some(({ day }) => isInSpan(day))) jobs.push(job);
+  }
+  jobs.push(...(await allEvaluateJobs(stores)).filter(({ day }) => isInSpan(day)));
+  return jobs.map((job) => ({ ...job, force: true }));
 }

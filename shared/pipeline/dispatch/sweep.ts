@@ -3,15 +3,17 @@
 import pMap from 'p-map';
 import { type DayId, LAKE_FOLDERS, lakeKeys } from '../../lake/layout.ts';
 import { dayOfStateKey, runOfStateKey, sliceOfKey, tableOfKey } from '../../lake/listing.ts';
+import { readLogState } from '../../lake/logs.ts';
 import { readManifest } from '../../lake/manifest.ts';
 import { compareBytes, foldersIn, type ObjectStore, pagesOf } from '../../lake/object-store.ts';
 import { readAggregateState, readIntegrityState, readRunState, type RunState } from '../../lake/state.ts';
 import type { Settings } from '../../model/settings.ts';
 import { TRUTH_STAGES } from '../../model/tables.ts';
-import { RUN_PREFIXES } from '../../model/uploads.ts';
+import { LOGS_PREFIX, RUN_PREFIXES } from '../../model/uploads.ts';
+import { EVALUATION_FOLDERS, evaluateJobsForKey, logJobsForKey, logSettingsFingerprint } from '../log-jobs.ts';
 import { aggregateFingerprint, integrityFingerprint, runFingerprint } from '../fingerprint.ts';
 import { areAllFrozen, isFrozen } from '../frozen.ts';
-import { jobsForKey, type Stores } from '../inventory.ts';
+import { distinctJobs, jobsForKey, type Stores } from '../inventory.ts';
 import { asBackfill, type Job, type StageContext, type Sweep } from '../jobs.ts';
 import { fingerprintsOf, MapIndex } from '../map-index.ts';
 
@@ -20,12 +22,12 @@ const MOST_PAGES = 500;
 
 const READS_AT_ONCE = 32;
 
-const { runStates, integrityStates, aggregateStates, slices, tables } = LAKE_FOLDERS;
-const STATE_FOLDERS = [runStates, integrityStates];
-const STATELESS_FOLDERS = [...RUN_PREFIXES, slices, aggregateStates, `${tables}points/`, `${tables}runs/`];
+const { runStates, integrityStates, aggregateStates, slices, tables, logStates, logPieces, evaluationStates } = LAKE_FOLDERS;
+const STATE_FOLDERS = [runStates, integrityStates, logStates, logPieces, evaluationStates];
+const STATELESS_FOLDERS = [...RUN_PREFIXES, slices, aggregateStates, `${tables}points/`, `${tables}runs/`, LOGS_PREFIX, ...EVALUATION_FOLDERS.filter((folder) => !STATE_FOLDERS.includes(folder))];
 
 const storeOf = ({ uploads, lake }: Stores, folder: string): ObjectStore =>
-  RUN_PREFIXES.some((prefix) => folder.startsWith(prefix)) ? uploads : lake;
+  [...RUN_PREFIXES, LOGS_PREFIX].some((prefix) => folder.startsWith(prefix)) ? uploads : lake;
 
 export async function sweep(context: StageContext, message: Sweep, settings: Settings): Promise<void> {
   const { part, isThorough, findsNew } = message;
@@ -68,6 +70,12 @@ async function sendJobsFor(
   const { lake } = context;
   const maps = await MapIndex.open(context);
   const look = async (key: string): Promise<NeededJob | undefined> => {
+    const [log] = logJobsForKey(key);
+    if (log) {
+      const state = await readLogState(lake, log);
+      const isCurrent = !isThorough && state?.fingerprint && state.settingsFingerprint === logSettingsFingerprint(settings, log);
+      return isCurrent ? undefined : { job: log, isUrgent: !state };
+    }
     const [run, day] = [runOfStateKey(key), key.startsWith(integrityStates) && dayOfStateKey(key)];
     if (run) {
       const state = await readRunState(lake, run);
@@ -82,10 +90,13 @@ async function sendJobsFor(
       ? undefined
       : { job: { stage: 'integrity', ...day } };
   };
-  const needed = (await pMap(keys, look, { concurrency: READS_AT_ONCE })).filter((found) => found !== undefined);
+  // Only its own job can tell whether a day's evaluation is out of date.
+  const evaluations = distinctJobs(keys.flatMap(evaluateJobsForKey));
+  const others = keys.filter((key) => evaluateJobsForKey(key).length === 0);
+  const needed = (await pMap(others, look, { concurrency: READS_AT_ONCE })).filter((found) => found !== undefined);
   const jobsThat = (areUrgent: boolean): Job[] =>
     needed.flatMap(({ job, isUrgent = false }) => (isUrgent === areUrgent ? job : []));
-  await context.send([...jobsThat(true), ...asBackfill(jobsThat(false))]);
+  await context.send([...jobsThat(true), ...asBackfill([...jobsThat(false), ...evaluations])]);
 }
 
 async function isRunCurrent(lake: ObjectStore, state: RunState, maps: MapIndex, settings: Settings): Promise<boolean> {

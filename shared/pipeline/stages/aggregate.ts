@@ -2,6 +2,7 @@ import { lakeKeys } from '../../lake/layout.ts';
 import { readManifest } from '../../lake/manifest.ts';
 import { readAggregateState, readIntegrityState } from '../../lake/state.ts';
 import type { Settings } from '../../model/settings.ts';
+import { evaluateJobsUsing } from '../log-jobs.ts';
 import { aggregateFingerprint } from '../fingerprint.ts';
 import { isFrozen } from '../frozen.ts';
 import type { JobOf, Outcome, StageContext } from '../jobs.ts';
@@ -20,6 +21,13 @@ export async function aggregateStage(
   job: JobOf<'aggregate'>,
   settings: Settings,
 ): Promise<Outcome> {
+  const outcome = await updateSmallTables(context, job, settings);
+  // Sent even if nothing changed, since an earlier worker may have died between writing the tables and sending these.
+  if (outcome !== WAITING) await context.send(await evaluateJobsUsing(context.lake, job));
+  return outcome;
+}
+
+async function updateSmallTables(context: StageContext, job: JobOf<'aggregate'>, settings: Settings): Promise<Outcome> {
   const { lake } = context;
   if ((await readManifest(lake, job, 'integrity'))?.changingTo) return WAITING;
   const tables = await DayTables.open(lake, job);

@@ -5,6 +5,7 @@ import { CellBins } from '../../method/availability/cells.ts';
 import { MaskCounts } from '../../method/availability/mask-counts.ts';
 import type { CheckedPassage } from '../../method/checks/balises.ts';
 import { type Criteria, FLAG_COUNTS, judgeSamples } from '../../method/checks/integrity.ts';
+import type { CandidateTable } from '../../model/candidate-tables.ts';
 import { CHECKS, perCheck, STATUSES } from '../../model/checks.ts';
 import { batchOfRows, type RowBatch } from '../../model/row-batch.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -13,7 +14,7 @@ import type { DaySamples } from './day-samples.ts';
 import { DaySegments, drivenCourses } from './day-segments.ts';
 import type { LaterMaps } from './later-maps.ts';
 
-export type SmallTable = Exclude<TableName, 'points' | 'thresholds' | `candidate_${string}`>;
+export type SmallTable = Exclude<TableName, 'points' | 'thresholds' | CandidateTable>;
 
 type TableRow = Parameters<typeof batchOfRows>[1][number];
 type Totals = Required<

@@ -18,6 +18,7 @@ import type { RowBatch } from '../../model/row-batch.ts';
 import { format2Columns, type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
 import type { Outcome } from '../jobs.ts';
 
+type TableRows = RowBatch | RowBatch[] | AsyncIterable<RowBatch>;
 type DayJob = DayId & { stage: TableStage; force?: boolean };
 
 /** The files that one stage publishes for one vehicle and day, and their manifest. */
@@ -75,7 +76,7 @@ export class DayTables {
   }
 
   /** A table with no rows has no file. `published` is the day's state, if its points are published already. */
-  async write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>, published?: IntegrityState): Promise<void> {
+  async write(table: TableName, rows: TableRows, published?: IntegrityState): Promise<void> {
     const key = lakeKeys.table(table, this.id);
     if ('length' in rows && rows.length === 0) {
       await this.lake.delete(key);
@@ -110,7 +111,7 @@ export class DayTables {
 
   /** A user's file may have a name like ours. One that says that we wrote it vouches for the others of its day. */
   private async hasOwnFile(): Promise<boolean> {
-    for (const table of new Set([...tablesOf(this.stage), 'runs' as const]))
+    for (const table of new Set([...tablesOf(this.stage), ...(this.stage === 'evaluate' ? [] : ['runs' as const])]))
       if (await readOwnTable(this.lake, table, this.id, [])) return true;
     return false;
   }
@@ -130,11 +131,11 @@ export class DayTables {
 /** A day that was published before format 3 gets none of the later columns, so that its files can be made again exactly. */
 function encoded(
   table: TableName,
-  rows: RowBatch | AsyncIterable<RowBatch>,
+  rows: TableRows,
   published?: IntegrityState,
 ): AsyncIterable<Uint8Array> {
   const columns = published && !published.skipsOverlaps ? format2Columns(table) : TABLES[table].columns;
-  return encodeParquet(columns, 'length' in rows ? [rows] : rows);
+  return encodeParquet(columns, 'columns' in rows ? [rows] : rows);
 }
 
 /** The size and the checksum that a table's file would have with these rows. */

@@ -14,13 +14,10 @@ import { readIntegrityState, type RunState, type Slice } from '../../lake/state.
 import { runsInTables } from '../../lake/table-files.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { RunId } from '../../model/uploads.ts';
-import { frozenAmong } from '../frozen.ts';
+import { frozenAmong, FURTHEST_MOVE } from '../frozen.ts';
 import type { DayFacts } from './plans.ts';
 import { isKnownToHaveLeft } from '../published-runs.ts';
 import { findSlices, readableSlices } from '../day-slices.ts';
-
-/** Zones lie up to 26 hours apart, and a day may start up to 24 hours late. So a sample moves by three days at most. */
-const FURTHEST_MOVE = 3;
 
 /** The time from a run's first to its last sample in one day. */
 interface Share {

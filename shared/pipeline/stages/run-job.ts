@@ -12,6 +12,10 @@ export const anyStage: Stage = async (context, job, settings) => {
       return (await import('./integrity.ts')).integrityStage(context, job, settings);
     case 'aggregate':
       return (await import('./aggregate.ts')).aggregateStage(context, job, settings);
+    case 'log':
+      return (await import('./log.ts')).logStage(context, job, settings);
+    case 'evaluate':
+      return (await import('./evaluate.ts')).evaluateStage(context, job, settings);
   }
 };
 

@@ -11,6 +11,7 @@ import { readMapState, readRunState } from '../../lake/state.ts';
 import { damageMessage } from '../../lake/work-files.ts';
 import { misplacedWarnings, type RunId } from '../../model/uploads.ts';
 import { type Failure, readFailures } from '../attempts.ts';
+import { type LogStatus, readLogStatuses, type UploadFacts } from './log-status.ts';
 import { addRepeats, type RunStatus, warnOfCopies } from './copies.ts';
 import { filesFingerprint, runFingerprint } from '../fingerprint.ts';
 import { isBeforeFreeze } from '../frozen.ts';
@@ -29,6 +30,7 @@ export interface OutOfDateDay extends DayId {
 
 export interface LakeStatus {
   runs: RunStatus[];
+  logs: LogStatus[];
   days: PublishedDay[];
   outOfDate: OutOfDateDay[];
   failures: Failure[];
@@ -38,7 +40,7 @@ export interface LakeStatus {
   writtenBy?: string;
   /** Days before this one are frozen. */
   frozenBefore?: string;
-  /** Of maps, of settings.json, and of the uploads as a whole. */
+  /** Of maps, of areas, of settings.json, and of the uploads as a whole. */
   refusals: string[];
   /** Those that belong to no one run. */
   warnings: string[];
@@ -63,6 +65,7 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   const frozen = new Set(frozenDays.map(dayName));
   const status: LakeStatus = {
     runs,
+    logs: [],
     days,
     outOfDate: outOfDateDays(days, runs).filter((day) => !frozen.has(dayName(day))),
     failures: await readFailures(lake),
@@ -84,7 +87,6 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   }
   for (const day of days)
     warnings.push(...(day.integrity?.warnings ?? []).map((warning) => `${dayName(day)}: ${warning}`));
-  if (damaged.length > 0) warnings.push(damageMessage(damaged.sort()));
   if (foreignKeys.length > 0) {
     warnings.push(
       `The lake has files that are unreadable or not its own: ${listSome(foreignKeys)}. Local queries pass over them, but other tools may count them. Move them out of tables/.`,
@@ -93,12 +95,15 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   addRepeats(runs, days);
   warnOfCopies(runs, days);
   markUnpublished(runs, days, frozen);
-  if (uploads) {
-    await compareWithUploads(status, { uploads, lake }, new Set(states.map(runName))).catch((error: unknown) => {
+  const uploaded = uploads && (await compareWithUploads(status, { uploads, lake }, new Set(states.map(runName))).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
-      warnings.push(error.message);
-    });
-  }
+      return void warnings.push(error.message);
+    }));
+  const ofLogs = await readLogStatuses(lake, { days, failures: status.failures, frozenBefore, onDamage }, uploaded);
+  status.logs = ofLogs.logs;
+  status.refusals.push(...ofLogs.refusals);
+  warnings.push(...ofLogs.warnings);
+  if (damaged.length > 0) warnings.push(damageMessage(damaged.sort()));
   markFailed(runs, status.failures);
   runs.sort((a, b) => compareText(a.vehicle, b.vehicle) || compareText(a.run, b.run));
   return status;
@@ -189,7 +194,7 @@ async function compareWithUploads(
   { runs, warnings, refusals }: LakeStatus,
   stores: Stores,
   known: Set<string>,
-): Promise<void> {
+): Promise<UploadFacts | undefined> {
   const objects = await stores.uploads.list('');
   const uploaded = groupRunFiles(objects);
   for (const [name, id] of uploaded) if (!known.has(name)) runs.push(unseenRun(id));
@@ -209,4 +214,5 @@ async function compareWithUploads(
     else if (run.fingerprint !== runFingerprint(filesFingerprint(files), settings, run.vehicle))
       run.warnings.push('Its files or settings have changed since it was processed.');
   }
+  return { store: stores.uploads, objects, settings };
 }

@@ -27,7 +27,7 @@ import {
 } from '../../truth/location/source.ts';
 import { RunTruth } from '../../truth/location/truth.ts';
 
-interface RunInLake extends RecordedRun {
+export interface RunInLake extends RecordedRun {
   mapVersion: string;
 }
 
@@ -102,7 +102,7 @@ export class LakeTruth implements GroundTruth {
     }
   }
 
-  async recordedDuring(span: TimeRange): Promise<RecordedRun[]> {
+  async recordedDuring(span: TimeRange): Promise<RunInLake[]> {
     const runs = await this.runsOn(daysAround(span));
     const met = new Set(runs.filter(({ span: [from, to] }) => from <= span[1] && to >= span[0]).map(({ id }) => id));
     // A long run goes on beyond those days.

@@ -6,7 +6,7 @@ import { readMemory } from '../../lake/marker.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
 import { readIntegrityState } from '../../lake/state.ts';
 import { readChecked } from '../../lake/work-files.ts';
-import type { TableName } from '../../model/tables.ts';
+import { type TableName, TABLES } from '../../model/tables.ts';
 import { type Freeze, isBeforeFreeze } from '../frozen.ts';
 import { type PublishedDay, type ReadingOptions, readPublished } from '../published.ts';
 import { publishedSlices } from '../published-runs.ts';
@@ -23,8 +23,11 @@ export async function describeFaults(lake: ObjectStore, days: PublishedDay[], fr
   const damagedDays = days.filter(({ faults }) => faults.length > 0);
   const described: DamagedTable[] = [];
   for (const day of damagedDays) {
-    const isMendable = !isBeforeFreeze(day.day, freeze) || (await hasItsSamples(lake, day));
+    const isOpen = !isBeforeFreeze(day.day, freeze);
+    const hasSamples = isOpen || (await hasItsSamples(lake, day));
     for (const fault of day.faults) {
+      // The lake keeps no log whose upload is gone.
+      const isMendable = fault.table && TABLES[fault.table].stage === 'evaluate' ? isOpen : hasSamples;
       const remedy = remedyFor(fault, isMendable, lake.bucket !== undefined);
       described.push({ ...fault, message: `${fault.key} ${PROBLEMS[fault.problem]}. ${remedy}` });
     }

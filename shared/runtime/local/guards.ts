@@ -7,7 +7,6 @@ import { readMarker } from '../../lake/marker.ts';
 import type { StoredObject } from '../../lake/object-store.ts';
 import { misplacedWarnings } from '../../model/uploads.ts';
 import { jobsForKey } from '../../pipeline/inventory.ts';
-import type { Removal } from '../../pipeline/removals.ts';
 import { loadSettings } from '../../pipeline/settings-file.ts';
 import { FolderStore, STAGED_NAME, STAGING_FOLDER } from './folder-store.ts';
 import { CLAIM_NAME, LOCKS_FOLDER } from './lock.ts';
@@ -60,10 +59,13 @@ function isFreshWork(root: string, name: string): boolean {
   );
 }
 
-/** An empty folder behind a link is more likely an unmounted share than an order to remove results. */
-export function requireMounted(uploads: UploadsFolder, removals: Removal[]): void {
+/**
+ * An empty folder behind a link is more likely an unmounted share than an order to remove results.
+ * `needed` are the starts of the keys of uploads from which the lake has results.
+ */
+export function requireMounted(uploads: UploadsFolder, needed: string[]): void {
   for (const link of uploads.emptyLinks) {
-    if (!removals.some(({ missing }) => missing.startsWith(link.normalize()) || link.startsWith(missing))) continue;
+    if (!needed.some((start) => start.startsWith(link.normalize()) || link.startsWith(start))) continue;
     throw new UserError(
       `${join(uploads.root, link)} is a link to an empty folder, and the lake has results from it. Mount its share, or delete the link if those results are to go.`,
     );

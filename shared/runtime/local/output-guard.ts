@@ -36,9 +36,9 @@ function isInLake(path: string): boolean {
 
 const isRead = (key: string): boolean => !['misplaced', 'stray'].includes(classifyUpload(key).kind);
 
-/** The key of a map's or a run's file has three parts. */
+/** The key of a map's or a run's file has three parts, that of a log four, and that of areas two. */
 const isPlacedAsUpload = (path: string): boolean =>
-  basename(path) === SETTINGS_KEY || isRead(path.split(sep).slice(-3).join('/'));
+  basename(path) === SETTINGS_KEY || [2, 3, 4].some((parts) => isRead(path.split(sep).slice(-parts).join('/')));
 
 async function isAmong(uploads: ObjectStore | undefined, path: string): Promise<boolean> {
   if (!(uploads instanceof FolderStore)) return false;

@@ -1,11 +1,13 @@
 import * as z from 'zod';
 import { groupRunFiles } from '../../lake/find-uploads.ts';
-import { runName } from '../../lake/layout.ts';
+import { logName, runName } from '../../lake/layout.ts';
 import { listRuns, totalSize } from '../../lake/listing.ts';
 import { readMemory } from '../../lake/marker.ts';
 import { type ObjectStore, type StoredObject, writeJson } from '../../lake/object-store.ts';
 import { readState } from '../../lake/work-files.ts';
+import { LOGS_PREFIX } from '../../model/uploads.ts';
 import { clearAttempts, noteAttempt } from '../../pipeline/attempts.ts';
+import { allEvaluateJobs, allLogJobs } from '../../pipeline/log-jobs.ts';
 import { reprocessJobs } from '../../pipeline/dispatch/dispatch.ts';
 import { allDayJobs, allMapJobs, allRunJobs } from '../../pipeline/inventory.ts';
 import { type Job, type StageContext, type StageName, unitOf } from '../../pipeline/jobs.ts';
@@ -74,7 +76,8 @@ export async function runLocally(
     async () => {
       const { days } = await readPublished(lake);
       const removals = foreseenRemovals(days, objects, await lakeSettings({ uploads, lake }));
-      requireMounted(uploads, removals);
+      const logs = uploads.emptyLinks.size > 0 ? await allLogJobs({ uploads, lake }) : [];
+      requireMounted(uploads, [...removals.map(({ missing }) => missing), ...logs.map((id) => LOGS_PREFIX + logName(id))]);
       await options.onStart?.(days, removals);
 
       // What a killed run left may be the very thing that fills the disk.
@@ -121,6 +124,8 @@ async function workUntilSettled(pool: JobPool, context: StageContext, options: L
       'integrity',
       days.map((jobs) => jobs.flatMap(withAggregateJob)),
     );
+    await work('log', tasksOf(await allLogJobs(context), extra, 'log'));
+    await work('evaluate', tasksOf(await allEvaluateJobs(context), extra, 'evaluate'));
     const repairs = reports
       .flatMap((report) => ('repairs' in report && report.repairs) || [])
       .flatMap((job) => (job.stage === 'map' && job.resume ? [{ ...job, resume: undefined }, job.resume] : job));

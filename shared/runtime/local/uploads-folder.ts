@@ -3,12 +3,12 @@ import { dirname, resolve } from 'node:path';
 import { UserError } from '../../base/errors.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import { LAKE_MARKER_KEY } from '../../lake/layout.ts';
-import { RUN_PREFIXES, SETTINGS_KEY } from '../../model/uploads.ts';
+import { AREAS_PREFIX, LOGS_PREFIX, RUN_PREFIXES, SETTINGS_KEY } from '../../model/uploads.ts';
 import { FolderStore } from './folder-store.ts';
 
 /** Whether results depend on what lies at this key. Anything else in the folder may be as broken as it likes. */
 const matters = (key: string): boolean =>
-  key === '' || key === SETTINGS_KEY || ['maps/', ...RUN_PREFIXES].some((folder) => `${key}/`.startsWith(folder));
+  key === '' || key === SETTINGS_KEY || ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX].some((folder) => `${key}/`.startsWith(folder));
 
 /** A folder of uploads. Each of its folders is read once, so files that are added later go unseen. */
 export class UploadsFolder extends FolderStore {

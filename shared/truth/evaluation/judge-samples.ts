@@ -69,7 +69,7 @@ export function judgeSamples(
  */
 export function placesOf(
   { mapOffset }: { mapOffset?: MapOffset | null },
-  { measured, offsets }: EvaluatedSamples,
+  { measured, offsets }: Pick<EvaluatedSamples, 'measured' | 'offsets'>,
 ): TrackPlaces {
   const places = new TrackPlaces(measured.length);
   const scale = new LocalScale();

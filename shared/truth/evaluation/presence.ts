@@ -4,7 +4,7 @@ import { hasTimeWithin, type RecordedRun, type TimeRange } from '../location/sou
 import { percentile } from './statistics.ts';
 
 /** By default, a step of over so many usual ones is an outage. So one lost sample is none, and two are. */
-const OUTAGE_IN_STEPS = 2.5;
+export const OUTAGE_IN_STEPS = 2.5;
 
 export interface Period {
   from: string;
@@ -38,7 +38,7 @@ function wholeRuns(runs: RecordedRun[]): Map<string, TimeRange> {
 }
 
 /** Time that two runs share counts once. So does a step of up to `maxGap` (s) from one to the next. */
-function joined(spans: TimeRange[], maxGap: number): TimeRange[] {
+export function joinedSpans(spans: TimeRange[], maxGap: number): TimeRange[] {
   const result: TimeRange[] = [];
   for (const [from, to] of spans.toSorted(([a], [b]) => a - b)) {
     const last = result.at(-1);
@@ -46,6 +46,14 @@ function joined(spans: TimeRange[], maxGap: number): TimeRange[] {
     else result.push([from, to]);
   }
   return result;
+}
+
+/** s between ascending times. The median is taken by rank: the mean of two middle steps could be half an outage. */
+export function usualStepOf(times: Float64Array): number {
+  const steps = new Float64Array(times.length);
+  let count = 0;
+  for (let i = 1; i < times.length; i++) if (times[i] > times[i - 1]) steps[count++] = (times[i] - times[i - 1]) / 1e6;
+  return percentile(steps.subarray(0, count).sort(), 50);
 }
 
 /** The runs in whose time the log should give positions. */
@@ -72,11 +80,9 @@ export function presenceOf(
   [times[0], times[times.length - 1]] = [first, last];
   const counts = ([from, to]: TimeRange): boolean => areRequired || (from <= last && to >= first);
   const byRun = wholeRuns(runs);
-  const spans = joined([...byRun.values()], maxGap).filter(counts);
+  const spans = joinedSpans([...byRun.values()], maxGap).filter(counts);
   const steps = times.subarray(1).map((time, i) => (time - times[i]) / 1e6);
-  // The median is taken by rank. In a short log, the mean of the two middle steps could be half an outage.
-  const usualStep = percentile(steps.filter((step) => step > 0).sort(), 50);
-  const threshold = outage ?? OUTAGE_IN_STEPS * usualStep;
+  const threshold = outage ?? OUTAGE_IN_STEPS * usualStepOf(times);
   const absences = (start: number, end: number): Period[] =>
     spans
       .map(([from, to]): TimeRange => [Math.max(start, from), Math.min(end, to)])

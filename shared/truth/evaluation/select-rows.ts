@@ -82,3 +82,14 @@ export function cutLog(candidate: Candidate, [from, to]: TimeRange): Candidate {
   const rows = new Uint32Array(Math.max(0, end - first)).map((_, k) => first + k);
   return gathered([candidate], rows, [Math.max(from, candidate.span[0]), Math.min(to, candidate.span[1])]);
 }
+
+/** `rows` ascend. */
+export const pickRows = (candidate: Candidate, rows: Uint32Array): Candidate =>
+  rows.length === candidate.epochUs.length ? candidate : gathered([candidate], rows, candidate.span);
+
+/** Joins parts of one log that follow each other. */
+export function appendLogs(parts: Candidate[]): Candidate {
+  if (parts.length === 1) return parts[0];
+  const rows = new Uint32Array(parts.reduce((sum, { epochUs }) => sum + epochUs.length, 0)).map((_, row) => row);
+  return gathered(parts, rows, [parts[0].span[0], parts[parts.length - 1].span[1]]);
+}

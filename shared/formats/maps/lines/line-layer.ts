@@ -15,7 +15,7 @@ import { hasOneLinePerCorridor } from './corridors.ts';
 import { edgeAlong, pieceId, tooManyVertices } from './edge-line.ts';
 import { Examples } from './examples.ts';
 import { madeUpId } from './made-up-ids.ts';
-import { coarseWarning, isTrackInUse, trafficOf, withOtherTags } from './osm-tags.ts';
+import { coarseWarning, isTrackInUse, isTunnel, trafficOf, withOtherTags } from './osm-tags.ts';
 import { filterOf, nothingMatches, type Properties, propertyOf } from './properties.ts';
 import type { MapReading } from './reading.ts';
 import { wildVertices } from './wild-vertices.ts';
@@ -141,6 +141,7 @@ export class LineLayer {
       const edge = this.edgeOf(edgeId, piece, isCoarse);
       if (edge) this.edges.set(edgeId, edge);
       if (edge && traffic) edge.traffic = traffic;
+      if (edge && isTunnel(properties)) edge.isTunnel = true;
       if (edge && !id) this.odd.madeUp.add(edgeId);
     });
   }

@@ -33,6 +33,11 @@ export function trafficOf(tags: Properties): Traffic | undefined {
   return preferred === 'backward' ? { direction: 'reverse', oneWay: false } : undefined;
 }
 
+/** Any value but a denial names a kind of tunnel, such as building_passage or avalanche_protector. */
+export function isTunnel({ tunnel }: Properties): boolean {
+  return Boolean(tunnel) && !['no', 'false', 'f', '0'].includes(String(tunnel).toLowerCase());
+}
+
 /** The tags that `trafficOf` reads. */
 export function tagsOfTraffic(traffic: Traffic | undefined): Properties {
   if (!traffic) return {};

@@ -53,6 +53,7 @@ export function networkOf(
       const edge = edgeAlong(pieceId(id, index, pieces.length), course, fileName, budget);
       if (!edge) return;
       if (ways.traffic[way]) edge.traffic = ways.traffic[way];
+      if (ways.isTunnel[way]) edge.isTunnel = true;
       edges.push(edge);
       endNodes.push(piece[0], piece[piece.length - 1]);
     });

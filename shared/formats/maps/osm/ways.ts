@@ -2,7 +2,7 @@ import { InputError } from '../../../base/errors.ts';
 import type { Traffic } from '../../../model/edge.ts';
 import { MOST_VERTICES_OF_EDGE } from '../../files/map-budget.ts';
 import { COARSE_EDGE, tooManyVertices } from '../lines/edge-line.ts';
-import { isTrackInUse, trafficOf } from '../lines/osm-tags.ts';
+import { isTrackInUse, isTunnel, trafficOf } from '../lines/osm-tags.ts';
 import { filterOf, nothingMatches, type Properties } from '../lines/properties.ts';
 import type { MapReading } from '../lines/reading.ts';
 
@@ -32,6 +32,7 @@ export class TrackWays {
   readonly starts = [0];
   /** Per way. */
   readonly traffic: (Traffic | undefined)[] = [];
+  readonly isTunnel: boolean[] = [];
   private readonly fileName: string;
   private readonly reading: MapReading;
   private readonly isWanted: (tags: Properties) => boolean;
@@ -55,6 +56,7 @@ export class TrackWays {
     this.ids.push(id);
     this.starts.push(total);
     this.traffic.push(trafficOf(tags));
+    this.isTunnel.push(isTunnel(tags));
     this.reading.budget.require(this.fileName, { edges: COARSE_EDGE * this.ids.length, points: total });
   }
 
