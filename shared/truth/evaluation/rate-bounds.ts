@@ -28,10 +28,10 @@ const REACH = 5;
 const INS_SPEED_ERROR = 0.3;
 
 /** Points of a run that are about a second apart. Those of one `stretch` follow each other with a truth all the way. */
-type Seconds = Record<'epochUs' | 'axis' | 'velocity' | 'stretch' | 'insError', number[]>;
+type Seconds = Record<'epochUs' | 'axis' | 'velocity' | 'travel' | 'stretch' | 'insError', number[]>;
 
 function secondsOf(run: RunTruth): Seconds {
-  const seconds: Seconds = { epochUs: [], axis: [], velocity: [], stretch: [], insError: [] };
+  const seconds: Seconds = { epochUs: [], axis: [], velocity: [], travel: [], stretch: [], insError: [] };
   const { epochUs, speed } = run.points;
   const state = new TrueState();
   for (let i = 0, stretch = 0, lastUs = -Infinity; i < epochUs.length; i++) {
@@ -45,6 +45,7 @@ function secondsOf(run: RunTruth): Seconds {
     seconds.epochUs.push(lastUs);
     seconds.axis.push(state.axis);
     seconds.velocity.push(state.velocity);
+    seconds.travel.push(state.travel);
     seconds.stretch.push(stretch);
     seconds.insError.push(Math.abs(state.velocity) === Math.abs(speed[i]) ? 0 : INS_SPEED_ERROR);
   }
@@ -62,7 +63,7 @@ function bendsOf({ epochUs, velocity, stretch }: Seconds): Float64Array {
 
 function boundsOfRun(run: RunTruth): RateBounds & { epochUs: number[] } {
   const seconds = secondsOf(run);
-  const { epochUs, axis, velocity, stretch, insError } = seconds;
+  const { epochUs, axis, velocity, travel, stretch, insError } = seconds;
   const bends = bendsOf(seconds);
   const moving = bends.filter((bend, i) => bend >= 0 && Math.abs(velocity[i]) >= STANDSTILL_SPEED).sort();
   const noise = Math.max(LEAST_NOISE, percentile(moving, 50) / MEDIAN_BEND || 0);
@@ -84,8 +85,11 @@ function boundsOfRun(run: RunTruth): RateBounds & { epochUs: number[] } {
     speed[i] = misfit + roughness + ofIns;
     // At the end of a stretch, the change is taken to one side only.
     const isAtEnd = i === first || i === last;
-    acceleration[i] =
-      ((isAtEnd ? 2 : 1) * (Math.SQRT2 * (SIGMAS * noise + ofIns) + KINK * (roughness - SIGMAS * noise))) / span;
+    const ofSpeeds = Math.SQRT2 * (SIGMAS * noise + ofIns) + KINK * (roughness - SIGMAS * noise);
+    // Around a reversal it is not sure which way the train sets off, and so whether it speeds up or slows down.
+    const change = Math.abs(velocity[Math.min(i + 1, last)] - velocity[Math.max(i - 1, first)]);
+    const ofReversal = travel[first] === travel[last] ? 0 : 2 * change;
+    acceleration[i] = ((isAtEnd ? 2 : 1) * (ofSpeeds + ofReversal)) / span;
   }
   return { epochUs, speed, acceleration };
 }

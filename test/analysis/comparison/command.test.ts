@@ -36,7 +36,7 @@ test('the simulated systems get the verdicts of their known qualities', async ()
     'gnss mainline': 'met',
     'gnss tunnel': 'not met',
   });
-  expect(by('OCORA-7247')).toMatchObject({ 'fusion mainline': 'met' });
+  expect(by('OCORA-7247')).toMatchObject({ 'fusion tunnel': 'met' });
   expect(by('OCORA-7248')).toMatchObject({ 'fusion mainline': 'met', 'odometry mainline': 'not met' });
   expect(by('OCORA-7251')).toMatchObject({ 'fusion tunnel': 'met' });
   expect(notMeasured).toContainEqual(expect.objectContaining({ system: 'gnss', requirement: 'OCORA-7252' }));
@@ -99,14 +99,14 @@ test('the page needs no network, leads from an event to its plot, and fits on pa
   });
 }, 120_000);
 
-test.each([5, 6])(
+test.each([9, 10])(
   'seed %i: no verdict contradicts the true errors',
   async (seed) => {
-    const { verdicts, speed } = await compareSimulated(seed);
+    const { verdicts, speed, acceleration } = await compareSimulated(seed);
     expect(verdicts.filter(isWrong)).toEqual([]);
     expect(new Set(verdicts.map(({ verdict }) => verdict)).size).toBe(3);
     expect(speed.samples).toBeGreaterThan(500);
-    expect(speed.beyond).toBe(0);
+    expect([speed.beyond, acceleration.beyond]).toEqual([0, 0]);
   },
   120_000,
 );

@@ -58,7 +58,9 @@ describe('time that is not sure never helps', () => {
     ['done', {}, 'met'],
   ])('with a log that is %s and the options %j, it is %s', async (status, options, word) => {
     const logs = [{ system: 'a', vehicle: 'V', log: 'late', status }];
-    const found = await withTables({ samples: [{}, { system: 'b' }] }, (engine) => compareSystems(engine, [own({ quantity: 'position', limit: 5 })], options, logs));
+    const found = await withTables({ samples: [{}, { system: 'b' }] }, (engine) =>
+      compareSystems(engine, [own({ quantity: 'position', limit: 5 })], options, logs),
+    );
     expect(wordsOf(found)).toEqual({ 'a mainline': word, 'b mainline': 'met' });
   });
 
