@@ -126,6 +126,9 @@ async function sampleUploads(folder: string): Promise<string> {
   note('The uploads are simulated.');
   await writeSimulation(folder, { preset: 'tiny', vehicle: 'MEWA12', truth: false });
   const store = new FolderStore(folder);
+  // The first ride's own recording stands in for the log of a receiver.
+  for (const file of await store.list('recordings/MEWA12/2025-01-13-1.'))
+    await store.write('candidates/gnss/MEWA12/2025-01-13-1.csv', store.stream(file));
   for (const file of await store.list('')) {
     if (!file.key.includes('/2025-01-13-2.')) continue;
     await store.write(file.key.replace('2025-01-13-2', 'Zürich HB + zurück'), store.stream(file));

@@ -12,6 +12,8 @@ export function register(program: Command): void {
     .argument('<uploads>', 'the folder to make, or to add to')
     .option('--map <file...>', 'track, features and balises (default: a line that is drawn from the recordings)')
     .option('--recording <file...>', 'logs, one for each run')
+    .option('--candidate <file...>', 'logs of a localisation system that rode on the vehicle')
+    .option('--system <name>', 'whose logs they are (default: "candidate")')
     .option('--vehicle <name>', 'whose recordings they are (default: the only one so far, or "train")')
     .option('--valid-from <day>', 'the first day of the map (default: that of the recordings)', dayOf)
     .option('--map-crs <code>', 'for a map that names no coordinate system, such as EPSG:2056')
@@ -32,7 +34,9 @@ function weekOf(text: string): number {
 }
 
 async function init(folder: string, request: InitRequest): Promise<void> {
-  if (!request.map && !request.recording) throw new UsageError('Give --map <file>, --recording <file>, or both.');
+  if (!request.map && !request.recording && !request.candidate)
+    throw new UsageError('Give --map <file>, --recording <file>, or both. --candidate <file> adds the log of a system.');
+  if (request.system !== undefined && !request.candidate) throw new UsageError('--system needs --candidate <file>.');
   const plan = await planInit(folder, request, note);
   for (const warning of plan.warnings) note(`warning: ${warning}`);
   for (const refusal of plan.refusals) note(`run will refuse: ${refusal}`);

@@ -98,23 +98,27 @@ export class Layout {
       this.warnings.push(`${path} is among the recordings of ${vehicle} already, and is not copied again.`);
       return undefined;
     }
-    const fileName = basename(path)
-      .normalize()
-      .replace(/^[.~$]+/, '');
-    const { stem } = splitName(fileName);
     for (let number = 1; ; number++) {
-      const run = number === 1 ? stem : `${stem}-${number}`;
-      const name = run + fileName.slice(stem.length);
-      // The pipeline passes over some names, such as a.bak. The user says that this is a log, so it then gets another.
-      const key = [name, `${run}.log`, `${run}-run.log`]
-        .map((one) => `recordings/${vehicle}/${one}`)
-        .find((one) => classifyUpload(one).kind === 'recording');
-      const upload = classifyUpload(key ?? '');
-      if (!key || !('run' in upload))
-        throw new InputError(path, 'Its name cannot name a run. Give it a shorter and plainer one.');
+      const key = keyOfLog(path, `recordings/${vehicle}/`, number, 'recording');
+      const upload = classifyUpload(key) as RunId;
       if (this.has(key) || own.some((other) => foldedName(other.run) === foldedName(upload.run))) continue;
       await this.add(path, key);
       return upload.run;
+    }
+  }
+
+  /** Adds a system's log, unless its folder has that already. A taken name gets a number. */
+  async addLog(path: string, folder: string): Promise<boolean> {
+    const own = this.uploads.filter(({ key }) => key.normalize().startsWith(folder));
+    if (await this.copyOf(path, own)) {
+      this.warnings.push(`${path} is in ${folder} already, and is not copied again.`);
+      return false;
+    }
+    for (let number = 1; ; number++) {
+      const key = keyOfLog(path, folder, number, 'log');
+      if (this.has(key)) continue;
+      await this.add(path, key);
+      return true;
     }
   }
 
@@ -168,6 +172,21 @@ export class Layout {
     }
     return added.filter(({ path }) => path !== '').map(({ key, path }) => `${key} is a copy of ${path}`);
   }
+}
+
+/** The key of a user's log in a folder. From 2 on, the `number` is added to its name. */
+function keyOfLog(path: string, folder: string, number: number, kind: 'recording' | 'log'): string {
+  const fileName = basename(path)
+    .normalize()
+    .replace(/^[.~$]+/, '');
+  const { stem } = splitName(fileName);
+  const numbered = number === 1 ? stem : `${stem}-${number}`;
+  // The pipeline passes over some names, such as a.bak. The user says that this is a log, so it then gets another.
+  const key = [numbered + fileName.slice(stem.length), `${numbered}.log`, `${numbered}-run.log`]
+    .map((name) => folder + name)
+    .find((one) => classifyUpload(one).kind === kind);
+  if (key) return key;
+  throw new InputError(path, `Its name cannot name a ${kind === 'log' ? 'log' : 'run'}. Give it a shorter and plainer one.`);
 }
 
 async function digestOf(file: InputFile): Promise<string> {

@@ -4,12 +4,13 @@ import { chooseSettings } from './choices.ts';
 import { drawLine, removeDrawnLines } from './drawn-map.ts';
 import { chooseEdgeSettings } from './edge-settings.ts';
 import { Layout } from './layout.ts';
+import { addLogs, type LogRequest } from './logs.ts';
 import { addMapFiles } from './map-version.ts';
 import { addRecordings, type RecordingRequest } from './recordings.ts';
 import { SettingsDraft } from './settings-draft.ts';
 import { tryRuns } from './trial.ts';
 
-export interface InitRequest extends RecordingRequest {
+export interface InitRequest extends RecordingRequest, LogRequest {
   map?: string[];
   validFrom?: string;
   mapCrs?: string;
@@ -21,7 +22,7 @@ export interface InitRequest extends RecordingRequest {
 export interface InitPlan extends Warned {
   /** What `railtruth run` will refuse. */
   refusals: string[];
-  /** A recording is left out, or a run will be refused. */
+  /** A recording or a log is left out, or a run will be refused. */
   hasRefusals: boolean;
   /** Where the map's files go. */
   mapNotes: string[];
@@ -43,6 +44,7 @@ export async function planInit(folder: string, request: InitRequest, tell: (line
   const draft = await SettingsDraft.open(folder, request.settings);
   if (request.mapCrs) draft.give({ mapCrs: request.mapCrs });
   const { days, refusedCount } = await addRecordings(layout, draft, request, tell);
+  const logs = await addLogs(layout, draft.settings(), request, tell);
   const mapRequest = { ...request, days };
   const mapNotes = [...(await removeDrawnLines(layout, mapRequest)), ...(await addMapFiles(layout, mapRequest))];
   const drawn = await drawLine(layout, draft.settings(), mapRequest);
@@ -52,10 +54,10 @@ export async function planInit(folder: string, request: InitRequest, tell: (line
   return {
     warnings: [...layout.warnings, ...trial.warnings],
     refusals: trial.refusals,
-    hasRefusals: refusedCount > 0 || trial.refusals.length > 0,
+    hasRefusals: refusedCount + logs.refusedCount > 0 || trial.refusals.length > 0,
     mapNotes: [...mapNotes, ...drawn.notes],
     reasons: [...reasons, ...edgeReasons],
-    unknowns: [...drawn.unknowns, ...unknowns],
+    unknowns: [...drawn.unknowns, ...unknowns, ...logs.unknowns],
     canRun: trial.runs.some(({ placed }) => placed),
     needsSurvey: trial.isLatestMapDrawn,
     write: async () => ({ copies: await layout.copy(), settings: await draft.save(chosen) }),

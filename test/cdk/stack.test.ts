@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { TABLE_NAMES } from '../../shared/model/tables.ts';
+import { straightLineLog } from '../support/candidate-logs.ts';
 import { projectRoot, scratchFolder } from '../support/files.ts';
 import { lakeFrom, select } from '../support/lake.ts';
 import { straightLineMap, straightLineUploads } from '../support/straight-line.ts';
@@ -33,7 +34,7 @@ beforeAll(async () => {
   const inputs = all('Glue::Table').map(({ Properties }) => Properties.TableInput);
   tables = inputs
     .filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW')
-    .filter(({ Name }) => !Name.startsWith('candidate_'));
+    ;
   views = inputs
     .filter(({ TableType }) => TableType === 'VIRTUAL_VIEW')
     .map((view) => ({
@@ -48,6 +49,7 @@ beforeAll(async () => {
     ...straightLineUploads(),
     ...straightLineMap({ version: '2020-01-01', cant: 10 }),
     'balises/MEWA12/first.csv': 'timestamp,balise_id\n2019-05-02T06:00:03Z,b\n',
+    'candidates/gnss/MEWA12/a.csv': straightLineLog({ samples: 30 }),
   });
 });
 
@@ -135,7 +137,7 @@ test('saved queries name their days, and no view scans a table twice', () => {
 });
 
 test('Glue’s columns are those of the Parquet files, and of what the views yield', async () => {
-  expect([tables.length, views.length]).toEqual([8, 11]);
+  expect([tables.length, views.length]).toEqual([14, 16]);
   const fileOf = ({ Name }) => `FROM read_parquet('${lake}/tables/${Name}/*/*.parquet', hive_partitioning = false)`;
   const described = await select(
     lake,

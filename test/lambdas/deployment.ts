@@ -184,7 +184,7 @@ export async function deploy(options = {}) {
         Object.fromEntries(QUEUE_NAMES.map((name) => [name, outputs[`${outputPrefix(name)}QueueUrl`]])),
         messages,
       ),
-    allows: (user, action, resource) => isAllowed(policies.get(user), { action, resource }),
+    allows: (user, action, resource, tag?) => isAllowed(policies.get(user), { action, resource }, tag),
     deadLetters: async () =>
       (
         await Promise.all(

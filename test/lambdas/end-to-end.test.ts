@@ -2,6 +2,7 @@ import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { writeSimulation } from '../../shared/simulation/write.ts';
 import { randomChanges } from '../pipeline/chaos-changes.ts';
 import { applyChange, finalFiles, picker } from '../pipeline/chaos-schedule.ts';
+import { areaFile, ringAround, straightLineLog } from '../support/candidate-logs.ts';
 import { dataPath, describeWithData, scratchFolder } from '../support/files.ts';
 import { allRows, lakeFrom } from '../support/lake.ts';
 import {
@@ -47,6 +48,33 @@ test('simulated uploads give the rows of a local run', async () => {
   expect([...stack.actions]).toEqual(
     expect.arrayContaining(['s3:GetObject', 's3:ListBucket', 's3:PutObject', 'sqs:SendMessage']),
   );
+});
+
+test('a log that is uploaded before its truth gets its rows, and a refused one is announced', async () => {
+  const files = {
+    'candidates/gnss/MEWA12/Zürich a.csv': straightLineLog({ samples: 30 }),
+    'candidates/gnss/MEWA12/bad.csv': 'no,such\ncolumns,here\n',
+    ...straightLineUploads(),
+    'areas/all.geojson': areaFile([{ kind: 'station' }, ringAround(100, 200)]),
+  };
+  for (const file of Object.entries(files)) {
+    await applyChange(stack.uploads, file);
+    await stack.settle();
+  }
+  expect(await stack.lake.list('tables/candidate_')).toHaveLength(6);
+  expect(stack.events.map(({ Detail }) => Detail)).toContainEqual(
+    expect.objectContaining({ kind: 'log', system: 'gnss', vehicle: 'MEWA12', log: 'bad.csv' }),
+  );
+  await expectRowsOfLocalRun(files);
+});
+
+test('a supplier may upload the logs of its own system, and nothing else', () => {
+  const keys = ['candidates/gnss/V/a.csv', 'candidates/gnss2/V/a.csv', 'recordings/V/a.csv', 'areas/a.geojson'];
+  const allowed = (user, tag?) =>
+    keys.map((key) => stack.allows(user, 's3:PutObject', `arn:aws:s3:::${stack.outputs.UploadsBucket}/${key}`, tag));
+  expect(allowed('OwnSystemPolicyArn', 'gnss')).toEqual([true, false, false, false]);
+  expect(allowed('OwnSystemPolicyArn')).toEqual([false, false, false, false]);
+  expect(allowed('OperatorPolicyArn')).toEqual([true, true, true, true]);
 });
 
 describeWithData('brussels')('the Brussels logs', () => {

@@ -39,10 +39,10 @@ export function keyCallsOf({ caller, action }, keyArn) {
   return keyArn && needed ? needed.map((own) => ({ caller, action: own, resource: keyArn, condition })) : [];
 }
 
-/** Stricter than IAM: a condition holds only if the call names that very one. `vehicle` is the caller's tag. */
-export function isAllowed(statements, { action, resource, condition }, vehicle = '\0') {
+/** Stricter than IAM: a condition holds only if the call names that very one. `tag` is the caller's vehicle or system. */
+export function isAllowed(statements, { action, resource, condition }, tag = '\0') {
   const withTag = (resources) =>
-    [resources].flat().map((own) => own.replace('${aws:PrincipalTag/railtruth:vehicle}', vehicle));
+    [resources].flat().map((own) => own.replace(/\$\{aws:PrincipalTag\/railtruth:(vehicle|system)\}/, tag));
   const applying = statements.filter(
     ({ Action, Resource }) => matches(Action, action) && matches(withTag(Resource), resource),
   );

@@ -1,3 +1,4 @@
+import { areaFile, ringAround, straightLineLog } from '../support/candidate-logs.ts';
 import { damage, DAMAGES, WORK_PARTS } from '../support/damage.ts';
 import { cutRecording, STRAIGHT_ROUTE, straightLineMap, straightLineRecording } from '../support/straight-line.ts';
 
@@ -24,6 +25,22 @@ const RECORDINGS = [
   ...NIGHT_RECORDINGS,
   'timestamp,latitude\nbroken\n',
 ];
+
+const log = (start, samples = 29) => straightLineLog({ start, samples });
+
+/** They ride on the recordings. The first two overlap, and the long one lasts into the next day. */
+const LOGS = [
+  log('2019-05-02T06:00:00Z'),
+  log('2019-05-02T06:00:10Z'),
+  log('2019-05-02T21:59:45Z'),
+  log('2019-05-02T23:59:50Z'),
+  ['2019-05-02T06:00:00Z', '2019-05-02T09:00:00Z', '2019-05-02T20:59:40Z', '2019-05-03T06:00:00Z']
+    .map((start, i) => (i === 0 ? log(start) : log(start).replace(/.*\n/, '')))
+    .join(''),
+  'timestamp,latitude\nbroken\n',
+];
+
+const AREAS = [200, 400].map((to) => areaFile([{ kind: 'station' }, ringAround(100, to)]));
 
 const SETTINGS = [
   {},
@@ -57,10 +74,19 @@ const CHOICES = [
   ...mapChoices('2019-05-03'),
 ];
 
+/** Candidates make a schedule several times longer, so only some schedules have them. */
+const WITH_CANDIDATES = [
+  ...CHOICES,
+  ...['gnss/MEWA12/a', 'gnss/MEWA12/ö b', 'ödo/_Wägeli 2/c'].map((name) => [`candidates/${name}.csv`, LOGS]),
+  ['areas/all.geojson', AREAS],
+  ['settings.json', [...SETTINGS, JSON.stringify({ candidates: { gnss: { antennaOffset: 3, clockOffset: 0.2 } } })]],
+];
+
 /** Some replacements and deletions. */
-export function laterChanges(pick) {
+export function laterChanges(pick, hasCandidates = false) {
+  const choices = hasCandidates ? WITH_CANDIDATES : CHOICES;
   return Array.from({ length: 2 + pick(6) }, () => {
-    const [key, texts] = CHOICES[pick(CHOICES.length)];
+    const [key, texts] = choices[pick(choices.length)];
     return [key, pick(4) || key.endsWith('geojson') ? texts[pick(texts.length)] : undefined];
   });
 }
@@ -72,17 +98,21 @@ export const randomSettings = (pick) => (pick(2) ? CALENDARS[pick(3)] : JSON.par
 export const nightRides = (pick) =>
   RUNS.flatMap((run) => (pick(2) ? [[`recordings/${run}.csv`, NIGHT_RECORDINGS[pick(3)]]] : []));
 
+/** Likewise for a log. */
+export const nightLog = (pick) => ['candidates/gnss/MEWA12/a.csv', LOGS[2 + pick(3)]];
+
 /** Changes as [key, text], where no text is a deletion: every file in some order, then replacements and deletions. */
-export function randomChanges(pick) {
-  const first = CHOICES.map(([key, texts]) => [
+export function randomChanges(pick, hasCandidates = false) {
+  const first = (hasCandidates ? WITH_CANDIDATES : CHOICES).map(([key, texts]) => [
     key,
     texts[key.startsWith('routes') && pick(4) ? 0 : pick(texts.length)],
   ]);
   const changes = [];
   while (first.length > 0) changes.push(...first.splice(pick(first.length), 1));
-  changes.push(...laterChanges(pick));
-  // A refused map or settings file keeps old results, so each is mended later, and the lake must then catch up.
-  for (const key of ['settings.json', 'maps/2018-01-01/track.geojson', 'maps/2019-05-03/track.geojson']) {
+  changes.push(...laterChanges(pick, hasCandidates));
+  // A refused map, areas or settings file keeps old results, so each is mended later, and the lake must then catch up.
+  const guarded = ['settings.json', 'maps/2018-01-01/track.geojson', 'maps/2019-05-03/track.geojson'];
+  for (const key of hasCandidates ? [...guarded, 'areas/all.geojson'] : guarded) {
     if (pick(3) > 0) continue;
     const at = pick(changes.length + 1);
     const mended = changes.findLast((change) => change[0] === key);

@@ -10,10 +10,10 @@ const newStores = () => ({ uploads: memoryStore(), lake: memoryStore() });
 
 describe('once the queues are empty, the tables are those of one clean run', () => {
   test.each(firstSeeds)('after 50 schedules of changes, repeats, faults and damage from seed %i', async (first) => {
-    let withTables = 0;
+    let [withTables, withCandidates] = [0, 0];
     for (let seed = first; seed < first + 50; seed++) {
       const pick = picker(seed);
-      const changes = randomChanges(pick);
+      const changes = randomChanges(pick, seed % 3 === 0);
       const stores = newStores();
       const isDamaged = seed % 2 === 1;
       const afterChange = () => isDamaged && pick(5) === 0 && damageAtRandom(stores.lake, pick);
@@ -24,8 +24,10 @@ describe('once the queues are empty, the tables are those of one clean run', () 
       const tables = await cleanTables(finalFiles(changes));
       expect({ seed, tables: await tablesIn(stores.lake) }).toEqual({ seed, tables });
       if (tables.length > 0) withTables++;
+      if (tables.some(({ key }) => key.startsWith('tables/candidate_errors/'))) withCandidates++;
     }
     expect(withTables).toBeGreaterThan(25);
+    expect(withCandidates).toBeGreaterThan(5);
   });
 
   test.each(['before', 'after'])(
@@ -56,8 +58,9 @@ test.each(firstSeeds)('a frozen lake keeps each sample once, in 50 histories fro
   const covered = [];
   for (let seed = first; seed < first + 50; seed++) {
     const pick = picker(seed);
-    const history = playFrozenHistory(stackSite(pick), pick);
+    const history = playFrozenHistory(stackSite(pick), pick, seed % 5 === 0);
     covered.push(await history.catch((cause) => Promise.reject(new Error(`seed ${seed}`, { cause }))));
   }
-  for (const name of Object.keys(covered[0])) expect(covered.filter((own) => own[name]).length).toBeGreaterThan(3);
+  for (const name of Object.keys(covered[0]))
+    expect(covered.filter((own) => own[name]).length).toBeGreaterThan(name === 'hasFrozenCandidates' ? 0 : 3);
 });

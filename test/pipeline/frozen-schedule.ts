@@ -4,7 +4,7 @@ import { listTables } from '../../shared/lake/listing.ts';
 import { readOwnTable } from '../../shared/lake/table-files.ts';
 import { TRUTH_TABLES } from '../../shared/model/tables.ts';
 import { readPublished } from '../../shared/pipeline/published.ts';
-import { damageAtRandom, laterChanges, nightRides, randomChanges, randomSettings } from './chaos-changes.ts';
+import { damageAtRandom, laterChanges, nightLog, nightRides, randomChanges, randomSettings } from './chaos-changes.ts';
 import { cleanTables, finalFiles, memoryStore } from './chaos-schedule.ts';
 
 const HOUR_US = 3600e6;
@@ -25,6 +25,15 @@ async function samplesIn(lake) {
       samples.push({ vehicle, day, time: Number(time), id: `${vehicle} ${time}` });
   }
   return samples;
+}
+
+async function candidateSamplesIn(lake) {
+  const ids = [];
+  for (const { table, vehicle, day } of (await listTables(lake)).files) {
+    const columns = table === 'candidate_errors' && (await readOwnTable(lake, table, { vehicle, day }, ['system', 'epoch_us']));
+    if (columns) ids.push(...columns.epoch_us.map((time, i) => `${vehicle} ${columns.system[i]} ${time}`));
+  }
+  return ids;
 }
 
 async function bytesOf(lake, isChosen = () => true) {
@@ -53,7 +62,9 @@ async function checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, o
   const samples = await samplesIn(lake);
   const ids = new Set(samples.map(({ id }) => id));
   assert.equal(ids.size, samples.length, 'no sample is there twice');
-  for (const { vehicle, day, runs } of days) {
+  const evaluated = await candidateSamplesIn(lake);
+  assert.equal(new Set(evaluated).size, evaluated.length, 'no sample of a candidate is there twice');
+  for (const { vehicle, day, runs = [] } of days) {
     const points = samples.filter((sample) => sample.vehicle === vehicle && sample.day === day).length;
     assert.equal(
       runs.reduce((sum, run) => sum + run.points, 0),
@@ -88,7 +99,7 @@ async function checkFrozenLake(lake, clean, { frozen, frozenBefore, exactDays, o
  * `site` is a stack or a local lake. `site.change(changes, afterChange)` ends with all work done, whatever faults it
  * meets. Returns what the history covered, so that a test can tell that it was no empty one.
  */
-export async function playFrozenHistory(site, pick) {
+export async function playFrozenHistory(site, pick, hasCandidates = false) {
   const { lake } = site;
   const history = [];
   const change = (changes, afterChange?) => (history.push(...changes), site.change(changes, afterChange));
@@ -98,14 +109,14 @@ export async function playFrozenHistory(site, pick) {
 
   // The manual advises freezing a lake that is up to date. One in four is frozen in the middle of its work.
   const isHasty = pick(4) === 0;
-  await change([...randomChanges(pick), ...nightRides(pick)]);
+  await change([...randomChanges(pick, hasCandidates), ...nightRides(pick), ...(hasCandidates ? [nightLog(pick)] : [])]);
   const ownStart = startHour(presentSettings());
   // A later map may carry segments over.
   const frozen = await bytesOf(lake, ({ day, table }) => !isHasty && day < frozenBefore && !table.endsWith('segments'));
   const frozenDays = new Set(
     (await samplesIn(lake)).filter(({ day }) => day < frozenBefore).map(({ vehicle, day }) => `${vehicle} ${day}`),
   );
-  await change([...(isHasty ? laterChanges(pick) : []), setting({ ...randomSettings(pick), frozenBefore })]);
+  await change([...(isHasty ? laterChanges(pick, hasCandidates) : []), setting({ ...randomSettings(pick), frozenBefore })]);
 
   const [damagesTables, damagesWork] = [pick(2) === 0, pick(4) === 0];
   const spoil = async () => {
@@ -114,10 +125,10 @@ export async function playFrozenHistory(site, pick) {
     if (damagesTables && !damagesWork && pick(20) === 0) await lake.write('lake.json', Buffer.alloc(0));
     else if (damagesWork && pick(4) === 0) await damageAtRandom(lake, pick);
   };
-  await change(laterChanges(pick), spoil);
+  await change(laterChanges(pick, hasCandidates), spoil);
   const isSwapped = pick(3) === 0;
   if (isSwapped) await site.swapUploads(finalFiles(history), () => bytesOf(lake));
-  await change(laterChanges(pick), spoil);
+  await change(laterChanges(pick, hasCandidates), spoil);
   await site.reprocess();
 
   const clean = memoryStore();
@@ -143,6 +154,7 @@ export async function playFrozenHistory(site, pick) {
   );
   return {
     hasFrozenDays: frozen.size > 0,
+    hasFrozenCandidates: [...frozen.keys()].some((key) => key.startsWith('tables/candidate_')),
     isSwapped,
     damagesTables,
     hasMovedDays: startHour(presentSettings()) !== ownStart,

@@ -19,6 +19,7 @@ test.each([
   ['key-with-umlauts', /"run":"Zürich HB \+ zurück"/, BOTH],
   ['recording-deleted', /replaced.*tables\/points/, BOTH.slice(1)],
   ['preprocess-job', /replaced.*tables\/points/, BOTH],
+  ['log-created', /written.*tables\/candidate_errors/, BOTH],
   ['test-event', /No table changed/, BOTH],
 ])('events/%s.json goes through to the tables', async (name, output, runs) => {
   const result = invoke(`events/${name}.json`);

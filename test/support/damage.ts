@@ -18,6 +18,9 @@ export const WORK_PARTS = [
   'days',
   'aggregates',
   'manifests',
+  'logs',
+  'log-pieces',
+  'evaluations',
   'source.json',
 ];
 

@@ -1,8 +1,8 @@
 // The ground truth against which one day is evaluated.
-import type { DayId } from '../../lake/layout.ts';
+import { type DayId, lakeKeys } from '../../lake/layout.ts';
 import { readManifest } from '../../lake/manifest.ts';
 import { ObjectChangedError, type ObjectStore } from '../../lake/object-store.ts';
-import { compilationOf, readAggregateState, readIntegrityState, readMapState, readRunState } from '../../lake/state.ts';
+import { compilationOf, readIntegrityState, readMapState, readRunState } from '../../lake/state.ts';
 import { TRUTH_STAGES } from '../../model/tables.ts';
 import { CONTEXT_US } from '../../truth/location/constants.ts';
 import type { TimeRange } from '../../truth/location/source.ts';
@@ -13,17 +13,17 @@ import { commonTime, meet } from './day-logs.ts';
 import { daysFrom, TRUTH_REACH } from '../log-jobs.ts';
 
 /** By day, the fingerprint of its points. Undefined while the tables of any of the days are being replaced. */
-async function versionsAround(lake: ObjectStore, { vehicle, day }: DayId): Promise<Record<string, string> | undefined> {
+async function versionsOf(lake: ObjectStore, vehicle: string, days: string[]): Promise<Record<string, string> | undefined> {
   const versions: Record<string, string> = {};
-  for (const own of daysFrom(day, -TRUTH_REACH, TRUTH_REACH)) {
-    const id = { vehicle, day: own };
-    const [integrity, aggregate, ...manifests] = await Promise.all([
+  for (const day of days) {
+    const id = { vehicle, day };
+    const [state, ...manifests] = await Promise.all([
       readIntegrityState(lake, id),
-      readAggregateState(lake, id),
       ...TRUTH_STAGES.map((stage) => readManifest(lake, id, stage)),
     ]);
     if (manifests.some((manifest) => manifest?.changingTo)) return undefined;
-    if (integrity || aggregate) versions[own] = `${integrity?.fingerprint} ${aggregate?.integrityFingerprint}`;
+    // The table of runs follows the points only later.
+    versions[day] = `${state?.fingerprint} ${manifests.at(-1)?.files.runs?.checksum}`;
   }
   return versions;
 }
@@ -40,9 +40,14 @@ export class DayTruth {
   private readonly source: LakeTruth;
   private readonly versions: Record<string, string>;
 
-  /** Undefined while it is being replaced. The aggregate stage then sends another job. */
-  static async open(lake: ObjectStore, id: DayId, span: TimeRange): Promise<DayTruth | undefined> {
-    const versions = await versionsAround(lake, id);
+  /**
+   * Undefined while it is being replaced. The aggregate stage then sends another job. The days that were `usedBefore`
+   * are looked at in any case, so that a lost file is not taken for a day without runs.
+   */
+  static async open(lake: ObjectStore, id: DayId, span: TimeRange, usedBefore: string[]): Promise<DayTruth | undefined> {
+    const near = daysFrom(id.day, -TRUTH_REACH, TRUTH_REACH);
+    const files = await Promise.all(near.map((day) => lake.head(lakeKeys.table('runs', { vehicle: id.vehicle, day }))));
+    const versions = await versionsOf(lake, id.vehicle, near.filter((day, i) => files[i] || usedBefore.includes(day)));
     const truth = versions && new DayTruth(lake, id, versions);
     await truth?.findRuns(span);
     return truth;
@@ -52,7 +57,7 @@ export class DayTruth {
     this.lake = lake;
     this.id = id;
     this.versions = versions;
-    this.source = new LakeTruth(lake, id.vehicle);
+    this.source = new LakeTruth(lake, id.vehicle, Object.keys(versions));
   }
 
   /** Lays some of the runs out on their track. `edgeIds` are those that logs name. */
@@ -65,7 +70,7 @@ export class DayTruth {
 
   /** Throws if what was read may be a mix of old and new. */
   async requireUnchanged(): Promise<void> {
-    if (JSON.stringify(await versionsAround(this.lake, this.id)) !== JSON.stringify(this.versions))
+    if (JSON.stringify(await versionsOf(this.lake, this.id.vehicle, Object.keys(this.versions))) !== JSON.stringify(this.versions))
       throw new ObjectChangedError(`The ground truth of ${this.id.vehicle}`);
   }
 
@@ -80,7 +85,7 @@ export class DayTruth {
     if (!recorded.some(({ day }) => day === id.day)) return;
     const near = recorded.filter((run) => meet(run.span, context));
     this.runs = near.filter((run) => meet(run.span, span)).map((run) => ({ ...run, span: commonTime(run.span, span) }));
-    for (const { day } of near) inputs.days[day] = this.versions[day] ?? '';
+    for (const { day } of near) inputs.days[day] = this.versions[day];
     for (const version of new Set(near.map(({ mapVersion }) => mapVersion)))
       inputs.maps.push(compilationOf(await readMapState(lake, version))?.fingerprint);
     const names = [...new Set(this.runs.map((run) => run.id))];

@@ -23,7 +23,7 @@ const MOST_PAGES = 500;
 const READS_AT_ONCE = 32;
 
 const { runStates, integrityStates, aggregateStates, slices, tables, logStates, logPieces, evaluationStates } = LAKE_FOLDERS;
-const STATE_FOLDERS = [runStates, integrityStates, logStates, logPieces, evaluationStates];
+const STATE_FOLDERS: string[] = [runStates, integrityStates, logStates, logPieces, evaluationStates];
 const STATELESS_FOLDERS = [...RUN_PREFIXES, slices, aggregateStates, `${tables}points/`, `${tables}runs/`, LOGS_PREFIX, ...EVALUATION_FOLDERS.filter((folder) => !STATE_FOLDERS.includes(folder))];
 
 const storeOf = ({ uploads, lake }: Stores, folder: string): ObjectStore =>

@@ -71,7 +71,7 @@ async function evaluate({ uploads, lake }: StageContext, day: Day, logs: DayLog[
   const { job, tables, old, span, isFrozen } = day;
   const areas = await loadAreas(uploads).catch(refusalOf);
   if (areas instanceof InputError) return { result: 'refused', reason: areas.message };
-  const truth = await DayTruth.open(lake, job, span).catch(asTruthError);
+  const truth = await DayTruth.open(lake, job, span, Object.keys(old?.truth ?? {})).catch(asTruthError);
   if (!truth || truth.repairs.length > 0) return { result: 'waiting', reason: 'the ground truth', repairs: truth?.repairs };
 
   const fingerprint = fingerprintOf(

@@ -54,9 +54,12 @@ function daysAround([from, to]: TimeRange): string[] {
 export class LakeTruth implements GroundTruth {
   private readonly lake: ObjectStore;
   private readonly vehicle: string;
+  private readonly onlyDays: string[] | undefined;
   private readonly runsByDay = new Map<string, RunInLake[]>();
 
-  constructor(lake: ObjectStore, vehicle: string) {
+  /** With `onlyDays`, it is as if the lake had no others. */
+  constructor(lake: ObjectStore, vehicle: string, onlyDays?: string[]) {
+    this.onlyDays = onlyDays;
     this.lake = lake;
     this.vehicle = vehicle.normalize();
   }
@@ -157,7 +160,7 @@ export class LakeTruth implements GroundTruth {
 
   /** In order of time. */
   private async runsOn(days: string[]): Promise<RunInLake[]> {
-    let unread = days.filter((day) => !this.runsByDay.has(day));
+    let unread = days.filter((day) => !this.runsByDay.has(day) && (this.onlyDays?.includes(day) ?? true));
     if (unread.length > MOST_DAYS_TRIED) {
       const listed = new Set(await this.listDays());
       unread = unread.filter((day) => listed.has(day));
