@@ -137,7 +137,7 @@ function verdictOf(system: string, requirement: Requirement, area: string, talli
       slack === undefined
         ? whyUndecided(result)
         : [
-            `A truth whose bound is under ${result.decidingBound} ${unit} would decide it: as measured, it is ${then}.`,
+            `A truth whose bound is under ${result.decidingBound} ${unit} would decide it. With the same errors, it would be ${then}.`,
             ...(truthBound === 'truth_bound' ? [DOUBTS.near_limit.remedy] : []),
           ],
   };

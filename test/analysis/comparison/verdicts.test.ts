@@ -108,8 +108,8 @@ test('an undecided verdict names the bound that would decide it', async () => {
   const [a, b] = (await compared(POSITION, { samples })).verdicts;
   expect(a.decidingBound).toBeGreaterThan(0.56);
   expect(a.decidingBound).toBeLessThanOrEqual(0.6);
-  expect(a.explanation).toContain('as measured, it is met');
-  expect(b.explanation).toContain('under 1.4 m would decide it: as measured, it is not met');
+  expect(a.explanation).toContain('it would be met');
+  expect(b.explanation).toContain('under 1.4 m would decide it. With the same errors, it would be not met');
 });
 
 test('a too wide interval is unavailable, and one that errs is unsafe', async () => {
