@@ -13,6 +13,7 @@ const QUANTITIES = { along_track: 'alongTrack', cross_track: 'crossTrack', speed
 
 /** The last bin ends beyond any distance on Earth. */
 const BIN_COUNT = 1400;
+const BINS = Array.from({ length: BIN_COUNT }, (_, bin) => bin);
 const LOG_RATIO = Math.log(ERROR_BINS.ratio);
 const binOf = (error: number): number =>
   error <= ERROR_BINS.least ? 0 : Math.min(BIN_COUNT - 1, Math.ceil(Math.log(error / ERROR_BINS.least) / LOG_RATIO));
@@ -37,6 +38,10 @@ function rowFor<Key, Group>(sums: GroupSums<Group>, rows: Map<Key, number>, key:
   let row = rows.get(key);
   if (row === undefined) rows.set(key, (row = sums.addGroup(groupOf())));
   return row;
+}
+
+function markChanges(rows: Int32Array, changes: Uint8Array): void {
+  for (let k = 1; k < rows.length; k++) if (rows[k] !== rows[k - 1]) changes[k] = 1;
 }
 
 export class SystemBins {
@@ -69,7 +74,7 @@ export class SystemBins {
     ];
     // Neighbouring samples mostly share all their groups, so they are added up once for all tables.
     const changes = new Uint8Array(measured.length + 1).fill(1, -1);
-    for (const [, rows] of tables) for (let k = 1; k < rows.length; k++) if (rows[k] !== rows[k - 1]) changes[k] = 1;
+    for (const [, rows] of tables) markChanges(rows, changes);
     const sums = newSums();
     for (let from = 0, to = 1; from < measured.length; from = to++) {
       while (!changes[to]) to++;
@@ -92,7 +97,7 @@ export class SystemBins {
     });
     const bins = this.areas.groups.flatMap(({ area, histograms }) =>
       Object.keys(QUANTITIES).flatMap((quantity, i) =>
-        [...histograms[i].entries()].flatMap(([bin, count]) => (count > 0 ? { area, quantity, bin, count } : [])),
+        BINS.filter((bin) => histograms[i][bin] > 0).map((bin) => ({ area, quantity, bin, count: histograms[i][bin] })),
       ),
     );
     const place = { latitude: ({ latitude }: CellShape | SegmentBin) => latitude, longitude: ({ longitude }: CellShape | SegmentBin) => longitude };

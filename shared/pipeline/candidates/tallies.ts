@@ -1,6 +1,6 @@
 // What the small tables of the evaluate stage count and add up.
-import type { ColumnData } from '../../model/row-batch.ts';
 import { CANDIDATE_SUMS } from '../../model/candidate-tables.ts';
+import type { ColumnData } from '../../model/row-batch.ts';
 import type { EvaluatedSamples } from '../../truth/evaluation/figures.ts';
 import type { Moments } from './moments.ts';
 

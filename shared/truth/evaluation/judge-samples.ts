@@ -75,7 +75,10 @@ export function placesOf(
   const scale = new LocalScale();
   measured.run.forEach((run, k) => {
     if (!run) return;
-    const [own, axis, before, offset] = [measured.pass[k], measured.axis[k], measured.before[k], offsets[k] || 0];
+    const own = measured.pass[k];
+    const axis = measured.axis[k];
+    const before = measured.before[k];
+    const offset = offsets[k] || 0;
     const pass = own ? run.passUnder(own, axis, offset) : run.course.passes[before];
     places.runId[k] = run.id;
     if (pass) places.set(k, pass, own ? axis + offset : run.course.axis[before]);

@@ -60,6 +60,7 @@ export const isGpx = (head: string): boolean => /^\s*<[^]{0,4000}?(?<=[<:])gpx[\
 
 /** A line that is one of gpsd's reports, perhaps after the logger's time. */
 export const isGpsd = (head: string): boolean =>
+  head.includes('"class"') &&
   /^[\w :.+-]{0,60}\{[^{\n]{0,1000}?"class"\s*:\s*"(VERSION|DEVICES|WATCH|TPV|SKY|ATT)"/m.test(head);
 
 /** RTKLIB's line of column names. It gives the time scale, the first coordinate, and the separator after that. */

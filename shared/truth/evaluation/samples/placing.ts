@@ -3,7 +3,7 @@ import { distanceBetween, LocalScale } from '../../../base/geometry/ellipsoid.ts
 import { pointAt } from '../../../base/geometry/polyline.ts';
 import type { Balise } from '../../../model/edge.ts';
 import type { MapOffset } from '../../../model/map-settings.ts';
-import { axisAt, positionAt, type Side, type TrackFoot } from '../../location/track.ts';
+import { axisAt, type EdgePass, positionAt, type Side, type TrackFoot } from '../../location/track.ts';
 import type { RunTruth, TrueState } from '../../location/truth.ts';
 import type { Candidate } from '../candidate.ts';
 import { asNidLrbg } from '../etcs.ts';
@@ -53,6 +53,18 @@ function baliseOf(balises: Map<string, Balise>, id: string): Balise | undefined 
   return byNidLrbg.get(balises)?.get(asNidLrbg(id));
 }
 
+/** By the pass from which it started. */
+const walks = new WeakMap<EdgePass, { axis: number; reach: number; edgeId: string; found: EdgePass[] }>();
+
+/** At least the passes over an edge within `reach` (m). One longer walk serves the many reports of one balise group. */
+function passesOver(run: RunTruth, pass: EdgePass, axis: number, reach: number, edgeId: string): EdgePass[] {
+  const last = walks.get(pass);
+  if (last?.edgeId === edgeId && Math.abs(axis - last.axis) + reach <= last.reach) return last.found;
+  const found = run.track.around(pass, axis, 2 * reach).filter(({ edge }) => edge.id === edgeId);
+  walks.set(pass, { axis, reach: 2 * reach, edgeId, found });
+  return found;
+}
+
 export function placeReport(
   run: RunTruth,
   { pass, axis }: TrueState,
@@ -62,16 +74,17 @@ export function placeReport(
   const balise = baliseOf(run.map.balises, id);
   if (!balise) return 'unknown_balise';
   if (!balise.nominal) return 'balise_without_direction';
-  const [nearest] = run.track
-    .around(pass, axis, BALISE_REACH.factor * Math.abs(distance) + BALISE_REACH.margin)
-    .filter(({ edge }) => edge.id === balise.edgeId)
-    .map((passed): AxisPlace => {
-      const nominal = (balise.nominal === 'forward' ? passed.sign : -passed.sign) as Side;
-      const start = axisAt(passed, balise.position);
-      const side = (distance < 0 ? -nominal : nominal) as Side;
-      return { axis: start + nominal * distance, right: NaN, balise: { axis: start, nominal, side } };
-    })
-    .sort((a, b) => Math.abs(a.axis - axis) - Math.abs(b.axis - axis));
+  const reach = BALISE_REACH.factor * Math.abs(distance) + BALISE_REACH.margin;
+  let nearest: AxisPlace | undefined;
+  for (const passed of passesOver(run, pass, axis, reach, balise.edgeId)) {
+    if (Math.abs(axisAt(passed, positionAt(passed, axis)) - axis) >= reach) continue;
+    const nominal = (balise.nominal === 'forward' ? passed.sign : -passed.sign) as Side;
+    const start = axisAt(passed, balise.position);
+    const place = start + nominal * distance;
+    if (nearest && Math.abs(nearest.axis - axis) <= Math.abs(place - axis)) continue;
+    const side = (distance < 0 ? -nominal : nominal) as Side;
+    nearest = { axis: place, right: NaN, balise: { axis: start, nominal, side } };
+  }
   return nearest ?? 'balise_off_route';
 }
 
