@@ -16,7 +16,7 @@ railtruth query "SELECT recorded_at, edge_id, edge_position FROM ground_truth WH
 \`\`\`
 \`kilometrage\` is the distance run since the start of a run. It is not the kilometres that are marked along a line.
 
-\`npm run docs\` writes this page from the declarations in \`shared/model/tables.ts\` and \`shared/lake/sql\`.
+\`npm run docs\` writes this page from the declarations in \`shared/model\` and \`shared/lake/sql\`.
 
 A table's files are \`tables/<table>/operating_day=<YYYY-MM-DD>/<vehicle>.parquet\`, so every table also has the string
 column \`operating_day\`. Athena, DuckDB and pandas read them as they lie. In the file's name, a leading \`_\` and

@@ -1,10 +1,13 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { readMapFile } from '../../shared/formats/maps/map-file.ts';
+import { inputFile } from '../../shared/lake/object-store.ts';
+import { DEFAULT_SETTINGS } from '../../shared/model/settings.ts';
 import { FolderStore } from '../../shared/runtime/local/folder-store.ts';
 import { runLocally } from '../../shared/runtime/local/run.ts';
 import { areaFile, ringAround, straightLineLog } from '../support/candidate-logs.ts';
 import { damage } from '../support/damage.ts';
-import { writeFiles } from '../support/files.ts';
+import { scratchFolder, writeFiles } from '../support/files.ts';
 import { filesIn, lakeFrom, processed, select, statusOf, tableFiles } from '../support/lake.ts';
 import { csv, runFiles, straightLineMap } from '../support/straight-line.ts';
 
@@ -126,6 +129,17 @@ test('an outage counts in the area in which it happens, and the map’s tunnels 
   expect(tableFiles(site.lake)).toEqual(before);
   await change(site, { 'areas/all.geojson': undefined });
   expect(await rowsOf(site.lake, 'candidate_area_quality')).toMatchObject([{ sample_count: 22 }, { sample_count: 8 }]);
+});
+
+test('the tunnels of an OpenStreetMap extract are known by their tag', async () => {
+  const nodes = [1, 2, 3, 4].map((id) => `<node id="${id}" lat="47" lon="8.0${id}"/>`);
+  const ways = ['building_passage', 'no', ''].map(
+    (value, i) =>
+      `<way id="${i + 1}"><nd ref="${i + 1}"/><nd ref="${i + 2}"/><tag k="railway" v="rail"/>${value && `<tag k="tunnel" v="${value}"/>`}</way>`,
+  );
+  const store = new FolderStore(scratchFolder({ 'a.osm': `<osm version="0.6">${nodes.join('')}${ways.join('')}</osm>` }));
+  const { edges } = await readMapFile(inputFile(store, await store.head('a.osm')), DEFAULT_SETTINGS);
+  expect(edges.map(({ isTunnel }) => isTunnel)).toEqual([true, undefined, undefined]);
 });
 
 test('percentiles are those of all days’ samples together, and segments and cells hold every sample', async () => {

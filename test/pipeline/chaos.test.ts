@@ -13,10 +13,13 @@ describe('once the queues are empty, the tables are those of one clean run', () 
     let [withTables, withCandidates] = [0, 0];
     for (let seed = first; seed < first + 50; seed++) {
       const pick = picker(seed);
-      const changes = randomChanges(pick, seed % 3 === 0);
+      const hasCandidates = seed % 3 === 0;
+      const changes = randomChanges(pick, hasCandidates);
       const stores = newStores();
       const isDamaged = seed % 2 === 1;
-      const afterChange = () => isDamaged && pick(5) === 0 && damageAtRandom(stores.lake, pick);
+      const ofCandidates = () => ['work/logs/', 'work/log-pieces/', 'work/evaluations/', 'tables/candidate_'][pick(4)];
+      const part = () => (hasCandidates && pick(2) === 0 ? ofCandidates() : undefined);
+      const afterChange = () => isDamaged && pick(5) === 0 && damageAtRandom(stores.lake, pick, part());
       const chaos = { pick, faultAt: () => ['before', 'after'][pick(150)] };
       await play(stores, changes, { ...chaos, afterChange });
       // Damage sends no event. A new stack on the same buckets looks at every unit of work, as a local run does.

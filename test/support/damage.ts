@@ -18,9 +18,6 @@ export const WORK_PARTS = [
   'days',
   'aggregates',
   'manifests',
-  'logs',
-  'log-pieces',
-  'evaluations',
   'source.json',
 ];
 

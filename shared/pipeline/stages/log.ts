@@ -51,7 +51,9 @@ export async function logStage(context: StageContext, job: JobOf<'log'>, setting
   for (const day of leaves) await lake.delete(lakeKeys.logPiece({ ...id, day }));
   const state: LogState = { ...pending, fingerprint, settingsFingerprint };
   if (log && span) {
-    const { candidate, warnings } = log;
+    const { candidate } = log;
+    // The reader's remedies are those for `evaluate`.
+    const warnings = log.warnings.map((text) => text.replace("--log-format's ", `candidates.${id.system}.log.`));
     const pieces: LogPiece[] = [];
     for (const piece of spans) {
       const rows = rowsIn(candidate, shifted(piece.span, clockOffset));
