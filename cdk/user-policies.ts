@@ -80,9 +80,11 @@ export class UserPolicies extends Construct {
         ),
       ),
     ]);
-    this.ownSystem = policy('OwnSystem', 'Upload the logs of the localisation system that the tag railtruth:system names', [
-      allow(['s3:GetObject', ...PUT_ACTIONS], objectsIn(uploads, [`${LOGS_PREFIX}${OWN_SYSTEM}/`])),
-    ]);
+    this.ownSystem = policy(
+      'OwnSystem',
+      'Upload the logs of the localisation system that the tag railtruth:system names',
+      [allow(['s3:GetObject', ...PUT_ACTIONS], objectsIn(uploads, [`${LOGS_PREFIX}${OWN_SYSTEM}/`]))],
+    );
     this.analyst = policy('Analyst', 'Query the tables and views with Athena', [
       allow(ATHENA_ACTIONS, [arn('athena', `workgroup/${workGroup}`)]),
       allow(ATHENA_LIST_ACTIONS, ['*']),
@@ -99,7 +101,10 @@ export class UserPolicies extends Construct {
       ...readStatus,
       allow(
         ['s3:GetObject', 's3:GetObjectVersion', 's3:RestoreObject', 's3:DeleteObject', ...PUT_ACTIONS],
-        [uploads.arnForObjects(SETTINGS_KEY), ...objectsIn(uploads, ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX])],
+        [
+          uploads.arnForObjects(SETTINGS_KEY),
+          ...objectsIn(uploads, ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX]),
+        ],
       ),
       allow(['s3:ListBucketVersions'], [uploads.bucketArn]),
       allow(

@@ -102,7 +102,12 @@ async function checkFolder(folder: string): Promise<void> {
     for (const log of logs) {
       const name = LOGS_PREFIX + logName(log);
       if (log.status === 'refused') refusals.push(log.reason ?? '');
-      else print(log.status === 'waiting' ? `${name} would wait for ${log.reason}.` : `${name}: log\n  ${countOf(log.samples, 'sample')} evaluated`);
+      else
+        print(
+          log.status === 'waiting'
+            ? `${name} would wait for ${log.reason}.`
+            : `${name}: log\n  ${countOf(log.samples, 'sample')} evaluated`,
+        );
       warnings.push(...log.warnings.map((warning) => `${name}: ${warning}`));
     }
     for (const { vehicle, run, status, reason, warnings: own } of runs) {

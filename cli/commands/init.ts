@@ -35,7 +35,9 @@ function weekOf(text: string): number {
 
 async function init(folder: string, request: InitRequest): Promise<void> {
   if (!request.map && !request.recording && !request.candidate)
-    throw new UsageError('Give --map <file>, --recording <file>, or both. --candidate <file> adds the log of a system.');
+    throw new UsageError(
+      'Give --map <file>, --recording <file>, or both. --candidate <file> adds the log of a system.',
+    );
   if (request.system !== undefined && !request.candidate) throw new UsageError('--system needs --candidate <file>.');
   const plan = await planInit(folder, request, note);
   for (const warning of plan.warnings) note(`warning: ${warning}`);

@@ -65,7 +65,13 @@ export function register(program: Command): void {
     });
 }
 
-function describe({ status, reason, days, routeSource, isFrozen }: LogStatus & Pick<RunStatus, 'routeSource'> | RunStatus): string {
+function describe({
+  status,
+  reason,
+  days,
+  routeSource,
+  isFrozen,
+}: (LogStatus & Pick<RunStatus, 'routeSource'>) | RunStatus): string {
   if (status === 'done')
     return `done (${days.join(', ')}${routeSource === 'inferred' ? '; route inferred' : ''}${isFrozen ? '; frozen' : ''})`;
   if (status === 'pending') return `pending: ${reason ?? 'not processed yet'}`;

@@ -24,7 +24,8 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
     distinctJobs(reports.flatMap(({ job, result }) => (job.stage === stage && result === 'done' ? job : []))).length;
   const ofRuns = runs.flatMap((run) => run.warnings.map((text) => ({ subject: runName(run), text })));
   const ofLogs = logs.flatMap((log) => log.warnings.map((text) => ({ subject: logName(log), text })));
-  for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns, ...ofLogs])) note(`warning: ${line}`);
+  for (const line of groupWarnings([...status.warnings.map((text) => ({ text })), ...ofRuns, ...ofLogs]))
+    note(`warning: ${line}`);
 
   print(`Processed ${countOf(done('preprocess'), 'run')} and scored ${countOf(done('integrity'), 'day')}.`);
   printMended(status, before);
@@ -50,14 +51,19 @@ export function printSummary(status: LakeStatus, before: PublishedDay[], reports
 
 function printLogs({ logs }: LakeStatus, reports: JobReport[]): void {
   const done = logs.filter(({ samples }) => samples > 0);
-  const samples = countOf(done.reduce((sum, log) => sum + log.samples, 0), 'sample');
+  const samples = countOf(
+    done.reduce((sum, log) => sum + log.samples, 0),
+    'sample',
+  );
   const systems = listSome([...new Set(done.map(({ system }) => system))]);
   if (done.length > 0) print(`Candidates: ${samples} in ${countOf(done.length, 'log')} of ${systems}.`);
   const kept = new Set(done.map(logName));
   for (const { job, result } of reports)
     if (job.stage === 'log' && result === 'removed' && !kept.has(logName(job)))
       print(`Removed the log ${logName(job)}, since its file is gone.`);
-  showSome(logs.flatMap((log) => (log.status === 'waiting' ? `Waiting: ${logName(log)} waits for ${log.reason}.` : [])));
+  showSome(
+    logs.flatMap((log) => (log.status === 'waiting' ? `Waiting: ${logName(log)} waits for ${log.reason}.` : [])),
+  );
 }
 
 function printMended({ days }: LakeStatus, before: PublishedDay[]): void {

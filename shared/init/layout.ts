@@ -186,7 +186,10 @@ function keyOfLog(path: string, folder: string, number: number, kind: 'recording
     .map((name) => folder + name)
     .find((one) => classifyUpload(one).kind === kind);
   if (key) return key;
-  throw new InputError(path, `Its name cannot name a ${kind === 'log' ? 'log' : 'run'}. Give it a shorter and plainer one.`);
+  throw new InputError(
+    path,
+    `Its name cannot name a ${kind === 'log' ? 'log' : 'run'}. Give it a shorter and plainer one.`,
+  );
 }
 
 async function digestOf(file: InputFile): Promise<string> {

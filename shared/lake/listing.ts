@@ -63,7 +63,8 @@ export function pieceOfKey(key: string): (DayId & LogId) | undefined {
 export function evaluatedDayOfKey(key: string): DayId | undefined {
   const file = tableOfKey(key);
   if (file) return TABLES[file.table].stage === 'evaluate' ? file : undefined;
-  const [vehicle, day] = namesIn(key, LAKE_FOLDERS.evaluationStates, 2) ?? namesIn(key, lakeKeys.manifests('evaluate'), 2) ?? [];
+  const [vehicle, day] =
+    namesIn(key, LAKE_FOLDERS.evaluationStates, 2) ?? namesIn(key, lakeKeys.manifests('evaluate'), 2) ?? [];
   return day && isDay(day) ? { vehicle, day } : undefined;
 }
 

@@ -80,7 +80,8 @@ export const readEvaluationState = (
   lake: ObjectStore,
   id: DayId,
   onDamage?: OnDamage,
-): Promise<EvaluationState | undefined> => readState(lake, lakeKeys.evaluationState(id), evaluationStateSchema, onDamage);
+): Promise<EvaluationState | undefined> =>
+  readState(lake, lakeKeys.evaluationState(id), evaluationStateSchema, onDamage);
 
 /** The logs in a listing of the uploads, by `logName`. */
 export function groupLogFiles(objects: StoredObject[]): Map<string, LogId & { file: StoredObject }> {

@@ -112,7 +112,11 @@ export const CANDIDATE_TABLES = {
       system,
       area,
       column('quantity', 'string', 'along_track, cross_track or speed'),
-      column('error_up_to', 'double', `End of the bin (m or m/s): ${ERROR_BINS.least} times a power of ${ERROR_BINS.ratio}`),
+      column(
+        'error_up_to',
+        'double',
+        `End of the bin (m or m/s): ${ERROR_BINS.least} times a power of ${ERROR_BINS.ratio}`,
+      ),
       column('sample_count', 'bigint', 'Number of samples in the bin'),
     ],
   },

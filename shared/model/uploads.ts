@@ -105,7 +105,8 @@ function classifyLog([, ...names]: string[]): Upload {
   const misplaced = (problem: string): Upload => ({ kind: 'misplaced', problem });
   if (names.length !== 3 || names.includes('')) return misplaced('Move it to candidates/<system>/<vehicle>/.');
   const [system, vehicle, log] = names.map((name) => name.normalize());
-  if (!mayBeLog(log)) return misplaced('By its name it is no log. If it is one, save it as .csv, or end its name in .log.');
+  if (!mayBeLog(log))
+    return misplaced('By its name it is no log. If it is one, save it as .csv, or end its name in .log.');
   if (names.some((name) => Buffer.byteLength(encodeName(name)) > LONGEST_NAME_BYTES))
     return misplaced(`Give the system, the vehicle and the log names of at most ${LONGEST_NAME_BYTES} bytes.`);
   return { kind: 'log', system, vehicle, log };

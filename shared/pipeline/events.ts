@@ -11,7 +11,11 @@ export interface PipelineEvent {
   detail: Record<string, string | number | undefined>;
 }
 
-type Refused = ({ kind: 'run' } & RunId) | ({ kind: 'log' } & LogId) | { kind: 'map'; mapVersion: string } | { kind: 'settings' | 'uploads' };
+type Refused =
+  | ({ kind: 'run' } & RunId)
+  | ({ kind: 'log' } & LogId)
+  | { kind: 'map'; mapVersion: string }
+  | { kind: 'settings' | 'uploads' };
 
 export function refusalEvent(what: Refused, reason: string | undefined): PipelineEvent {
   return { type: 'Upload Refused', detail: { ...what, reason } };
@@ -24,7 +28,8 @@ export async function eventOf(
   { result }: Outcome,
   isRetry: boolean,
 ): Promise<PipelineEvent | undefined> {
-  if (job.stage === 'integrity' || job.stage === 'evaluate' || ['waiting', 'blocked', 'damaged'].includes(result)) return undefined;
+  if (job.stage === 'integrity' || job.stage === 'evaluate' || ['waiting', 'blocked', 'damaged'].includes(result))
+    return undefined;
   if (result === 'unchanged' && !isRetry) return undefined;
   if (job.stage === 'aggregate') {
     const detail = { vehicle: job.vehicle, operatingDay: job.day };

@@ -36,7 +36,13 @@ interface DayJob extends DayId {
 }
 
 /** A job only says where to look. Its stage reads the present state. */
-export type Job = MapJob | RunJob | ({ stage: 'integrity' } & DayJob) | ({ stage: 'aggregate' } & DayJob) | LogJob | ({ stage: 'evaluate' } & DayJob);
+export type Job =
+  | MapJob
+  | RunJob
+  | ({ stage: 'integrity' } & DayJob)
+  | ({ stage: 'aggregate' } & DayJob)
+  | LogJob
+  | ({ stage: 'evaluate' } & DayJob);
 
 /** Looks through the lake, or a part of it, for the units of work that are out of date. */
 export interface Sweep {

@@ -18,7 +18,14 @@ export const jobSchema: z.ZodType<Job> = z.discriminatedUnion('stage', [
   runJob,
   z.object({ stage: z.literal('integrity'), vehicle: name, day, force: flags.force }),
   z.object({ stage: z.literal('aggregate'), vehicle: name, day, force: flags.force }),
-  z.object({ stage: z.literal('log'), system: name, vehicle: name, log: name, force: flags.force, repairDays: z.array(day).optional() }),
+  z.object({
+    stage: z.literal('log'),
+    system: name,
+    vehicle: name,
+    log: name,
+    force: flags.force,
+    repairDays: z.array(day).optional(),
+  }),
   z.object({ stage: z.literal('evaluate'), vehicle: name, day, force: flags.force }),
 ]);
 

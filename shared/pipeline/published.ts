@@ -58,7 +58,9 @@ export async function readPublished(
 }
 
 /** The table of runs shows that a day is published. */
-const tablesToFind = ({ tables = TABLE_NAMES }: ReadingOptions): TableName[] => [...new Set([...tables, 'runs' as const])];
+const tablesToFind = ({ tables = TABLE_NAMES }: ReadingOptions): TableName[] => [
+  ...new Set([...tables, 'runs' as const]),
+];
 
 async function findTables(lake: ObjectStore, days: DayId[], options: ReadingOptions): ReturnType<typeof listTables> {
   const files = await pMap(days, (id) => findTableFiles(lake, id, tablesToFind(options)), { concurrency: 8 });
@@ -127,7 +129,10 @@ async function inspectEvaluation(
   day.isKnown ||= manifest !== undefined;
   day.unchecked += own.filter(({ table }) => manifest?.files[table]?.checksum === undefined).length;
   if (manifest?.changingTo) day.isChanging = true;
-  else day.faults.push(...(await inspectTables(lake, day, { stage: 'evaluate', files: manifest?.files, tables }, own, depth)).faults);
+  else
+    day.faults.push(
+      ...(await inspectTables(lake, day, { stage: 'evaluate', files: manifest?.files, tables }, own, depth)).faults,
+    );
 }
 
 export const pointsIn = (days: PublishedDay[]): number =>

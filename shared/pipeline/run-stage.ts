@@ -62,7 +62,8 @@ async function sendRepairs(context: StageContext, outcome: Outcome): Promise<Out
 /** The job that makes a file in work/ again, which `job` needs. */
 function repairJobs(key: string, job: Job): Job[] {
   const piece = pieceOfKey(key);
-  if (piece) return [{ stage: 'log', system: piece.system, vehicle: piece.vehicle, log: piece.log, repairDays: [piece.day] }];
+  if (piece)
+    return [{ stage: 'log', system: piece.system, vehicle: piece.vehicle, log: piece.log, repairDays: [piece.day] }];
   const owner = ownerOf(key);
   if ('version' in owner) {
     return [{ stage: 'map', ...owner, damagedKey: key, resume: job.stage === 'preprocess' ? job : undefined }];

@@ -144,7 +144,9 @@ async function hasAllUploads(stores: Stores, memory: LakeMemory): Promise<boolea
     if (runs.some(({ run }) => missingFor({ vehicle: id.vehicle, run }, id.day) !== undefined)) return false;
   }
   const files = groupLogFiles(objects);
-  for (const id of (await lake.list(LAKE_FOLDERS.evaluationStates)).flatMap(({ key }) => evaluatedDayOfKey(key) ?? [])) {
+  for (const id of (await lake.list(LAKE_FOLDERS.evaluationStates)).flatMap(
+    ({ key }) => evaluatedDayOfKey(key) ?? [],
+  )) {
     const state = isBeforeFreeze(id.day, settings) ? undefined : await readEvaluationState(lake, id);
     if (state?.logs.some((share) => share.evaluated > 0 && !files.has(logName({ ...id, ...share })))) return false;
   }

@@ -32,9 +32,7 @@ function synthesise(...options) {
 beforeAll(async () => {
   resources = synthesise().Resources;
   const inputs = all('Glue::Table').map(({ Properties }) => Properties.TableInput);
-  tables = inputs
-    .filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW')
-    ;
+  tables = inputs.filter(({ TableType }) => TableType !== 'VIRTUAL_VIEW');
   views = inputs
     .filter(({ TableType }) => TableType === 'VIRTUAL_VIEW')
     .map((view) => ({

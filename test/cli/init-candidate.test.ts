@@ -21,7 +21,11 @@ test('init copies each readable log of a system once, and run and status tell of
   expect(Object.keys(filesIn(join(uploads, 'candidates')))).toEqual(['gnss/MEWA12/a-2.csv', 'gnss/MEWA12/a.csv']);
   expect(await railtruth(['run', uploads, '--lake', lake])).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/Candidates: 44 samples in 1 log of gnss.\nWaiting: gnss\/MEWA12\/a-2.csv waits for the/),
+    stdout: expect.stringMatching(
+      /Candidates: 44 samples in 1 log of gnss.\nWaiting: gnss\/MEWA12\/a-2.csv waits for the/,
+    ),
   });
-  expect((await railtruth(['status', '--lake', lake])).stdout).toContain('candidates/gnss/MEWA12/a.csv: done (2019-05-02)');
+  expect((await railtruth(['status', '--lake', lake])).stdout).toContain(
+    'candidates/gnss/MEWA12/a.csv: done (2019-05-02)',
+  );
 });

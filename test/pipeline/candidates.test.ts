@@ -51,7 +51,9 @@ test('a log gets a row per sample, and the other tables keep their bytes', async
 
 test('a log waits for its truth, follows it and its settings, and goes with its upload', async () => {
   const site = await processed({ ...straightLineMap(), [LOG]: straightLineLog() });
-  const waiting = [{ status: 'waiting', reason: expect.stringContaining('the ground truth of V from 2019-05-02T06:00:00.500Z') }];
+  const waiting = [
+    { status: 'waiting', reason: expect.stringContaining('the ground truth of V from 2019-05-02T06:00:00.500Z') },
+  ];
   const mean = async () => (await rowsOf(site.lake, 'candidate_quality'))[0]?.along_track_mean;
   expect([await change(site), await mean()]).toMatchObject([waiting, undefined]);
   expect([await change(site, runFiles('V/first')), await mean()]).toMatchObject([[{ status: 'done' }], near(2)]);
@@ -60,9 +62,15 @@ test('a log waits for its truth, follows it and its settings, and goes with its 
   await change(site, settings({ candidates: { gnss: { antennaOffset: 3 } } }));
   expect(await mean()).toEqual(near(-2));
   // At 20 m/s, a clock that is 0.1 s late hides 2 m.
-  await change(site, settings({ candidates: { gnss: { antennaOffset: 3, clockOffset: 0.1, vehicles: { V: { antennaOffset: -1 } } } } }));
+  await change(
+    site,
+    settings({ candidates: { gnss: { antennaOffset: 3, clockOffset: 0.1, vehicles: { V: { antennaOffset: -1 } } } } }),
+  );
   expect(await mean()).toEqual(near(4));
-  expect([await change(site, { 'recordings/V/first.csv': undefined, 'settings.json': undefined }), await mean()]).toMatchObject([waiting, undefined]);
+  expect([
+    await change(site, { 'recordings/V/first.csv': undefined, 'settings.json': undefined }),
+    await mean(),
+  ]).toMatchObject([waiting, undefined]);
   await change(site, runFiles('V/first'));
   expect(await change(site, { [LOG]: undefined })).toEqual([]);
   expect(Object.keys(filesIn(site.lake)).filter((path) => /candidate|log|evaluat/.test(path))).toEqual([]);
@@ -71,9 +79,14 @@ test('a log waits for its truth, follows it and its settings, and goes with its 
 test('a log that cannot be read is refused with its cause and loses its rows, until its settings say how to read it', async () => {
   const site = await processed({ ...TRUTH, [LOG]: straightLineLog() });
   const refused = await change(site, { [LOG]: straightLineLog().replace('latitude,longitude', 'up,over') });
-  expect(refused).toMatchObject([{ status: 'refused', reason: expect.stringMatching(/^candidates\/gnss\/V\/a.csv.*latitude/) }]);
+  expect(refused).toMatchObject([
+    { status: 'refused', reason: expect.stringMatching(/^candidates\/gnss\/V\/a.csv.*latitude/) },
+  ]);
   expect(await countIn(site.lake)).toBe(0);
-  await change(site, settings({ candidates: { gnss: { log: { columns: { latitude: 'up', longitude: 'over' } } }, gnns: {} } }));
+  await change(
+    site,
+    settings({ candidates: { gnss: { log: { columns: { latitude: 'up', longitude: 'over' } } }, gnns: {} } }),
+  );
   expect(await countIn(site.lake)).toBe(44);
   expect((await statusOf(site.lake, site.uploads)).warnings).toEqual([expect.stringContaining('the system "gnns"')]);
 });
@@ -117,15 +130,21 @@ test('an outage counts in the area in which it happens, and the map’s tunnels 
     { area: 'town', sample_count: 8 },
     { area: 'tunnel', sample_count: 8, outage_seconds: expect.closeTo(13.5, 2), availability: near(8 / 21.5) },
   ]);
-  expect(await rowsOf(site.lake, 'SELECT outcome, log, count(*) AS n FROM candidate_outages GROUP BY ALL ORDER BY 1')).toEqual([
+  expect(
+    await rowsOf(site.lake, 'SELECT outcome, log, count(*) AS n FROM candidate_outages GROUP BY ALL ORDER BY 1'),
+  ).toEqual([
     { outcome: 'not_logged', log: null, n: 4 },
     { outcome: 'outage', log: 'a.csv', n: 10 },
   ]);
-  expect(await rowsOf(site.lake, 'SELECT DISTINCT area FROM candidate_errors WHERE area_name = \'Au\'')).toEqual([{ area: 'station' }]);
+  expect(await rowsOf(site.lake, "SELECT DISTINCT area FROM candidate_errors WHERE area_name = 'Au'")).toEqual([
+    { area: 'station' },
+  ]);
 
   const before = tableFiles(site.lake);
   await change(site, { 'areas/all.geojson': areaFile([{ name: 'Au' }, ringAround(0, 310)]) });
-  expect((await statusOf(site.lake, site.uploads)).refusals).toEqual([expect.stringContaining('areas/all.geojson: Feature 1 has no property "kind"')]);
+  expect((await statusOf(site.lake, site.uploads)).refusals).toEqual([
+    expect.stringContaining('areas/all.geojson: Feature 1 has no property "kind"'),
+  ]);
   expect(tableFiles(site.lake)).toEqual(before);
   await change(site, { 'areas/all.geojson': undefined });
   expect(await rowsOf(site.lake, 'candidate_area_quality')).toMatchObject([{ sample_count: 22 }, { sample_count: 8 }]);
@@ -137,7 +156,9 @@ test('the tunnels of an OpenStreetMap extract are known by their tag', async () 
     (value, i) =>
       `<way id="${i + 1}"><nd ref="${i + 1}"/><nd ref="${i + 2}"/><tag k="railway" v="rail"/>${value && `<tag k="tunnel" v="${value}"/>`}</way>`,
   );
-  const store = new FolderStore(scratchFolder({ 'a.osm': `<osm version="0.6">${nodes.join('')}${ways.join('')}</osm>` }));
+  const store = new FolderStore(
+    scratchFolder({ 'a.osm': `<osm version="0.6">${nodes.join('')}${ways.join('')}</osm>` }),
+  );
   const { edges } = await readMapFile(inputFile(store, await store.head('a.osm')), DEFAULT_SETTINGS);
   expect(edges.map(({ isTunnel }) => isTunnel)).toEqual([true, undefined, undefined]);
 });
@@ -156,7 +177,12 @@ test('percentiles are those of all days’ samples together, and segments and ce
     ...['', 'daily_', 'segment_', 'cell_'].map((by) => `candidate_${by}quality`),
   );
   // The 25th, 48th and 50th of 50; then the 38th of 40, and the 10th of 10.
-  const found = [all.along_track_p50, all.along_track_p95, all.along_track_p99, ...days.map((day) => day.along_track_p95)];
+  const found = [
+    all.along_track_p50,
+    all.along_track_p95,
+    all.along_track_p99,
+    ...days.map((day) => day.along_track_p95),
+  ];
   [2.5, 12, 14, 3.8, 14].forEach((exact, i) => {
     expect(found[i] / exact).toBeGreaterThan(0.9999);
     expect(found[i] / exact).toBeLessThan(1.0201);
@@ -177,8 +203,14 @@ test('an odometer and edge positions are evaluated too', async () => {
   const rows = (more) => Array.from({ length: 20 }, (_, i) => [`2019-05-02T06:00:${10 + i}.5Z`, ...more(i)]);
   const lake = await lakeFrom({
     ...TRUTH,
-    'candidates/wheel/V/a.csv': csv('timestamp,distance', rows((i) => [1000 + 21 * i])),
-    'candidates/matcher/V/a.csv': csv('timestamp,edge_id,edge_position', rows((i) => (i < 12 ? ['A', 223 + 20 * i] : ['B', 677 - 20 * i]))),
+    'candidates/wheel/V/a.csv': csv(
+      'timestamp,distance',
+      rows((i) => [1000 + 21 * i]),
+    ),
+    'candidates/matcher/V/a.csv': csv(
+      'timestamp,edge_id,edge_position',
+      rows((i) => (i < 12 ? ['A', 223 + 20 * i] : ['B', 677 - 20 * i])),
+    ),
   });
   expect(await rowsOf(lake, 'candidate_quality')).toMatchObject([
     { system: 'matcher', compared_count: 20, along_track_rms: near(3) },
@@ -190,13 +222,19 @@ describe('a frozen day', () => {
   // In Zurich, the day ends after the log's 15th sample. In UTC it ends two hours later.
   const night = { start: '2019-05-02T21:59:45Z' };
   const FILES = { ...straightLineMap(), ...runFiles('V/night', night), [LOG]: straightLineLog(night) };
-  const countsOf = (lake) => rowsOf(lake, 'SELECT operating_day AS day, sample_count AS n FROM candidate_daily_quality ORDER BY 1');
+  const countsOf = (lake) =>
+    rowsOf(lake, 'SELECT operating_day AS day, sample_count AS n FROM candidate_daily_quality ORDER BY 1');
 
   test('keeps its own time, so that each sample stays in one day', async () => {
     const site = await processed(FILES);
-    const counts = [{ day: '2019-05-02', n: 15 }, { day: '2019-05-03', n: 29 }];
+    const counts = [
+      { day: '2019-05-02', n: 15 },
+      { day: '2019-05-03', n: 29 },
+    ];
     expect(await countsOf(site.lake)).toEqual(counts);
-    expect(await change(site, settings({ frozenBefore: '2019-05-03', timeZone: 'UTC' }))).toMatchObject([{ status: 'done', samples: 44 }]);
+    expect(await change(site, settings({ frozenBefore: '2019-05-03', timeZone: 'UTC' }))).toMatchObject([
+      { status: 'done', samples: 44 },
+    ]);
     expect(await countsOf(site.lake)).toEqual(counts);
     await change(site, settings({ frozenBefore: null, timeZone: 'UTC' }));
     expect(await countsOf(site.lake)).toEqual([{ day: '2019-05-02', n: 44 }]);
@@ -225,7 +263,9 @@ test.each(['work/logs/', 'work/log-pieces/', 'work/evaluations/', 'work/manifest
     for (const [i, kind] of ['lost', 'zeroed in the middle'].entries()) {
       await damage(new FolderStore(site.lake), prefix, kind);
       // A new setting has the day evaluated again, with the same result.
-      expect(await change(site, settings({ candidates: { gnss: { trackTolerance: 3 + i } } }))).toMatchObject([{ status: 'done' }]);
+      expect(await change(site, settings({ candidates: { gnss: { trackTolerance: 3 + i } } }))).toMatchObject([
+        { status: 'done' },
+      ]);
       expect(tableFiles(site.lake)).toEqual(before);
     }
   },

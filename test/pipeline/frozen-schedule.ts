@@ -30,7 +30,8 @@ async function samplesIn(lake) {
 async function candidateSamplesIn(lake) {
   const ids = [];
   for (const { table, vehicle, day } of (await listTables(lake)).files) {
-    const columns = table === 'candidate_errors' && (await readOwnTable(lake, table, { vehicle, day }, ['system', 'epoch_us']));
+    const columns =
+      table === 'candidate_errors' && (await readOwnTable(lake, table, { vehicle, day }, ['system', 'epoch_us']));
     if (columns) ids.push(...columns.epoch_us.map((time, i) => `${vehicle} ${columns.system[i]} ${time}`));
   }
   return ids;
@@ -109,14 +110,21 @@ export async function playFrozenHistory(site, pick, hasCandidates = false) {
 
   // The manual advises freezing a lake that is up to date. One in four is frozen in the middle of its work.
   const isHasty = pick(4) === 0;
-  await change([...randomChanges(pick, hasCandidates), ...nightRides(pick), ...(hasCandidates ? [nightLog(pick)] : [])]);
+  await change([
+    ...randomChanges(pick, hasCandidates),
+    ...nightRides(pick),
+    ...(hasCandidates ? [nightLog(pick)] : []),
+  ]);
   const ownStart = startHour(presentSettings());
   // A later map may carry segments over.
   const frozen = await bytesOf(lake, ({ day, table }) => !isHasty && day < frozenBefore && !table.endsWith('segments'));
   const frozenDays = new Set(
     (await samplesIn(lake)).filter(({ day }) => day < frozenBefore).map(({ vehicle, day }) => `${vehicle} ${day}`),
   );
-  await change([...(isHasty ? laterChanges(pick, hasCandidates) : []), setting({ ...randomSettings(pick), frozenBefore })]);
+  await change([
+    ...(isHasty ? laterChanges(pick, hasCandidates) : []),
+    setting({ ...randomSettings(pick), frozenBefore }),
+  ]);
 
   const [damagesTables, damagesWork] = [pick(2) === 0, pick(4) === 0];
   const spoil = async () => {

@@ -21,7 +21,9 @@ const collection = z.union([
 const rings = z.array(z.array(z.array(z.number()).min(2)).min(3)).min(1);
 const polygons = z.union([
   z.object({ type: z.literal('Polygon'), coordinates: rings }).transform(({ coordinates }) => [coordinates]),
-  z.object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings) }).transform(({ coordinates }) => coordinates),
+  z
+    .object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings) })
+    .transform(({ coordinates }) => coordinates),
 ]);
 
 const textOf = (value: unknown): string => (['string', 'number'].includes(typeof value) ? String(value).trim() : '');
@@ -29,7 +31,8 @@ const textOf = (value: unknown): string => (['string', 'number'].includes(typeof
 /** GeoJSON polygons in WGS 84, each with a `kind` and optionally a `name`. */
 export async function readAreas(file: InputFile): Promise<Area[]> {
   const features = collection.safeParse(parseJson(await readText(file, LARGEST_AREAS), file.name)).data;
-  if (!features) throw new InputError(file.name, 'It holds no GeoJSON features. Save the areas as a FeatureCollection.');
+  if (!features)
+    throw new InputError(file.name, 'It holds no GeoJSON features. Save the areas as a FeatureCollection.');
   return features.flatMap(({ properties, geometry }, i) => {
     const refusal = (problem: string): InputError => new InputError(file.name, `Feature ${i + 1} ${problem}`);
     const [kind, name] = [textOf(properties?.kind).normalize(), textOf(properties?.name) || null];

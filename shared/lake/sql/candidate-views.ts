@@ -2,16 +2,33 @@
 import { CANDIDATE_SUMS, ERROR_BINS } from '../../model/candidate-tables.ts';
 import { columnOf, computed, ratio, type TableSource, type ViewColumn, type ViewDefinition } from './view-parts.ts';
 
-const SUMS = CANDIDATE_SUMS.map(({ name }) => `${name.endsWith('_max') ? 'max' : 'sum'}(${name}) AS ${name}`).join(', ');
+const SUMS = CANDIDATE_SUMS.map(({ name }) => `${name.endsWith('_max') ? 'max' : 'sum'}(${name}) AS ${name}`).join(
+  ', ',
+);
 
 const kept = (...names: string[]): ViewColumn[] => names.map((name) => columnOf('candidate_areas', name));
 const rms = (quantity: string, count: string, unit: string): ViewColumn =>
-  computed(`${quantity}_rms`, 'double', `sqrt(${ratio(`${quantity}_square_sum`, count)})`, `Root mean square of that error (${unit})`);
+  computed(
+    `${quantity}_rms`,
+    'double',
+    `sqrt(${ratio(`${quantity}_square_sum`, count)})`,
+    `Root mean square of that error (${unit})`,
+  );
 
 const FIGURES: ViewColumn[] = [
   ...kept('sample_count', 'compared_count', 'bridged_count', 'undecided_count', 'sample_seconds', 'outage_seconds'),
-  computed('availability', 'double', ratio('sample_seconds', 'sample_seconds + outage_seconds'), 'Share of the time with a position'),
-  computed('along_track_mean', 'double', ratio('along_track_sum', 'compared_count'), 'Mean error along the track (m), positive ahead'),
+  computed(
+    'availability',
+    'double',
+    ratio('sample_seconds', 'sample_seconds + outage_seconds'),
+    'Share of the time with a position',
+  ),
+  computed(
+    'along_track_mean',
+    'double',
+    ratio('along_track_sum', 'compared_count'),
+    'Mean error along the track (m), positive ahead',
+  ),
   rms('along_track', 'compared_count', 'm'),
   ...kept('along_track_max'),
   rms('cross_track', 'cross_track_count', 'm'),
@@ -26,7 +43,9 @@ const PERCENTILES = [
   ['along_track', 'm'],
   ['cross_track', 'm'],
   ['speed', 'm/s'],
-].flatMap(([quantity, unit]) => [50, 95, 99].map((percent) => ({ name: `${quantity}_p${percent}`, quantity, percent, unit })));
+].flatMap(([quantity, unit]) =>
+  [50, 95, 99].map((percent) => ({ name: `${quantity}_p${percent}`, quantity, percent, unit })),
+);
 
 /** By nearest rank, in the histograms of all days together. */
 const percentiles = (source: TableSource, keys: string): string => `(
@@ -76,10 +95,14 @@ export const CANDIDATE_VIEWS = {
   candidate_quality: withPercentiles('Accuracy, availability and integrity of each localisation system.', ['system']),
   candidate_daily_quality: withPercentiles('The same by operating day.', ['system', 'operating_day']),
   candidate_area_quality: withPercentiles('The same by kind of area.', ['system', 'area']),
-  candidate_segment_quality: byPlace('The same by track segment of each map, without percentiles.', 'candidate_segments', [
-    'system', 'map_version', 'edge_id', 'segment_index', 'from_position', 'to_position',
-  ]),
+  candidate_segment_quality: byPlace(
+    'The same by track segment of each map, without percentiles.',
+    'candidate_segments',
+    ['system', 'map_version', 'edge_id', 'segment_index', 'from_position', 'to_position'],
+  ),
   candidate_cell_quality: byPlace('The same by H3 cell, at each resolution, without percentiles.', 'candidate_cells', [
-    'system', 'resolution', 'cell',
+    'system',
+    'resolution',
+    'cell',
   ]),
 };

@@ -32,4 +32,3 @@ export function columnOf(table: TableName, name: string, expression = name): Vie
 
 /** Athena divides integers as integers. */
 export const ratio = (part: string, whole: string): string => `CAST(${part} AS double) / NULLIF(${whole}, 0)`;
-

@@ -8,7 +8,12 @@ import { installationOf, type Settings } from '../../model/settings.ts';
 import { TABLES } from '../../model/tables.ts';
 import type { Candidate } from '../../truth/evaluation/candidate.ts';
 import { errorColumns } from '../../truth/evaluation/error-rows.ts';
-import { contextOf, DEFAULT_OPTIONS, type EvaluationOptions, judgeSamples } from '../../truth/evaluation/judge-samples.ts';
+import {
+  contextOf,
+  DEFAULT_OPTIONS,
+  type EvaluationOptions,
+  judgeSamples,
+} from '../../truth/evaluation/judge-samples.ts';
 import { measure } from '../../truth/evaluation/samples/measure.ts';
 import { pickRows } from '../../truth/evaluation/select-rows.ts';
 import type { RunTruth } from '../../truth/location/truth.ts';
@@ -120,7 +125,10 @@ export class DayEvaluation {
     }
   }
 
-  private noteShare({ system, log, reading }: DayLog, counts: Pick<LogShare, 'evaluated' | 'covered' | 'waiting'>): void {
+  private noteShare(
+    { system, log, reading }: DayLog,
+    counts: Pick<LogShare, 'evaluated' | 'covered' | 'waiting'>,
+  ): void {
     this.shares.push({ system, log, reading: reading.fingerprint, ...counts });
   }
 

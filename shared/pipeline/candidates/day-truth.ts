@@ -13,7 +13,11 @@ import { commonTime, meet } from './day-logs.ts';
 import { daysFrom, TRUTH_REACH } from '../log-jobs.ts';
 
 /** By day, the fingerprint of its points. Undefined while the tables of any of the days are being replaced. */
-async function versionsOf(lake: ObjectStore, vehicle: string, days: string[]): Promise<Record<string, string> | undefined> {
+async function versionsOf(
+  lake: ObjectStore,
+  vehicle: string,
+  days: string[],
+): Promise<Record<string, string> | undefined> {
   const versions: Record<string, string> = {};
   for (const day of days) {
     const id = { vehicle, day };
@@ -44,10 +48,19 @@ export class DayTruth {
    * Undefined while it is being replaced. The aggregate stage then sends another job. The days that were `usedBefore`
    * are looked at in any case, so that a lost file is not taken for a day without runs.
    */
-  static async open(lake: ObjectStore, id: DayId, span: TimeRange, usedBefore: string[]): Promise<DayTruth | undefined> {
+  static async open(
+    lake: ObjectStore,
+    id: DayId,
+    span: TimeRange,
+    usedBefore: string[],
+  ): Promise<DayTruth | undefined> {
     const near = daysFrom(id.day, -TRUTH_REACH, TRUTH_REACH);
     const files = await Promise.all(near.map((day) => lake.head(lakeKeys.table('runs', { vehicle: id.vehicle, day }))));
-    const versions = await versionsOf(lake, id.vehicle, near.filter((day, i) => files[i] || usedBefore.includes(day)));
+    const versions = await versionsOf(
+      lake,
+      id.vehicle,
+      near.filter((day, i) => files[i] || usedBefore.includes(day)),
+    );
     const truth = versions && new DayTruth(lake, id, versions);
     await truth?.findRuns(span);
     return truth;
@@ -70,7 +83,10 @@ export class DayTruth {
 
   /** Throws if what was read may be a mix of old and new. */
   async requireUnchanged(): Promise<void> {
-    if (JSON.stringify(await versionsOf(this.lake, this.id.vehicle, Object.keys(this.versions))) !== JSON.stringify(this.versions))
+    if (
+      JSON.stringify(await versionsOf(this.lake, this.id.vehicle, Object.keys(this.versions))) !==
+      JSON.stringify(this.versions)
+    )
       throw new ObjectChangedError(`The ground truth of ${this.id.vehicle}`);
   }
 

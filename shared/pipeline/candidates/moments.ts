@@ -25,7 +25,8 @@ export function truthAt(times: Float64Array, runs: RunTruth[]): Measurements {
     const [first, end] = rowsWithin(times, [run.firstUs, run.lastUs]);
     for (let k = first; k < end; k++) {
       if (hasTruth(found.basis[k])) continue;
-      if (run.at(times[k], truth)) [found.pass[k], found.axis[k], found.velocity[k]] = [truth.pass, truth.axis, truth.velocity];
+      if (run.at(times[k], truth))
+        [found.pass[k], found.axis[k], found.velocity[k]] = [truth.pass, truth.axis, truth.velocity];
       [found.run[k], found.before[k], found.basis[k]] = [run, truth.before, truth.basis];
     }
   }

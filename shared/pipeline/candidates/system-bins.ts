@@ -70,7 +70,10 @@ export class SystemBins {
     const tables: [Pick<GroupSums<unknown>, 'add'>, Int32Array][] = [
       [this.areas, areaRows],
       [this.segments, this.segmentRowsOf(moments)],
-      ...resolutions.map((resolution): [GroupSums<CellShape>, Int32Array] => [this.cells, this.cellRowsOf(points, resolution)]),
+      ...resolutions.map((resolution): [GroupSums<CellShape>, Int32Array] => [
+        this.cells,
+        this.cellRowsOf(points, resolution),
+      ]),
     ];
     // Neighbouring samples mostly share all their groups, so they are added up once for all tables.
     const changes = new Uint8Array(measured.length + 1).fill(1, -1);
@@ -93,14 +96,20 @@ export class SystemBins {
     const { segmentLength } = this.settings;
     const batchOf = <Group>(groups: Group[], of: Record<string, (group: Group) => unknown>, more = {}): RowBatch => ({
       length: groups.length,
-      columns: { ...Object.fromEntries(Object.entries(of).map(([name, value]) => [name, groups.map(value) as ColumnData])), ...more },
+      columns: {
+        ...Object.fromEntries(Object.entries(of).map(([name, value]) => [name, groups.map(value) as ColumnData])),
+        ...more,
+      },
     });
     const bins = this.areas.groups.flatMap(({ area, histograms }) =>
       Object.keys(QUANTITIES).flatMap((quantity, i) =>
         BINS.filter((bin) => histograms[i][bin] > 0).map((bin) => ({ area, quantity, bin, count: histograms[i][bin] })),
       ),
     );
-    const place = { latitude: ({ latitude }: CellShape | SegmentBin) => latitude, longitude: ({ longitude }: CellShape | SegmentBin) => longitude };
+    const place = {
+      latitude: ({ latitude }: CellShape | SegmentBin) => latitude,
+      longitude: ({ longitude }: CellShape | SegmentBin) => longitude,
+    };
     return {
       candidate_areas: batchOf(this.areas.groups, { area: ({ area }) => area }, this.areas.columns()),
       candidate_histograms: batchOf(bins, {
@@ -137,7 +146,8 @@ export class SystemBins {
     });
     for (let k = 0; k < rows.length; k++) {
       const area = areas[k];
-      rows[k] = k > 0 && area === areas[k - 1] ? rows[k - 1] : rowFor(this.areas, this.areaRows, area, () => newBin(area));
+      rows[k] =
+        k > 0 && area === areas[k - 1] ? rows[k - 1] : rowFor(this.areas, this.areaRows, area, () => newBin(area));
     }
     return rows;
   }
@@ -158,7 +168,14 @@ export class SystemBins {
         const index = Math.max(0, Math.min(Math.floor(edgePosition[k] / segmentLength), lastIndex));
         let row = ofEdge.get(index);
         if (row === undefined) {
-          const bin = { mapVersion, edgeId: edge.id, index, edgeLength, latitude: latitude[k], longitude: longitude[k] };
+          const bin = {
+            mapVersion,
+            edgeId: edge.id,
+            index,
+            edgeLength,
+            latitude: latitude[k],
+            longitude: longitude[k],
+          };
           ofEdge.set(index, (row = this.segments.addGroup(bin)));
         }
         rows[k] = row;

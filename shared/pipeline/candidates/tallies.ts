@@ -9,7 +9,13 @@ const AT = Object.fromEntries(NAMES.map((name, i) => [name, i]));
 const WIDTH = NAMES.length;
 
 /** The sums of some rows that follow each other. Without `samples`, they are outages. */
-export function sumRows(sums: Float64Array, moments: Moments, samples: EvaluatedSamples | undefined, from: number, to: number): void {
+export function sumRows(
+  sums: Float64Array,
+  moments: Moments,
+  samples: EvaluatedSamples | undefined,
+  from: number,
+  to: number,
+): void {
   const { durations, measured } = moments;
   sums.fill(0);
   for (let k = from; k < to; k++) {

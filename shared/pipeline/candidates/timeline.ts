@@ -60,8 +60,9 @@ export function layTimeline(logs: TimedLog[], runs: TimeRange[], maxGap: number,
   // The samples of all logs are taken in order of time. Each lasts until the next, unless an outage follows it.
   const gaps: { span: TimeRange; longestUs: number }[] = [];
   const next = new Uint32Array(logs.length);
-  const timeOf = (k: number): number => (next[k] < counted[k].rows.length ? logs[k].times[counted[k].rows[next[k]]] : Infinity);
-  for (let from = -Infinity, last = -1; from < Infinity; ) {
+  const timeOf = (k: number): number =>
+    next[k] < counted[k].rows.length ? logs[k].times[counted[k].rows[next[k]]] : Infinity;
+  for (let from = -Infinity, last = -1; from < Infinity;) {
     let [k, other] = [0, Infinity];
     for (let i = 1; i < logs.length; i++) if (timeOf(i) < timeOf(k)) k = i;
     for (let i = 0; i < logs.length; i++) if (i !== k) other = Math.min(other, timeOf(i));

@@ -66,7 +66,12 @@ export async function reprocessJobs(stores: Stores, period: { from?: string; to?
   const versions = maps.map(({ version }) => version);
   const used = new Set([...firstDays].map((day) => versionValidOn(day, versions)));
   const days = (await allDayJobs(stores)).filter(({ day }) => isInSpan(day)).map((job) => ({ ...job, force: true }));
-  return [...maps.map((job) => ({ ...job, force: used.has(job.version) })), ...runs, ...days, ...(await reprocessLogJobs(stores, isInSpan))];
+  return [
+    ...maps.map((job) => ({ ...job, force: used.has(job.version) })),
+    ...runs,
+    ...days,
+    ...(await reprocessLogJobs(stores, isInSpan)),
+  ];
 }
 
 async function reprocessLogJobs(stores: Stores, isInSpan: (day: string) => boolean): Promise<Job[]> {

@@ -22,9 +22,18 @@ const MOST_PAGES = 500;
 
 const READS_AT_ONCE = 32;
 
-const { runStates, integrityStates, aggregateStates, slices, tables, logStates, logPieces, evaluationStates } = LAKE_FOLDERS;
+const { runStates, integrityStates, aggregateStates, slices, tables, logStates, logPieces, evaluationStates } =
+  LAKE_FOLDERS;
 const STATE_FOLDERS: string[] = [runStates, integrityStates, logStates, logPieces, evaluationStates];
-const STATELESS_FOLDERS = [...RUN_PREFIXES, slices, aggregateStates, `${tables}points/`, `${tables}runs/`, LOGS_PREFIX, ...EVALUATION_FOLDERS.filter((folder) => !STATE_FOLDERS.includes(folder))];
+const STATELESS_FOLDERS = [
+  ...RUN_PREFIXES,
+  slices,
+  aggregateStates,
+  `${tables}points/`,
+  `${tables}runs/`,
+  LOGS_PREFIX,
+  ...EVALUATION_FOLDERS.filter((folder) => !STATE_FOLDERS.includes(folder)),
+];
 
 const storeOf = ({ uploads, lake }: Stores, folder: string): ObjectStore =>
   [...RUN_PREFIXES, LOGS_PREFIX].some((prefix) => folder.startsWith(prefix)) ? uploads : lake;
@@ -73,7 +82,8 @@ async function sendJobsFor(
     const [log] = logJobsForKey(key);
     if (log) {
       const state = await readLogState(lake, log);
-      const isCurrent = !isThorough && state?.fingerprint && state.settingsFingerprint === logSettingsFingerprint(settings, log);
+      const isCurrent =
+        !isThorough && state?.fingerprint && state.settingsFingerprint === logSettingsFingerprint(settings, log);
       return isCurrent ? undefined : { job: log, isUrgent: !state };
     }
     const [run, day] = [runOfStateKey(key), key.startsWith(integrityStates) && dayOfStateKey(key)];

@@ -129,11 +129,7 @@ export class DayTables {
 }
 
 /** A day that was published before format 3 gets none of the later columns, so that its files can be made again exactly. */
-function encoded(
-  table: TableName,
-  rows: TableRows,
-  published?: IntegrityState,
-): AsyncIterable<Uint8Array> {
+function encoded(table: TableName, rows: TableRows, published?: IntegrityState): AsyncIterable<Uint8Array> {
   const columns = published && !published.skipsOverlaps ? format2Columns(table) : TABLES[table].columns;
   return encodeParquet(columns, 'columns' in rows ? [rows] : rows);
 }

@@ -28,11 +28,16 @@ interface Day {
 }
 
 /** Compares the logs of all systems on one vehicle with one day's ground truth. */
-export async function evaluateStage(context: StageContext, job: JobOf<'evaluate'>, settings: Settings): Promise<Outcome> {
+export async function evaluateStage(
+  context: StageContext,
+  job: JobOf<'evaluate'>,
+  settings: Settings,
+): Promise<Outcome> {
   const { lake } = context;
   const isFrozen = await isEvaluationFrozen(lake, job, settings);
   const [tables, old] = [await DayTables.open(lake, job), await readEvaluationState(lake, job)];
-  if (!isFrozen) return update(context, { job, tables, old, span: await openSpan(lake, job, settings), isFrozen }, settings);
+  if (!isFrozen)
+    return update(context, { job, tables, old, span: await openSpan(lake, job, settings), isFrozen }, settings);
 
   // The open days after it take their time from it, and may have looked before it was frozen.
   const open = daysFrom(job.day, 1, FURTHEST_MOVE).filter((day) => !isBeforeFreeze(day, settings));
@@ -67,15 +72,26 @@ function asTruthError(error: unknown): never {
   throw error instanceof UserError && !(error instanceof DamagedError) ? new TruthError(error.message) : error;
 }
 
-async function evaluate({ uploads, lake }: StageContext, day: Day, logs: DayLog[], settings: Settings): Promise<Outcome> {
+async function evaluate(
+  { uploads, lake }: StageContext,
+  day: Day,
+  logs: DayLog[],
+  settings: Settings,
+): Promise<Outcome> {
   const { job, tables, old, span, isFrozen } = day;
   const areas = await loadAreas(uploads).catch(refusalOf);
   if (areas instanceof InputError) return { result: 'refused', reason: areas.message };
   const truth = await DayTruth.open(lake, job, span, Object.keys(old?.truth ?? {})).catch(asTruthError);
-  if (!truth || truth.repairs.length > 0) return { result: 'waiting', reason: 'the ground truth', repairs: truth?.repairs };
+  if (!truth || truth.repairs.length > 0)
+    return { result: 'waiting', reason: 'the ground truth', repairs: truth?.repairs };
 
   const fingerprint = fingerprintOf(
-    logs.map(({ system, log, reading }) => [system, log, reading.fingerprint, installationOf(settings, system, job.vehicle)]),
+    logs.map(({ system, log, reading }) => [
+      system,
+      log,
+      reading.fingerprint,
+      installationOf(settings, system, job.vehicle),
+    ]),
     [span, truth.inputs, areas.fingerprint, settings.segmentLength, settings.h3Resolutions],
   );
   if (isFrozen && old?.fingerprint !== fingerprint) return { result: 'unchanged' };
@@ -84,7 +100,13 @@ async function evaluate({ uploads, lake }: StageContext, day: Day, logs: DayLog[
   const evaluation = new DayEvaluation(job.vehicle, truth, areas.index, settings);
   await evaluation.read(lake, logs).catch(asTruthError);
   await truth.requireUnchanged();
-  const state: EvaluationState = { fingerprint, span, truth: truth.inputs.days, logs: evaluation.shares, hasTables: evaluation.hasRows };
+  const state: EvaluationState = {
+    fingerprint,
+    span,
+    truth: truth.inputs.days,
+    logs: evaluation.shares,
+    hasTables: evaluation.hasRows,
+  };
   if (!evaluation.hasRows) {
     await tables.remove(lakeKeys.evaluationState(job), old !== undefined);
     await writeJson(lake, lakeKeys.evaluationState(job), state);

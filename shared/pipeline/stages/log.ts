@@ -63,7 +63,11 @@ export async function logStage(context: StageContext, job: JobOf<'log'>, setting
     const reading = { ...facts, usualStep: usualStepOf(candidate.epochUs) || 0, fingerprint: fingerprintOf(facts) };
     Object.assign(state, { status: 'done', warnings, reading });
   } else if (read instanceof ArchivedError) {
-    Object.assign(state, { status: 'waiting', reason: `its file to be restored: ${read.message}`, fingerprint: undefined });
+    Object.assign(state, {
+      status: 'waiting',
+      reason: `its file to be restored: ${read.message}`,
+      fingerprint: undefined,
+    });
   } else if (read instanceof InputError) Object.assign(state, { status: 'refused', reason: read.message });
   else {
     // The state goes last, since only it knows the days. Until then it tells them that the log has left.

@@ -95,7 +95,9 @@ export async function readStatus(lake: ObjectStore, uploads?: ObjectStore): Prom
   addRepeats(runs, days);
   warnOfCopies(runs, days);
   markUnpublished(runs, days, frozen);
-  const uploaded = uploads && (await compareWithUploads(status, { uploads, lake }, new Set(states.map(runName))).catch((error: unknown) => {
+  const uploaded =
+    uploads &&
+    (await compareWithUploads(status, { uploads, lake }, new Set(states.map(runName))).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
       return void warnings.push(error.message);
     }));

@@ -66,7 +66,8 @@ export async function readLogStatuses(
     const id = { system, vehicle, log };
     const [state, file] = [await readLogState(lake, id, facts.onDamage), files.get(logName(id))?.file];
     const status = judge(id, state, shares.get(logName(id)) ?? [], facts);
-    const isStale = uploads && state?.fingerprint !== fingerprintOf(file?.version, logSettingsFingerprint(uploads.settings, id));
+    const isStale =
+      uploads && state?.fingerprint !== fingerprintOf(file?.version, logSettingsFingerprint(uploads.settings, id));
     if (isStale && status.status === 'done' && !status.isFrozen)
       status.warnings.push('Its file or settings have changed since it was processed.');
     const cause = causeOfFailure(id, status.status === 'pending' ? state : undefined, facts.failures);
@@ -80,7 +81,9 @@ export async function readLogStatuses(
   return {
     logs: logs.sort((a, b) => compareText(logName(a), logName(b))),
     refusals: areas instanceof InputError ? [`${areas.message} Until then, no log is evaluated.`] : [],
-    warnings: unknown.map((name) => `settings.json lists the system "${name}", which has no log in candidates/${name}/.`),
+    warnings: unknown.map(
+      (name) => `settings.json lists the system "${name}", which has no log in candidates/${name}/.`,
+    ),
   };
 }
 
@@ -95,7 +98,13 @@ async function readShares(lake: ObjectStore, { days, onDamage, ...freeze }: Lake
       version.startsWith(published.get(dayName({ vehicle, day: used }))?.integrity?.fingerprint ?? 'undefined'),
     );
     const isWhole = !own?.isChanging && !own?.faults.some(({ table }) => table?.startsWith('candidate_'));
-    return logs.map((share) => ({ ...share, vehicle, day, isFrozen, isCurrent: isWhole && (isFrozen || hasSameTruth) }));
+    return logs.map((share) => ({
+      ...share,
+      vehicle,
+      day,
+      isFrozen,
+      isCurrent: isWhole && (isFrozen || hasSameTruth),
+    }));
   };
   return (await pMap(ids, sharesOf, AT_ONCE)).flat();
 }
@@ -131,7 +140,8 @@ function judge(id: LogId, state: LogState | undefined, shares: PublishedShare[],
       : `the ground truth of ${id.vehicle} from ${from} to ${to}`;
     return { ...base, status: 'waiting', reason };
   }
-  if (covered > 0) base.warnings.push(`${countOf(covered, 'sample')} left out, since another log of ${id.system} covers that time.`);
+  if (covered > 0)
+    base.warnings.push(`${countOf(covered, 'sample')} left out, since another log of ${id.system} covers that time.`);
   if (waiting > 0) {
     const names = listSome(present.flatMap((share) => (share.waiting > 0 ? share.day : [])));
     base.warnings.push(`${countOf(waiting, 'sample')} without a row, since no run meets the log on ${names}.`);

@@ -77,7 +77,10 @@ export async function runLocally(
       const { days } = await readPublished(lake);
       const removals = foreseenRemovals(days, objects, await lakeSettings({ uploads, lake }));
       const logs = uploads.emptyLinks.size > 0 ? await allLogJobs({ uploads, lake }) : [];
-      requireMounted(uploads, [...removals.map(({ missing }) => missing), ...logs.map((id) => LOGS_PREFIX + logName(id))]);
+      requireMounted(uploads, [
+        ...removals.map(({ missing }) => missing),
+        ...logs.map((id) => LOGS_PREFIX + logName(id)),
+      ]);
       await options.onStart?.(days, removals);
 
       // What a killed run left may be the very thing that fills the disk.

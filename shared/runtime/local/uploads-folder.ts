@@ -8,7 +8,9 @@ import { FolderStore } from './folder-store.ts';
 
 /** Whether results depend on what lies at this key. Anything else in the folder may be as broken as it likes. */
 const matters = (key: string): boolean =>
-  key === '' || key === SETTINGS_KEY || ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX].some((folder) => `${key}/`.startsWith(folder));
+  key === '' ||
+  key === SETTINGS_KEY ||
+  ['maps/', ...RUN_PREFIXES, LOGS_PREFIX, AREAS_PREFIX].some((folder) => `${key}/`.startsWith(folder));
 
 /** A folder of uploads. Each of its folders is read once, so files that are added later go unseen. */
 export class UploadsFolder extends FolderStore {
