@@ -15,7 +15,12 @@ test('on a simulated ride, the pipeline gives each kind of log the errors and br
   const [uploads, antennaOffset] = [scratchFolder(), 30];
   const systems = ['candidates', 'odometers', 'position-reports'];
   const candidates = Object.fromEntries(systems.map((system) => [system, { antennaOffset }]));
-  const options = { preset: 'tiny', runCount: 1, faults: ['wheel-slide'], settings: { method: 'refined', candidates } };
+  const options = {
+    preset: 'tiny',
+    runsPerDay: 1,
+    faults: ['wheel-slide'],
+    settings: { method: 'refined', candidates },
+  };
   await writeSimulation(uploads, options);
   const keys = [];
   for (const { key, chunks } of candidateFiles(simulate(options), { antennaOffset, jump: 40, drift: 0.01 })) {
