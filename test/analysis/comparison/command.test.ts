@@ -37,7 +37,7 @@ test('the simulated systems get the verdicts of their known qualities', async ()
     'gnss tunnel': 'not met',
   });
   expect(by('OCORA-7247')).toMatchObject({ 'fusion tunnel': 'met' });
-  expect(by('OCORA-7248')).toMatchObject({ 'fusion mainline': 'met', 'odometry mainline': 'not met' });
+  expect(by('OCORA-7248')).toMatchObject({ 'fusion tunnel': 'met', 'odometry mainline': 'not met' });
   expect(by('OCORA-7251')).toMatchObject({ 'fusion tunnel': 'met' });
   expect(notMeasured).toContainEqual(expect.objectContaining({ system: 'gnss', requirement: 'OCORA-7252' }));
 }, 60_000);

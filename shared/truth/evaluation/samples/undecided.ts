@@ -73,11 +73,18 @@ function isOwnRecording(candidate: Candidate, run: RunTruth): boolean {
   return votes > 0;
 }
 
+/** Several logs are judged against one run. */
+const curveCutters = new WeakMap<RunTruth, boolean>();
+
 /** As the map's readers judge it, for the edges that a run drove. */
-function cutsCurves({ course }: RunTruth): boolean {
+function cutsCurves(run: RunTruth): boolean {
+  const known = curveCutters.get(run);
+  if (known !== undefined) return known;
+  const { course } = run;
   const tally = new ChordTally();
   for (const { longitude, latitude } of new Set(course.passes.flatMap((pass): Edge | [] => pass?.edge ?? [])))
     tally.add(Array.from(longitude, (x, i) => [x, latitude[i]]));
+  curveCutters.set(run, tally.isCoarse);
   return tally.isCoarse;
 }
 
