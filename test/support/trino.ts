@@ -6,8 +6,8 @@ import { projectRoot, scratchFolder } from './files.ts';
 /** From Athena's function reference, and the keywords that a bracket may follow. */
 const ATHENA_WORDS = [
   ...'abs array_agg avg cast coalesce concat_ws count lag ln max max_by min nullif replace round row_number'.split(' '),
-  ...'greatest stddev_pop sum translate'.split(' '),
-  ...'and as from in join not or over where'.split(' '),
+  ...'floor greatest least sqrt stddev_pop sum translate'.split(' '),
+  ...'and as from in join not or over when where'.split(' '),
 ];
 
 const PARSER = `import { TrinoSQL } from 'dt-sql-parser/dist/parser/trino';
