@@ -21,8 +21,18 @@ export interface RowBatch {
 }
 
 /** The same text in every row. */
-export function repeated(value: string, length: number): CodedText {
+export function repeated(value: string | null, length: number): CodedText {
   return { values: [value], codes: new Int32Array(length) };
+}
+
+/** It is quickest where neighbouring rows mostly have the same text. */
+export function codedText(texts: readonly (string | null)[]): CodedText & { codes: Int32Array } {
+  const [known, codes] = [new Map<string | null, number>(), new Int32Array(texts.length)];
+  for (let row = 0, code = 0; row < texts.length; row++) {
+    if (row === 0 || texts[row] !== texts[row - 1]) known.set(texts[row], (code = known.get(texts[row]) ?? known.size));
+    codes[row] = code;
+  }
+  return { values: [...known.keys()], codes };
 }
 
 /** Turns a few row objects into columns. */

@@ -1,21 +1,16 @@
+import { CANDIDATE_TABLES } from './candidate-tables.ts';
+import { type Column, column, type ColumnType, instant, vehicle } from './column.ts';
 import { type Check, type CheckName, CHECKS } from './checks.ts';
 import { CHECKED_QUANTITIES, QUANTITY_UNITS } from './edge-survey.ts';
 import { FIX_KINDS } from './fix-kinds.ts';
 
-/** Glue's names. A timestamp is UTC, to the millisecond. */
-export type ColumnType = 'string' | 'double' | 'int' | 'bigint' | 'boolean' | 'timestamp';
+export type { Column, ColumnType };
 
-export interface Column {
-  name: string;
-  type: ColumnType;
-  /** With the unit. */
-  comment: string;
-  /** Files of an earlier release lack it, and give null. */
-  isAdded?: boolean;
-}
+/** The stages that write the ground truth's tables, in order. Every published day has been through them. */
+export const TRUTH_STAGES = ['integrity', 'aggregate'] as const;
 
-/** The stages that write tables, in order. */
-export const TABLE_STAGES = ['integrity', 'aggregate'] as const;
+/** The stages that write tables. The last one does so only for days with a candidate's log. */
+export const TABLE_STAGES = [...TRUTH_STAGES, 'evaluate'] as const;
 export type TableStage = (typeof TABLE_STAGES)[number];
 
 export interface TableDefinition {
@@ -27,19 +22,13 @@ export interface TableDefinition {
   columns: Column[];
 }
 
-const column = (name: string, type: ColumnType, comment: string): Column => ({ name, type, comment });
 const added = (own: Column): Column => ({ ...own, isAdded: true });
 const perCheckColumns = (suffix: string, type: ColumnType, comment: (check: Check) => string): Column[] =>
   CHECKS.map((check) => column(`${check.name}_${suffix}`, type, comment(check)));
 
 export const PARTITION_COLUMN = column('operating_day', 'string', 'Operating day, YYYY-MM-DD');
 
-const vehicle = column('vehicle', 'string', 'Name of the vehicle');
 const runId = column('run_id', 'string', 'Name of the run');
-const instant = [
-  column('recorded_at', 'timestamp', 'Time, UTC, cut to the millisecond'),
-  column('epoch_us', 'bigint', 'Exact time, microseconds since 1970 (UTC)'),
-];
 const integrity = column('integrity', 'int', 'Sum of the values of the violated checks, 0 to 63');
 const flagCount = column('flag_count', 'int', 'Number of violated checks, 0 to 6');
 const status = column('status', 'string', 'verified, incomplete or violated');
@@ -247,6 +236,7 @@ export const TABLES = {
       ...DIFFERENCE_COLUMNS,
     ],
   },
+  ...CANDIDATE_TABLES,
 } satisfies Record<string, TableDefinition>;
 
 export type TableName = keyof typeof TABLES;
@@ -256,6 +246,9 @@ export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
 export function tablesOf(stage: TableStage): TableName[] {
   return TABLE_NAMES.filter((name) => TABLES[name].stage === stage);
 }
+
+/** The tables that a lake without candidates has. */
+export const TRUTH_TABLES = TRUTH_STAGES.flatMap(tablesOf);
 
 const SINCE_FORMAT_3 = [
   'fix_refused',

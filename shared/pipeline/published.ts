@@ -6,7 +6,7 @@ import { type Depth, inspectTables, readManifest, type TableFault } from '../lak
 import { ObjectChangedError, type ObjectStore } from '../lake/object-store.ts';
 import { type AggregateState, type IntegrityState, readAggregateState, readIntegrityState } from '../lake/state.ts';
 import { type PublishedRun, runsInTables } from '../lake/table-files.ts';
-import { TABLE_NAMES, TABLE_STAGES, type TableName, TABLES } from '../model/tables.ts';
+import { TABLE_NAMES, TRUTH_STAGES, type TableName, TABLES } from '../model/tables.ts';
 
 /** One vehicle's day, as the lake has it. */
 export interface PublishedDay extends DayId {
@@ -41,7 +41,7 @@ export async function readPublished(
   lake: ObjectStore,
   options: ReadingOptions = {},
 ): Promise<{ days: PublishedDay[]; foreignKeys: string[] }> {
-  const { files, others } = options.days ? await findTables(lake, options.days) : await listTables(lake);
+  const { files, others } = options.days ? await findTables(lake, options.days, options) : await listTables(lake);
   const byName = new Map<string, DayId & { files: TableFile[] }>();
   for (const { vehicle, day } of [...files, ...(options.days ?? (await listDaysWithState(lake)))])
     if (options.isChosen?.({ vehicle, day }) ?? true)
@@ -57,8 +57,13 @@ export async function readPublished(
   };
 }
 
-async function findTables(lake: ObjectStore, days: DayId[]): ReturnType<typeof listTables> {
-  const files = await pMap(days, (id) => findTableFiles(lake, id, TABLE_NAMES), { concurrency: 8 });
+/** The table of runs shows that a day is published. */
+const tablesToFind = ({ tables = TABLE_NAMES }: ReadingOptions): TableName[] => [
+  ...new Set([...tables, 'runs' as const]),
+];
+
+async function findTables(lake: ObjectStore, days: DayId[], options: ReadingOptions): ReturnType<typeof listTables> {
+  const files = await pMap(days, (id) => findTableFiles(lake, id, tablesToFind(options)), { concurrency: 8 });
   return { files: files.flat(), others: [] };
 }
 
@@ -76,7 +81,7 @@ async function readDayAtRest(
   }
   return readDay(
     lake,
-    { ...id, files: await findTableFiles(lake, id, TABLE_NAMES) },
+    { ...id, files: await findTableFiles(lake, id, tablesToFind(options)) },
     { ...options, onDamage: undefined },
   );
 }
@@ -91,7 +96,7 @@ async function readDay(
     aggregate: await readAggregateState(lake, id, onDamage),
   };
   const day: PublishedDay = { ...id, ...states, isKnown: false, faults: [], isChanging: false, unchecked: 0 };
-  for (const stage of TABLE_STAGES) {
+  for (const stage of TRUTH_STAGES) {
     const manifest = await readManifest(lake, id, stage, onDamage);
     const own = id.files.filter(({ table }) => TABLES[table].stage === stage);
     day.isKnown ||= Boolean(manifest ?? states[stage]);
@@ -106,8 +111,28 @@ async function readDay(
       if (faults.length > 0) day[stage] = undefined;
     }
   }
+  if ((tables ?? TABLE_NAMES).some(isOfCandidates)) await inspectEvaluation(lake, day, { onDamage, depth, tables });
   day.runs = day.aggregate?.runs ?? (await runsInTables(lake, id));
   return day;
+}
+
+const isOfCandidates = (table: TableName): boolean => TABLES[table].stage === 'evaluate';
+
+/** Adds what is known of the evaluate stage's tables, which most days do not have. */
+async function inspectEvaluation(
+  lake: ObjectStore,
+  day: PublishedDay,
+  { onDamage, depth = 'sizes', tables }: ReadingOptions,
+): Promise<void> {
+  const manifest = await readManifest(lake, day, 'evaluate', onDamage);
+  const own = day.files.filter(({ table }) => isOfCandidates(table));
+  day.isKnown ||= manifest !== undefined;
+  day.unchecked += own.filter(({ table }) => manifest?.files[table]?.checksum === undefined).length;
+  if (manifest?.changingTo) day.isChanging = true;
+  else
+    day.faults.push(
+      ...(await inspectTables(lake, day, { stage: 'evaluate', files: manifest?.files, tables }, own, depth)).faults,
+    );
 }
 
 export const pointsIn = (days: PublishedDay[]): number =>

@@ -16,7 +16,10 @@ import type { IntegrityState } from '../../lake/state.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import type { RowBatch } from '../../model/row-batch.ts';
 import { format2Columns, type TableName, TABLES, type TableStage, tablesOf } from '../../model/tables.ts';
-import type { JobOf, Outcome } from '../jobs.ts';
+import type { Outcome } from '../jobs.ts';
+
+type TableRows = RowBatch | RowBatch[] | AsyncIterable<RowBatch>;
+type DayJob = DayId & { stage: TableStage; force?: boolean };
 
 /** The files that one stage publishes for one vehicle and day, and their manifest. */
 export class DayTables {
@@ -31,11 +34,11 @@ export class DayTables {
   /** What the next manifest will say. */
   private files: Manifest['files'] = {};
 
-  static async open(lake: ObjectStore, job: JobOf<TableStage>): Promise<DayTables> {
+  static async open(lake: ObjectStore, job: DayJob): Promise<DayTables> {
     return new DayTables(lake, job, await readManifest(lake, job, job.stage));
   }
 
-  private constructor(lake: ObjectStore, job: JobOf<TableStage>, manifest: Manifest | undefined) {
+  private constructor(lake: ObjectStore, job: DayJob, manifest: Manifest | undefined) {
     this.lake = lake;
     this.id = { vehicle: job.vehicle, day: job.day };
     this.stage = job.stage;
@@ -73,7 +76,7 @@ export class DayTables {
   }
 
   /** A table with no rows has no file. `published` is the day's state, if its points are published already. */
-  async write(table: TableName, rows: RowBatch | AsyncIterable<RowBatch>, published?: IntegrityState): Promise<void> {
+  async write(table: TableName, rows: TableRows, published?: IntegrityState): Promise<void> {
     const key = lakeKeys.table(table, this.id);
     if ('length' in rows && rows.length === 0) {
       await this.lake.delete(key);
@@ -108,7 +111,7 @@ export class DayTables {
 
   /** A user's file may have a name like ours. One that says that we wrote it vouches for the others of its day. */
   private async hasOwnFile(): Promise<boolean> {
-    for (const table of new Set([...tablesOf(this.stage), 'runs' as const]))
+    for (const table of new Set([...tablesOf(this.stage), ...(this.stage === 'evaluate' ? [] : ['runs' as const])]))
       if (await readOwnTable(this.lake, table, this.id, [])) return true;
     return false;
   }
@@ -126,13 +129,9 @@ export class DayTables {
 }
 
 /** A day that was published before format 3 gets none of the later columns, so that its files can be made again exactly. */
-function encoded(
-  table: TableName,
-  rows: RowBatch | AsyncIterable<RowBatch>,
-  published?: IntegrityState,
-): AsyncIterable<Uint8Array> {
+function encoded(table: TableName, rows: TableRows, published?: IntegrityState): AsyncIterable<Uint8Array> {
   const columns = published && !published.skipsOverlaps ? format2Columns(table) : TABLES[table].columns;
-  return encodeParquet(columns, 'length' in rows ? [rows] : rows);
+  return encodeParquet(columns, 'columns' in rows ? [rows] : rows);
 }
 
 /** The size and the checksum that a table's file would have with these rows. */

@@ -10,11 +10,11 @@ import { readRunState } from '../../lake/state.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
 import { offsetsOfMaps } from '../../method/refinement/doubt/offset-findings.ts';
 import { encodeName } from '../../model/uploads.ts';
-import { requireWholeTables } from '../../pipeline/status/table-faults.ts';
-import { CONTEXT_US } from './constants.ts';
-import { joinPoints, slicePoints, type TruthPoints } from './points.ts';
-import { readMapAround, readSlice } from './read-map.ts';
-import { readDayPoints } from './read-points.ts';
+import { requireWholeTables } from './table-faults.ts';
+import { CONTEXT_US } from '../../truth/location/constants.ts';
+import { joinPoints, slicePoints, type TruthPoints } from '../../truth/location/points.ts';
+import { readMapAround, readSlice } from '../../truth/location/read-map.ts';
+import { readDayPoints } from '../../truth/location/read-points.ts';
 import {
   type DayRange,
   type GroundTruth,
@@ -24,10 +24,10 @@ import {
   type RunsRequest,
   spanText,
   type TimeRange,
-} from './source.ts';
-import { RunTruth } from './truth.ts';
+} from '../../truth/location/source.ts';
+import { RunTruth } from '../../truth/location/truth.ts';
 
-interface RunInLake extends RecordedRun {
+export interface RunInLake extends RecordedRun {
   mapVersion: string;
 }
 
@@ -54,9 +54,12 @@ function daysAround([from, to]: TimeRange): string[] {
 export class LakeTruth implements GroundTruth {
   private readonly lake: ObjectStore;
   private readonly vehicle: string;
+  private readonly onlyDays: string[] | undefined;
   private readonly runsByDay = new Map<string, RunInLake[]>();
 
-  constructor(lake: ObjectStore, vehicle: string) {
+  /** With `onlyDays`, it is as if the lake had no others. */
+  constructor(lake: ObjectStore, vehicle: string, onlyDays?: string[]) {
+    this.onlyDays = onlyDays;
     this.lake = lake;
     this.vehicle = vehicle.normalize();
   }
@@ -102,7 +105,7 @@ export class LakeTruth implements GroundTruth {
     }
   }
 
-  async recordedDuring(span: TimeRange): Promise<RecordedRun[]> {
+  async recordedDuring(span: TimeRange): Promise<RunInLake[]> {
     const runs = await this.runsOn(daysAround(span));
     const met = new Set(runs.filter(({ span: [from, to] }) => from <= span[1] && to >= span[0]).map(({ id }) => id));
     // A long run goes on beyond those days.
@@ -157,7 +160,7 @@ export class LakeTruth implements GroundTruth {
 
   /** In order of time. */
   private async runsOn(days: string[]): Promise<RunInLake[]> {
-    let unread = days.filter((day) => !this.runsByDay.has(day));
+    let unread = days.filter((day) => !this.runsByDay.has(day) && (this.onlyDays?.includes(day) ?? true));
     if (unread.length > MOST_DAYS_TRIED) {
       const listed = new Set(await this.listDays());
       unread = unread.filter((day) => listed.has(day));

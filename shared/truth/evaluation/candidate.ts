@@ -1,4 +1,3 @@
-import type * as z from 'zod';
 import { pick, unknownColumn } from '../../base/columns.ts';
 import type { Warned } from '../../base/errors.ts';
 import { hasPlace, PLACE_FIELDS, placesOf } from '../../formats/coordinates/place.ts';
@@ -8,9 +7,10 @@ import { inTimeOrder } from '../../formats/runs/times/time-order.ts';
 import { spreadOverSeconds, wholeSecondsDoubt } from '../../formats/runs/times/whole-seconds.ts';
 import { isPlace } from '../../formats/runs/usable-rows.ts';
 import { bindColumns, type Field, type TableSpec } from '../../formats/tables/fields.ts';
-import { columnsIn, columnsOf, RECORDING_COLUMNS, recordingFormatSchema } from '../../model/format-settings.ts';
-import { zoneSchema } from '../../model/settings.ts';
+import type { LogFormat } from '../../model/candidate-settings.ts';
+import { columnsIn } from '../../model/format-settings.ts';
 import { hasReports, readReports, REPORT_FIELDS } from './etcs.ts';
+import { readStated, STATED_FIELDS } from './stated.ts';
 
 /** The log's rows that have a position, in order of time. Lengths are in m, and an unknown number is NaN. */
 export interface Candidate extends Record<(typeof CANDIDATE_NUMBERS)[number], Float64Array> {
@@ -29,7 +29,7 @@ export interface Candidate extends Record<(typeof CANDIDATE_NUMBERS)[number], Fl
 
 /**
  * `position` is on the edge, or from the balise group and positive in its nominal direction, or the odometer's count.
- * `orientation` and `trainLength` are those of `Reports`.
+ * `orientation` and `trainLength` are those of `Reports`. The last four are those of `Stated`.
  */
 export const CANDIDATE_NUMBERS = [
   'epochUs',
@@ -39,8 +39,13 @@ export const CANDIDATE_NUMBERS = [
   'speed',
   'orientation',
   'trainLength',
+  'speedInterval',
+  'acceleration',
+  'accelerationInterval',
+  'age',
 ] as const;
 
+/** Settings can name only those that model/candidate-settings.ts lists too. */
 const FIELDS: Field[] = [
   ...PLACE_FIELDS,
   { name: 'edge_id', kind: 'text' },
@@ -48,18 +53,12 @@ const FIELDS: Field[] = [
   SPEED_FIELD,
   { name: 'protection_level', kind: 'length', aliases: 'hpl' },
   { name: 'along_track_protection_level', kind: 'length', aliases: 'atpl' },
+  ...STATED_FIELDS,
   ...REPORT_FIELDS,
 ];
 
 /** It is sought only in a log that gives no place. Elsewhere a column of this name may be anything, in any unit. */
 const DISTANCE_FIELD: Field = { name: 'distance', kind: 'length', aliases: 'odometer odo dist mileage' };
-
-/** A vehicle's `recording` settings are a valid format too. */
-export const logFormatSchema = recordingFormatSchema.extend({
-  timestampZone: zoneSchema.optional(),
-  columns: columnsOf([...RECORDING_COLUMNS, ...[...FIELDS, DISTANCE_FIELD].map(({ name }) => name)]),
-});
-export type LogFormat = z.output<typeof logFormatSchema>;
 
 const PLACED_BY: Record<Candidate['kind'], string[]> = {
   coordinates: PLACE_FIELDS.map(({ name }) => name),
@@ -127,6 +126,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
   const isOnlyAlong = reports !== undefined || kind === 'odometer readings';
   const level = numbers.along_track_protection_level ?? (isOnlyAlong ? undefined : numbers.protection_level);
   const [over, under] = reports?.bounds ?? [level, level];
+  const stated = readStated(file.name, table);
   const candidate: Candidate = {
     kind,
     span: [times[timed[0]], times[timed[timed.length - 1]]],
@@ -140,6 +140,10 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
     hasSteppedSpeed: reports?.speed !== undefined,
     orientation: pick(reports?.orientation ?? unknown, rows),
     trainLength: pick(reports?.trainLength ?? unknown, rows),
+    speedInterval: pick(stated.speedInterval, rows),
+    acceleration: pick(stated.acceleration, rows),
+    accelerationInterval: pick(stated.accelerationInterval, rows),
+    age: pick(stated.age, rows),
     bounds: over &&
       under && {
         of: over === numbers.protection_level ? 'horizontal' : 'alongTrack',
@@ -155,6 +159,7 @@ export async function readCandidate(file: InputFile, format: LogFormat): Promise
       ...table.warnings,
       ...ordered.warnings,
       ...placeWarnings,
+      ...stated.warnings,
       ...(reports?.warnings ?? []),
       ...(coarse ? [`${file.name}: ${coarse}`] : []),
       ...warn(
