@@ -5,6 +5,9 @@ import all from './jest.config.js';
 const LONG = [
   'analysis/calibration/calibrate',
   'analysis/calibration/calibrated-to',
+  'analysis/comparison/command',
+  'analysis/comparison/deployed',
+  'analysis/comparison/verdicts',
   'analysis/evaluation/campaign',
   'analysis/evaluation/command',
   'analysis/export/export',
