@@ -13,9 +13,11 @@ async function truthOfLake(folder: string, vehicle: string): Promise<GroundTruth
 }
 
 export { checkRun, type CheckedPoint, type RunInput, type RunResult } from './method/check-run.ts';
-export type { Sample } from './model/recording.ts';
-export * from './method/create-monitor.ts';
-export { CHECKS, type Check, type CheckName, encodeFlags, type Status } from './model/checks.ts';
+export type { LiveSample, Sample } from './model/recording.ts';
+export type { TrackEdge, TrackFeature } from './method/given-track.ts';
+export { createMonitor, type MonitorInput } from './method/create-monitor.ts';
+export type { Hindrance, LiveVerdict, Monitor } from './method/monitor/monitor.ts';
+export { CHECKS, type Check, type CheckName, decodeFlags, encodeFlags, type Status } from './model/checks.ts';
 export type { Threshold } from './method/checks/thresholds.ts';
 export { InputError } from './base/errors.ts';
 export type { SettingsInput } from './model/settings.ts';
