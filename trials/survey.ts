@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import type { MapChange } from '../shared/analysis/survey/output/changes.ts';
 import { mapFiles } from '../shared/analysis/survey/output/map-files.ts';
-import { summarise, type SurveySummary } from '../shared/analysis/survey/output/summary.ts';
+import { summariseSurvey, type SurveySummary } from '../shared/analysis/survey/output/summary.ts';
 import { surveyTrack } from '../shared/analysis/survey/survey.ts';
 import { LocalScale } from '../shared/base/geometry/ellipsoid.ts';
 import { lengthOf, measureLine, pointAt } from '../shared/base/geometry/polyline.ts';
@@ -41,7 +41,7 @@ export async function surveyIn(folder: string): Promise<SurveySummary> {
   return withScratchFile(async (scratch) => {
     const survey = await surveyTrack({ ...request, ...quiet, scratch });
     await writeMapFolder(join(folder, 'surveyed'), mapFiles(survey));
-    return summarise(survey);
+    return summariseSurvey(survey);
   });
 }
 

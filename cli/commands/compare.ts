@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
-import { compareSystems, type Comparison } from '../../shared/analysis/comparison/compare.ts';
+import { compareSystems, type SystemComparison } from '../../shared/analysis/comparison/compare.ts';
 import { comparisonPageOf } from '../../shared/analysis/comparison/page-data.ts';
 import {
   readRequirementSet,
@@ -42,7 +42,7 @@ async function setNamed(name: string): Promise<RequirementSet> {
   return readRequirementSet(await localFile(name));
 }
 
-function asText(comparison: Comparison): string {
+function asText(comparison: SystemComparison): string {
   const { scope, verdicts, notMeasured, distributions } = comparison;
   const table = textTable(
     ['requirement', 'area', ...scope.systems],
@@ -82,14 +82,14 @@ function asText(comparison: Comparison): string {
   return [...reasons, shared, table].join('\n\n');
 }
 
-function asJson({ scope, verdicts, notMeasured, distributions, unreadLogs }: Comparison): string {
+function asJson({ scope, verdicts, notMeasured, distributions, unreadLogs }: SystemComparison): string {
   const { systems, runsLeftOut } = scope;
   const sharedErrors = distributions.map((distribution) => ({ ...distribution, curve: undefined }));
   return JSON.stringify({ systems, verdicts, notMeasured, sharedErrors, runsLeftOut, unreadLogs }, null, 2);
 }
 
 /** A mistyped kind of area would otherwise get the general limit without a word. */
-function warnOfUnseenAreas(sets: RequirementSet[], { scope }: Comparison): void {
+function warnOfUnseenAreas(sets: RequirementSet[], { scope }: SystemComparison): void {
   for (const { name, requirements } of sets.filter((set) => !SHIPPED_SETS.includes(set.name))) {
     const named = new Set(requirements.flatMap(({ limitIn }) => Object.keys(limitIn)));
     for (const kind of [...named].filter((own) => !scope.areas.includes(own)))

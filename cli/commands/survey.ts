@@ -7,7 +7,7 @@ import { holdsSimulation } from '../../shared/analysis/report/quality.ts';
 import { changePages } from '../../shared/analysis/survey/output/change-files.ts';
 import { mapFiles } from '../../shared/analysis/survey/output/map-files.ts';
 import { surveyPage } from '../../shared/analysis/survey/output/page.ts';
-import { summarise } from '../../shared/analysis/survey/output/summary.ts';
+import { summariseSurvey } from '../../shared/analysis/survey/output/summary.ts';
 import { surveyTrack } from '../../shared/analysis/survey/survey.ts';
 import { UsageError } from '../../shared/base/errors.ts';
 import type { Selection } from '../../shared/lake/sql/selection.ts';
@@ -71,7 +71,7 @@ async function survey(options: Options): Promise<void> {
   };
   await withScratchFile(async (scratch) => {
     const result = await surveyTrack({ lake, settings, selection: options, minPasses, scratch, progress, warn });
-    const summary = summarise(result);
+    const summary = summariseSurvey(result);
     const written = await writeMapFolder(out, mapFiles(result));
     if (changes) await writeOutput(changes, changeChunks(changePages(summary.changes, result.map.edges)));
     if (report) {

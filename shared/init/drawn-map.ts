@@ -6,7 +6,7 @@ import { drawnLineText, isUneditedDrawnLine } from '../formats/maps/drawn-line.t
 import { readRecording, recordingOptionsOf } from '../formats/runs/recording.ts';
 import { TOLERANCE } from '../method/drawing/constants.ts';
 import { type Drawing, drawTrack } from '../method/drawing/draw-track.ts';
-import { type Trace, tracesOf } from '../method/drawing/traces.ts';
+import { type SmoothTrace, tracesOf } from '../method/drawing/traces.ts';
 import { SURVEY_FILES } from '../model/edge-survey.ts';
 import type { Edge } from '../model/edge.ts';
 import { type Settings, vehicleSettings } from '../model/settings.ts';
@@ -62,7 +62,7 @@ export async function drawLine(
   if (layout.maps().size > 0 || !firstDay) return { notes: [], unknowns: [] };
   if (hasRoutes(layout)) return without('the files in routes/ name the edges of a map');
 
-  const recordings: Trace[][] = [];
+  const recordings: SmoothTrace[][] = [];
   for (const { vehicle, recording } of layout.runs()) {
     const options = recordingOptionsOf(vehicleSettings(settings, vehicle));
     const read = await readRecording(recording.file, options).catch(refusalOf);

@@ -4,7 +4,7 @@ import { forEachPage, metadataOf } from '../formats/parquet/pages.ts';
 import { inputFile, type ObjectStore, type StoredObject } from './object-store.ts';
 
 /** A null is NaN, or empty text. So is every value of a column that an older file lacks. Booleans are 0 and 1. */
-export interface RowGroup<Numbers extends string, Texts extends string> {
+export interface ColumnGroup<Numbers extends string, Texts extends string> {
   length: number;
   numbers: Record<Numbers, Float64Array>;
   texts: Record<Texts, string[]>;
@@ -17,12 +17,12 @@ export async function forEachRowGroup<Numbers extends string, Texts extends stri
   lake: ObjectStore,
   object: StoredObject,
   names: { numbers: readonly Numbers[]; texts: readonly Texts[] },
-  onGroup: (group: RowGroup<Numbers, Texts>) => void,
+  onGroup: (group: ColumnGroup<Numbers, Texts>) => void,
 ): Promise<void> {
   const file = inputFile(lake, object);
   const metadata = await metadataOf(file, Infinity);
   const sizes = metadata.row_groups.map((own) => Number(own.num_rows)).filter((size) => size > 0);
-  const emptyGroup = (length = 0): RowGroup<string, string> => ({
+  const emptyGroup = (length = 0): ColumnGroup<string, string> => ({
     length,
     numbers: Object.fromEntries(names.numbers.map((name) => [name, unknownColumn(length)])),
     texts: Object.fromEntries(names.texts.map((name) => [name, new Array<string>(length).fill('')])),

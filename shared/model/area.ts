@@ -5,7 +5,7 @@ export const DEFAULT_AREA = 'mainline';
 export const TUNNEL_AREA = 'tunnel';
 
 /** One polygon of a user's file. */
-export interface Area {
+export interface AreaPolygon {
   kind: string;
   name: string | null;
   /** The outline, and then any holes. Each is closed, and has longitudes and latitudes. */

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { OdometryBin, WorstEvent } from '../../shared/analysis/comparison/page-data.ts';
-import type { Curve } from '../../shared/analysis/comparison/requirements.ts';
+import type { LimitCurve } from '../../shared/analysis/comparison/requirements.ts';
 import type { ErrorDistribution } from '../../shared/analysis/comparison/side-by-side.ts';
 import { fitted } from '../fitted.ts';
 import { COLOURS } from '../palette.ts';
@@ -47,7 +47,7 @@ export function distributionChart(distributions: ErrorDistribution[], systems: s
 }
 
 /** The curve's corners from 0 to `end`. */
-function cornersOf(curve: Curve, end: number): number[][] {
+function cornersOf(curve: LimitCurve, end: number): number[][] {
   const found = curve.findIndex(([x]) => x >= end);
   const after = found < 0 ? curve.length - 1 : Math.max(found, 1);
   const [[x0, y0], [x1, y1]] = [curve[after - 1], curve[after]];
@@ -55,7 +55,11 @@ function cornersOf(curve: Curve, end: number): number[][] {
   return [[0, curve[0][1]], ...curve.filter(([x]) => x < end), [end, atEnd]];
 }
 
-export function odometryChart(bins: OdometryBin[], colour: string, limits: { id: string; curve: Curve }[]): Child[] {
+export function odometryChart(
+  bins: OdometryBin[],
+  colour: string,
+  limits: { id: string; curve: LimitCurve }[],
+): Child[] {
   const end = Math.max(1, ...bins.map(({ distance }) => distance));
   const stated = bins.filter((bin) => bin.stated !== null);
   const draw = (width: number): Element =>

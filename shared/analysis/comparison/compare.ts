@@ -6,7 +6,7 @@ import { distributionsOf, type ErrorDistribution } from './side-by-side.ts';
 import { type UnreadLog, unreadLogsOf, withheldFor } from './unread-logs.ts';
 import { type AreaVerdict, judgeRequirement, type NotMeasured } from './verdicts.ts';
 
-export interface Comparison {
+export interface SystemComparison {
   scope: Scope;
   requirements: Requirement[];
   verdicts: AreaVerdict[];
@@ -21,7 +21,7 @@ export async function compareSystems(
   requirements: Requirement[],
   options: ComparisonOptions = {},
   logs: LogStatus[] = [],
-): Promise<Comparison> {
+): Promise<SystemComparison> {
   const scope = await scopeOf(engine, options);
   const unreadLogs = unreadLogsOf(logs, options);
   const judged = [];

@@ -1,7 +1,7 @@
 // Judges each sample by one requirement, in SQL that runs on Athena and DuckDB alike.
 import { sqlText } from '../../lake/sql/engine.ts';
-import { QUANTITIES } from './quantities.ts';
-import type { Curve, RequiredLimit, Requirement } from './requirements.ts';
+import { JUDGED_QUANTITIES } from './quantities.ts';
+import type { LimitCurve, RequiredLimit, Requirement } from './requirements.ts';
 
 /** The ways in which a sample surely misses. A too wide interval is unavailable time. One that errs is unsafe. */
 export const MISSES = ['beyond_limit', 'too_wide', 'outside_interval'] as const;
@@ -15,7 +15,7 @@ const KMH = 3.6;
 export const sqlDouble = (value: number): string => value.toExponential();
 
 /** Level before its first point, straight between its points, and straight on after the last. */
-function curveSql(points: Curve, argument: string): string {
+function curveSql(points: LimitCurve, argument: string): string {
   const ramps = points.slice(1).map(([to, toLimit], i) => {
     const [from, fromLimit] = points[i];
     const reached = i === points.length - 2 ? argument : `least(${argument}, ${sqlDouble(to)})`;
@@ -37,7 +37,7 @@ function limitSql({ limit, limitIn, quantity }: Requirement, side: '-' | '+'): s
   const elsewhere = limit === undefined ? 'CAST(NULL AS double)' : sqlOf(limit);
   const named = Object.entries(limitIn).map(([kind, own]) => `WHEN area = ${sqlText(kind)} THEN ${sqlOf(own)}`);
   const byArea = named.length > 0 ? `CASE ${named.join(' ')} WHEN area IS NOT NULL THEN ${elsewhere} END` : elsewhere;
-  return `(${byArea}) / ${sqlDouble(QUANTITIES[quantity].factor)}`;
+  return `(${byArea}) / ${sqlDouble(JUDGED_QUANTITIES[quantity].factor)}`;
 }
 
 /**
@@ -49,7 +49,7 @@ function limitSql({ limit, limitIn, quantity }: Requirement, side: '-' | '+'): s
  */
 export function judgedSql(requirement: Requirement, where: string): string {
   const { isGiven, error, truthBound, step, aside, interval, missesByErrorAlone, isLimitExcluded } =
-    QUANTITIES[requirement.quantity];
+    JUDGED_QUANTITIES[requirement.quantity];
   const [over, under] = interval ?? [];
   const [within, beyond] = isLimitExcluded ? ['<', '>='] : ['<=', '>'];
   const [most, least] = ['abs(sample_error) + doubt', 'abs(sample_error) - doubt'];

@@ -1,8 +1,8 @@
 // What the page shows beyond the verdicts. Every query gives a result whose size does not grow with the campaign.
 import { queryRows, type SqlEngine, sqlText } from '../../lake/sql/engine.ts';
-import type { Comparison } from './compare.ts';
+import type { SystemComparison } from './compare.ts';
 import { IS_MISS, judgedSql, type Miss, sqlDouble } from './judging.ts';
-import { QUANTITIES } from './quantities.ts';
+import { JUDGED_QUANTITIES } from './quantities.ts';
 import type { Requirement, RequirementSet } from './requirements.ts';
 import { SUM_US } from './scope.ts';
 import { binSql, type ErrorDistribution } from './side-by-side.ts';
@@ -81,7 +81,7 @@ const GRID = { cells: 400, finest: 0.0002 };
 const DISTANCE_STEP = 1.05;
 
 async function eventsOf(engine: SqlEngine, requirement: Requirement, where: string): Promise<WorstEvent[]> {
-  const { unit, factor } = QUANTITIES[requirement.quantity];
+  const { unit, factor } = JUDGED_QUANTITIES[requirement.quantity];
   const inUnit = (value: string): string => `${value} * ${sqlDouble(factor)}`;
   const events = await queryRows<
     Pick<WorstEvent, 'system' | 'vehicle' | 'operating_day' | 'run_id' | 'epoch_us' | 'excess'>
@@ -140,7 +140,7 @@ async function gridOf(engine: SqlEngine, where: string): Promise<{ place: string
 
 export async function comparisonPageOf(
   engine: SqlEngine,
-  comparison: Comparison,
+  comparison: SystemComparison,
   about: Pick<ComparisonPage, 'isSimulated' | 'sets'>,
 ): Promise<ComparisonPage> {
   const { scope, requirements, verdicts, notMeasured, distributions } = comparison;

@@ -1,7 +1,7 @@
 // What a requirement can limit, and where the table candidate_errors has it.
 
 /** The fields after `factor` are SQL expressions, in m and s. */
-export interface Quantity {
+export interface JudgedQuantity {
   /** What a log must give for it. */
   needs: string;
   /** The unit of its limits, and how many of that make one m, m/s, m/s² or s. */
@@ -34,7 +34,7 @@ const position = {
   error: 'coalesce(odometry_error, along_track_error)',
   truthBound: 'truth_bound',
   aside: 'cross_track_error',
-} satisfies Quantity;
+} satisfies JudgedQuantity;
 
 const odometry = {
   needs: 'distance from a balise group, or count of an odometer',
@@ -43,7 +43,7 @@ const odometry = {
   isGiven: "position_kind IN ('position reports', 'odometer readings')",
   error: 'odometry_error',
   truthBound: 'truth_bound',
-} satisfies Quantity;
+} satisfies JudgedQuantity;
 
 const speed = {
   needs: 'speed',
@@ -53,7 +53,7 @@ const speed = {
   error: 'speed_error',
   truthBound: 'truth_speed_bound',
   step: 'speed_step',
-} satisfies Quantity;
+} satisfies JudgedQuantity;
 
 const acceleration = {
   needs: 'acceleration',
@@ -62,9 +62,9 @@ const acceleration = {
   isGiven: 'acceleration_error IS NOT NULL',
   error: 'acceleration_error',
   truthBound: 'truth_acceleration_bound',
-} satisfies Quantity;
+} satisfies JudgedQuantity;
 
-const withInterval = (of: Quantity, needs: string, over: string, under = over): Quantity => ({
+const withInterval = (of: JudgedQuantity, needs: string, over: string, under = over): JudgedQuantity => ({
   ...of,
   needs,
   isGiven: `${of.isGiven} AND ${over} IS NOT NULL AND ${under} IS NOT NULL`,
@@ -91,8 +91,8 @@ const definitions = {
     error: 'report_age',
     isLimitExcluded: true,
   },
-} satisfies Record<string, Quantity>;
+} satisfies Record<string, JudgedQuantity>;
 
 export type QuantityName = keyof typeof definitions;
 
-export const QUANTITIES: Record<QuantityName, Quantity> = definitions;
+export const JUDGED_QUANTITIES: Record<QuantityName, JudgedQuantity> = definitions;

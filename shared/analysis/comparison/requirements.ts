@@ -7,7 +7,7 @@ import type { InputFile } from '../../formats/files/input-file.ts';
 import { parseJson } from '../../formats/files/json.ts';
 import { readText } from '../../formats/files/text.ts';
 import { validate } from '../../model/validate.ts';
-import { QUANTITIES, type QuantityName } from './quantities.ts';
+import { JUDGED_QUANTITIES, type QuantityName } from './quantities.ts';
 
 const LARGEST_FILE = 1 << 20; // bytes
 
@@ -33,7 +33,7 @@ const requirementSchema = z
     id: z.string().trim().min(1),
     title: z.string().optional(),
     note: z.string().optional(),
-    quantity: z.enum(Object.keys(QUANTITIES) as QuantityName[]),
+    quantity: z.enum(Object.keys(JUDGED_QUANTITIES) as QuantityName[]),
     share: z.number().positive().max(1, 'Expected a share of at most 1, such as 0.954').default(1),
     /** For every kind of area that `limitIn` does not name. */
     limit: limitSchema.optional(),
@@ -50,7 +50,7 @@ const fileSchema = z.strictObject({
   requirements: z.array(requirementSchema).min(1),
 });
 
-export type Curve = z.output<typeof curveSchema>;
+export type LimitCurve = z.output<typeof curveSchema>;
 export type RequiredLimit = z.output<typeof limitSchema>;
 export type Requirement = z.output<typeof requirementSchema>;
 export type RequirementSet = z.output<typeof fileSchema> & { name: string };

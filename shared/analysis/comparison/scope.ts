@@ -49,7 +49,7 @@ export interface Scope {
   absences: Absence[];
 }
 
-interface Presence extends Pick<JudgedRunDay, 'vehicle' | 'operating_day'> {
+interface SystemPresence extends Pick<JudgedRunDay, 'vehicle' | 'operating_day'> {
   system: string;
   run_id: string | null;
   area: string | null;
@@ -58,7 +58,7 @@ interface Presence extends Pick<JudgedRunDay, 'vehicle' | 'operating_day'> {
 
 const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
-const keyOf = ({ vehicle, operating_day, run_id }: Omit<Presence, 'system' | 'area' | 'compared'>): string =>
+const keyOf = ({ vehicle, operating_day, run_id }: Omit<SystemPresence, 'system' | 'area' | 'compared'>): string =>
   JSON.stringify([vehicle, operating_day, run_id]);
 
 function chosenSystems(found: string[], { systems: named }: ComparisonOptions): string[] {
@@ -75,7 +75,7 @@ function chosenSystems(found: string[], { systems: named }: ComparisonOptions): 
 }
 
 /** With a period, all its runs count. Otherwise those do from the first to the last that any of the systems has logged. */
-function judgedRuns(runs: JudgedRunDay[], presences: Presence[], { from, to }: Selection): JudgedRunDay[] {
+function judgedRuns(runs: JudgedRunDay[], presences: SystemPresence[], { from, to }: Selection): JudgedRunDay[] {
   const logged = new Set(presences.map(keyOf));
   return unique(presences.map(({ vehicle }) => vehicle)).flatMap((vehicle) => {
     const own = runs.filter((run) => run.vehicle === vehicle);
@@ -88,7 +88,7 @@ function judgedRuns(runs: JudgedRunDay[], presences: Presence[], { from, to }: S
 
 export async function scopeOf(engine: SqlEngine, options: ComparisonOptions): Promise<Scope> {
   const selected = whereSql(options) + (options.withinRuns ? ' AND run_id IS NOT NULL' : '');
-  const all = await queryRows<Presence>(
+  const all = await queryRows<SystemPresence>(
     engine,
     `SELECT system, vehicle, operating_day, run_id, area, sum(compared) AS compared FROM (
        SELECT system, vehicle, operating_day, run_id, area, CASE WHEN along_track_error IS NULL THEN 0 ELSE 1 END AS compared

@@ -1,7 +1,7 @@
 // The errors of all systems, over the time in which each of them gave positions.
 import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
 import { sqlDouble } from './judging.ts';
-import { QUANTITIES } from './quantities.ts';
+import { JUDGED_QUANTITIES } from './quantities.ts';
 import { type Scope, SUM_US } from './scope.ts';
 
 const SHARED_QUANTITIES = ['position', 'speed'] as const;
@@ -44,7 +44,7 @@ const sharedSql = (where: string): string =>
 export async function distributionsOf(engine: SqlEngine, { where, systems }: Scope): Promise<ErrorDistribution[]> {
   const distributions: ErrorDistribution[] = [];
   for (const quantity of SHARED_QUANTITIES) {
-    const { error, isGiven, unit, factor } = QUANTITIES[quantity];
+    const { error, isGiven, unit, factor } = JUDGED_QUANTITIES[quantity];
     const bins = await queryRows<{ system: string; largest: number; us: number }>(
       engine,
       `SELECT system, ${binSql(`abs(${error})`, BIN_STEP, LEAST_ERROR)} AS bin, max(abs(${error})) AS largest, ${SUM_US} AS us

@@ -1,5 +1,5 @@
 // The verdicts as a table, for the terminal and the page alike.
-import type { Comparison } from './compare.ts';
+import type { SystemComparison } from './compare.ts';
 import type { AreaVerdict, VerdictWord } from './verdicts.ts';
 
 export interface VerdictRow {
@@ -10,7 +10,7 @@ export interface VerdictRow {
   cells: { word: VerdictWord | 'not measured'; verdict?: AreaVerdict }[];
 }
 
-export function verdictRows({ scope, requirements, verdicts }: Comparison): VerdictRow[] {
+export function verdictRows({ scope, requirements, verdicts }: SystemComparison): VerdictRow[] {
   return requirements.flatMap(({ id }) => {
     const own = verdicts.filter(({ requirement }) => requirement === id);
     const areas = own.length > 0 ? [...new Set(own.map(({ area }) => area))].sort() : [''];

@@ -3,7 +3,7 @@ import { queryRows, type SqlEngine } from '../../lake/sql/engine.ts';
 import { type DoubtCause, DOUBTS } from './doubts.ts';
 import { formatShare } from './format-share.ts';
 import { judgedSql, type Miss, MISSES } from './judging.ts';
-import { QUANTITIES } from './quantities.ts';
+import { JUDGED_QUANTITIES } from './quantities.ts';
 import { appliesIn, type Requirement } from './requirements.ts';
 import { type Scope, SUM_US } from './scope.ts';
 
@@ -107,7 +107,7 @@ function whyUndecided({ doubts }: AreaVerdict): string[] {
 
 function verdictOf(system: string, requirement: Requirement, area: string, tallies: Tally[]): AreaVerdict {
   const { id, share, quantity } = requirement;
-  const { unit, factor, truthBound } = QUANTITIES[quantity];
+  const { unit, factor, truthBound } = JUDGED_QUANTITIES[quantity];
   const total = tallies.reduce((sum, { us }) => sum + us, 0);
   const shareOf = (...judgements: Tally['judgement'][]): number => timeOf(tallies, ...judgements) / total;
   const verdict = decide(timeOf(tallies, 'meets'), timeOf(tallies, ...MISSES), total, share);
@@ -156,7 +156,7 @@ export async function judgeRequirement(
   requirement: Requirement,
 ): Promise<{ verdicts: AreaVerdict[]; notMeasured: NotMeasured[] }> {
   const all: Tally[] = [...(await queryRows<Tally>(engine, tallySql(requirement, scope.where))), ...scope.absences];
-  const { needs } = QUANTITIES[requirement.quantity];
+  const { needs } = JUDGED_QUANTITIES[requirement.quantity];
   const [verdicts, notMeasured]: [AreaVerdict[], NotMeasured[]] = [[], []];
   for (const system of scope.systems) {
     const own = all.filter((tally) => tally.system === system);

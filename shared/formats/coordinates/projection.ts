@@ -16,7 +16,7 @@ export interface Projection {
   fromDegrees(longitude: number, latitude: number): Pair;
 }
 
-type Geometry = Pick<ListedSystem, 'projection' | 'meridian' | 'unit' | 'axes'>;
+type GridDefinition = Pick<ListedSystem, 'projection' | 'meridian' | 'unit' | 'axes'>;
 
 /** The members of proj4's projection that are used here. */
 interface Proj4Projection {
@@ -35,7 +35,7 @@ interface Proj4Projection {
 
 const parse = (text: string): Proj4Projection => new proj4.Proj(text) as unknown as Proj4Projection;
 
-export function projectionOf(geometry: Geometry, ellipsoid: Ellipsoid): Projection {
+export function projectionOf(geometry: GridDefinition, ellipsoid: Ellipsoid): Projection {
   const [a, b] = ellipsoid;
   // proj4's Swiss projection needs the inverse flattening, which a sphere does not have.
   const shape = a === b ? `+R=${a}` : `+a=${a} +rf=${a / (a - b)}`;
@@ -44,7 +44,7 @@ export function projectionOf(geometry: Geometry, ellipsoid: Ellipsoid): Projecti
 }
 
 /** Undefined if the parameters are impossible for their method. */
-export function validProjectionOf(geometry: Geometry, ellipsoid: Ellipsoid): Projection | undefined {
+export function validProjectionOf(geometry: GridDefinition, ellipsoid: Ellipsoid): Projection | undefined {
   try {
     return projectionOf(geometry, ellipsoid);
   } catch {
@@ -66,7 +66,7 @@ export function readByProj4(text: string): { projection: Projection; datumName: 
   if (!axes || (czech && axes !== 'en')) return undefined;
   // With +czech, proj4 would turn the axes itself.
   parsed.czech = false;
-  const geometry: Geometry = {
+  const geometry: GridDefinition = {
     meridian: radians * DEGREES_PER_RADIAN,
     unit: isGeographic ? 1 : metres,
     axes: czech ? 'ws' : axes,
@@ -81,7 +81,11 @@ export function readByProj4(text: string): { projection: Projection; datumName: 
   };
 }
 
-function projectionWith(parsed: Proj4Projection | undefined, geometry: Geometry, ellipsoid: Ellipsoid): Projection {
+function projectionWith(
+  parsed: Proj4Projection | undefined,
+  geometry: GridDefinition,
+  ellipsoid: Ellipsoid,
+): Projection {
   const { meridian, unit, axes } = geometry;
   const common = { ellipsoid, unit, axes, isGeographic: !parsed };
   const turn = TURNS[axes];

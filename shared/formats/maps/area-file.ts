@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../../base/errors.ts';
-import type { Area } from '../../model/area.ts';
+import type { AreaPolygon } from '../../model/area.ts';
 import type { InputFile } from '../files/input-file.ts';
 import { parseJson } from '../files/json.ts';
 import { readText } from '../files/text.ts';
@@ -29,7 +29,7 @@ const polygons = z.union([
 const textOf = (value: unknown): string => (['string', 'number'].includes(typeof value) ? String(value).trim() : '');
 
 /** GeoJSON polygons in WGS 84, each with a `kind` and optionally a `name`. */
-export async function readAreas(file: InputFile): Promise<Area[]> {
+export async function readAreas(file: InputFile): Promise<AreaPolygon[]> {
   const features = collection.safeParse(parseJson(await readText(file, LARGEST_AREAS), file.name)).data;
   if (!features)
     throw new InputError(file.name, 'It holds no GeoJSON features. Save the areas as a FeatureCollection.');
@@ -42,6 +42,6 @@ export async function readAreas(file: InputFile): Promise<Area[]> {
     if (parts.flat(2).some(([x, y]) => Math.abs(x) > 180 || Math.abs(y) > 90))
       throw refusal('has coordinates that are not degrees. Save the file in WGS 84 (EPSG:4326).');
     // Not every writer closes its rings, and a corner that is there twice does no harm.
-    return parts.map((part): Area => ({ kind, name, rings: part.map((ring) => [...ring, ring[0]]) }));
+    return parts.map((part): AreaPolygon => ({ kind, name, rings: part.map((ring) => [...ring, ring[0]]) }));
   });
 }

@@ -2,7 +2,7 @@
 import { BETWEEN_TRACKS, EXACT_EVIDENCE, STEADY } from './constants.ts';
 import { addTrace } from './new-track.ts';
 import { Sketch, type Vertex } from './sketch.ts';
-import { pointsOf, type Trace } from './traces.ts';
+import { pointsOf, type SmoothTrace } from './traces.ts';
 
 export interface Agreement {
   /** Its distance from other passes is steady, as it is between two tracks. The errors of a rough receiver wander. */
@@ -15,7 +15,7 @@ export interface Agreement {
  * Draws all traces with the rough tolerance, and compares each pass with the one that came by before it.
  * So the work grows with the number of passes, and not with the number of their pairs.
  */
-export function agreementsOf(recordings: Trace[][]): Agreement[] {
+export function agreementsOf(recordings: SmoothTrace[][]): Agreement[] {
   const sketch = new Sketch();
   const lastPasses = new Map<Vertex, { recording: number; right: number; mayBeExact: boolean }>();
   const tallies = recordings.map(() => ({ points: 0, squares: 0, comparisons: 0, steady: 0 }));

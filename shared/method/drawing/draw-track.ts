@@ -8,7 +8,7 @@ import { edgesOf } from './edges.ts';
 import { addTrace } from './new-track.ts';
 import { removeScraps } from './scraps.ts';
 import { Sketch, type Vertex } from './sketch.ts';
-import { EXACT, GUESSED, pointsOf, ROUGH, stretchesUpTo, type Trace, type TracePoint } from './traces.ts';
+import { EXACT, GUESSED, pointsOf, ROUGH, stretchesUpTo, type SmoothTrace, type TracePoint } from './traces.ts';
 
 export interface Drawing {
   edges: Edge[];
@@ -21,7 +21,7 @@ export interface Drawing {
 }
 
 /** Takes the traces of each recording. */
-export function drawTrack(recordings: Trace[][]): Drawing {
+export function drawTrack(recordings: SmoothTrace[][]): Drawing {
   const bestFirst = agreementsOf(recordings)
     .map((agreement, recording) => ({ ...agreement, recording }))
     .sort((a, b) => a.distance - b.distance || 0);

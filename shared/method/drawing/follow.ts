@@ -12,13 +12,13 @@ export interface OnTrack extends Abreast {
 /** Points in a row that follow the drawn track. */
 export type SharedStretch = OnTrack[];
 
-interface Hypothesis {
+interface SketchHypothesis {
   cost: number;
   /** Undefined on no drawn track. */
   at: Abreast | undefined;
   /** It did not get here along the drawn track. */
   enters: boolean;
-  previous: Hypothesis | undefined;
+  previous: SketchHypothesis | undefined;
 }
 
 /** From one point to the next, a trace passes at most so many vertices. */
@@ -46,8 +46,8 @@ export function sharedStretches(sketch: Sketch, points: TracePoint[]): SharedStr
     .filter(({ length }) => length > 0);
 }
 
-function bestPath(sketch: Sketch, points: TracePoint[]): Hypothesis | undefined {
-  let hypotheses: Hypothesis[] = [{ cost: 0, at: undefined, enters: false, previous: undefined }];
+function bestPath(sketch: Sketch, points: TracePoint[]): SketchHypothesis | undefined {
+  let hypotheses: SketchHypothesis[] = [{ cost: 0, at: undefined, enters: false, previous: undefined }];
   for (const [i, point] of points.entries()) {
     const changeCost = (vertex: Vertex, isDeadEnd: boolean): number =>
       isDeadEnd ? CHANGE_COST.atDeadEnd : areExact(point, vertex) ? CHANGE_COST.exact : CHANGE_COST.rough;
@@ -57,14 +57,14 @@ function bestPath(sketch: Sketch, points: TracePoint[]): Hypothesis | undefined 
       const cost = one.cost + (one.at ? changeCost(one.at.vertex, one.at.vertex.endsTrack) : 0);
       if (cost < freeCost) [free, freeCost] = [one, cost];
     }
-    const next: Hypothesis[] = [{ cost: freeCost + 1, at: undefined, enters: false, previous: free }];
+    const next: SketchHypothesis[] = [{ cost: freeCost + 1, at: undefined, enters: false, previous: free }];
     for (const at of sketch.abreastOf(point, STRETCHED * TOLERANCE.rough)) {
       const { vertex } = at;
       const share = at.right / (areExact(point, vertex) ? TOLERANCE.exact : TOLERANCE.rough);
       if (Math.abs(share) > STRETCHED) continue;
       const mayEnter = !point.keepsTrack || vertex.startsTrack;
       const entering = i === 0 ? 0 : mayEnter ? freeCost + changeCost(vertex, vertex.startsTrack) : Infinity;
-      const best: Hypothesis = { cost: entering, at, enters: true, previous: free };
+      const best: SketchHypothesis = { cost: entering, at, enters: true, previous: free };
       for (const one of hypotheses) {
         if (one.cost > best.cost || !one.at?.vertex.leadsTo(vertex, MOST_STEPS)) continue;
         best.cost = one.cost;

@@ -36,7 +36,7 @@ const scale = new LocalScale();
 /** `noise` is the σ (m) by which the positions scatter sideways from one sample to the next. */
 export function movesOf(fixes: Fixes): { moves: Move[]; noise: number } {
   const samples = withSatellites(fixes);
-  const steps = new Steps(fixes, samples);
+  const steps = new SampleSteps(fixes, samples);
   const surprises = steps.surprises();
   const spreadIn = (metres: Float64Array): number =>
     spreadOf(samples.length, (k) => (steps.speed(k) >= CLEAR_SPEED ? metres[k] : NaN)) || 0;
@@ -75,7 +75,7 @@ function withSatellites({ length, epochUs, fixKind }: Fixes): number[] {
 }
 
 /** Step `k` leads to the sample `k` from the one before. Step 0 is NaN. */
-class Steps {
+class SampleSteps {
   readonly seconds: Float64Array;
   /** m/s */
   private readonly east: Float64Array;

@@ -13,7 +13,7 @@ import { smoothed } from './smoothing.ts';
 export const [EXACT, ROUGH, GUESSED] = [0, 1, 2];
 
 /** A way that the vehicle ran without reversing, with a point about every `VERTEX_SPACING`. */
-export interface Trace {
+export interface SmoothTrace {
   longitude: Float64Array;
   latitude: Float64Array;
   east: Float32Array;
@@ -34,7 +34,7 @@ interface FittedPoint {
 
 const IS_ROUGH_FIX = fixFlagsOf(['single', 'differential', 'rtk-float']);
 
-export function tracesOf(fixes: Fixes): Trace[] {
+export function tracesOf(fixes: Fixes): SmoothTrace[] {
   const { moves, noise } = movesOf(fixes);
   const lines: FittedPoint[][] = [];
   for (const { samples, followsJump } of moves) {
@@ -79,7 +79,7 @@ function bridge(line: FittedPoint[], next: FittedPoint[]): boolean {
 }
 
 /** The traces of a whole campaign are held at once, and columns take a fraction of the memory. */
-function packed(points: FittedPoint[]): Trace {
+function packed(points: FittedPoint[]): SmoothTrace {
   const poses = points.map(({ pose }) => pose);
   return {
     longitude: new Float64Array(poses.map(({ longitude }) => longitude)),
@@ -103,7 +103,7 @@ export interface TracePoint extends Pose {
   keepsTrack: boolean;
 }
 
-export function pointsOf(trace: Trace, isExactRecording: boolean): TracePoint[] {
+export function pointsOf(trace: SmoothTrace, isExactRecording: boolean): TracePoint[] {
   const { longitude, latitude, east, north, mayBeExact, isGuessed, isInHelix } = trace;
   const points: TracePoint[] = [];
   for (let i = 0; i < longitude.length; i++) {

@@ -1,12 +1,12 @@
 import Flatbush from 'flatbush';
-import type { Area } from '../../model/area.ts';
+import type { AreaPolygon } from '../../model/area.ts';
 
 /** A border of a country may have 100,000 sides, so a point is tested only against those at its latitude. */
 const SIDES_PER_BAND = 4;
 const MOST_BANDS = 1024;
 
 /** Square degrees, by the shoelace formula. That is enough to compare areas that overlap. */
-function sizeOf({ rings: [outline] }: Area): number {
+function sizeOf({ rings: [outline] }: AreaPolygon): number {
   const [x0, y0] = outline[0];
   let twice = 0;
   for (let i = 1; i < outline.length; i++)
@@ -19,7 +19,7 @@ class Polygon {
   /** For each band of latitudes, the sides that reach into it, each as the x and y of its two ends. */
   private readonly bands: number[][];
 
-  constructor({ rings }: Area) {
+  constructor({ rings }: AreaPolygon) {
     const corners = rings.flat();
     for (const [x, y] of corners) {
       const [west, south, east, north] = this.bounds;
@@ -56,11 +56,11 @@ class Polygon {
 
 /** Finds the area that holds a place. Of several it takes the smallest, so that a station may lie in a town. */
 export class AreaIndex {
-  private readonly areas: Area[];
+  private readonly areas: AreaPolygon[];
   private readonly polygons: Polygon[];
   private readonly index: Flatbush | undefined;
 
-  constructor(areas: Area[]) {
+  constructor(areas: AreaPolygon[]) {
     const sized = areas.map((area) => ({ area, size: sizeOf(area) })).sort((a, b) => a.size - b.size);
     this.areas = sized.map(({ area }) => area);
     this.polygons = this.areas.map((area) => new Polygon(area));
@@ -69,7 +69,7 @@ export class AreaIndex {
     this.index?.finish();
   }
 
-  at(longitude: number, latitude: number): Area | undefined {
+  at(longitude: number, latitude: number): AreaPolygon | undefined {
     if (!this.index) return undefined;
     let smallest = Infinity;
     for (const i of this.index.search(longitude, latitude, longitude, latitude))

@@ -7,11 +7,11 @@ import { ANCHOR_MARGIN, FACING_EVIDENCE, PAUSE, WINDING_FACTOR } from '../matchi
 import { gapBetween } from '../matching/joints.ts';
 import { voteOnFacing } from '../matching/motion.ts';
 import { MOST_VOTES, SIDE_STEP } from './constants.ts';
-import type { Fix, OpenTrack } from './follower.ts';
+import type { LivePosition, OpenTrack } from './follower.ts';
 
 /** Each direction is 1 or -1, or 0 while it is unknown. */
-export interface Course {
-  fix: Fix;
+export interface LiveDirections {
+  fix: LivePosition;
   track: OpenTrack;
   /** The metres that say that the coach's x-axis points along the edge, and the direction that they have shown. */
   votes: number;
@@ -29,7 +29,12 @@ interface TrackStep {
   sense: number;
 }
 
-export function courseOf(network: Network, before: Course | undefined, fix: Fix, track: OpenTrack): Course {
+export function courseOf(
+  network: Network,
+  before: LiveDirections | undefined,
+  fix: LivePosition,
+  track: OpenTrack,
+): LiveDirections {
   let [votes, facing, step] = [0, 0, NaN];
   if (before) {
     const seconds = (fix.epochUs - before.fix.epochUs) / 1e6;
@@ -53,7 +58,7 @@ const within = (value: number, limit: number): number => Math.min(Math.max(value
 
 const signOf = ({ forward }: Way): number => (forward ? 1 : -1);
 
-function stepBetween(network: Network, before: Course, fix: Fix, track: OpenTrack): TrackStep {
+function stepBetween(network: Network, before: LiveDirections, fix: LivePosition, track: OpenTrack): TrackStep {
   const chord = distanceBetween(before.fix.longitude, before.fix.latitude, fix.longitude, fix.latitude);
   const odometer = (Math.abs(before.fix.speed + fix.speed) / 2) * ((fix.epochUs - before.fix.epochUs) / 1e6) || 0;
   const longest = WINDING_FACTOR * Math.max(chord, odometer) + ANCHOR_MARGIN;
@@ -88,7 +93,7 @@ function stepOverJoints(network: Network, from: PlaceOnWay, to: PlaceOnWay, long
 const scale = new LocalScale();
 
 /** Between tracks that are not connected, as from one branch to the other: the position's move along the new track. */
-function sideStep(before: Course, fix: Fix, track: OpenTrack, chord: number): TrackStep {
+function sideStep(before: LiveDirections, fix: LivePosition, track: OpenTrack, chord: number): TrackStep {
   const [earlier, heading] = [before.track, track].map(edgeHeadingAt);
   const { east, north } = scale.at(fix.latitude);
   const metres =

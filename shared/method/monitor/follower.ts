@@ -21,7 +21,7 @@ import {
 import type { SoughtTrack } from './route-network.ts';
 
 /** What following needs of a sample. The speed is NaN without an odometer. */
-export interface Fix extends Record<'epochUs' | 'longitude' | 'latitude' | 'speed', number> {
+export interface LivePosition extends Record<'epochUs' | 'longitude' | 'latitude' | 'speed', number> {
   lacksSatellites: boolean;
 }
 
@@ -68,7 +68,7 @@ export class Follower {
   }
 
   /** Every sample is tried as the next observation. Only those that inference would observe are kept as evidence. */
-  locate(fix: Fix): Whereabouts {
+  locate(fix: LivePosition): Whereabouts {
     const { search } = this;
     const sample = this.hold(fix);
     const isAfterPause = followsPause(this.held.epochUs, sample);
@@ -110,7 +110,7 @@ export class Follower {
   }
 
   /** Returns the sample's index among those that are held. */
-  private hold(fix: Fix): number {
+  private hold(fix: LivePosition): number {
     const { held } = this;
     if (held.length === HELD_SAMPLES) {
       const dropped = HELD_SAMPLES / 2;

@@ -11,7 +11,7 @@ const ATTITUDE_CHANNELS = ['roll', 'pitch', 'yaw', 'yawRate'] as const;
 export const CHANNELS = [...ATTITUDE_CHANNELS, 'speed'] as const;
 
 /** A sample's channels. What is unknown is NaN. */
-export type Channels = Record<(typeof CHANNELS)[number], number>;
+export type LiveChannels = Record<(typeof CHANNELS)[number], number>;
 
 /** Old values are dropped once there are so many. */
 const DROPPED_AT_ONCE = 1000;
@@ -57,7 +57,7 @@ export class Lags {
     this.expected = ATTITUDE_CHECKS.map((name) => new Delay(lags.attitude, name !== 'curvature'));
   }
 
-  correctChannels(epochUs: number, channels: Channels): void {
+  correctChannels(epochUs: number, channels: LiveChannels): void {
     const { attitude, speed } = this.lags;
     if (attitude < 0)
       ATTITUDE_CHANNELS.forEach((name, i) => (channels[name] = this.attitude[i].pass(epochUs, channels[name])));

@@ -19,9 +19,9 @@ import {
 import { routeStepsOf } from '../checks/place-run.ts';
 import { markSkipped, measureSamples, type Samples } from '../checks/samples.ts';
 import { findUnsupported, markUnsupported } from '../checks/support.ts';
-import { type Course, courseOf } from './course.ts';
-import { type Fix, Follower, type OpenTrack } from './follower.ts';
-import { CHANNELS, type Channels, Lags } from './lags.ts';
+import { type LiveDirections, courseOf } from './course.ts';
+import { type LivePosition, Follower, type OpenTrack } from './follower.ts';
+import { CHANNELS, type LiveChannels, Lags } from './lags.ts';
 import { LearntThresholds } from './live-thresholds.ts';
 import { trackOfRoute } from './route-network.ts';
 import { blankRecording, NOW, SamplePair } from './sample-pair.ts';
@@ -70,8 +70,8 @@ export interface MonitorSetup {
 }
 
 /** One sample, judged on one of the open tracks, for one direction of travel. */
-interface Trial {
-  course: Course;
+interface TrackTrial {
+  course: LiveDirections;
   travel: number;
   sample: Samples;
   verdicts: Verdicts;
@@ -97,7 +97,7 @@ export class Monitor {
   /** The earliest time and the present one. The passes of these days do not support a surveyed map. */
   private readonly ownTimes = Float64Array.of(Infinity, NaN);
   private lags: Lags;
-  private before: Course | undefined;
+  private before: LiveDirections | undefined;
 
   constructor({ edges, settings, vehicle, route, thresholds }: MonitorSetup) {
     if (edges.length === 0) throw new InputError('map', 'It has no track. Give at least one edge.');
@@ -148,8 +148,8 @@ export class Monitor {
    * A sample is violated only if it fits no open track in any open direction. It is then reported on the likeliest
    * track. What is chosen for its fit is never verified, since the fit is then no test.
    */
-  private bestTrial(tracks: OpenTrack[], fix: Fix, channels: Channels, sample: LiveSample): Trial {
-    const trials: Trial[] = [];
+  private bestTrial(tracks: OpenTrack[], fix: LivePosition, channels: LiveChannels, sample: LiveSample): TrackTrial {
+    const trials: TrackTrial[] = [];
     for (const track of tracks) {
       const course = courseOf(this.follower.network, this.before, fix, track);
       const travels = course.travel === 0 ? [1, -1] : [course.travel];
@@ -169,7 +169,7 @@ export class Monitor {
     this.before = undefined;
   }
 
-  private calibratedChannels(sample: LiveSample): Channels {
+  private calibratedChannels(sample: LiveSample): LiveChannels {
     const { raw } = this;
     for (const name of CHANNELS) raw[name][0] = known(sample[name]);
     const { roll, pitch, yaw, yawRate, speed } = calibrated(raw, this.withoutLags);
@@ -178,7 +178,7 @@ export class Monitor {
     return channels;
   }
 
-  private judge(course: Course, travel: number, channels: Channels, { fixKind }: LiveSample): Trial {
+  private judge(course: LiveDirections, travel: number, channels: LiveChannels, { fixKind }: LiveSample): TrackTrial {
     const run = this.pair.runOf(this.before, { ...course, travel }, channels, fixKind);
     const sample = measureSamples(run, this.model, NOW, NOW + 1);
     if (this.lags.correctErrors(sample)) markSkipped(sample, run.recording, NOW);
@@ -203,7 +203,7 @@ export class Monitor {
   }
 
   private verdictOf(
-    { course, sample, verdicts, isUnsupported }: Trial,
+    { course, sample, verdicts, isUnsupported }: TrackTrial,
     isInDoubt: boolean,
     stepsBack: boolean,
   ): LiveVerdict {
@@ -238,9 +238,9 @@ export class Monitor {
   }
 }
 
-const fits = ({ verdicts }: Trial): boolean => verdicts.integrity[0] === 0;
+const fits = ({ verdicts }: TrackTrial): boolean => verdicts.integrity[0] === 0;
 
-const byFlagCount = (a: Trial, b: Trial): number =>
+const byFlagCount = (a: TrackTrial, b: TrackTrial): number =>
   FLAG_COUNTS[a.verdicts.integrity[0]] - FLAG_COUNTS[b.verdicts.integrity[0]];
 
 const known = (value: number | undefined): number => (Number.isFinite(value) ? (value as number) : NaN);

@@ -5,9 +5,9 @@ import { fixCodeOf, type FixKind } from '../../model/fix-kinds.ts';
 import type { Recording } from '../../model/recording.ts';
 import type { PlacedRun } from '../checks/samples.ts';
 import { buildTrajectory, stationAt, type Trajectory } from '../matching/trajectory.ts';
-import type { Course } from './course.ts';
+import type { LiveDirections } from './course.ts';
 import type { OpenTrack } from './follower.ts';
-import type { Channels } from './lags.ts';
+import type { LiveChannels } from './lags.ts';
 
 /** The rows of the two samples. */
 export const [BEFORE, NOW] = [0, 1];
@@ -37,9 +37,9 @@ export class SamplePair {
 
   /** The course must have a direction of travel. */
   runOf(
-    before: Course | undefined,
-    course: Course,
-    channels: Channels,
+    before: LiveDirections | undefined,
+    course: LiveDirections,
+    channels: LiveChannels,
     fixKind: FixKind | null | undefined,
   ): PlacedRun {
     const { recording, motion, segment, station } = this;

@@ -12,9 +12,9 @@ import {
   contextOf,
   DEFAULT_OPTIONS,
   type EvaluationOptions,
-  judgeSamples,
+  judgeCandidate,
 } from '../../truth/evaluation/judge-samples.ts';
-import { measure } from '../../truth/evaluation/samples/measure.ts';
+import { measureCandidate } from '../../truth/evaluation/samples/measure.ts';
 import { pickRows } from '../../truth/evaluation/select-rows.ts';
 import type { RunTruth } from '../../truth/location/truth.ts';
 import { type DayLog, meet, readDayLog } from './day-logs.ts';
@@ -106,9 +106,9 @@ export class DayEvaluation {
         if (length === 0) continue;
         const rows = new Uint32Array(length);
         for (let row = 0; row < length; row++) rows[row] = row;
-        const measured = measure(candidate, rows, runs, { ...options, clockOffset });
+        const measured = measureCandidate(candidate, rows, runs, { ...options, clockOffset });
         const context = contextOf(candidate, measured, options);
-        const { samples } = judgeSamples(candidate, measured, context, this.truth.inputs.mapOffsets, options);
+        const { samples } = judgeCandidate(candidate, measured, context, this.truth.inputs.mapOffsets, options);
         const moments = momentsOf(measured, samples.offsets, durations, this.areas);
         bins.add(moments, samples);
         const columns = { log: repeated(name, length), ...momentColumns(moments), ...errorColumns(candidate, samples) };

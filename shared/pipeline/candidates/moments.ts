@@ -4,13 +4,13 @@ import { DEFAULT_AREA, TUNNEL_AREA } from '../../model/area.ts';
 import type { Edge } from '../../model/edge.ts';
 import type { ColumnData } from '../../model/row-batch.ts';
 import { placesOf } from '../../truth/evaluation/judge-samples.ts';
-import { Measurements } from '../../truth/evaluation/samples/measure.ts';
+import { MeasuredSamples } from '../../truth/evaluation/samples/measure.ts';
 import type { TrackPlaces } from '../../truth/location/locate.ts';
 import { rowsWithin } from '../../truth/location/source.ts';
 import { hasTruth, type RunTruth, TrueState } from '../../truth/location/truth.ts';
 
 export interface Moments {
-  measured: Measurements;
+  measured: MeasuredSamples;
   places: TrackPlaces;
   /** s */
   durations: Float64Array;
@@ -19,8 +19,8 @@ export interface Moments {
 }
 
 /** The truth at times that have no sample to compare. */
-export function truthAt(times: Float64Array, runs: RunTruth[]): Measurements {
-  const [found, truth] = [new Measurements(new Uint32Array(times.length), times), new TrueState()];
+export function truthAt(times: Float64Array, runs: RunTruth[]): MeasuredSamples {
+  const [found, truth] = [new MeasuredSamples(new Uint32Array(times.length), times), new TrueState()];
   for (const run of runs) {
     const [first, end] = rowsWithin(times, [run.firstUs, run.lastUs]);
     for (let k = first; k < end; k++) {
@@ -35,7 +35,7 @@ export function truthAt(times: Float64Array, runs: RunTruth[]): Measurements {
 
 /** `offsets` (m) are those of the system's reference point. A user's polygon wins over the map's tunnels. */
 export function momentsOf(
-  measured: Measurements,
+  measured: MeasuredSamples,
   offsets: Float64Array,
   durations: Float64Array,
   index: AreaIndex,

@@ -19,7 +19,7 @@ import { format2Columns, type TableName, TABLES, type TableStage, tablesOf } fro
 import type { Outcome } from '../jobs.ts';
 
 type TableRows = RowBatch | RowBatch[] | AsyncIterable<RowBatch>;
-type DayJob = DayId & { stage: TableStage; force?: boolean };
+type TableJob = DayId & { stage: TableStage; force?: boolean };
 
 /** The files that one stage publishes for one vehicle and day, and their manifest. */
 export class DayTables {
@@ -34,11 +34,11 @@ export class DayTables {
   /** What the next manifest will say. */
   private files: Manifest['files'] = {};
 
-  static async open(lake: ObjectStore, job: DayJob): Promise<DayTables> {
+  static async open(lake: ObjectStore, job: TableJob): Promise<DayTables> {
     return new DayTables(lake, job, await readManifest(lake, job, job.stage));
   }
 
-  private constructor(lake: ObjectStore, job: DayJob, manifest: Manifest | undefined) {
+  private constructor(lake: ObjectStore, job: TableJob, manifest: Manifest | undefined) {
     this.lake = lake;
     this.id = { vehicle: job.vehicle, day: job.day };
     this.stage = job.stage;

@@ -18,7 +18,7 @@ import type { JobOf, Outcome, StageContext } from '../jobs.ts';
 import { DayTables } from './day-tables.ts';
 
 /** A day as its job finds it. */
-interface Day {
+interface EvaluatedDay {
   job: JobOf<'evaluate'>;
   tables: DayTables;
   old: EvaluationState | undefined;
@@ -49,7 +49,7 @@ export async function evaluateStage(
   return tables.outcome(false);
 }
 
-async function update(context: StageContext, day: Day, settings: Settings): Promise<Outcome> {
+async function update(context: StageContext, day: EvaluatedDay, settings: Settings): Promise<Outcome> {
   const { job, tables, old, span, isFrozen } = day;
   const { logs, repairs } = await findDayLogs(context, job.vehicle, span, old?.logs ?? []);
   if (repairs.length > 0) return { result: 'waiting', reason: 'logs to be read again', repairs };
@@ -74,7 +74,7 @@ function asTruthError(error: unknown): never {
 
 async function evaluate(
   { uploads, lake }: StageContext,
-  day: Day,
+  day: EvaluatedDay,
   logs: DayLog[],
   settings: Settings,
 ): Promise<Outcome> {

@@ -1,7 +1,7 @@
 import { standardDeviation } from 'simple-statistics';
 import { jackknifeError } from '../../base/statistics.ts';
 import type { SampleErrors } from './samples/compare.ts';
-import type { Measurements } from './samples/measure.ts';
+import type { MeasuredSamples } from './samples/measure.ts';
 import { huberFit } from './statistics.ts';
 
 export interface ClockEstimate {
@@ -42,7 +42,7 @@ interface ClockSample {
 }
 
 /** The samples that have a verified truth, along the coach's x-axis. */
-export function clockSamples(measured: Measurements, errors: SampleErrors): ClockSample[] {
+export function clockSamples(measured: MeasuredSamples, errors: SampleErrors): ClockSample[] {
   const { outcome, epochUs, velocity, travel } = measured;
   const { alongTrack, fromReference, counts } = errors;
   const compared = [...outcome.keys()].filter((k) => outcome[k] === 'compared' && Number.isFinite(velocity[k]));

@@ -10,9 +10,9 @@ import { type ClockEstimate, clockSamples, estimateClock } from './clock.ts';
 import { errorsOf } from './samples/compare.ts';
 import { V_TRAIN } from './etcs.ts';
 import { type EvaluatedSamples, figuresOf, type SampleFigures } from './figures.ts';
-import { measure, type Measurements } from './samples/measure.ts';
+import { measureCandidate, type MeasuredSamples } from './samples/measure.ts';
 import { driftOf } from './samples/odometer.ts';
-import { contextOf, type EvaluationOptions, judgeSamples } from './judge-samples.ts';
+import { contextOf, type EvaluationOptions, judgeCandidate } from './judge-samples.ts';
 import { type ExpectedRuns, period, type Period, type Presence, presenceOf } from './presence.ts';
 import type { ErrorStatistics } from './statistics.ts';
 import type { Undecided } from './samples/undecided.ts';
@@ -105,8 +105,8 @@ export function evaluateCandidate(
     );
   }
   const rows = new Uint32Array(candidate.epochUs.length).map((_, i) => i);
-  const measureAll = (clockOffset: number): Measurements =>
-    measure(candidate, rows, runs, { ...options, clockOffset, withSelectivity: true });
+  const measureAll = (clockOffset: number): MeasuredSamples =>
+    measureCandidate(candidate, rows, runs, { ...options, clockOffset, withSelectivity: true });
   const stated = removeClockOffset === true ? 0 : removeClockOffset;
   let measured = measureAll(stated);
   let context = contextOf(candidate, measured, options);
@@ -115,7 +115,7 @@ export function evaluateCandidate(
   const spread = recorded.filter((i) => i % Math.ceil(recorded.length / CLOCK_SAMPLES) === 0);
   const { offset, drift, ...clock } = estimateClock(
     (clockOffset) => {
-      const trial = measure(candidate, spread, runs, { ...options, clockOffset });
+      const trial = measureCandidate(candidate, spread, runs, { ...options, clockOffset });
       return clockSamples(trial, errorsOf(candidate, trial, context));
     },
     stated,
@@ -130,7 +130,7 @@ export function evaluateCandidate(
     context = contextOf(candidate, measured, options);
   }
 
-  const { samples, undecided } = judgeSamples(candidate, measured, context, mapOffsets, options);
+  const { samples, undecided } = judgeCandidate(candidate, measured, context, mapOffsets, options);
   const figuresFor = (...bases: ('verified' | 'bridged')[]): SampleFigures =>
     figuresOf(samples, bases, bounds?.of, alertLimit);
   const [verified, withBridged] = [figuresFor('verified'), figuresFor('verified', 'bridged')];

@@ -1,14 +1,14 @@
 // The figures of a choice of samples.
 import { pick } from '../../base/columns.ts';
 import type { SampleErrors } from './samples/compare.ts';
-import type { Measurements } from './samples/measure.ts';
+import type { MeasuredSamples } from './samples/measure.ts';
 import type { IntegrityClass, Protection } from './samples/protection.ts';
 import { errorStatistics, type ErrorStatistics } from './statistics.ts';
 import type { UndecidedCause } from './samples/undecided.ts';
 
 /** All that is known of each sample, as columns with an entry for each row of the log. */
 export interface EvaluatedSamples extends SampleErrors, Protection {
-  measured: Measurements;
+  measured: MeasuredSamples;
   log: string[];
   /** See `LogContext`. */
   offsets: Float64Array;

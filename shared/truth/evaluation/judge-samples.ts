@@ -7,7 +7,7 @@ import type { Candidate } from './candidate.ts';
 import type { EvaluatedSamples } from './figures.ts';
 import { type CabChanges, followCabs } from './samples/cabs.ts';
 import { errorsOf, type LogContext } from './samples/compare.ts';
-import type { Measurements } from './samples/measure.ts';
+import type { MeasuredSamples } from './samples/measure.ts';
 import { resetsOf } from './samples/odometer.ts';
 import type { PlacingOptions } from './samples/placing.ts';
 import { protectionOf } from './samples/protection.ts';
@@ -33,7 +33,7 @@ export const DEFAULT_OPTIONS = { antennaOffset: 0, antennaRight: 0, maxGap: MAX_
 /** `measured` has an entry for each row of the log. */
 export function contextOf(
   candidate: Candidate,
-  measured: Measurements,
+  measured: MeasuredSamples,
   options: EvaluationOptions,
 ): LogContext & { cabs?: CabChanges } {
   if (candidate.kind === 'position reports') return { ...followCabs(candidate, measured, options), resets: [] };
@@ -42,9 +42,9 @@ export function contextOf(
 }
 
 /** `mapOffsets` are those of `GroundTruth.offsetsOf`. */
-export function judgeSamples(
+export function judgeCandidate(
   candidate: Candidate,
-  measured: Measurements,
+  measured: MeasuredSamples,
   context: LogContext,
   mapOffsets: string[],
   { mapOffset, alertLimit }: EvaluationOptions,

@@ -4,7 +4,7 @@ import { unknownColumn } from '../../base/columns.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import { type RunTruth, TrueState } from '../location/truth.ts';
 import { STANDSTILL_SPEED } from '../../model/checks.ts';
-import type { Measurements } from './samples/measure.ts';
+import type { MeasuredSamples } from './samples/measure.ts';
 import { percentile } from './statistics.ts';
 
 /** m/s and m/s². NaN where the truth does not say. */
@@ -28,10 +28,10 @@ const REACH = 5;
 const INS_SPEED_ERROR = 0.3;
 
 /** Points of a run that are about a second apart. Those of one `stretch` follow each other with a truth all the way. */
-type Seconds = Record<'epochUs' | 'axis' | 'velocity' | 'travel' | 'stretch' | 'insError', number[]>;
+type PointsBySecond = Record<'epochUs' | 'axis' | 'velocity' | 'travel' | 'stretch' | 'insError', number[]>;
 
-function secondsOf(run: RunTruth): Seconds {
-  const seconds: Seconds = { epochUs: [], axis: [], velocity: [], travel: [], stretch: [], insError: [] };
+function secondsOf(run: RunTruth): PointsBySecond {
+  const seconds: PointsBySecond = { epochUs: [], axis: [], velocity: [], travel: [], stretch: [], insError: [] };
   const { epochUs, speed } = run.points;
   const state = new TrueState();
   for (let i = 0, stretch = 0, lastUs = -Infinity; i < epochUs.length; i++) {
@@ -53,7 +53,7 @@ function secondsOf(run: RunTruth): Seconds {
 }
 
 /** How far each velocity lies from the straight line between its neighbours. */
-function bendsOf({ epochUs, velocity, stretch }: Seconds): Float64Array {
+function bendsOf({ epochUs, velocity, stretch }: PointsBySecond): Float64Array {
   return unknownColumn(epochUs.length).map((_, i) => {
     if (stretch[i - 1] !== stretch[i + 1]) return NaN;
     const share = (epochUs[i] - epochUs[i - 1]) / (epochUs[i + 1] - epochUs[i - 1]);
@@ -98,7 +98,7 @@ function boundsOfRun(run: RunTruth): RateBounds & { epochUs: number[] } {
 const known = new WeakMap<RunTruth, ReturnType<typeof boundsOfRun>>();
 
 /** A truth whose position has no bound gives none for its rates, since they are held against that position. */
-export function rateBoundsOf({ length, run, epochUs, bound }: Measurements): RateBounds {
+export function rateBoundsOf({ length, run, epochUs, bound }: MeasuredSamples): RateBounds {
   const bounds = { speed: unknownColumn(length), acceleration: unknownColumn(length) };
   for (let k = 0; k < length; k++) {
     const own = run[k];

@@ -6,7 +6,7 @@ import type { TruthPoints } from './points.ts';
 import { axisAt, beyond, type DrivenTrack, type EdgePass, firstPass, type Side } from './track.ts';
 
 /** Per point. */
-export interface Course {
+export interface RunCourse {
   /** Undefined where the map no longer has the point's track. */
   passes: (EdgePass | undefined)[];
   axis: Float64Array;
@@ -48,11 +48,11 @@ export function edgesOf(points: TruthPoints, edges: Map<string, Edge>): (Edge | 
   });
 }
 
-export function layCourse(points: TruthPoints, track: DrivenTrack): Course {
+export function layCourse(points: TruthPoints, track: DrivenTrack): RunCourse {
   const { epochUs, edgePosition, alongEdge, backwards } = points;
   const edges = edgesOf(points, track.edges);
   const { length } = epochUs;
-  const course: Course = {
+  const course: RunCourse = {
     passes: new Array<EdgePass | undefined>(length).fill(undefined),
     axis: new Float64Array(length).fill(NaN),
     travel: new Int8Array(length),

@@ -7,7 +7,7 @@ import { TUNED } from '../../method/refinement/constants.ts';
 import { shareOfIns } from '../../method/refinement/odometry/slides.ts';
 import { CHECK_VALUES } from '../../model/checks.ts';
 import { BRIDGING } from './constants.ts';
-import type { Course } from './course.ts';
+import type { RunCourse } from './course.ts';
 import type { TruthPoints } from './points.ts';
 
 /** Per point, three accounts of the coach's place on the axis (m). The wheel's has no origin. */
@@ -19,7 +19,7 @@ export interface Accounts extends Record<'epochUs' | 'solution' | 'ins' | 'wheel
 
 export function accountsOf(
   { epochUs, speed, pitch, correction }: TruthPoints,
-  { axis, travel, joined }: Course,
+  { axis, travel, joined }: RunCourse,
 ): Accounts {
   const wheelSpeed = speed.map((value, i) => travel[i] * Math.abs(value));
   const wheel = new Float64Array(axis.length);

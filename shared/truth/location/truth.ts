@@ -3,7 +3,7 @@ import { VERIFIED, VIOLATED } from '../../method/checks/integrity.ts';
 import { PHYSICAL } from '../../method/refinement/constants.ts';
 import type { Balise, Edge } from '../../model/edge.ts';
 import { findBridges } from './bridges.ts';
-import { type Course, layCourse } from './course.ts';
+import { type RunCourse, layCourse } from './course.ts';
 import { accountsOf } from './disputes.ts';
 import type { TruthPoints } from './points.ts';
 import { type Rates, ratesOf } from './rates.ts';
@@ -60,7 +60,7 @@ export class RunTruth {
   readonly id: string;
   readonly map: TruthMap;
   readonly track: DrivenTrack;
-  readonly course: Course;
+  readonly course: RunCourse;
   readonly points: Pick<TruthPoints, 'epochUs' | 'status' | 'integrity' | 'latitude' | 'longitude' | 'speed'>;
   /** s: the longest step between two points to interpolate over. */
   readonly maxGap: number;

@@ -9,7 +9,7 @@ import type { Basis } from '../../../truth/location/truth.ts';
 import { evaluateAgainst, type EvaluateOptions } from '../against-truth.ts';
 import type { Candidate } from '../../../truth/evaluation/candidate.ts';
 import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
-import type { Outcome } from '../../../truth/evaluation/samples/measure.ts';
+import type { SampleOutcome } from '../../../truth/evaluation/samples/measure.ts';
 import type { IntegrityClass } from '../../../truth/evaluation/samples/protection.ts';
 import { sampleColumns } from './rows.ts';
 import type { UndecidedCause } from '../../../truth/evaluation/samples/undecided.ts';
@@ -38,7 +38,7 @@ export interface CandidateSample {
 export interface EvaluatedSample extends Record<NullableNumber, number | null> {
   timestamp: string;
   epochUs: number;
-  outcome: Outcome;
+  outcome: SampleOutcome;
   basis: Basis;
   runId: string | null;
   edgeId: string | null;

@@ -2,7 +2,7 @@ import { countOf, formatCount, formatPercent, listSome } from '../../../base/wor
 import type { Evaluation } from '../../../truth/evaluation/evaluate.ts';
 import type { IntegrityFigures, SampleFigures } from '../../../truth/evaluation/figures.ts';
 import type { LimitResult } from '../limits.ts';
-import type { Outcome } from '../../../truth/evaluation/samples/measure.ts';
+import type { SampleOutcome } from '../../../truth/evaluation/samples/measure.ts';
 
 /** Worded once, for the terminal and the page. */
 export interface Section {
@@ -20,7 +20,7 @@ const longest = <T extends { seconds: number }>(periods: T[], shown: number): T[
 export const UNDECIDED_TITLE = 'The result is undecided';
 
 /** Why a sample was not compared. The first five are no fault of the candidate, and say so. */
-export const REASON_WORDS: Record<Exclude<Outcome, 'compared'>, string> = {
+export const REASON_WORDS: Record<Exclude<SampleOutcome, 'compared'>, string> = {
   violated: 'the truth failed its own checks',
   incomplete: 'the truth is incomplete',
   gap: 'the truth has a gap',

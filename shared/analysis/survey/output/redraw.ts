@@ -16,7 +16,7 @@ export interface RedrawnEdge {
 }
 
 /** A place on the present edge, and the m by which it moves. */
-interface Move {
+interface Displacement {
   at: number;
   east: number;
   north: number;
@@ -59,7 +59,7 @@ export function redraw(present: Edge, survey: Survey): RedrawnEdge {
 }
 
 /** NaN where a gate is not surveyed. */
-function gateMoves({ gates, values }: MeasuredEdge): Move[] {
+function gateMoves({ gates, values }: MeasuredEdge): Displacement[] {
   return Array.from(values.lateral, (right, k) => ({
     at: k * gates.spacing,
     east: right * gates.north[k],
@@ -68,7 +68,7 @@ function gateMoves({ gates, values }: MeasuredEdge): Move[] {
 }
 
 /** All ends of a joint move alike, also those of edges that no pass has measured. */
-function jointMove(edge: Edge, end: EdgeEnd, { joints, edges }: Survey): Move {
+function jointMove(edge: Edge, end: EdgeEnd, { joints, edges }: Survey): Displacement {
   const move = { at: end * lengthOf(edge), east: 0, north: 0 };
   let count = 0;
   for (const other of joints.at(edge, end).ends) {
@@ -83,7 +83,7 @@ function jointMove(edge: Edge, end: EdgeEnd, { joints, edges }: Survey): Move {
 }
 
 /** The present line between two moved places. It is bent near them, so that it meets them. */
-function keptBetween({ position }: Edge, from: Move, to: Move): Move[] {
+function keptBetween({ position }: Edge, from: Displacement, to: Displacement): Displacement[] {
   const [fromTaper, toTaper] = [from, to].map(({ east, north }) =>
     Math.min(to.at - from.at, Math.max(LINE.taper, TAPER_SLOPE * Math.hypot(east, north))),
   );
@@ -94,7 +94,7 @@ function keptBetween({ position }: Edge, from: Move, to: Move): Move[] {
   ];
   const places = [...position.filter((at) => at > from.at && at < to.at), ...inTapers].sort((a, b) => a - b);
   const faded = (share: number): number => (share < 1 ? 1 - share * share * (3 - 2 * share) : 0);
-  const moves: Move[] = [];
+  const moves: Displacement[] = [];
   for (const at of places) {
     if (at - (moves.at(-1) ?? from).at < CLOSEST_VERTEX || to.at - at < CLOSEST_VERTEX) continue;
     const [a, b] = [faded((at - from.at) / fromTaper), faded((to.at - at) / toTaper)];
@@ -104,7 +104,7 @@ function keptBetween({ position }: Edge, from: Move, to: Move): Move[] {
 }
 
 /** Heights stay those of the present map, since an INS has another datum for them. */
-function movedLine(present: Edge, moves: Move[]): Pick<Edge, 'longitude' | 'latitude' | 'position' | 'height'> {
+function movedLine(present: Edge, moves: Displacement[]): Pick<Edge, 'longitude' | 'latitude' | 'position' | 'height'> {
   const [longitude, latitude, position] = [0, 1, 2].map(() => new Float64Array(moves.length));
   const scale = new LocalScale();
   moves.forEach(({ at, east, north }, i) => {

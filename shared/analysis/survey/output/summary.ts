@@ -48,7 +48,7 @@ export interface SurveySummary {
   calibration: { vehicle: string; values: string[]; inseparable: string[] }[];
 }
 
-export function summarise(survey: Survey): SurveySummary {
+export function summariseSurvey(survey: Survey): SurveySummary {
   const { map, calibrations } = survey;
   const edges = [...map.edges.keys()].flatMap((id) => survey.edges.get(id) ?? []);
   const all = edges.flatMap(stretchesOf);

@@ -8,8 +8,8 @@ import { Cubic } from './cubic.ts';
 import type { Gates } from './gates.ts';
 import type { Mounting } from './mounting.ts';
 import type { RunMovement } from './movements.ts';
-import { follows, onOtherTrack, type Visit } from './other-track.ts';
-import type { Way } from './steps.ts';
+import { follows, onOtherTrack, type EdgeVisit } from './other-track.ts';
+import type { MovementWay } from './steps.ts';
 import {
   type Crossings,
   emptyCrossings,
@@ -24,11 +24,11 @@ export function addPasses(
   store: PassStore,
   source: PassSource,
   movement: RunMovement,
-  way: Way,
+  way: MovementWay,
   mounting: Mounting,
 ): void {
   const { edgeId, edgePosition, alongEdge, seconds } = movement;
-  const visits: (Visit & { store(): StoredPass })[] = [];
+  const visits: (EdgeVisit & { store(): StoredPass })[] = [];
   let reader: GateReader | undefined;
   for (let from = 0, to = 0; from < edgeId.length; from = to) {
     // On a ring, each lap is a pass of its own.
@@ -83,10 +83,10 @@ class GateReader {
   private readonly atCentre: Cubic;
   private readonly scale = new LocalScale();
   private readonly facing: number;
-  private readonly way: Way;
+  private readonly way: MovementWay;
   private readonly mounting: Mounting;
 
-  constructor(movement: RunMovement, way: Way, mounting: Mounting) {
+  constructor(movement: RunMovement, way: MovementWay, mounting: Mounting) {
     this.longitude = Float64Array.from(movement.longitude);
     this.latitude = Float64Array.from(movement.latitude);
     this.attitude = trackAttitude(movement, way.metres, mounting);

@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE, wrap180 } from '../../../base/geometry/angles.ts';
 import { LocalScale } from '../../../base/geometry/ellipsoid.ts';
 import { medianOf } from '../../../base/robust.ts';
 import type { ObjectStore, StoredObject } from '../../../lake/object-store.ts';
-import { forEachRowGroup, type RowGroup } from '../../../lake/row-groups.ts';
+import { forEachRowGroup, type ColumnGroup } from '../../../lake/row-groups.ts';
 import { odometerDistance } from '../../../method/checks/equations.ts';
 import { type FixKind, WITHOUT_SATELLITES } from '../../../model/fix-kinds.ts';
 import { SAMPLES } from '../constants.ts';
@@ -35,7 +35,7 @@ const POINT_COLUMNS = {
   texts: ['run_id', 'edge_id', 'fix_kind'],
 } as const;
 
-type Points = RowGroup<(typeof POINT_COLUMNS.numbers)[number], (typeof POINT_COLUMNS.texts)[number]>;
+type PointGroup = ColumnGroup<(typeof POINT_COLUMNS.numbers)[number], (typeof POINT_COLUMNS.texts)[number]>;
 
 /** Gives the movements of each run in a file of `points`. */
 export async function forEachRunIn(
@@ -66,7 +66,7 @@ class MovementCollector {
     this.onRun = onRun;
   }
 
-  add(points: Points): void {
+  add(points: PointGroup): void {
     const { numbers, texts } = points;
     for (let row = 0; row < points.length; row++) {
       if (texts.run_id[row] !== this.run) this.endRun(texts.run_id[row]);
@@ -87,7 +87,7 @@ class MovementCollector {
     [this.run, this.movements, this.present] = [next, [], undefined];
   }
 
-  private consider({ numbers, texts }: Points, row: number): void {
+  private consider({ numbers, texts }: PointGroup, row: number): void {
     const facing = numbers.running_backwards[row] ? -1 : 1;
     let movement = this.present;
     if (movement) {

@@ -58,7 +58,7 @@ export function follows({ end, lateral }: OtherBranch, count: number, lateralAt:
 }
 
 /** A movement's pass over an edge, before it is stored. */
-export interface Visit {
+export interface EdgeVisit {
   /** It took another branch where it entered the edge, or came from one where it left. */
   partsAtEntry: boolean;
   joinsAtExit: boolean;
@@ -68,7 +68,7 @@ export interface Visit {
 }
 
 /** For each visit, whether it lies on another track. That lasts from a switch for as long as it stays a track's distance off. */
-export function onOtherTrack(visits: Visit[]): boolean[] {
+export function onOtherTrack(visits: EdgeVisit[]): boolean[] {
   const isOff = visits.map(() => false);
   const isBeside = (metres: number): boolean => Math.abs(metres) >= PHYSICAL.leastSidestep;
   for (let i = 0, isAway = false; i < visits.length; i++) {

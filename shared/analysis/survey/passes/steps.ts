@@ -39,7 +39,7 @@ export function positionSteps(
 }
 
 /** How far a movement has come at each sample. */
-export interface Way {
+export interface MovementWay {
   /** m. It ascends. The wheel gives each step that it can, since it is far smoother than the positions. */
   metres: Float64Array;
   /** How many steps up to here were not the wheel's. */
@@ -50,7 +50,7 @@ export interface Way {
 const LEAST_STEP = 0.5;
 
 /** The ways of one run's movements. The wheel's scale is fitted to the run, since a wheel wears. */
-export function waysOf(movements: RunMovement[], { centre, speedLag }: Mounting): Way[] {
+export function waysOf(movements: RunMovement[], { centre, speedLag }: Mounting): MovementWay[] {
   const ahead = movements.flatMap((movement) => Array.from(positionSteps(movement, centre).ahead));
   const wheel = movements.flatMap(({ wheel: metres, speed }) =>
     metres.map((own, i) => own + speedLag * (speed[i] - speed[i - 1])),

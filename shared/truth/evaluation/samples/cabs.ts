@@ -4,7 +4,7 @@ import { median } from 'simple-statistics';
 import { unknownColumn } from '../../../base/columns.ts';
 import { medianOf } from '../../../base/robust.ts';
 import type { Candidate } from '../candidate.ts';
-import type { Measurements } from './measure.ts';
+import type { MeasuredSamples } from './measure.ts';
 
 export interface CabChanges {
   changes: number;
@@ -23,13 +23,14 @@ const SHORTEST_TRAIN = 10;
 const CALM_SHARE = 0.25;
 
 /** The entries that have a place, which are the only ones that tell of the cab. */
-const placedIn = ({ forward }: Measurements): number[] => [...forward.keys()].filter((k) => !Number.isNaN(forward[k]));
+const placedIn = ({ forward }: MeasuredSamples): number[] =>
+  [...forward.keys()].filter((k) => !Number.isNaN(forward[k]));
 
 /**
  * The sizes (m) of the leaps that are changes of cab. Such a leap is at rest, and towards the end that is then the
  * front: by Q_DIRLRBG, or else because the train came in with the other end first, and does not go on that way.
  */
-function leapsOf({ forward, velocity, travel, cab, run }: Measurements, placed: number[]): number[] {
+function leapsOf({ forward, velocity, travel, cab, run }: MeasuredSamples, placed: number[]): number[] {
   const stepTo = (n: number): number => forward[placed[n]] - forward[placed[n - 1]];
   const travelFrom = (n: number, step: 1 | -1): number => {
     while (Math.abs(velocity[placed[n]]) < SLOW) n += step;
@@ -53,7 +54,7 @@ function leapsOf({ forward, velocity, travel, cab, run }: Measurements, placed: 
  */
 export function followCabs(
   candidate: Candidate,
-  measured: Measurements,
+  measured: MeasuredSamples,
   { antennaOffset, trainLength: stated }: { antennaOffset: number; trainLength?: number },
 ): { offsets: Float64Array; cabs: CabChanges } {
   const { forward, velocity, travel, cab, run, rows } = measured;

@@ -1,7 +1,7 @@
 // The errors of each sample, as columns. It does no I/O.
 import { unknownColumn } from '../../../base/columns.ts';
 import type { Candidate } from '../candidate.ts';
-import type { Measurements } from './measure.ts';
+import type { MeasuredSamples } from './measure.ts';
 import { type CountErrors, countErrors } from './odometer.ts';
 
 /** An entry for each of the measurements. Where the sample was not compared, all are NaN. Lengths are in m. */
@@ -29,7 +29,11 @@ export interface LogContext {
 }
 
 /** It leaves out the measurements whose offset is unknown. */
-export function errorsOf(candidate: Candidate, measured: Measurements, { offsets, resets }: LogContext): SampleErrors {
+export function errorsOf(
+  candidate: Candidate,
+  measured: MeasuredSamples,
+  { offsets, resets }: LogContext,
+): SampleErrors {
   const { length, rows, forward, right, travel, velocity, bound, axis, baliseAxis, baliseSide } = measured;
   const counts = candidate.kind === 'odometer readings' ? countErrors(candidate, measured, resets) : undefined;
   const errors: SampleErrors = {

@@ -15,17 +15,17 @@ import {
 import { TrackChoice } from './selectivity.ts';
 
 /** `compared` if the truth is verified and the sample could be placed. Otherwise it says why not. */
-export type Outcome = 'compared' | Exclude<Basis, 'verified' | 'bridged'> | PlacingFailure | 'other_cab';
+export type SampleOutcome = 'compared' | Exclude<Basis, 'verified' | 'bridged'> | PlacingFailure | 'other_cab';
 
 /** A column for each quantity, with an entry for each of `rows`. A number that does not apply is NaN. */
-export class Measurements {
+export class MeasuredSamples {
   readonly length: number;
   /** The candidate's rows, in order of time. */
   readonly rows: Uint32Array;
   /** With the clock offset removed, if one was. */
   readonly epochUs: Float64Array;
   readonly basis: Basis[];
-  readonly outcome: Outcome[];
+  readonly outcome: SampleOutcome[];
   /** The run that covers the time, and its point before it. */
   readonly run: (RunTruth | undefined)[];
   readonly before: Int32Array;
@@ -52,7 +52,7 @@ export class Measurements {
     this.rows = rows;
     this.epochUs = epochUs;
     this.basis = new Array<Basis>(length).fill('not_recorded');
-    this.outcome = new Array<Outcome>(length).fill('not_recorded');
+    this.outcome = new Array<SampleOutcome>(length).fill('not_recorded');
     this.run = new Array<RunTruth | undefined>(length).fill(undefined);
     this.before = new Int32Array(length);
     this.pass = new Array<EdgePass | undefined>(length).fill(undefined);
@@ -71,7 +71,7 @@ export class Measurements {
   }
 
   /** A sample with a bridged truth keeps the outcome that it would have without it. */
-  leaveOut(k: number, reason: Outcome): void {
+  leaveOut(k: number, reason: SampleOutcome): void {
     this.forward[k] = this.right[k] = NaN;
     if (this.outcome[k] === 'compared') this.outcome[k] = reason;
   }
@@ -92,14 +92,14 @@ function placeOf(
 }
 
 /** `clockOffset` (s) is taken off the candidate's times. Track selectivity takes time, and is found only if asked for. */
-export function measure(
+export function measureCandidate(
   candidate: Candidate,
   rows: Uint32Array,
   runs: RunTruth[],
   options: PlacingOptions & { clockOffset: number; withSelectivity?: boolean },
-): Measurements {
+): MeasuredSamples {
   const shiftUs = Math.round(options.clockOffset * 1e6);
-  const found = new Measurements(
+  const found = new MeasuredSamples(
     rows,
     new Float64Array(rows.length).map((_, k) => candidate.epochUs[rows[k]] - shiftUs),
   );

@@ -2,7 +2,7 @@
 import { unknownColumn } from '../../../base/columns.ts';
 import type { RunTruth } from '../../location/truth.ts';
 import type { Candidate } from '../candidate.ts';
-import type { Measurements } from './measure.ts';
+import type { MeasuredSamples } from './measure.ts';
 
 /** For each entry, since its reference. Lengths are in m. */
 export interface CountErrors {
@@ -37,7 +37,7 @@ function waysOf(run: RunTruth): { way: Float64Array; piece: Int32Array } {
 }
 
 /** The steps between neighbouring entries that have a truth. `from` is -1 where the entry is a new reference. */
-function stepsOf(measured: Measurements, resets: number[]): { from: Int32Array; way: Float64Array } {
+function stepsOf(measured: MeasuredSamples, resets: number[]): { from: Int32Array; way: Float64Array } {
   const { length, run, before, axis, rows } = measured;
   const steps = { from: new Int32Array(length).fill(-1), way: unknownColumn(length) };
   let ways: ReturnType<typeof waysOf> | undefined;
@@ -55,7 +55,7 @@ function stepsOf(measured: Measurements, resets: number[]): { from: Int32Array; 
   return steps;
 }
 
-export function countErrors(candidate: Candidate, measured: Measurements, resets: number[]): CountErrors {
+export function countErrors(candidate: Candidate, measured: MeasuredSamples, resets: number[]): CountErrors {
   const { length, rows, axis, travel } = measured;
   const steps = stepsOf(measured, resets);
   /** `sense` is 0 for a count that always grows. Otherwise the count has a sign, and that is its direction on the axis. */

@@ -10,7 +10,7 @@ import { positionAt } from '../../location/track.ts';
 import type { RunTruth } from '../../location/truth.ts';
 import type { Candidate } from '../candidate.ts';
 import type { SampleErrors } from './compare.ts';
-import type { Measurements } from './measure.ts';
+import type { MeasuredSamples } from './measure.ts';
 
 export const UNDECIDED_CAUSES = {
   own_recording: {
@@ -94,7 +94,7 @@ function cutsCurves(run: RunTruth): boolean {
  */
 export function findUndecided(
   candidate: Candidate,
-  measured: Measurements,
+  measured: MeasuredSamples,
   { alongTrack, truthBound }: SampleErrors,
   mapOffsets: string[],
 ): { bySample: (UndecidedCause | null)[]; undecided: Undecided[] } {
