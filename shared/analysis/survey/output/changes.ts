@@ -4,12 +4,12 @@ import { wrap180 } from '../../../base/geometry/angles.ts';
 import { rounded } from '../../../base/rounding.ts';
 import { profileAt } from '../../../method/map/profile.ts';
 import { QUANTITIES, type Quantity, QUANTITY_UNITS, surveyedStretchAt } from '../../../model/edge-survey.ts';
-import { lateralAround } from './surroundings.ts';
 import type { FeatureName } from '../../../model/edge.ts';
 import { CHANGES } from '../constants.ts';
 import { movingMean, rangesOf } from '../fit/chain.ts';
 import type { MeasuredEdge } from '../fit/combine.ts';
 import type { Survey } from '../survey.ts';
+import { lateralAround } from './surroundings.ts';
 
 export interface MapChange {
   edge_id: string;
