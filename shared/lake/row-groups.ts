@@ -1,5 +1,6 @@
 // Reads a table file as columns, without SQL. That is many times quicker than rows, and needs no query engine.
 import { unknownColumn } from '../base/columns.ts';
+import { fillNumbers, fillTexts } from '../formats/parquet/fill.ts';
 import { forEachPage, metadataOf } from '../formats/parquet/pages.ts';
 import { inputFile, type ObjectStore, type StoredObject } from './object-store.ts';
 
@@ -9,8 +10,6 @@ export interface ColumnGroup<Numbers extends string, Texts extends string> {
   numbers: Record<Numbers, Float64Array>;
   texts: Record<Texts, string[]>;
 }
-
-const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Gives some columns of a table file, one row group after the other. */
 export async function forEachRowGroup<Numbers extends string, Texts extends string>(
@@ -33,29 +32,17 @@ export async function forEachRowGroup<Numbers extends string, Texts extends stri
     file,
     metadata,
     wanted,
-    ({ element: { name }, firstRow, values, places }) => {
-      if (firstRow >= start + group.length) {
+    (page) => {
+      if (page.firstRow >= start + group.length) {
         onGroup(group);
         start += group.length;
         group = emptyGroup(sizes.shift());
       }
-      if (name in group.numbers) fillNumbers(group.numbers[name], firstRow - start, values, places);
-      else fillTexts(group.texts[name], firstRow - start, values, places);
+      const [{ name }, inGroup] = [page.element, { ...page, firstRow: page.firstRow - start }];
+      if (name in group.numbers) fillNumbers(group.numbers[name], inGroup);
+      else fillTexts(group.texts[name], inGroup);
     },
     Infinity,
   );
   onGroup(group);
-}
-
-function fillNumbers(column: Float64Array, start: number, stored: ArrayLike<unknown>, places: Int32Array): void {
-  // One loop for each kind of array is much quicker than one for all.
-  if (stored instanceof Float64Array) {
-    for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = stored[places[i]];
-  } else for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[start + i] = Number(stored[places[i]]);
-}
-
-function fillTexts(column: string[], start: number, stored: ArrayLike<unknown>, places: Int32Array): void {
-  const decoded = new Array<string | undefined>(stored.length);
-  for (let i = 0; i < places.length; i++)
-    if (places[i] >= 0) column[start + i] = decoded[places[i]] ??= decoder.decode(stored[places[i]] as Uint8Array);
 }

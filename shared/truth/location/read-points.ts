@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { type FileMetaData, parquetMetadata, parquetSchema } from 'hyparquet';
 import { unknownColumn } from '../../base/columns.ts';
 import { UserError } from '../../base/errors.ts';
-import { forEachPage, type Page } from '../../formats/parquet/pages.ts';
-import { numbersOf, textsOf } from '../../formats/parquet/values.ts';
+import { fillNumbers, fillTexts } from '../../formats/parquet/fill.ts';
+import { forEachPage } from '../../formats/parquet/pages.ts';
 import { type DayId, dayName, lakeKeys } from '../../lake/layout.ts';
 import type { ObjectStore } from '../../lake/object-store.ts';
 import { readOwnTable } from '../../lake/table-files.ts';
@@ -84,15 +84,4 @@ function groupsWithin(metadata: FileMetaData, [from, to]: TimeRange): FileMetaDa
     return Number(first) <= to && Number(last) >= from;
   });
   return { ...metadata, row_groups: groups, num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n) };
-}
-
-function fillNumbers(column: Float64Array, { element, firstRow, values, places }: Page): void {
-  const numbers = numbersOf(values, element);
-  for (let i = 0; i < places.length; i++) if (places[i] >= 0) column[firstRow + i] = numbers[places[i]];
-}
-
-function fillTexts(column: string[], { element, firstRow, values, places }: Page): void {
-  const textAt = textsOf(values, element);
-  for (let i = 0, row = firstRow; i < places.length; i++, row++)
-    column[row] = i > 0 && places[i] === places[i - 1] ? column[row - 1] : textAt(places[i]);
 }
